@@ -1,0 +1,52 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace Coarsen.Benchmarks;
+
+/// <summary>Timing, peers' processes and table rows, for benchmarks whose peer is another program.</summary>
+internal static class Harness
+{
+    /// <summary>The checkout's root.</summary>
+    public static string Root { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "../../../.."));
+
+    public static string Machine => $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}, {Threads.Count} threads";
+
+    /// <summary>A file of the public data in ../shared.</summary>
+    public static string Shared(string relative) => Path.GetFullPath(Path.Combine(Root, "..", "shared", relative));
+
+    /// <summary>A path for a peer's input, under artifacts/.</summary>
+    public static string Scratch(string name) =>
+        Path.Combine(Directory.CreateDirectory(Path.Combine(Root, "artifacts", "benchmarks")).FullName, name);
+
+    /// <summary>The shortest of several runs, in seconds: noise only ever adds time.</summary>
+    public static double Best(int runs, Action action)
+    {
+        double best = double.PositiveInfinity;
+        for (int run = 0; run < runs; run++)
+        {
+            long start = Stopwatch.GetTimestamp();
+            action();
+            best = Math.Min(best, Stopwatch.GetElapsedTime(start).TotalSeconds);
+        }
+
+        return best;
+    }
+
+    /// <summary>Runs a program to its end and returns its standard output.</summary>
+    public static string Run(string program, params string[] arguments)
+    {
+        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed: {output}");
+    }
+
+    public static void Header(params string[] titles)
+    {
+        Console.WriteLine();
+        Row(titles);
+        Row([.. titles.Select(_ => "---")]);
+    }
+
+    public static void Row(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
+}

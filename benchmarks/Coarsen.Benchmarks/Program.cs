@@ -1,0 +1,16 @@
+using Coarsen.Benchmarks;
+
+// Each benchmark runs Coarsen and its peer in turn and prints a Markdown table for docs/performance.md.
+var benchmarks = new SortedDictionary<string, Action<string[]>>
+{
+};
+
+if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<string[]>? benchmark))
+{
+    Console.Error.WriteLine($"Usage: dotnet run -c Release --project benchmarks/Coarsen.Benchmarks -- {string.Join(" | ", benchmarks.Keys)}");
+    return 2;
+}
+
+Console.WriteLine(Harness.Machine);
+benchmark(args[1..]);
+return 0;

@@ -1,0 +1,32 @@
+namespace Coarsen.Core;
+
+/// <summary>An immutable undirected graph with positive edge weights, no self-loop and no repeated edge.</summary>
+public sealed class Graph
+{
+    internal Graph(int vertexCount, int[] ends, double[] weights)
+    {
+        VertexCount = vertexCount;
+        Ends = ends;
+        Weights = weights;
+    }
+
+    /// <summary>The number of vertices.</summary>
+    public int VertexCount { get; }
+
+    /// <summary>The number of edges.</summary>
+    public int EdgeCount => Weights.Length;
+
+    /// <summary>The two 0-based vertices of each edge in turn, in the order of the edges' first mention.</summary>
+    internal int[] Ends { get; }
+
+    internal double[] Weights { get; }
+
+    /// <summary>What the file called each vertex; null where vertices go by position.</summary>
+    internal IReadOnlyList<string>? Ids { get; init; }
+
+    /// <summary>What the user should know about how the input was read.</summary>
+    internal IReadOnlyList<string> Notices { get; init; } = [];
+
+    /// <inheritdoc/>
+    public override string ToString() => Invariant($"graph, {VertexCount} vertices, {EdgeCount} edges");
+}

@@ -1,0 +1,80 @@
+namespace Coarsen.Core;
+
+/// <summary>An immutable sparse matrix in compressed rows, with ascending and distinct columns in each row.</summary>
+public sealed class CsrMatrix
+{
+    /// <summary>Takes over arrays that already keep the invariant.</summary>
+    internal CsrMatrix(int columnCount, int[] starts, int[] indices, double[] entries)
+    {
+        ColumnCount = columnCount;
+        Starts = starts;
+        Indices = indices;
+        Entries = entries;
+    }
+
+    /// <summary>The number of rows.</summary>
+    public int RowCount => Starts.Length - 1;
+
+    /// <summary>The number of columns.</summary>
+    public int ColumnCount { get; }
+
+    /// <summary>The number of stored entries.</summary>
+    public int NonZeros => Starts[^1];
+
+    /// <summary>Where each row begins in <see cref="Columns"/> and <see cref="Values"/>, and last their length.</summary>
+    public ReadOnlySpan<int> RowStarts => Starts;
+
+    /// <summary>The 0-based column of each entry.</summary>
+    public ReadOnlySpan<int> Columns => Indices;
+
+    /// <summary>The value of each entry.</summary>
+    public ReadOnlySpan<double> Values => Entries;
+
+    internal int[] Starts { get; }
+
+    internal int[] Indices { get; }
+
+    internal double[] Entries { get; }
+
+    internal IndexLists Pattern => new(Starts, Indices);
+
+    /// <summary>The entry at a 0-based position; 0 where none is stored.</summary>
+    public double this[int row, int column]
+    {
+        get
+        {
+            if ((uint)row >= RowCount || (uint)column >= ColumnCount)
+            {
+                throw Require.Error($"The position ({row}, {column}) lies outside the {RowCount} × {ColumnCount} matrix.");
+            }
+
+            int place = ColumnsOf(row).BinarySearch(column);
+            return place < 0 ? 0 : ValuesOf(row)[place];
+        }
+    }
+
+    /// <summary>Builds a matrix from 0-based entries in any order. Repeated entries add up, and zeros are dropped.</summary>
+    public static CsrMatrix FromTriplets(
+        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, ReadOnlySpan<double> values) =>
+        CsrImport.FromTriplets(rowCount, columnCount, rows, columns, values);
+
+    /// <summary>Copies 0-based CSR arrays. Rows may be unsorted; repeated entries add up, and zeros are dropped.</summary>
+    public static CsrMatrix FromCsr(int columnCount, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columns, ReadOnlySpan<double> values) =>
+        CsrImport.FromCsr(columnCount, rowStarts, columns, values);
+
+    /// <summary>The transposed matrix.</summary>
+    public CsrMatrix Transpose()
+    {
+        (IndexLists lists, double[] values) = Transposition.Of(Pattern, ColumnCount, Entries);
+        return new CsrMatrix(RowCount, lists.Starts, lists.Items, values);
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => Invariant($"{RowCount} × {ColumnCount} sparse matrix, {NonZeros} nonzeros");
+
+    [MethodImpl(Jit.Inline)]
+    internal ReadOnlySpan<int> ColumnsOf(int row) => Indices.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
+
+    [MethodImpl(Jit.Inline)]
+    internal ReadOnlySpan<double> ValuesOf(int row) => Entries.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
+}
