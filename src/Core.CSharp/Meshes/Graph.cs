@@ -27,6 +27,14 @@ public sealed class Graph
     /// <summary>What the user should know about how the input was read.</summary>
     internal IReadOnlyList<string> Notices { get; init; } = [];
 
+    /// <summary>Builds a graph from the 0-based ends of its edges, with weights of 1 where none are given.</summary>
+    /// <remarks>
+    /// Self-loops and edges of weight 0 are dropped. An edge listed more than once, in either direction, is one edge
+    /// with the largest of its weights, so that neither the order nor a second listing changes the graph.
+    /// </remarks>
+    public static Graph FromEdges(int vertexCount, ReadOnlySpan<int> from, ReadOnlySpan<int> to, ReadOnlySpan<double> weights = default) =>
+        GraphBuilder.FromEdges(vertexCount, from, to, weights);
+
     /// <inheritdoc/>
     public override string ToString() => Invariant($"graph, {VertexCount} vertices, {EdgeCount} edges");
 }

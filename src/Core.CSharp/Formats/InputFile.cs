@@ -1,0 +1,55 @@
+namespace Coarsen.Core;
+
+/// <summary>The mesh, matrix or graph in a file. Exactly one of the three is set.</summary>
+/// <remarks>
+/// The content tells the format, the compression and the encoding. Every failure is a <see cref="CoarsenException"/>
+/// that names the file, the place in it and the cause.
+/// </remarks>
+public sealed class InputFile
+{
+    private InputFile(string format) => Format = format;
+
+    /// <summary>The mesh, if the file holds one.</summary>
+    public Mesh? Mesh { get; private init; }
+
+    /// <summary>The matrix, if the file holds one. It may be rectangular or nonsymmetric.</summary>
+    public CsrMatrix? Matrix { get; private init; }
+
+    /// <summary>The graph, if the file holds one. The pattern of a square matrix is a graph.</summary>
+    public Graph? Graph { get; private init; }
+
+    /// <summary>The name of the format, such as "Matrix Market" or "Gmsh 4.1 binary".</summary>
+    public string Format { get; }
+
+    /// <summary>Reads a mesh, a matrix or a graph.</summary>
+    public static InputFile Read(string path) => Source.Read(path, source => Read(source, asGraph: false));
+
+    /// <summary>Reads a graph, or a matrix as a graph whose weights are the absolute values off its diagonal.</summary>
+    public static Graph ReadGraph(string path) => Source.Read(path, source =>
+        Read(source, asGraph: true).Graph ?? throw Require.Error($"the file holds a mesh, not a graph or a matrix."));
+
+    /// <inheritdoc/>
+    public override string ToString() => $"{Format}: {Mesh ?? Matrix ?? (object?)Graph}";
+
+    private static InputFile Read(Source source, bool asGraph)
+    {
+        Scanner text = source.Scan();
+        if (MatrixMarketReader.FindBanner(text))
+        {
+            return Of(MatrixMarketReader.Read(text), MatrixMarketReader.Format, asGraph);
+        }
+
+        if (GmshReader.Recognizes(text))
+        {
+            (Mesh mesh, string format) = GmshReader.Read(text);
+            return new InputFile(format) { Mesh = mesh };
+        }
+
+        throw text.Unexpected("a Gmsh or Matrix Market file");
+    }
+
+    private static InputFile Of(StoredMatrix stored, string format, bool asGraph) =>
+        asGraph || (stored.IsPattern && stored.RowCount == stored.ColumnCount)
+            ? new InputFile(format) { Graph = stored.ToGraph() }
+            : new InputFile(format) { Matrix = stored.ToMatrix() };
+}

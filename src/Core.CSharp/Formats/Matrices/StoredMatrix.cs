@@ -1,0 +1,181 @@
+namespace Coarsen.Core;
+
+/// <summary>The entries of a matrix file as it stores them, with 0-based indices that are in range.</summary>
+/// <param name="rowCount">The number of rows.</param>
+/// <param name="columnCount">The number of columns.</param>
+/// <param name="mirror">1 where one triangle stands for a symmetric matrix, −1 for a skew-symmetric one, else 0.</param>
+/// <param name="isPattern">Whether the file holds positions alone.</param>
+internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bool isPattern)
+{
+    // An empty row costs memory but no space in the file, so a few bytes could otherwise ask for gigabytes.
+    private const int FreeRows = 10_000_000;
+    private const int RowsPerEntry = 16;
+    private readonly Growable<int> rows = new();
+    private readonly Growable<int> columns = new();
+    private readonly Growable<double> values = new();
+
+    public int RowCount => rowCount;
+
+    public int ColumnCount => columnCount;
+
+    public int Mirror => mirror;
+
+    public bool IsPattern => isPattern;
+
+    /// <summary>Refuses a declared size that the entries do not bear out. Call it on the line that declares both.</summary>
+    public void CheckSize(Scanner text, long entries)
+    {
+        long limit = FreeRows + (RowsPerEntry * Math.Min(entries, Array.MaxLength));
+        if (Math.Max(rowCount, columnCount) > limit)
+        {
+            throw text.Error($"the size {rowCount} × {columnCount} is above the limit of {limit} rows and columns for a file of {entries} entries.");
+        }
+
+        if (mirror != 0 && rowCount != columnCount)
+        {
+            throw text.Error($"a symmetric matrix must be square, but this one is rectangular, {rowCount} × {columnCount}.");
+        }
+    }
+
+    public void Reserve(int entries)
+    {
+        rows.Reserve(entries);
+        columns.Reserve(entries);
+        values.Reserve(entries);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public void Add(int row, int column, double value)
+    {
+        rows.Add(row);
+        columns.Add(column);
+        values.Add(value);
+    }
+
+    public CsrMatrix ToMatrix()
+    {
+        CsrMatrix matrix = mirror == 0 ? AsStored() : Mirrored();
+        if (matrix.NonZeros < (mirror == 0 ? rows.Count : 2L * rows.Count))
+        {
+            RequireFiniteSums(matrix.Entries);
+        }
+
+        return matrix;
+    }
+
+    /// <summary>The graph whose weights are the absolute values off the diagonal.</summary>
+    public Graph ToGraph()
+    {
+        if (rowCount != columnCount)
+        {
+            throw Require.Error($"the matrix of a graph must be square, but this one is rectangular, {rowCount} × {columnCount}.");
+        }
+
+        if (isPattern)
+        {
+            return GraphBuilder.FromEdges(rowCount, rows.Span, columns.Span, default);
+        }
+
+        // Repeated entries add up before their sign goes. The mirror image would only name each edge again.
+        CsrMatrix matrix = AsStored();
+        RequireFiniteSums(matrix.Entries);
+        int[] from = Arrays.Uninitialized<int>(matrix.NonZeros);
+        for (int row = 0; row < rowCount; row++)
+        {
+            from.AsSpan(matrix.Starts[row]..matrix.Starts[row + 1]).Fill(row);
+        }
+
+        System.Numerics.Tensors.TensorPrimitives.Abs<double>(matrix.Entries, matrix.Entries);
+        return GraphBuilder.FromEdges(rowCount, from, matrix.Indices, matrix.Entries);
+    }
+
+    /// <summary>The one column, or the one row.</summary>
+    [MethodImpl(Jit.Hot)]
+    public double[] ToVector()
+    {
+        if (rowCount != 1 && columnCount != 1)
+        {
+            throw Require.Error($"a vector has one column or one row, but this is a {rowCount} × {columnCount} matrix.");
+        }
+
+        double[] vector = new double[columnCount == 1 ? rowCount : columnCount];
+        ReadOnlySpan<int> places = (columnCount == 1 ? rows : columns).Span;
+        ReadOnlySpan<double> entries = values.Span;
+        for (int k = 0; k < places.Length; k++)
+        {
+            ref double sum = ref vector[places[k]];
+            sum = sum == 0 ? entries[k] : sum + entries[k]; // Keeps the sign of −0.
+        }
+
+        RequireFiniteSums(vector);
+        return vector;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void RequireFiniteSums(double[] sums)
+    {
+        foreach (double sum in sums)
+        {
+            if (!double.IsFinite(sum))
+            {
+                throw Require.Error($"entries that repeat one position add up to {sum}, and must be finite.");
+            }
+        }
+    }
+
+    private CsrMatrix AsStored() => CsrImport.FromTriplets(rowCount, columnCount, rows.Span, columns.Span, values.Span);
+
+    [MethodImpl(Jit.Hot)]
+    private CsrMatrix Mirrored()
+    {
+        ReadOnlySpan<int> i = rows.Span, j = columns.Span;
+        ReadOnlySpan<double> stored = values.Span;
+        int[] starts = new int[rowCount + 1];
+        bool lower = false, upper = false;
+        for (int k = 0; k < i.Length; k++)
+        {
+            starts[i[k] + 1]++;
+            starts[j[k] + 1] += i[k] != j[k] ? 1 : 0;
+            lower |= i[k] > j[k];
+            upper |= i[k] < j[k];
+        }
+
+        if (lower && upper)
+        {
+            RefuseStoredMirrorImages();
+        }
+
+        int[] indices = Arrays.Uninitialized<int>(Arrays.CountsToStarts(starts));
+        double[] entries = Arrays.Uninitialized<double>(indices.Length);
+        int[] next = Arrays.Copy<int>(starts);
+        for (int k = 0; k < i.Length; k++)
+        {
+            int place = next[i[k]]++;
+            (indices[place], entries[place]) = (j[k], stored[k]);
+            if (i[k] != j[k])
+            {
+                place = next[j[k]]++;
+                (indices[place], entries[place]) = (i[k], mirror * stored[k]);
+            }
+        }
+
+        return CsrImport.Canonicalize(columnCount, starts, indices, entries);
+    }
+
+    /// <summary>Mirroring a pair that the file already holds twice would double it, unseen.</summary>
+    private void RefuseStoredMirrorImages()
+    {
+        CsrMatrix stored = AsStored();
+        for (int row = 0; row < rowCount; row++)
+        {
+            foreach (int column in stored.ColumnsOf(row))
+            {
+                if (column > row && stored[column, row] != 0)
+                {
+                    throw Require.Error(
+                        $"a file marked symmetric stores one triangle, but this one has both ({row + 1}, {column + 1}) and ({column + 1}, {row + 1}). If it holds the whole matrix, mark it general.");
+                }
+            }
+        }
+    }
+}

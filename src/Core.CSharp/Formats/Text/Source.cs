@@ -1,0 +1,94 @@
+namespace Coarsen.Core;
+
+/// <summary>An open file that can be scanned from its start more than once.</summary>
+internal sealed class Source
+{
+    private readonly Stream file;
+    private Stream? content;
+
+    private Source(string path, Stream file)
+    {
+        Path = path;
+        this.file = file;
+    }
+
+    public string Path { get; }
+
+    /// <summary>The path without a final .gz.</summary>
+    public string PlainPath => IsGzipName(Path) ? Path[..^3] : Path;
+
+    /// <summary>The extension before any .gz, in lower case and with its dot.</summary>
+    public string Extension => System.IO.Path.GetExtension(PlainPath).ToLowerInvariant();
+
+    public static bool IsGzipName(string path) => path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Runs a reader on a file, and turns every failure into one error that begins with the path.</summary>
+    public static T Read<T>(string path, Func<Source, T> read)
+    {
+        Require.NotNull(path);
+        try
+        {
+            using Stream file = Open(path);
+            var source = new Source(path, file);
+            try
+            {
+                return read(source);
+            }
+            finally
+            {
+                source.content?.Dispose();
+            }
+        }
+        catch (Exception fault) when (Describe(fault) is string cause)
+        {
+            throw new CoarsenException($"{path}: {cause}", fault is CoarsenException ? fault.InnerException : fault);
+        }
+    }
+
+    /// <summary>A scanner at the start of the content. It ends the use of any earlier one.</summary>
+    public Scanner Scan()
+    {
+        content?.Dispose();
+        file.Position = 0;
+        content = Decoding.Open(file);
+        return new Scanner(content, file.Length);
+    }
+
+    private static Stream Open(string path)
+    {
+        if (path.Length == 0 || path.Contains('\0', StringComparison.Ordinal))
+        {
+            throw Require.Error($"the path is empty or holds a null character.");
+        }
+
+        if (Directory.Exists(path))
+        {
+            throw Require.Error($"this is a folder. Name a file in it.");
+        }
+
+        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+        if (file.CanSeek)
+        {
+            return file;
+        }
+
+        // Telling formats apart can take a second pass, which a pipe does not allow.
+        using (file)
+        {
+            var copy = new MemoryStream();
+            file.CopyTo(copy);
+            return copy;
+        }
+    }
+
+    private static string? Describe(Exception fault) => fault switch
+    {
+        CoarsenException => fault.Message,
+        FileNotFoundException or DirectoryNotFoundException => $"there is no such file. The working folder is {Environment.CurrentDirectory}.",
+        UnauthorizedAccessException => "there is no permission to read the file.",
+        InvalidDataException => "the gzip data are damaged or cut short.",
+        IOException => $"the file cannot be read. {fault.Message}",
+        OutOfMemoryException => "the content does not fit in this machine's memory.",
+        _ => null,
+    };
+}
