@@ -28,6 +28,12 @@ public sealed class InputFile
     public static Graph ReadGraph(string path) => Source.Read(path, source =>
         Read(source, asGraph: true).Graph ?? throw Require.Error($"the file holds a mesh, not a graph or a matrix."));
 
+    /// <summary>Reads a vector: Matrix Market with one column or row, or plain text or CSV, with or without a header.</summary>
+    public static double[] ReadVector(string path) => Source.Read(path, source => VectorReader.Read(source, parts: false));
+
+    /// <summary>Reads a vector of whole numbers that are not negative, such as the part of each row, as they stand.</summary>
+    public static int[] ReadPartition(string path) => Source.Read(path, VectorReader.ReadPartition);
+
     /// <inheritdoc/>
     public override string ToString() => $"{Format}: {Mesh ?? Matrix ?? (object?)Graph}";
 
@@ -41,12 +47,41 @@ public sealed class InputFile
 
         if (GmshReader.Recognizes(text))
         {
-            (Mesh mesh, string format) = GmshReader.Read(text);
-            return new InputFile(format) { Mesh = mesh };
+            return Of(GmshReader.Read(text));
         }
 
-        throw text.Unexpected("a Gmsh or Matrix Market file");
+        if (MeditReader.Recognizes(text))
+        {
+            return Of((MeditReader.Read(text), MeditReader.Format));
+        }
+
+        if (text.Ahead.Contains((byte)0))
+        {
+            throw Require.Error($"the file is binary, and Gmsh's is the only binary format that is read. Save it as text.");
+        }
+
+        if (HarwellBoeingReader.FindHeader(source.Scan()) is > 0 and long line)
+        {
+            (StoredMatrix stored, string name) = HarwellBoeingReader.Read(source.Scan(), line);
+            return Of(stored, name, asGraph);
+        }
+
+        if (TriangleReader.Recognizes(source))
+        {
+            return Of(TriangleReader.Read(source));
+        }
+
+        // A matrix's entries are also a list of weighted edges. Only the name says that a banner is missing.
+        if (source.Extension is ".mtx" or ".mm" && !asGraph && (text = source.Scan()).FindWord())
+        {
+            throw text.Unexpected("a banner such as '%%MatrixMarket matrix coordinate real general'");
+        }
+
+        (Graph graph, string format) = GraphReader.Read(source);
+        return new InputFile(format) { Graph = graph };
     }
+
+    private static InputFile Of((Mesh Mesh, string Format) read) => new(read.Format) { Mesh = read.Mesh };
 
     private static InputFile Of(StoredMatrix stored, string format, bool asGraph) =>
         asGraph || (stored.IsPattern && stored.RowCount == stored.ColumnCount)

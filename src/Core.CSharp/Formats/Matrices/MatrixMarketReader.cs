@@ -59,7 +59,8 @@ internal static class MatrixMarketReader
             ReadCoordinates(text, matrix, count, vector);
         }
 
-        return text.FindWord() ? throw text.Error($"there are more entries than the {count} that the file declares.") : matrix;
+        text.EndRecords(count, "entries");
+        return matrix;
     }
 
     private static string Choose(Scanner text, params string[] words) => words.Any(text.Sees)
@@ -71,7 +72,7 @@ internal static class MatrixMarketReader
     {
         for (int k = 0; k < count; k++)
         {
-            FindEntry(text, k, count);
+            text.FindRecord(k, count, "entries");
             int row = text.Integer("a row index", 1, matrix.RowCount);
             int column = vector ? 1 : text.Integer("a column index", 1, matrix.ColumnCount);
             double value = matrix.IsPattern ? 1 : text.Real("a value");
@@ -85,15 +86,15 @@ internal static class MatrixMarketReader
         }
     }
 
-    /// <summary>Column after column, from the diagonal down (from below it, if skew) where one triangle is stored.</summary>
+    /// <summary>Column after column.</summary>
     [MethodImpl(Jit.Hot)]
     private static void ReadArray(Scanner text, StoredMatrix matrix, int count)
     {
         for (int column = 0, k = 0; k < count; column++)
         {
-            for (int row = matrix.Mirror switch { 0 => 0, 1 => column, _ => column + 1 }; row < matrix.RowCount; row++)
+            for (int row = matrix.FirstStoredRow(column); row < matrix.RowCount; row++)
             {
-                FindEntry(text, k++, count);
+                text.FindRecord(k++, count, "entries");
                 matrix.Add(row, column, text.Real("a value"));
 
                 // Rows of a table, read as if they ran down the columns, would give the transpose.
@@ -104,16 +105,4 @@ internal static class MatrixMarketReader
             }
         }
     }
-
-    [MethodImpl(Jit.Inline)]
-    private static void FindEntry(Scanner text, int found, int count)
-    {
-        if (!text.FindWord())
-        {
-            throw TooFew(text, found, count);
-        }
-    }
-
-    private static CoarsenException TooFew(Scanner text, int found, int count) =>
-        text.Error($"the file ends after {found} entries, fewer than the {count} that it declares.");
 }

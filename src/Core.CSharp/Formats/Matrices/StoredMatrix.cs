@@ -22,6 +22,9 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
 
     public bool IsPattern => isPattern;
 
+    /// <summary>Where a column of a dense array begins: at the top, at the diagonal, or below it if the matrix is skew.</summary>
+    public int FirstStoredRow(int column) => mirror switch { 0 => 0, 1 => column, _ => column + 1 };
+
     /// <summary>Refuses a declared size that the entries do not bear out. Call it on the line that declares both.</summary>
     public void CheckSize(Scanner text, long entries)
     {

@@ -3,6 +3,8 @@ namespace Coarsen.Core;
 /// <summary>What a mesh file holds. Its cells of the highest dimension become the elements, and the others boundaries.</summary>
 internal sealed class MeshDraft
 {
+    private readonly CellType point = CellType.Of(CellShape.Point);
+
     /// <summary>x, y and z of each node in turn.</summary>
     public Growable<double> Points { get; } = new();
 
@@ -15,11 +17,28 @@ internal sealed class MeshDraft
 
     public List<string> Notices { get; } = [];
 
-    /// <summary>Adds a node as a cell of its own to a group of points.</summary>
-    public void MarkNode(CellType point, int node, int number)
+    /// <summary>Whether group 0 means "none". It still is a region where there are others.</summary>
+    public bool ZeroIsUnmarked { get; init; }
+
+    [MethodImpl(Jit.Inline)]
+    public void ReadPoint(Scanner text, int dimension)
     {
-        Cells[0].Add(point, [node], node);
-        Cells[0].Label(number);
+        Span<double> xyz = Points.Append(3);
+        for (int axis = 0; axis < xyz.Length; axis++)
+        {
+            xyz[axis] = axis < dimension ? text.Real("a coordinate") : 0;
+        }
+    }
+
+    /// <summary>Puts the node added last in a group of points, unless the marker is 0.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void MarkNode(int marker)
+    {
+        if (marker != 0)
+        {
+            Cells[0].Add(point, [NodeCount - 1], NodeCount);
+            Cells[0].Label(marker);
+        }
     }
 
     /// <param name="advice">What to do about a file without surface or volume elements.</param>
@@ -35,7 +54,10 @@ internal sealed class MeshDraft
         for (int lower = dimension - 1; lower >= 0; lower--)
         {
             (IndexLists cells, _, var groups) = Cells[lower].Finish();
-            foreach ((int number, int[] members) in groups)
+
+            // Markers on nodes stand in for marked edges or faces, which say more, only where there are none of that number.
+            HashSet<int> taken = !ZeroIsUnmarked ? [] : lower > 0 ? [0] : [.. boundaries.Select(group => group.Number)];
+            foreach ((int number, int[] members) in groups.Where(group => !taken.Contains(group.Number)))
             {
                 boundaries.Add(Group(lower, number, CellList.Select(cells, members)));
             }
@@ -51,7 +73,7 @@ internal sealed class MeshDraft
 
         return new Mesh(dimension, points, elements)
         {
-            Regions = [.. regions.Select(region => Group(dimension, region.Number, region.Members))],
+            Regions = ZeroIsUnmarked && regions is [(0, _)] ? [] : [.. regions.Select(region => Group(dimension, region.Number, region.Members))],
             Boundaries = boundaries,
             ElementTags = tags,
             HigherOrderNodes = higherOrder.Count > 0 ? HigherOrderInterpolation.Of(points, elements, higherOrder) : null,

@@ -48,8 +48,6 @@ internal sealed class Growable<T>
         }
     }
 
-    public void Clear() => Count = 0;
-
     /// <summary>The items, in an array that the list may share.</summary>
     public T[] ToArray() => Count == items.Length ? items : Arrays.Copy<T>(Span);
 }

@@ -54,6 +54,10 @@ internal static class Numbers
     public static bool TryReal(ReadOnlySpan<byte> text, out double value) =>
         LeadingReal(text, out value) == text.Length && !text.IsEmpty && double.IsFinite(value);
 
+    /// <summary>Whether a word is one of the ways in which programs print NaN, infinity or a missing value.</summary>
+    public static bool IsNotFiniteWord(string word) =>
+        word.TrimStart('+', '-').Split('(')[0].ToLowerInvariant() is "nan" or "nanq" or "inf" or "infinity" or "∞" or "na" or "n/a" or "null";
+
     /// <summary>The length of the number that the text begins with, or 0, and its value, which may have overflowed.</summary>
     [MethodImpl(Jit.Hot)]
     public static int LeadingReal(ReadOnlySpan<byte> text, out double value)

@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace Coarsen.Core;
 
 // Each number has a short path for its usual spelling and a general one. Both take a noun phrase for the message.
@@ -53,11 +51,32 @@ internal sealed partial class Scanner
         return AnyReal(what);
     }
 
+    /// <summary>Moves to the next of the records that the file has declared.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void FindRecord(int found, int declared, string things)
+    {
+        if (!FindWord())
+        {
+            throw TooFew(found, declared, things);
+        }
+    }
+
+    /// <summary>Refuses anything but comments after the last declared record.</summary>
+    public void EndRecords(int declared, string things)
+    {
+        if (FindWord())
+        {
+            throw Error($"there are more {things} than the {declared} that the file declares.");
+        }
+    }
+
+    public CoarsenException TooFew(int found, int declared, string things) =>
+        Error($"the file ends after {found} {things}, fewer than the {declared} that it declares.");
+
     /// <summary>The error that some text on this line is not a finite number, with the likely reason.</summary>
     public CoarsenException NotANumber(ReadOnlySpan<byte> text, string what)
     {
-        string spelling = Encoding.Latin1.GetString(text).TrimStart('+', '-').ToLowerInvariant();
-        bool infinite = spelling is "inf" or "infinity" or "na" || spelling.StartsWith("nan", StringComparison.Ordinal)
+        bool infinite = Numbers.IsNotFiniteWord(Decoding.Text(text))
             || (Numbers.LeadingReal(text, out double value) == text.Length && double.IsInfinity(value));
         string advice = text.Contains((byte)',') ? " Write a decimal point, not a decimal comma, and no separator of thousands." : "";
         return infinite

@@ -74,9 +74,6 @@ internal sealed partial class Scanner
     /// <summary>Makes these characters begin a comment that runs to the end of its line.</summary>
     public void UseComments(ReadOnlySpan<byte> marks) => Mark(marks, Kind.Comment);
 
-    /// <summary>Makes these characters part words as a space does.</summary>
-    public void UseSeparators(ReadOnlySpan<byte> marks) => Mark(marks, Kind.Blank);
-
     /// <summary>As many of the declared records as a file of this size could hold. Only those get room in advance.</summary>
     public int Plausible(long declared, int leastBytesEach) => (int)Math.Min(Math.Min(declared, Array.MaxLength), fileLength / leastBytesEach);
 
@@ -166,6 +163,20 @@ internal sealed partial class Scanner
 
     /// <summary>Whether the next word is this one, in any case.</summary>
     public bool Sees(string word) => Ascii.EqualsIgnoreCase(PeekWord(), word);
+
+    /// <summary>The number of words in <see cref="RestOfLine"/> before any comment.</summary>
+    public int WordsOnLine()
+    {
+        int words = 0;
+        Kind previous = Kind.Blank;
+        foreach (byte next in RestOfLine)
+        {
+            words += previous == Kind.Blank && kinds[next] == Kind.Text ? 1 : 0;
+            previous = previous == Kind.Comment ? previous : kinds[next];
+        }
+
+        return words;
+    }
 
     /// <summary>The next bytes of binary data, at most <see cref="LongestWord"/>.</summary>
     [MethodImpl(Jit.Inline)]
