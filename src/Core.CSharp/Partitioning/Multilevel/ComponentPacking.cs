@@ -3,11 +3,7 @@ namespace Coarsen.Core;
 /// <summary>Fills the parts of a graph that has more components than parts: the largest piece goes to the lightest part.</summary>
 internal static class ComponentPacking
 {
-    /// <summary>Turns labels that count pieces within each component into parts.</summary>
-    /// <param name="components">The graph.</param>
-    /// <param name="shares">The number of pieces of each component.</param>
-    /// <param name="labels">The label of each vertex, in the order of <paramref name="components"/>.</param>
-    /// <param name="parts">The number of parts.</param>
+    /// <summary>Turns labels that count the <paramref name="shares"/> pieces of each component into parts.</summary>
     [MethodImpl(Jit.Hot)]
     public static void Pack(ComponentOrder components, int[] shares, int[] labels, int parts)
     {
@@ -47,7 +43,7 @@ internal static class ComponentPacking
             // Not even the lightest part has room: cut off what brings that part up to the mean.
             bisector ??= new GraphBisector(size);
             int target = Math.Max(1, (labels.Length / parts) - load);
-            foreach (Piece half in Split(piece, bisector.Bisect(piece.Graph, target, trials: 2, seed: 0).Sides, 2))
+            foreach (Piece half in Split(piece, bisector.Bisect(piece.Graph, target, seed: 0).Sides, 2))
             {
                 Add(half);
             }

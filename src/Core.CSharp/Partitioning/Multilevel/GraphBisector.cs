@@ -5,9 +5,11 @@ namespace Coarsen.Core;
 internal sealed class GraphBisector(int capacity)
 {
     private const int CoarsestCount = 40;
+    private const int Trials = 2;
     private const int MostPasses = 4;
     private const int LeastPatience = 12;
-    private const int ToleranceDivisor = 200;
+    private const int MostPatience = 100;
+    private const double Tolerance = 0.005;
 
     private readonly GainQueue[] queues = [new(capacity), new(capacity)];
     private readonly int[] gains = new int[capacity];
@@ -25,13 +27,13 @@ internal sealed class GraphBisector(int capacity)
 
     /// <summary>The side of each vertex, side 0 weighing about <paramref name="target"/>. Neither is empty, given two vertices.</summary>
     [MethodImpl(Jit.Hot)]
-    public (int[] Sides, long Cost) Bisect(WeightedGraph whole, int target, int trials, ulong seed)
+    public (int[] Sides, long Cost) Bisect(WeightedGraph whole, int target, ulong seed)
     {
         var random = new SeededRandom(seed);
         Stack<GraphContraction> steps = GraphContraction.Hierarchy(whole, CoarsestCount, seed, out WeightedGraph coarsest);
         int[] best = new int[coarsest.Count], trial = new int[coarsest.Count];
         long bestCost = long.MaxValue;
-        for (int i = 0; i < trials; i++)
+        for (int i = 0; i < Trials; i++)
         {
             Array.Fill(trial, 1);
             Load(coarsest, trial, target);
@@ -79,7 +81,7 @@ internal sealed class GraphBisector(int capacity)
         }
 
         (cut, surplus) = (crossing / 2, first - target);
-        tolerance = Math.Max(level.TotalWeight / ToleranceDivisor, level.TotalWeight == level.Count ? 0 : level.MeanWeight);
+        tolerance = Math.Max((int)(Tolerance * level.TotalWeight), level.TotalWeight == level.Count ? 0 : level.MeanWeight);
     }
 
     /// <summary>Grows side 0 by the best gain, going on from the next free vertex whenever a component is used up.</summary>
@@ -124,7 +126,7 @@ internal sealed class GraphBisector(int capacity)
             }
         }
 
-        int patience = Math.Min(Math.Clamp((queues[0].Count + queues[1].Count) / 2, LeastPatience, 100), (sides.Length / 3) + 1);
+        int patience = Math.Min(Math.Clamp((queues[0].Count + queues[1].Count) / 2, LeastPatience, MostPatience), (sides.Length / 3) + 1);
         int count = 0, kept = 0, keptSurplus = Math.Abs(surplus);
         long start = Cost, best = start;
         while (count - kept < patience)

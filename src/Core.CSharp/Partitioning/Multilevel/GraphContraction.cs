@@ -40,6 +40,8 @@ internal sealed record GraphContraction(WeightedGraph Fine, WeightedGraph Coarse
         int n = graph.Count;
         int[] clusters = Arrays.Uninitialized<int>(n);
         using Rented<int> scratch = Pool.Rent<int>(3 * n);
+
+        // The members of each cluster form a linked list: first the heads, then the links, then the clusters' weights.
         int count = Match(graph, heaviest, seed, clusters, scratch.Span[..n], scratch.Span.Slice(n, n), scratch.Span[(2 * n)..]);
         if (count > 0.9 * n)
         {
@@ -137,6 +139,7 @@ internal sealed record GraphContraction(WeightedGraph Fine, WeightedGraph Coarse
         return new WeightedGraph(starts, arcs, weights, graph.TotalWeight);
     }
 
+    /// <summary>Adds up the arcs of clusters. Slots count all the arcs that the thread has written, so stale ones need no clearing.</summary>
     private sealed class Merger(int clusterCount)
     {
         private readonly int[] slots = new int[clusterCount];

@@ -18,7 +18,7 @@ internal static class GraphPartitioner
 
         var components = new ComponentOrder(adjacency);
         bool packed = components.Count > parts;
-        int[] shares = packed ? SharesToFit(components, MultilevelKway.Limit(adjacency.Count, parts), adjacency.Count / parts) : Apportion(components, parts);
+        int[] shares = packed ? SharesToFit(components, parts) : Apportion(components, parts);
         int[] labels = Divide(components, shares);
         if (packed)
         {
@@ -71,8 +71,9 @@ internal static class GraphPartitioner
 
     /// <summary>One piece for a component that fits in a part, and pieces of at most about the mean for the others.</summary>
     [MethodImpl(Jit.Hot)]
-    private static int[] SharesToFit(ComponentOrder components, int limit, int mean)
+    private static int[] SharesToFit(ComponentOrder components, int parts)
     {
+        int limit = MultilevelKway.Limit(components.Places.Length, parts), mean = components.Places.Length / parts;
         int[] shares = new int[components.Count];
         for (int component = 0; component < shares.Length; component++)
         {

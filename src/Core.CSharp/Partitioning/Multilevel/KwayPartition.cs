@@ -31,7 +31,7 @@ internal sealed class KwayPartition
 
     public int Heaviest => Loads.Max();
 
-    public long Cut => External.Sum(weight => (long)weight) / 2;
+    public int Cut => External.Sum() / 2;
 
     /// <summary>The fall in the cut if all of the vertex's external edges led to one part, and it moved there.</summary>
     [MethodImpl(Jit.Inline)]

@@ -1,118 +1,168 @@
+using System.Runtime.InteropServices;
+
 namespace Coarsen.Core;
 
 /// <summary>Lowers the cut by short Fiduccia–Mattheyses searches, each started from one boundary vertex.</summary>
 /// <remarks>A search may climb, and is undone back to its best state. Parts stay connected and within their bounds.</remarks>
 internal sealed class KwayRefiner(int capacity, ConnectivityGuard guard)
 {
-    private const int Patience = 12;
-    private const int Rounds = 4;
-    private const int Seed = 34;
-    private const int Drop = 60;
-    private const int GuardBudget = 100;
+    private const int MostPasses = 4;
+    private const int Patience = 20;
+    private const int GuardBudget = 200;
+
+    // A search gives up once it has lost this share of the weight of its seed's edges.
+    private const double DeepestLoss = 0.4;
+
+    // Searches turn cautious when the guard has stopped more than about one in nine.
+    private const int RefusalWeight = 8;
+    private const int MostRefusals = 64;
 
     // A hub would be weighed again after each move of a neighbour, which is quadratic.
     private const int HubDegree = 128;
 
     private readonly GainQueue queue = new(capacity);
-    private readonly int[] movedIn = new int[capacity];
+    private readonly int[] triedIn = new int[capacity];
     private readonly int[] changedIn = new int[capacity];
-    private readonly List<(int Vertex, int From)> moves = [];
+    private readonly bool[] locked = new bool[capacity];
+    private readonly List<Step> steps = [];
     private int round;
+    private long followed;
+    private int refusals;
 
+    private long Work => followed + guard.Work;
+
+    /// <summary>Refines within a few times the work of one sweep over the arcs, however much of the graph is boundary.</summary>
     [MethodImpl(Jit.Hot)]
     public void Refine(KwayPartition partition, int floor, int limit)
     {
         int[] external = partition.External, degrees = partition.Degrees;
-        for (int pass = 0; pass < Rounds; pass++)
+        long sweep = partition.Graph.ArcCount, lastPass = Work + (2 * sweep), lastSearch = Work + (4 * sweep) + 100_000;
+        bool changed = true;
+        refusals = 0;
+        for (int pass = 0; pass < MostPasses && changed && Work < lastPass; pass++)
         {
             round++;
-            int gained = 0;
+            changed = false;
             for (int v = 0; v < external.Length; v++)
             {
                 // After the first pass, only the surroundings of kept moves have anything new to offer.
-                if (external[v] > 0 && (pass == 0 || changedIn[v] >= round - 1) && movedIn[v] != round && 100L * external[v] >= Seed * (long)degrees[v] - degrees[v])
+                if (3L * external[v] >= degrees[v] && (pass == 0 || changedIn[v] >= round - 1) && triedIn[v] != round && Work < lastSearch)
                 {
-                    gained += Search(partition, v, floor, limit);
+                    changed |= Search(partition, v, floor, limit);
                 }
-            }
-
-            if (gained == 0)
-            {
-                break;
             }
         }
     }
 
+    /// <summary>Moves vertices by the best gain, outwards from the seed. Returns whether any move is kept.</summary>
     [MethodImpl(Jit.Hot)]
-    private int Search(KwayPartition partition, int seed, int floor, int limit)
+    private bool Search(KwayPartition partition, int seed, int floor, int limit)
     {
         WeightedGraph graph = partition.Graph;
         int[] labels = partition.Labels, loads = partition.Loads;
-        int total = 0, best = 0, kept = 0, deepest = (int)((long)partition.Degrees[seed] * Drop / 100);
-        long skew = 0, bestSkew = 0; // The change in half the sum of the squared loads.
+        int kept = 0, loss = 0, mostLoss = (int)(DeepestLoss * partition.Degrees[seed]);
+
+        // On a mesh the guard seldom objects, and is asked afterwards. Where it often does, it is asked at each step.
+        bool cautious = refusals > MostRefusals;
+        long skew = 0; // The change in half the sum of the squared loads since the best state.
         queue.Set(seed, partition.GainBound(seed));
-        while (queue.Count > 0 && moves.Count - kept < Patience && total + queue.TopGain >= best - deepest)
+        while (queue.Count > 0 && steps.Count - kept < Patience && loss - queue.TopGain <= mostLoss)
         {
-            int promised = queue.TopGain, v = queue.Pop(), from = labels[v], weight = graph.Weights[v];
+            int v = queue.Pop(), from = labels[v], weight = graph.Weights[v];
             if (loads[from] - weight < floor)
             {
                 continue;
             }
 
+            followed += graph.Degree(v);
             int to = partition.BestTarget(v, new AtMost(loads, limit - weight), out int gain);
-            if (to < 0 || total + gain < best - deepest)
+            if (to < 0 || loss - gain > mostLoss)
             {
                 continue;
             }
 
-            if (gain < promised && queue.Count > 0 && gain < queue.TopGain)
+            if (queue.Count > 0 && gain < queue.TopGain)
             {
                 queue.Set(v, gain);
                 continue;
             }
 
-            movedIn[v] = round;
-            if (!guard.CanLeave(partition, v, GuardBudget + (4 * graph.Degree(v))))
+            triedIn[v] = round;
+            if (cautious && !guard.CanLeave(partition, v, GuardBudget))
             {
                 continue;
             }
 
-            total += gain;
+            loss -= gain;
             skew += (long)weight * (loads[to] + weight - loads[from]);
-            partition.Move(v, to);
-            moves.Add((v, from));
-            if (total > best || (total == best && skew <= bestSkew))
+            bool isBest = loss < 0 || (loss == 0 && (skew <= 0 || !cautious));
+            steps.Add(new Step(v, from, to, isBest));
+            if (isBest)
             {
-                (best, bestSkew, kept) = (total, skew, moves.Count);
+                (loss, skew, kept) = (0, 0, steps.Count);
             }
 
+            locked[v] = true;
+            partition.Move(v, to);
             foreach (Arc arc in graph[v])
             {
                 int u = arc.Target;
-                if (labels[u] != to && movedIn[u] != round && total + partition.GainBound(u) >= best - deepest && graph.Degree(u) < HubDegree)
+                if (labels[u] != to && loss - partition.GainBound(u) <= mostLoss && (cautious ? triedIn[u] != round : !locked[u]) && graph.Degree(u) < HubDegree)
                 {
                     queue.Set(u, partition.GainBound(u));
                 }
             }
         }
 
-        for (int i = moves.Count - 1; i >= kept; i--)
+        queue.Clear();
+        return Conclude(partition, kept, guarded: cautious);
+    }
+
+    /// <summary>Keeps the steps to the last best state before any that breaks up a part. Returns whether there are any.</summary>
+    /// <remarks>Most steps are undone anyway, so unless they are guarded already the guard is asked only now, on a replay of the labels.</remarks>
+    [MethodImpl(Jit.Hot)]
+    private bool Conclude(KwayPartition partition, int wanted, bool guarded)
+    {
+        ReadOnlySpan<Step> taken = CollectionsMarshal.AsSpan(steps);
+        int[] labels = partition.Labels;
+        foreach (Step step in taken)
         {
-            partition.Move(moves[i].Vertex, moves[i].From);
+            (labels[step.Vertex], locked[step.Vertex]) = (step.From, false);
         }
 
-        for (int i = 0; i < kept; i++)
+        int kept = 0;
+        for (int i = 0; i < taken.Length; i++)
         {
-            foreach (Arc arc in graph[moves[i].Vertex])
+            Step step = taken[i];
+            if (i < wanted && !guarded && !guard.CanLeave(partition, step.Vertex, GuardBudget))
+            {
+                wanted = i;
+                refusals += RefusalWeight;
+            }
+
+            kept = i < wanted && step.IsBest ? i + 1 : kept;
+            labels[step.Vertex] = step.To;
+        }
+
+        for (int i = taken.Length - 1; i >= kept; i--)
+        {
+            partition.Move(taken[i].Vertex, taken[i].From);
+        }
+
+        foreach (Step step in taken[..kept])
+        {
+            foreach (Arc arc in partition.Graph[step.Vertex])
             {
                 changedIn[arc.Target] = round;
             }
         }
 
-        moves.Clear();
-        queue.Clear();
-        return best;
+        refusals = guarded || kept == 0 ? refusals : Math.Max(0, refusals - 1);
+        steps.Clear();
+        return kept > 0;
     }
+
+    private readonly record struct Step(int Vertex, int From, int To, bool IsBest);
 
     private readonly struct AtMost(int[] loads, int load) : IPartFilter
     {

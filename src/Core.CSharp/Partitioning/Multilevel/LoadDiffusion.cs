@@ -6,8 +6,14 @@ internal sealed class LoadDiffusion
 {
     private const int Unreached = int.MaxValue;
     private const int GuardBudget = 400;
-    private const int Stall = 6;
-    private const int WorkPerArc = 40;
+    private const int MostStalledRounds = 6;
+
+    // The arcs that the guard may follow before the last round starts.
+    private const int WorkPerArc = 8;
+    private const int WorkForAnyGraph = 1 << 23;
+
+    // A hub would be weighed again after each move of a neighbour, which is quadratic.
+    private const int HubDegree = 32;
 
     private readonly KwayPartition partition;
     private readonly ConnectivityGuard guard;
@@ -39,8 +45,8 @@ internal sealed class LoadDiffusion
     [MethodImpl(Jit.Hot)]
     private void Run(int rounds)
     {
-        long mostWork = guard.Work + ((long)WorkPerArc * partition.Graph.ArcCount) + (1 << 20), least = long.MaxValue;
-        for (int stalled = 0; round < rounds && stalled < Stall && guard.Work < mostWork; stalled++)
+        long mostWork = guard.Work + ((long)WorkPerArc * partition.Graph.ArcCount) + WorkForAnyGraph, least = long.MaxValue;
+        for (int stalled = 0; round < rounds && stalled < MostStalledRounds && guard.Work < mostWork; stalled++)
         {
             round++;
             long excess = 0;
@@ -154,9 +160,9 @@ internal sealed class LoadDiffusion
             }
 
             ReadOnlySpan<int> leavers = to < 0 ? [] : Leavers(v, to, loads[from], start);
-            if (leavers.IsEmpty && graph.Degree(v) > 32)
+            if (leavers.IsEmpty && graph.Degree(v) > HubDegree)
             {
-                refusedIn[v] = round; // Weighing a hub again after each move of a neighbour would be quadratic.
+                refusedIn[v] = round;
             }
 
             foreach (int leaver in leavers)

@@ -4,19 +4,28 @@ namespace Coarsen.Core;
 /// <remarks>The parts are made connected on the coarsest graph, and every later step keeps them so.</remarks>
 internal sealed class MultilevelKway
 {
-    private const int VerticesPerPart = 20;
-    private const int Slack = 150;
-    private const int FloorPercent = 90;
-    private const int MostRecuts = 3;
+    // The coarsest graph keeps this many vertices to a part, and at least one in so many of the input's.
+    private const int VerticesPerPart = 30;
+    private const int MostShrinkage = 100;
+
+    // Few parts get several starts, which together make about this many parts.
+    private const int PartsInAllStarts = 64;
+    private const int MostStarts = 4;
+
+    // Refinement shrinks no part below this share of the mean, or by more than it may grow one if that is more.
+    private const double Floor = 0.8;
+
+    // A spanning tree is cut anew when diffusion leaves a part this far above the limit.
+    private const double RecutAbove = 1.05;
+    private const int MostRecuts = 2;
 
     private readonly int parts;
-    private readonly int limit;
     private readonly ConnectivityGuard guard;
     private readonly KwayRefiner refiner;
 
     private MultilevelKway(WeightedGraph graph, int parts)
     {
-        (this.parts, limit) = (parts, Limit(graph.Count, parts));
+        this.parts = parts;
         guard = new ConnectivityGuard(graph.Count);
         refiner = new KwayRefiner(graph.Count, guard);
     }
@@ -32,32 +41,49 @@ internal sealed class MultilevelKway
             return Arrays.Identity(parts);
         }
 
-        var method = new MultilevelKway(graph, parts);
-        int count = (int)Math.Min(graph.Count, Math.Max((long)VerticesPerPart * parts, graph.Count / 100));
+        int count = (int)Math.Min(graph.Count, Math.Max((long)VerticesPerPart * parts, graph.Count / MostShrinkage));
         Stack<GraphContraction> steps = GraphContraction.Hierarchy(graph, count, 0, out WeightedGraph coarsest);
-        int[] labels = RecursiveBisection.Partition(coarsest, parts, (ulong)0);
-        PartFragments.Absorb(coarsest, labels, parts);
-        labels = method.Improve(coarsest, labels);
+        var method = new MultilevelKway(graph, parts);
+        KwayPartition partition = Start(coarsest, parts);
         while (steps.TryPop(out GraphContraction? step))
         {
-            labels = method.Improve(step.Fine, step.Project(labels));
+            partition = method.Improve(step.Fine, step.Project(partition.Labels));
         }
 
-        return labels;
+        return partition.Labels;
     }
 
-    private int[] Improve(WeightedGraph graph, int[] labels)
+    /// <summary>The best of several partitions of the coarsest graph. With few parts, one unlucky bisection would show in the cut.</summary>
+    private static KwayPartition Start(WeightedGraph coarsest, int parts)
     {
-        // Coarse vertices are too heavy for the final limit to leave them any freedom.
+        var attempts = new KwayPartition[Math.Clamp(PartsInAllStarts / parts, 1, MostStarts)];
+        Loop.Each(attempts.Length, attempt =>
+        {
+            int[] labels = RecursiveBisection.Partition(coarsest, parts, (ulong)attempt);
+            PartFragments.Absorb(coarsest, labels, parts);
+            attempts[attempt] = new MultilevelKway(coarsest, parts).Improve(coarsest, labels);
+        });
+        int most = LevelLimit(coarsest, parts);
+        return attempts.Length == 1 ? attempts[0] : attempts.MinBy(attempt => (Math.Max(attempt.Heaviest, most), attempt.Cut))!;
+    }
+
+    /// <summary>The limit, raised on coarse levels, whose vertices are too heavy for it to leave them any freedom.</summary>
+    private static int LevelLimit(WeightedGraph graph, int parts)
+    {
+        long slack = graph.Count == graph.TotalWeight ? 0 : 3L * graph.MeanWeight / 2;
+        return (int)Math.Clamp((graph.TotalWeight / parts) + slack, Limit(graph.TotalWeight, parts), graph.TotalWeight);
+    }
+
+    private KwayPartition Improve(WeightedGraph graph, int[] labels)
+    {
         bool finest = graph.Count == graph.TotalWeight;
-        int mean = graph.TotalWeight / parts;
-        int most = finest ? limit : (int)Math.Min(graph.TotalWeight, Math.Max(limit, mean + ((long)graph.MeanWeight * Slack / 100)));
-        int floor = Math.Max(1, Math.Min((int)(0.01 * FloorPercent * mean), mean - (most - mean)));
+        int mean = graph.TotalWeight / parts, most = LevelLimit(graph, parts);
+        int floor = Math.Max(1, Math.Min((int)(Floor * mean), mean - (most - mean)));
         int rounds = finest ? 64 : 8;
 
         var partition = new KwayPartition(graph, labels, parts);
         LoadDiffusion.Balance(partition, guard, most, rounds);
-        for (int attempt = 0; attempt < MostRecuts && partition.Heaviest > 1.1 * most; attempt++)
+        for (int attempt = 0; attempt < MostRecuts && partition.Heaviest > RecutAbove * most; attempt++)
         {
             if (SpanningTreeCut.Repartition(partition, most, (int)(0.97 * partition.Heaviest)) is not { } recut)
             {
@@ -69,6 +95,6 @@ internal sealed class MultilevelKway
         }
 
         refiner.Refine(partition, floor, most);
-        return partition.Labels;
+        return partition;
     }
 }

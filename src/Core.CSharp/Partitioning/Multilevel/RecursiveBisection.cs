@@ -3,8 +3,8 @@ namespace Coarsen.Core;
 /// <summary>The first partition of the coarsest graph. No part is empty, but a part may be in several fragments.</summary>
 internal static class RecursiveBisection
 {
-    private const int Trials = 4;
-    private const int Attempts = 1;
+    // Up to this many vertices, each bisection is the better of two. Above it, they would be most of the total time.
+    private const int ThoroughCount = 20_000;
 
     public static int[] Partition(WeightedGraph graph, int parts, ulong seed)
     {
@@ -43,14 +43,10 @@ internal static class RecursiveBisection
 
         int share = parts / 2, target = (int)((((long)graph.TotalWeight * share) + (parts / 2)) / parts);
         seed = SeededRandom.Hash(seed + ((ulong)first << 32) + (ulong)parts);
-        (int[] sides, long cost) = bisector.Bisect(graph, target, Trials, seed);
-        for (int attempt = 1; attempt < Attempts; attempt++)
+        (int[] sides, long cost) = bisector.Bisect(graph, target, seed);
+        if (labels.Length <= ThoroughCount && bisector.Bisect(graph, target, seed + 1) is var second && second.Cost < cost)
         {
-            (int[] other, long otherCost) = bisector.Bisect(graph, target, Trials, seed + (ulong)attempt);
-            if (otherCost < cost)
-            {
-                (sides, cost) = (other, otherCost);
-            }
+            sides = second.Sides;
         }
 
         if (parts == 2)
