@@ -3,6 +3,7 @@ using Coarsen.Benchmarks;
 // Each benchmark runs Coarsen and its peer in turn and prints a Markdown table for docs/performance.md.
 var benchmarks = new SortedDictionary<string, Action<string[]>>
 {
+    ["partition"] = PartitionBenchmark.Run,
 };
 
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<string[]>? benchmark))

@@ -6,9 +6,9 @@ internal sealed class LoadDiffusion
 {
     private const int Unreached = int.MaxValue;
     private const int GuardBudget = 400;
-    private const int MostStalledRounds = 6;
+    private const int MostStalledRounds = 12;
 
-    // The arcs that the guard may follow before the last round starts.
+    // The arcs that the searches may follow before the last round starts.
     private const int WorkPerArc = 8;
     private const int WorkForAnyGraph = 1 << 23;
 
@@ -24,6 +24,7 @@ internal sealed class LoadDiffusion
     private readonly int[] refusedIn;
     private readonly int[] boundaryLabels;
     private int round;
+    private long followed;
 
     private LoadDiffusion(KwayPartition partition, ConnectivityGuard guard, int limit)
     {
@@ -32,6 +33,8 @@ internal sealed class LoadDiffusion
         (queue, refusedIn, boundaryLabels) = (new GainQueue(count), new int[count], new int[count]);
         (distances, order) = (new int[parts], new int[parts]);
     }
+
+    private long Work => followed + guard.Work;
 
     /// <summary>Brings every part down to the limit, as far as a near-linear amount of work can.</summary>
     public static void Balance(KwayPartition partition, ConnectivityGuard guard, int limit, int rounds)
@@ -45,8 +48,8 @@ internal sealed class LoadDiffusion
     [MethodImpl(Jit.Hot)]
     private void Run(int rounds)
     {
-        long mostWork = guard.Work + ((long)WorkPerArc * partition.Graph.ArcCount) + WorkForAnyGraph, least = long.MaxValue;
-        for (int stalled = 0; round < rounds && stalled < MostStalledRounds && guard.Work < mostWork; stalled++)
+        long mostWork = Work + ((long)WorkPerArc * partition.Graph.ArcCount) + WorkForAnyGraph, least = long.MaxValue;
+        for (int stalled = 0; round < rounds && stalled < MostStalledRounds && Work < mostWork; stalled++)
         {
             round++;
             long excess = 0;
@@ -108,6 +111,7 @@ internal sealed class LoadDiffusion
             int to = order[next];
             foreach (int border in boundaries[to])
             {
+                followed += partition.Graph.Degree(border);
                 foreach (Arc arc in partition.Graph[border])
                 {
                     int v = arc.Target, from = partition.Labels[v];
