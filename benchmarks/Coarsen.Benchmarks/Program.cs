@@ -4,6 +4,7 @@ using Coarsen.Benchmarks;
 var benchmarks = new SortedDictionary<string, Action<string[]>>
 {
     ["partition"] = PartitionBenchmark.Run,
+    ["read"] = ReadBenchmark.Run,
 };
 
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<string[]>? benchmark))

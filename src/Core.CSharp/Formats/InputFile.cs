@@ -45,6 +45,11 @@ public sealed class InputFile
             return Of(MatrixMarketReader.Read(text), MatrixMarketReader.Format, asGraph);
         }
 
+        if (text.AtEnd)
+        {
+            throw Require.Error($"the file is empty, or holds only comments.");
+        }
+
         if (GmshReader.Recognizes(text))
         {
             return Of(GmshReader.Read(text));
@@ -55,9 +60,9 @@ public sealed class InputFile
             return Of((MeditReader.Read(text), MeditReader.Format));
         }
 
-        if (text.Ahead.Contains((byte)0))
+        if (!text.IsText)
         {
-            throw Require.Error($"the file is binary, and Gmsh's is the only binary format that is read. Save it as text.");
+            throw Require.Error($"the file holds null bytes, so it is binary or damaged, and Gmsh's is the only binary format that is read.");
         }
 
         if (HarwellBoeingReader.FindHeader(source.Scan()) is > 0 and long line)
@@ -72,9 +77,9 @@ public sealed class InputFile
         }
 
         // A matrix's entries are also a list of weighted edges. Only the name says that a banner is missing.
-        if (source.Extension is ".mtx" or ".mm" && !asGraph && (text = source.Scan()).FindWord())
+        if (source.Extension is ".mtx" or ".mm" && !asGraph)
         {
-            throw text.Unexpected("a banner such as '%%MatrixMarket matrix coordinate real general'");
+            throw Scanner.Error(1, $"the file lacks a banner such as '%%MatrixMarket matrix coordinate real general'.");
         }
 
         (Graph graph, string format) = GraphReader.Read(source);

@@ -22,11 +22,11 @@ internal sealed class EdgeColumns
 
         if (rows.Count == 0)
         {
-            throw Require.Error($"the file is empty, or holds only comments.");
+            throw Require.Error($"the file has no rows.");
         }
 
         int usual = rows.CountBy(row => row.Length).OrderBy(width => width.Value).Last().Key;
-        Skipped = rows.Take(Math.Min(MostTitles, rows.Count - 1)).TakeWhile(row => row.Length != usual && row.Any(Table.IsName)).Count();
+        Skipped = rows.Take(Math.Min(MostTitles, rows.Count - 1)).TakeWhile(row => row.Length != usual && Table.IsText(row)).Count();
         Width = usual;
         if (Skipped > 0 && !rows.Skip(Skipped + 1).All(row => row.Any(IsNumber)) && !HasKnownNames(rows[Skipped]))
         {

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Coarsen.Core;
 
 /// <summary>Reads a table with an edge in each row. Its vertices are the ids that it mentions.</summary>
@@ -10,14 +12,16 @@ internal sealed class EdgeListReader
     private readonly Growable<double> weights = new();
     private readonly OrderedDictionary<string, int>? names;
     private readonly List<string> notices;
+    private readonly long firstNameLine;
     private long firstLine;
 
-    private EdgeListReader(Scanner text, EdgeColumns columns, bool textual)
+    private EdgeListReader(Scanner text, EdgeColumns columns, long firstNameLine)
     {
+        this.firstNameLine = firstNameLine;
         this.text = text;
         this.columns = columns;
         table = new Table(text);
-        names = textual ? new(StringComparer.Ordinal) : null;
+        names = firstNameLine > 0 ? new(StringComparer.Ordinal) : null;
         notices = [.. columns.Notices];
     }
 
@@ -25,8 +29,8 @@ internal sealed class EdgeListReader
     public static Graph Read(Source source)
     {
         var columns = new EdgeColumns(new Table(source.Scan()));
-        return new EdgeListReader(source.Scan(), columns, textual: false).TryRead()
-            ?? new EdgeListReader(source.Scan(), columns, textual: true).TryRead()!;
+        Scanner first = source.Scan();
+        return new EdgeListReader(first, columns, 0).TryRead() ?? new EdgeListReader(source.Scan(), columns, first.Line).TryRead()!;
     }
 
     [MethodImpl(Jit.Hot)]
@@ -41,7 +45,12 @@ internal sealed class EdgeListReader
 
         while (table.NextRow())
         {
-            firstLine = firstLine == 0 ? text.Line : firstLine;
+            firstLine = weights.Count == 0 && !sizesApart ? text.Line : firstLine;
+            if (columns.Width < 2)
+            {
+                throw text.Error($"the rows have one field each, as in a vector, but an edge has two vertices.");
+            }
+
             if (!TryReadEdge())
             {
                 return null;
@@ -51,6 +60,11 @@ internal sealed class EdgeListReader
         if (weights.Count == 0)
         {
             throw text.Error($"the file has a header, but no edge.");
+        }
+
+        if (names is not null)
+        {
+            CheckNames();
         }
 
         if (sizesApart)
@@ -134,20 +148,35 @@ internal sealed class EdgeListReader
         string attributes = Decoding.Text(firstField);
         attributes += ' ' + Decoding.Text(text.RestOfLine);
         return attributes.Replace('"', '\'').Split("'weight':") is [_, string rest, ..]
-            ? table.Real(System.Text.Encoding.UTF8.GetBytes(rest.Split(',', '}')[0].Trim()), "an edge's weight")
+            ? table.Real(Encoding.UTF8.GetBytes(rest.Split(',', '}')[0].Trim()), "an edge's weight")
             : 1;
     }
 
     private CoarsenException WrongWidth(int found) => columns.Width switch
     {
-        1 when found == 1 => text.Error($"the row has one field, as in a vector, but an edge has two vertices."),
         > 4 when !columns.HasHeader => text.Error($"the row has {found} fields. An edge has two vertices and perhaps a weight; more columns need a header that names them."),
         _ => text.Error($"the row has {found} field(s), where the others have {columns.Width}. An edge has two vertices and perhaps a weight."),
     };
 
+    /// <summary>One slip among numbers makes all ids names, and "NaN" a vertex.</summary>
+    private void CheckNames()
+    {
+        string[] words = [.. names!.Keys.Where(id => !Numbers.TryInteger(Encoding.UTF8.GetBytes(id), out _))];
+        if (words.Length > 0 && words.All(Numbers.IsNotFiniteWord))
+        {
+            throw Scanner.Error(firstNameLine, $"expected a vertex, but found '{words[0]}'.");
+        }
+
+        if (words.Length > 0 && words.Length < names.Count)
+        {
+            notices.Add(Invariant($"The vertices are read as names, not as numbers, because of '{words[0]}' on line {firstNameLine}."));
+        }
+    }
+
     private void CheckSizes(long[] sizes)
     {
-        if (sizes.Length > 1 && sizes[^1] != weights.Count)
+        bool countsVertices = sizes is [long vertices] && (names is null ? !ends.Span.ContainsAnyExceptInRange(0, vertices) : names.Count == vertices);
+        if (sizes[^1] != weights.Count && !countsVertices)
         {
             throw Scanner.Error(firstLine, $"the row has {sizes.Length} fields, where the others have {columns.Width}. As a line of sizes it declares {sizes[^1]} edges, but {weights.Count} follow.");
         }

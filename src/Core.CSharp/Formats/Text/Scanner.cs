@@ -20,6 +20,7 @@ internal sealed partial class Scanner
     private int end;
     private int refillAt;
     private bool exhausted;
+    private bool? isText;
 
     public Scanner(Stream content, long fileLength)
     {
@@ -28,10 +29,6 @@ internal sealed partial class Scanner
         Mark(" \t\v\f\x1A"u8, Kind.Blank); // DOS ends a file with 1A.
         Mark("\r\n"u8, Kind.LineEnd);
         Refill();
-        while (Ahead.StartsWith(Encoding.UTF8.Preamble))
-        {
-            position += Encoding.UTF8.Preamble.Length;
-        }
     }
 
     private enum Kind : byte
@@ -50,6 +47,9 @@ internal sealed partial class Scanner
 
     /// <summary>Whether errors name the byte, because lines mean nothing.</summary>
     public bool Binary { get; set; }
+
+    /// <summary>Whether the file begins without a null byte.</summary>
+    public bool IsText => isText == true;
 
     public bool AtEnd => Ahead.IsEmpty;
 
@@ -251,19 +251,19 @@ internal sealed partial class Scanner
 
     private void Refill()
     {
-        if (exhausted)
+        while (!exhausted && position >= refillAt)
         {
-            return;
+            buffer.AsSpan(position..end).CopyTo(buffer);
+            discarded += position;
+            end -= position;
+            position = 0;
+            end += content.ReadAtLeast(buffer.AsSpan(end..Capacity), Capacity - end, throwOnEndOfStream: false);
+            exhausted = end < Capacity;
+            isText ??= !buffer.AsSpan(0, end).Contains((byte)0);
+            end = isText.Value ? Typography.Simplify(buffer.AsSpan(0, end)) : end;
+            refillAt = exhausted ? end : end - LongestWord;
+            buffer[end] = (byte)'\n';
         }
-
-        buffer.AsSpan(position..end).CopyTo(buffer);
-        discarded += position;
-        end -= position;
-        position = 0;
-        end += content.ReadAtLeast(buffer.AsSpan(end..Capacity), Capacity - end, throwOnEndOfStream: false);
-        exhausted = end < Capacity;
-        refillAt = exhausted ? end : end - LongestWord;
-        buffer[end] = (byte)'\n';
     }
 
     [InlineArray(256)]

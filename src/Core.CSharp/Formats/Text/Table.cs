@@ -24,11 +24,16 @@ internal sealed class Table
         delimiter = ChooseDelimiter(text.Ahead);
     }
 
+    public bool IsDelimited => delimiter != Blanks;
+
     public bool HasCommas => delimiter == ',';
 
     /// <summary>Whether a field is a name, as in a header, and not a number or an attempt at one.</summary>
     public static bool IsName(string field) =>
-        field is not [(>= '0' and <= '9') or '+' or '-' or '.' or ',' or '−', ..] && !Numbers.IsNotFiniteWord(field);
+        field is not [(>= '0' and <= '9') or '+' or '-' or '.' or ',', ..] && !Numbers.IsNotFiniteWord(field);
+
+    /// <summary>Whether a row is a title or a header. One name beside numbers is more likely a faulty row of data.</summary>
+    public static bool IsText(string[] row) => row.All(IsName) || row.Count(field => field.Length > 0 && IsName(field)) > 1;
 
     /// <summary>Moves to the next row. False at the end of the file.</summary>
     [MethodImpl(Jit.Hot)]
