@@ -108,6 +108,7 @@ internal sealed partial class FortranFields
         (onLine, next) = (Math.Min(perLine, left), 0);
         left -= onLine;
         int words = 0;
+        bool whole = true;
         for (int at = 0; at < copy.Length; at++)
         {
             int start = at;
@@ -119,10 +120,11 @@ internal sealed partial class FortranFields
             if (at > start && words++ < onLine)
             {
                 fields[words - 1] = start..at;
+                whole &= (copy[at - 1] | 0x20) is not ('e' or 'd'); // Old compilers print a blank for the exponent's plus.
             }
         }
 
-        for (int k = 0; words != onLine && k < onLine; k++)
+        for (int k = 0; (words != onLine || !whole) && k < onLine; k++)
         {
             fields[k] = Math.Min(k * width, copy.Length)..Math.Min((k + 1) * width, copy.Length);
         }

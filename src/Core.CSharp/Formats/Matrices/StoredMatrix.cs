@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Coarsen.Core;
 
 /// <summary>The entries of a matrix file as it stores them, with 0-based indices that are in range.</summary>
@@ -58,11 +60,7 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
     public CsrMatrix ToMatrix()
     {
         CsrMatrix matrix = mirror == 0 ? AsStored() : Mirrored();
-        if (matrix.NonZeros < (mirror == 0 ? rows.Count : 2L * rows.Count))
-        {
-            RequireFiniteSums(matrix.Entries);
-        }
-
+        RequireFiniteSums(matrix.Entries);
         return matrix;
     }
 
@@ -88,7 +86,7 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
             from.AsSpan(matrix.Starts[row]..matrix.Starts[row + 1]).Fill(row);
         }
 
-        System.Numerics.Tensors.TensorPrimitives.Abs<double>(matrix.Entries, matrix.Entries);
+        TensorPrimitives.Abs<double>(matrix.Entries, matrix.Entries);
         return GraphBuilder.FromEdges(rowCount, from, matrix.Indices, matrix.Entries);
     }
 

@@ -66,7 +66,9 @@ internal static class Numbers
         bool negative = At(text, 0) == '-';
         int start = (negative | At(text, 0) == '+') ? 1 : 0;
         ulong digits = 0;
-        int end = AppendDigits(text, start, ref digits);
+
+        // The part before the point is short as a rule, and a predicted branch costs less than counting its digits.
+        int end = AppendSingleDigits(text, start, ref digits);
         int count = end - start, power = 0;
         bool point = At(text, end) == '.';
         if (point)
@@ -117,6 +119,12 @@ internal static class Numbers
             at += sizeof(ulong);
         }
 
+        return AppendSingleDigits(text, at, ref value);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static int AppendSingleDigits(ReadOnlySpan<byte> text, int at, ref ulong value)
+    {
         for (; (uint)(At(text, at) - '0') <= 9; at++)
         {
             value = (value * 10) + (uint)(text[at] - '0');

@@ -51,39 +51,6 @@ internal sealed partial class Scanner
         return AnyReal(what);
     }
 
-    /// <summary>Moves to the next of the records that the file has declared.</summary>
-    [MethodImpl(Jit.Inline)]
-    public void FindRecord(int found, int declared, string things)
-    {
-        if (!FindWord())
-        {
-            throw TooFew(found, declared, things);
-        }
-    }
-
-    /// <summary>Refuses anything but comments after the last declared record.</summary>
-    public void EndRecords(int declared, string things)
-    {
-        if (FindWord())
-        {
-            throw Error($"there are more {things} than the {declared} that the file declares.");
-        }
-    }
-
-    public CoarsenException TooFew(int found, int declared, string things) =>
-        Error($"the file ends after {found} {things}, fewer than the {declared} that it declares.");
-
-    /// <summary>The error that some text on this line is not a finite number, with the likely reason.</summary>
-    public CoarsenException NotANumber(ReadOnlySpan<byte> text, string what)
-    {
-        bool infinite = Numbers.IsNotFiniteWord(Decoding.Text(text))
-            || (Numbers.LeadingReal(text, out double value) == text.Length && double.IsInfinity(value));
-        string advice = text.Contains((byte)',') ? " Write a decimal point, not a decimal comma, and no separator of thousands." : "";
-        return infinite
-            ? Error($"{what} must be finite, but is {Decoding.Quote(text)}.")
-            : Error($"expected {what}, but found {Decoding.Quote(text)}.{advice}");
-    }
-
     [MethodImpl(Jit.Hot)]
     private long AnyInteger(string what)
     {

@@ -192,23 +192,6 @@ internal sealed partial class Scanner
         return ahead[..count];
     }
 
-    /// <summary>An error at the current place.</summary>
-    public CoarsenException Error(FormattableString cause) =>
-        Binary ? Require.Error($"byte {discarded + position}: {Invariant(cause)}") : Error(Line, cause);
-
-    public static CoarsenException Error(long line, FormattableString cause) => Require.Error($"line {line}: {Invariant(cause)}");
-
-    /// <summary>The error that the next word is not what the format has here.</summary>
-    public CoarsenException Unexpected(string what, string advice = "")
-    {
-        ReadOnlySpan<byte> word = PeekWord();
-        return !word.IsEmpty ? Error($"expected {what}, but found {Decoding.Quote(word)}.{advice}")
-            : AtEnd ? EndsBefore(what)
-            : Error($"expected {what}, but the line ends.");
-    }
-
-    private CoarsenException EndsBefore(string what) => Error($"expected {what}, but the file ends. It is cut short, or holds less than it declares.");
-
     [MethodImpl(Jit.Inline)]
     private int AfterBlanks()
     {
