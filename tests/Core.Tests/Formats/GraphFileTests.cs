@@ -61,7 +61,7 @@ public class GraphFileTests : FileTest
     [InlineData("1 2 inf\n2 3 1\n", "line 1", "finite")]
     [InlineData("1 2\n2 NaN\n", "line 2", "'NaN'")]
     [InlineData("a b\nb c\nc\nc d\n", "line 3", "1 field")]
-    [InlineData("2\n2 3\n3 10\n10 1\n", "line 1", "1 fields")]
+    [InlineData("2\n2 3\n3 10\n10 1\n", "line 1", "1 field")]
     [InlineData("0.5 1.5\n2.5 3.5\n", "line 1", "'0.5'")]
     [InlineData("0.5\n1.5\n", "line 1", "vector")]
     public void FaultyGraphsAreRefused(string text, string place, string cause) => Refused(Save(text), InputFile.Read, place, cause);

@@ -91,6 +91,7 @@ public class MatrixFileTests : FileTest
     [Theory]
     [InlineData("nan\n1\n", "line 1", "finite")]
     [InlineData("1\n#N/A\n2", "line 2", "#N/A")]
+    [InlineData("row,value\n#REF!,1\n1,2", "line 2", "#REF!")]
     [InlineData("1,5\n2,25\n", "line 1", "decimal comma")]
     [InlineData("1\n2,5\n3", "line 2", "decimal comma")]
     [InlineData("1 2 3\n4 5 6", "line 1", "one column")]

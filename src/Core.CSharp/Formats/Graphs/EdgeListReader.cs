@@ -178,7 +178,7 @@ internal sealed class EdgeListReader
         bool countsVertices = sizes is [long vertices] && (names is null ? !ends.Span.ContainsAnyExceptInRange(0, vertices) : names.Count == vertices);
         if (sizes[^1] != weights.Count && !countsVertices)
         {
-            throw Scanner.Error(firstLine, $"the row has {sizes.Length} fields, where the others have {columns.Width}. As a line of sizes it declares {sizes[^1]} edges, but {weights.Count} follow.");
+            throw Scanner.Error(firstLine, $"the row has {sizes.Length} field(s), where the others have {columns.Width}. As a line of sizes it declares {sizes[^1]} edges, but {weights.Count} follow.");
         }
 
         notices.Add(Invariant($"Line {firstLine} is read as the size of the graph, not as an edge."));

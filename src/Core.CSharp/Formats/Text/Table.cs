@@ -157,9 +157,10 @@ internal sealed class Table
                 return true;
             }
 
-            if (SpreadsheetErrors.Any(text.Sees))
+            string word = Decoding.Text(text.PeekWord());
+            if (Array.Find(SpreadsheetErrors, error => word.StartsWith(error, StringComparison.Ordinal)) is string found)
             {
-                throw text.Error($"{Decoding.Quote(text.PeekWord())} is a spreadsheet's error, not a value.");
+                throw text.Error($"'{found}' is a spreadsheet's error, not a value.");
             }
         }
 
