@@ -3,6 +3,8 @@ namespace Coarsen.Core;
 /// <summary>An immutable sparse matrix in compressed rows, with ascending and distinct columns in each row.</summary>
 public sealed class CsrMatrix
 {
+    private SlicedMatrix<double>? sliced;
+
     /// <summary>Takes over arrays that already keep the invariant.</summary>
     internal CsrMatrix(int columnCount, int[] starts, int[] indices, double[] entries)
     {
@@ -38,6 +40,9 @@ public sealed class CsrMatrix
 
     internal IndexLists Pattern => new(Starts, Indices);
 
+    /// <summary>The matrix in its SIMD form, built at the first product.</summary>
+    internal SlicedMatrix<double> Operator => sliced ?? LazyInitializer.EnsureInitialized(ref sliced, Slice);
+
     /// <summary>The entry at a 0-based position; 0 where none is stored.</summary>
     public double this[int row, int column]
     {
@@ -62,6 +67,20 @@ public sealed class CsrMatrix
     public static CsrMatrix FromCsr(int columnCount, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columns, ReadOnlySpan<double> values) =>
         CsrImport.FromCsr(columnCount, rowStarts, columns, values);
 
+    /// <summary>y = Ax. The first call makes a copy of the matrix in a form that suits SIMD.</summary>
+    public void Multiply(ReadOnlySpan<double> x, Span<double> y)
+    {
+        Require.Length(x.Length, ColumnCount, "x");
+        Require.Length(y.Length, RowCount, "y");
+        Operator.Apply(x, y);
+    }
+
+    /// <summary>The product of this matrix with another.</summary>
+    public CsrMatrix Multiply(CsrMatrix right) => SparseProducts.Multiply(this, Require.NotNull(right));
+
+    /// <summary>The Galerkin product PᵀAP of this matrix A.</summary>
+    public CsrMatrix Galerkin(CsrMatrix prolongator) => SparseProducts.Triple(Require.NotNull(prolongator).Transpose(), this, prolongator);
+
     /// <summary>The transposed matrix.</summary>
     public CsrMatrix Transpose()
     {
@@ -77,4 +96,6 @@ public sealed class CsrMatrix
 
     [MethodImpl(Jit.Inline)]
     internal ReadOnlySpan<double> ValuesOf(int row) => Entries.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
+
+    private SlicedMatrix<double> Slice() => new(this);
 }

@@ -1,9 +1,44 @@
+using System.Runtime.Intrinsics;
+
 namespace Coarsen.Core;
 
 /// <summary>Puts the entries of one sparse row in order.</summary>
 internal static class RowSorting
 {
+    /// <summary>The spare room that <see cref="SortDistinct"/> needs behind its input.</summary>
+    public const int Slack = 8;
+
     private const int InsertionLimit = 48;
+    private const int RankingLimit = 256;
+
+    /// <summary>Sorts as many distinct columns from the front of the scratch as the result holds.</summary>
+    /// <remarks>A column's place is the number of smaller ones. Counting them with SIMD has no branch to mispredict.</remarks>
+    [MethodImpl(Jit.Hot)]
+    public static void SortDistinct(Span<int> scratch, Span<int> result)
+    {
+        int count = result.Length;
+        if (count > RankingLimit)
+        {
+            scratch[..count].CopyTo(result);
+            result.Sort();
+            return;
+        }
+
+        for (int first = 0; first < count; first += Slack)
+        {
+            var columns = Vector256.Create<int>(scratch[first..]);
+            Vector256<int> places = default;
+            foreach (int other in scratch[..count])
+            {
+                places -= Vector256.GreaterThan(columns, Vector256.Create(other));
+            }
+
+            for (int i = first; i < Math.Min(count, first + Slack); i++)
+            {
+                result[places[i - first]] = scratch[i];
+            }
+        }
+    }
 
     [MethodImpl(Jit.Hot)]
     public static void Sort(Span<int> columns, Span<double> values)

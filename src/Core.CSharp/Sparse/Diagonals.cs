@@ -1,0 +1,86 @@
+namespace Coarsen.Core;
+
+/// <summary>The diagonal matrices that scale a smoother.</summary>
+internal static class Diagonals
+{
+    public static double[] Of(CsrMatrix a)
+    {
+        double[] diagonal = Arrays.Uninitialized<double>(a.RowCount);
+        Loop.Ranges(a.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int row = start; row < end; row++)
+            {
+                int place = PlaceOf(a, row);
+                diagonal[row] = place < 0 ? 0 : a.Entries[place];
+            }
+        });
+        return diagonal;
+    }
+
+    /// <summary>Where a row's diagonal entry is stored, or −1.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static int PlaceOf(CsrMatrix a, int row)
+    {
+        int place = a.Starts[row], end = a.Starts[row + 1];
+        while (place < end && a.Indices[place] < row)
+        {
+            place++;
+        }
+
+        return place < end && a.Indices[place] == row ? place : -1;
+    }
+
+    /// <summary>The weighted ℓ1 diagonal dᵢ = Σⱼ |aᵢⱼ|·√(aᵢᵢ/aⱼⱼ).</summary>
+    /// <remarks>D − A is positive semidefinite, so polynomials in D⁻¹A need no eigenvalue estimate.</remarks>
+    public static double[] WeightedL1(CsrMatrix a)
+    {
+        double[] inverseRoot = InverseRoots(Of(a));
+        double[] result = Arrays.Uninitialized<double>(a.RowCount);
+        Loop.Ranges(a.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int row = start; row < end; row++)
+            {
+                ReadOnlySpan<int> columns = a.ColumnsOf(row);
+                ReadOnlySpan<double> values = a.ValuesOf(row);
+                double sum = 0;
+                for (int k = 0; k < columns.Length; k++)
+                {
+                    sum += Math.Abs(values[k]) * inverseRoot[columns[k]];
+                }
+
+                result[row] = inverseRoot[row] > 0 ? sum / inverseRoot[row] : 0;
+            }
+        });
+        return result;
+    }
+
+    /// <summary>Replaces each positive entry by its reciprocal, and the others by 0.</summary>
+    public static double[] Invert(double[] diagonal)
+    {
+        Loop.Ranges(diagonal.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            foreach (ref double entry in diagonal.AsSpan(start..end))
+            {
+                entry = entry > 0 ? 1 / entry : 0;
+            }
+        });
+        return diagonal;
+    }
+
+    /// <summary>Replaces each positive entry by its reciprocal square root, and the others by 0.</summary>
+    public static double[] InverseRoots(double[] diagonal)
+    {
+        Loop.Ranges(diagonal.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            foreach (ref double entry in diagonal.AsSpan(start..end))
+            {
+                entry = entry > 0 ? 1 / Math.Sqrt(entry) : 0;
+            }
+        });
+        return diagonal;
+    }
+
+    /// <summary>The square matrix with these entries on its diagonal.</summary>
+    public static CsrMatrix ToMatrix(double[] diagonal) =>
+        new(diagonal.Length, Arrays.Identity(diagonal.Length + 1), Arrays.Identity(diagonal.Length), diagonal);
+}

@@ -1,0 +1,22 @@
+using System.Numerics;
+
+namespace Coarsen.Core;
+
+/// <summary>A matrix whose product is combined with other vectors in the same pass.</summary>
+internal abstract class MatrixOperator<T>(int rows, int columns) : Operator<T>(rows, columns)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Runs the update with weight·Ax as its product term, and returns its dot product over the rows held here.</summary>
+    public abstract double Pass(double weight, ReadOnlySpan<T> x, scoped in Update<T> update);
+
+    [MethodImpl(Jit.Hot)]
+    public sealed override void Apply(ReadOnlySpan<T> x, Span<T> y) => Pass(1, x, new Update<T>(y));
+
+    [MethodImpl(Jit.Hot)]
+    public sealed override void AddTo(ReadOnlySpan<T> x, ReadOnlySpan<T> start, Span<T> y) =>
+        Pass(1, x, new Update<T>(y) { First = new(1, start) });
+
+    /// <summary>r = b − Ax.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Residual(ReadOnlySpan<T> b, ReadOnlySpan<T> x, Span<T> r) => Pass(-1, x, new Update<T>(r) { Rhs = new(1, b) });
+}

@@ -1,0 +1,132 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+
+namespace Coarsen.Core;
+
+/// <summary>The product of one tile with eight interleaved vectors. <see cref="SlicedMatrix{T}"/> has checked the lengths.</summary>
+internal static unsafe class SliceBlockKernel<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private const nuint Stride = Lanes.Width;
+
+    private static int Height => Vector256<T>.Count;
+
+    [MethodImpl(Jit.Hot)]
+    public static void Multiply(SliceLayout layout, int tile, ReadOnlySpan<T> values, ReadOnlySpan<T> block, Span<T> product)
+    {
+        fixed (T* allValues = values, x = block, result = product)
+        fixed (int* allIndices = layout.Indices.Span, shapes = layout.Shapes)
+        {
+            T* value = allValues + layout.ValueStarts[tile];
+            int* index = allIndices + layout.IndexStarts[tile];
+            int* shape = shapes + (layout.FirstRow(tile) / Height);
+            for (T* y = result, end = result + product.Length; y < end; y += Height * Lanes.Width, shape++)
+            {
+                int width = SliceLayout.Width(*shape);
+                SliceKind kind = SliceLayout.Kind(*shape);
+                if (kind == SliceKind.Ragged)
+                {
+                    MultiplyRagged(value, index, x, y, (int)Math.Min(Height, (end - y) / Lanes.Width));
+                }
+                else
+                {
+                    for (int lane = 0; lane < Height; lane += 4)
+                    {
+                        MultiplyFourRows(kind, width, lane, value + lane, index, x, y + (lane * Lanes.Width));
+                    }
+                }
+
+                value += width * (nint)Height;
+                index += SliceLayout.IndexCount(*shape, Height);
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void MultiplyFourRows(SliceKind kind, int width, int lane, T* value, int* index, T* x, T* y)
+    {
+        Row first = default, second = default, third = default, fourth = default;
+        T* last = value + (width * (nint)Height);
+        if (kind == SliceKind.Diagonals)
+        {
+            for (x += lane * Lanes.Width; value < last; value += Height, index++)
+            {
+                T* run = x + ((uint)*index * Stride);
+                first.Add(value[0], run);
+                second.Add(value[1], run + Stride);
+                third.Add(value[2], run + (2 * Stride));
+                fourth.Add(value[3], run + (3 * Stride));
+            }
+        }
+        else if (kind == SliceKind.Narrow)
+        {
+            x += (uint)*index * Stride;
+            for (ushort* offset = (ushort*)(index + 1) + lane; value < last; value += Height, offset += Height)
+            {
+                first.Add(value[0], x + (offset[0] * Stride));
+                second.Add(value[1], x + (offset[1] * Stride));
+                third.Add(value[2], x + (offset[2] * Stride));
+                fourth.Add(value[3], x + (offset[3] * Stride));
+            }
+        }
+        else
+        {
+            for (uint* column = (uint*)index + lane; value < last; value += Height, column += Height)
+            {
+                first.Add(value[0], x + (column[0] * Stride));
+                second.Add(value[1], x + (column[1] * Stride));
+                third.Add(value[2], x + (column[2] * Stride));
+                fourth.Add(value[3], x + (column[3] * Stride));
+            }
+        }
+
+        first.Store(y);
+        second.Store(y + Stride);
+        third.Store(y + (2 * Stride));
+        fourth.Store(y + (3 * Stride));
+    }
+
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    private static void MultiplyRagged(T* value, int* lengths, T* x, T* y, int rows)
+    {
+        uint* column = (uint*)(lengths + Height);
+        for (int row = 0; row < rows; row++, y += Stride)
+        {
+            Row sum = default;
+            for (T* last = value + lengths[row]; value < last; value++, column++)
+            {
+                sum.Add(*value, x + (*column * Stride));
+            }
+
+            sum.Store(y);
+        }
+    }
+
+    /// <summary>Eight running sums: one SIMD vector of floats, or two of doubles.</summary>
+    private struct Row
+    {
+        private Vector256<T> low;
+        private Vector256<T> high;
+
+        [MethodImpl(Jit.Inline)]
+        public void Add(T value, T* x)
+        {
+            var factor = Vector256.Create(value);
+            low += factor * Vector256.Load(x);
+            if (typeof(T) == typeof(double))
+            {
+                high += factor * Vector256.Load(x + Height);
+            }
+        }
+
+        [MethodImpl(Jit.Inline)]
+        public readonly void Store(T* y)
+        {
+            low.Store(y);
+            if (typeof(T) == typeof(double))
+            {
+                high.Store(y + Height);
+            }
+        }
+    }
+}

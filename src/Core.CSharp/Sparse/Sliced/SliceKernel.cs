@@ -1,0 +1,102 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+
+namespace Coarsen.Core;
+
+/// <summary>The product of one tile with one vector. <see cref="SlicedMatrix{T}"/> has checked the lengths.</summary>
+/// <remarks>Vector256 is portable: on Arm64 it compiles to pairs of 128-bit instructions.</remarks>
+internal static unsafe class SliceKernel<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private static int Height => Vector256<T>.Count;
+
+    [MethodImpl(Jit.Hot)]
+    public static void Multiply(SliceLayout layout, int tile, ReadOnlySpan<T> values, ReadOnlySpan<T> vector, Span<T> product)
+    {
+        fixed (T* allValues = values, x = vector, result = product)
+        fixed (int* allIndices = layout.Indices.Span, shapes = layout.Shapes)
+        {
+            T* value = allValues + layout.ValueStarts[tile];
+            int* index = allIndices + layout.IndexStarts[tile];
+            int* shape = shapes + (layout.FirstRow(tile) / Height);
+            for (T* y = result, end = result + product.Length; y < end; y += Height, shape++)
+            {
+                T* last = value + (SliceLayout.Width(*shape) * (nint)Height);
+                SliceKind kind = SliceLayout.Kind(*shape);
+                Vector256<T> sum = default;
+                if (kind == SliceKind.Diagonals)
+                {
+                    for (; value < last; value += Height, index++)
+                    {
+                        sum += Vector256.Load(value) * Vector256.Load(x + (uint)*index);
+                    }
+                }
+                else if (kind == SliceKind.Narrow)
+                {
+                    for (T* origin = x + (uint)*index++; value < last; value += Height, index += Height / 2)
+                    {
+                        sum += Vector256.Load(value) * Gather(origin, (ushort*)index);
+                    }
+                }
+                else if (kind == SliceKind.Wide)
+                {
+                    for (; value < last; value += Height, index += Height)
+                    {
+                        sum += Vector256.Load(value) * Gather(x, (uint*)index);
+                    }
+                }
+                else
+                {
+                    MultiplyRagged(value, index, x, y, (int)Math.Min(Height, end - y));
+                    index += Height + (last - value);
+                    value = last;
+                    continue;
+                }
+
+                sum.Store(y);
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    private static void MultiplyRagged(T* value, int* lengths, T* x, T* y, int rows)
+    {
+        uint* column = (uint*)(lengths + Height);
+        for (int row = 0; row < rows; row++)
+        {
+            Vector256<T> sums = default;
+            T* last = value + lengths[row];
+            for (; value + Height <= last; value += Height, column += Height)
+            {
+                sums += Vector256.Load(value) * Gather(x, column);
+            }
+
+            T sum = Vector256.Sum(sums);
+            for (; value < last; value++, column++)
+            {
+                sum += *value * x[*column];
+            }
+
+            y[row] = sum;
+        }
+    }
+
+    // Separate loads are as fast as a gather instruction on current x64 cores, and Arm64 has none.
+    [MethodImpl(Jit.Inline)]
+    private static Vector256<T> Gather<TIndex>(T* x, TIndex* i)
+        where TIndex : unmanaged
+    {
+        if (typeof(T) == typeof(double))
+        {
+            double* d = (double*)x;
+            return Vector256.Create(d[At(i, 0)], d[At(i, 1)], d[At(i, 2)], d[At(i, 3)]).As<double, T>();
+        }
+
+        float* f = (float*)x;
+        return Vector256.Create(f[At(i, 0)], f[At(i, 1)], f[At(i, 2)], f[At(i, 3)], f[At(i, 4)], f[At(i, 5)], f[At(i, 6)], f[At(i, 7)]).As<float, T>();
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static nuint At<TIndex>(TIndex* indices, int lane)
+        where TIndex : unmanaged => typeof(TIndex) == typeof(ushort) ? ((ushort*)indices)[lane] : ((uint*)indices)[lane];
+}

@@ -1,0 +1,94 @@
+namespace Coarsen.Core;
+
+/// <summary>Matrices made of chosen rows and columns of another.</summary>
+internal static class Submatrices
+{
+    /// <summary>The rows in the given order, with column j renamed newColumn[j] and dropped where that is negative.</summary>
+    public static CsrMatrix Select(CsrMatrix matrix, int[] rows, int[] newColumn, int columnCount)
+    {
+        bool keepsAll = columnCount == matrix.ColumnCount;
+        int[] starts = Arrays.Uninitialized<int>(rows.Length + 1);
+        Loop.Ranges(rows.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                starts[i + 1] = keepsAll ? matrix.ColumnsOf(rows[i]).Length : CountKept(matrix.ColumnsOf(rows[i]), newColumn);
+            }
+        });
+
+        int total = Arrays.CountsToStarts(starts);
+        var result = new CsrMatrix(columnCount, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
+        Loop.Ranges(rows.Length, (start, end) => Fill(matrix, rows, newColumn, start, end, result));
+        return result;
+    }
+
+    /// <summary>The principal submatrix on the given rows, in their order.</summary>
+    public static CsrMatrix Principal(CsrMatrix matrix, int[] rows) => Select(matrix, rows, Positions(rows, matrix.ColumnCount), rows.Length);
+
+    /// <summary>As <see cref="Principal(CsrMatrix, int[])"/>, with a scratch array of −1s that is handed back as it came.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static CsrMatrix Principal(CsrMatrix matrix, int[] rows, int[] scratch)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            scratch[rows[i]] = i;
+        }
+
+        CsrMatrix result = Select(matrix, rows, scratch, rows.Length);
+        foreach (int row in rows)
+        {
+            scratch[row] = -1;
+        }
+
+        return result;
+    }
+
+    /// <summary>For each index below count, where it stands in the list, or −1.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static int[] Positions(int[] list, int count)
+    {
+        int[] positions = list.Length == count ? Arrays.Uninitialized<int>(count) : Arrays.Filled(count, -1);
+        for (int i = 0; i < list.Length; i++)
+        {
+            positions[list[i]] = i;
+        }
+
+        return positions;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static int CountKept(ReadOnlySpan<int> columns, int[] newColumn)
+    {
+        int count = 0;
+        foreach (int column in columns)
+        {
+            count += newColumn[column] >= 0 ? 1 : 0;
+        }
+
+        return count;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void Fill(CsrMatrix matrix, int[] rows, int[] newColumn, int start, int end, CsrMatrix result)
+    {
+        int[] indices = result.Indices;
+        double[] entries = result.Entries;
+        for (int i = start; i < end; i++)
+        {
+            ReadOnlySpan<int> columns = matrix.ColumnsOf(rows[i]);
+            ReadOnlySpan<double> values = matrix.ValuesOf(rows[i]);
+            int first = result.Starts[i], place = first;
+            for (int k = 0; k < columns.Length; k++)
+            {
+                int column = newColumn[columns[k]];
+                if (column >= 0)
+                {
+                    indices[place] = column;
+                    entries[place++] = values[k];
+                }
+            }
+
+            RowSorting.Sort(indices.AsSpan(first..place), entries.AsSpan(first..place));
+        }
+    }
+}
