@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Coarsen.Core;
 
 /// <summary>An immutable mesh of surface or volume elements, with named regions and boundaries.</summary>
@@ -54,6 +56,41 @@ public sealed class Mesh
     /// <summary>What the user should know about how the input was read.</summary>
     internal IReadOnlyList<string> Notices { get; init; } = [];
 
+    /// <summary>The lattice of a structured mesh.</summary>
+    internal Grid? Grid { get; init; }
+
+    internal Lineage? Lineage { get; init; }
+
+    internal ReadOnlySpan<Point> Positions
+    {
+        [MethodImpl(Jit.Inline)]
+        get => MemoryMarshal.Cast<double, Point>(Points);
+    }
+
+    /// <summary>The unit square as n × n squares, each cut by the same diagonal. Its sides are left, right, bottom and top.</summary>
+    public static Mesh UnitSquare(int n) => Rectangle(1, 1, n, n);
+
+    /// <summary>The unit cube as n³ cubes of six tetrahedra. Its sides are left, right (x), front, back (y), bottom and top (z).</summary>
+    public static Mesh UnitCube(int n) => StructuredMeshes.Create([n, n, n], [1, 1, 1]);
+
+    /// <summary>The rectangle [0, width] × [0, height], meshed and named like <see cref="UnitSquare"/>.</summary>
+    public static Mesh Rectangle(double width, double height, int cellsAcross, int cellsUp) =>
+        StructuredMeshes.Create([cellsAcross, cellsUp], [Require.Positive(width, "The width"), Require.Positive(height, "The height")]);
+
+    /// <summary>Halves every edge, the given number of times. The old nodes keep their numbers.</summary>
+    public Mesh Refine(int times = 1)
+    {
+        double growth = Math.Pow(2, Dimension * (double)Require.AtLeast(times, 0, "The number of refinements"));
+        Arrays.RequireRoom(Elements.Items.Length * growth, 20, "The refined mesh and its matrix", "Refine fewer times.");
+        Mesh mesh = this;
+        for (int step = 0; step < times; step++)
+        {
+            mesh = Refinement.Refine(mesh);
+        }
+
+        return mesh;
+    }
+
     /// <summary>The 0-based corner nodes of an element.</summary>
     public ReadOnlySpan<int> NodesOf(int element) => (uint)element < ElementCount
         ? Elements[element]
@@ -61,7 +98,43 @@ public sealed class Mesh
 
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Dimension}D mesh, {NodeCount} nodes, {ElementCount} elements");
+
+    [MethodImpl(Jit.Hot)]
+    internal Point Centroid(int element)
+    {
+        Point sum = default;
+        foreach (int node in Elements[element])
+        {
+            sum = sum.Plus(Positions[node]);
+        }
+
+        return sum.Times(1.0 / Elements[element].Length);
+    }
+
+    /// <summary>An element as a message names it: by the file's number, or else by position.</summary>
+    internal string NameOf(int element)
+    {
+        if (Lineage is { } lineage)
+        {
+            int place = Array.BinarySearch(lineage.FirstChild, element);
+            return lineage.Parent.NameOf(place < 0 ? ~place - 1 : place);
+        }
+
+        return ElementTags is null
+            ? Invariant($"element {element} (counting from 0) near {Centroid(element)}")
+            : Invariant($"element {ElementTags[element]} near {Centroid(element)}");
+    }
 }
 
 /// <summary>A physical group, found by its name or its number.</summary>
-internal sealed record MeshGroup<T>(string Name, int Number, T Members);
+internal sealed record MeshGroup<T>(string Name, int Number, T Members)
+{
+    /// <summary>The members of the groups with this name, or else with this number.</summary>
+    public static T[] Find(IReadOnlyList<MeshGroup<T>> groups, string name, string kind)
+    {
+        T[] found = [.. groups.Where(group => group.Name == name).Select(group => group.Members)];
+        found = found.Length > 0 ? found : [.. groups.Where(group => Invariant($"{group.Number}") == name).Select(group => group.Members)];
+        string known = groups.Count == 0 ? "It has no names." : $"Its names are: {string.Join(", ", groups.Select(group => group.Name).Distinct())}.";
+        return found.Length > 0 ? found : throw Require.Error($"The mesh has no {kind} named '{name}'. {known}");
+    }
+}

@@ -48,6 +48,30 @@ internal static unsafe partial class Arrays
     public static void Copy<T>(ReadOnlySpan<T> source, Span<T> destination) =>
         Loop.Run(source.Length, 4 * Loop.Grain, new CopyJob<T>(source, destination));
 
+    /// <summary>A longer copy, with arbitrary contents behind the old.</summary>
+    public static T[] Resized<T>(T[] array, int length)
+        where T : unmanaged
+    {
+        T[] longer = Uninitialized<T>(length);
+        array.CopyTo(longer, 0);
+        return longer;
+    }
+
+    /// <summary>source[indices[0]], source[indices[1]], ….</summary>
+    public static T[] Gather<T>(T[] source, int[] indices)
+        where T : unmanaged
+    {
+        T[] array = Uninitialized<T>(indices.Length);
+        Loop.Ranges(indices.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                array[i] = source[indices[i]];
+            }
+        });
+        return array;
+    }
+
     /// <summary>0, 1, …, length − 1.</summary>
     [MethodImpl(Jit.Hot)]
     public static int[] Identity(int length)

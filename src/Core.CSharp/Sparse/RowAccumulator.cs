@@ -34,6 +34,22 @@ internal sealed class RowAccumulator
         unused[column] = 0;
     }
 
+    [MethodImpl(Jit.Inline)]
+    public void Add(ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
+    {
+        (double[] sum, byte[] isNew, int[] list, int count) = (sums, unused, used, Count);
+        for (int k = 0; k < columns.Length; k++)
+        {
+            int column = columns[k];
+            sum[column] += values[k];
+            list[count] = column;
+            count += isNew[column];
+            isNew[column] = 0;
+        }
+
+        Count = count;
+    }
+
     /// <summary>Adds factor times a row of the matrix.</summary>
     [MethodImpl(Jit.Inline)]
     public void Add(double factor, CsrMatrix matrix, int row) => AddProduct([row], [factor], 1, matrix);

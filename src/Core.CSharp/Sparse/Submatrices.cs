@@ -6,7 +6,7 @@ internal static class Submatrices
     /// <summary>The rows in the given order, with column j renamed newColumn[j] and dropped where that is negative.</summary>
     public static CsrMatrix Select(CsrMatrix matrix, int[] rows, int[] newColumn, int columnCount)
     {
-        bool keepsAll = columnCount == matrix.ColumnCount;
+        bool keepsAll = columnCount == matrix.ColumnCount && !newColumn.AsSpan().Contains(-1);
         int[] starts = Arrays.Uninitialized<int>(rows.Length + 1);
         Loop.Ranges(rows.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {

@@ -29,6 +29,37 @@ internal static class Lanes
         }
     }
 
+    /// <summary>Fills a block with multiples of vectors, and with zeros where a lane has none.</summary>
+    public static void Interleave((double[]? Vector, double Factor)[] vectors, Rented<double> block, int lanes) =>
+        Loop.Ranges(block.Span.Length / lanes, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            Span<double> rows = block.Span[(start * lanes)..(end * lanes)];
+            rows.Clear();
+            for (int lane = 0; lane < vectors.Length; lane++)
+            {
+                (double[]? vector, double factor) = vectors[lane];
+                for (int i = start, place = lane; vector is not null && i < end; i++, place += lanes)
+                {
+                    rows[place] = factor * vector[i];
+                }
+            }
+        });
+
+    /// <summary>Writes a multiple of each of the first lanes to a vector.</summary>
+    public static void Separate(Rented<double> block, int lanes, (double[] Vector, double Factor)[] vectors) =>
+        Loop.Ranges(block.Span.Length / lanes, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            ReadOnlySpan<double> rows = block.Span;
+            for (int lane = 0; lane < vectors.Length; lane++)
+            {
+                (double[] vector, double factor) = vectors[lane];
+                for (int i = start; i < end; i++)
+                {
+                    vector[i] = factor * rows[(i * lanes) + lane];
+                }
+            }
+        });
+
     private static CoarsenException WrongLength(int length, int rows) =>
         Require.Error($"A vector has the wrong length: {length} entries, where {rows} are needed.");
 }

@@ -1,0 +1,43 @@
+namespace Coarsen.Core;
+
+/// <summary>A part of a mesh on which a condition holds.</summary>
+public sealed class Boundary
+{
+    private readonly string? name;
+    private readonly Func<Point, bool>? predicate;
+
+    private Boundary(string? name, Func<Point, bool>? predicate) => (this.name, this.predicate) = (name, predicate);
+
+    /// <summary>Every face that belongs to one element only.</summary>
+    public static Boundary Whole { get; } = new(null, null);
+
+    /// <summary>A physical group of points, lines or faces, by its name or its number.</summary>
+    public static Boundary Named(string name) => new(Require.NotNull(name), null);
+
+    /// <summary>The boundary nodes that satisfy the predicate, and the faces whose corners all do.</summary>
+    public static Boundary Where(Func<Point, bool> predicate) => new(null, Require.NotNull(predicate));
+
+    internal int[] Nodes(Mesh mesh, Lazy<IndexLists> outer)
+    {
+        int[] nodes = [.. Cells(mesh, outer).SelectMany(cells => cells.Items).Distinct().Where(node => Holds(mesh, node))];
+        return nodes.Length > 0 ? nodes : throw Empty("node");
+    }
+
+    internal int[][] Faces(Mesh mesh, Lazy<IndexLists> outer)
+    {
+        int[][] faces = [.. Cells(mesh, outer)
+            .SelectMany(cells => Enumerable.Range(0, cells.Count).Select(cell => cells[cell].ToArray()))
+            .Where(face => face.Length >= mesh.Dimension && face.All(node => Holds(mesh, node)))];
+        return faces.Length > 0 ? faces : throw Empty(mesh.Dimension == 2 ? "edge" : "face");
+    }
+
+    private IndexLists[] Cells(Mesh mesh, Lazy<IndexLists> outer) =>
+        name is null ? [outer.Value] : MeshGroup<IndexLists>.Find(mesh.Boundaries, name, "boundary");
+
+    private bool Holds(Mesh mesh, int node) => predicate is null || predicate(mesh.Positions[node]);
+
+    private CoarsenException Empty(string kind) =>
+        name is not null ? Require.Error($"The boundary '{name}' holds no {kind}, so the condition on it has no effect.")
+        : predicate is null ? Require.Error($"The mesh is closed and has no boundary to put a condition on.")
+        : Require.Error($"No boundary {kind} satisfies the predicate. Compare coordinates with a tolerance, such as x < 1e-9.");
+}

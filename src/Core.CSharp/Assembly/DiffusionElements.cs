@@ -1,0 +1,166 @@
+namespace Coarsen.Core;
+
+/// <summary>The element matrices and loads of −∇·(a∇u) = f: P1 on simplices, Q1 on other cells.</summary>
+/// <remarks>Without a source function, f = 1.</remarks>
+internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient, Func<Point, double>? source)
+    : ElementSet(mesh.Elements, mesh.NodeCount)
+{
+    private const string SourceName = "The source f";
+
+    public CoefficientValues Coefficient => coefficient;
+
+    /// <summary>Whether a squared determinant is lost in the rounding of its edges' squared lengths.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static bool IsFlat(double squaredDeterminant, double squaredLengths) => !(squaredDeterminant > 1e-28 * squaredLengths);
+
+    public override IndexLists Adjacency() => MeshGraphs.Dual(Rows, RowCount, mesh.Dimension);
+
+    [MethodImpl(Jit.Hot)]
+    public override void Compute(int element, Span<double> matrix, Span<double> load)
+    {
+        ReadOnlySpan<int> corners = Rows[element];
+        if (corners.Length != mesh.Dimension + 1)
+        {
+            Multilinear(element, corners, matrix, load);
+            return;
+        }
+
+        double measure = corners.Length == 3 ? Triangle(element, corners, matrix) : Tetrahedron(element, corners, matrix);
+        if (source is not null && !load.IsEmpty)
+        {
+            SimplexLoad(corners, measure, source, load);
+            return;
+        }
+
+        double share = measure * (corners.Length == 3 ? 1.0 / 3 : 0.25);
+        foreach (ref double entry in load)
+        {
+            entry = share;
+        }
+    }
+
+    /// <summary>The size of a typical element: h for a structured mesh.</summary>
+    [MethodImpl(Jit.Hot)]
+    public double MeshSize()
+    {
+        var plain = new DiffusionElements(mesh, new CoefficientValues([1], null), null);
+        double[] matrix = new double[64], load = new double[8];
+        double measure = 0, cubes = 0;
+        for (int element = 0; element < Count; element++)
+        {
+            int corners = Rows[element].Length;
+            plain.Compute(element, matrix, load.AsSpan(0, corners));
+            measure += DenseVectors.Dot(load.AsSpan(0, corners), [1, 1, 1, 1, 1, 1, 1, 1]);
+            cubes += corners switch { 3 or 6 => 1.0 / 2, 5 => 1.0 / 3, 4 when mesh.Dimension == 3 => 1.0 / 6, _ => 1 };
+        }
+
+        return Math.Pow(measure / cubes, 1.0 / mesh.Dimension);
+    }
+
+    /// <summary>∇φᵢ is the opposite edge, turned by a right angle in the triangle's plane, over twice the area.</summary>
+    [MethodImpl(Jit.Inline)]
+    private double Triangle(int element, ReadOnlySpan<int> corners, Span<double> matrix)
+    {
+        ReadOnlySpan<Point> points = mesh.Positions;
+        Point p0 = points[corners[0]], p1 = points[corners[1]], p2 = points[corners[2]];
+        Point g0 = p2.Minus(p1), g1 = p0.Minus(p2), g2 = p1.Minus(p0), normal = g1.Cross(g2);
+        double squared = normal.Dot(normal), twiceArea = Math.Sqrt(squared);
+        if (IsFlat(squared, g1.Dot(g1) * g2.Dot(g2)))
+        {
+            throw ZeroVolume(element);
+        }
+
+        Point f0 = g0, f1 = g1;
+        if (coefficient.Tensors is not null)
+        {
+            normal = normal.Times(1 / twiceArea);
+            (g1, g2) = (normal.Cross(g1), normal.Cross(g2));
+            (f0, f1) = (coefficient.Flux(element, normal.Cross(g0)), coefficient.Flux(element, g1));
+        }
+
+        // Constants are in the kernel, which gives the diagonal.
+        double weight = coefficient.ScalarOf(element) / (2 * twiceArea);
+        double a = weight * f0.Dot(g1), b = weight * f0.Dot(g2), c = weight * f1.Dot(g2);
+        (matrix[8], matrix[7], matrix[6]) = (-b - c, c, b);
+        (matrix[5], matrix[4], matrix[3]) = (c, -a - c, a);
+        (matrix[2], matrix[1], matrix[0]) = (b, a, -a - b);
+        return twiceArea / 2;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private double Tetrahedron(int element, ReadOnlySpan<int> corners, Span<double> matrix)
+    {
+        ReadOnlySpan<Point> points = mesh.Positions;
+        Point origin = points[corners[0]];
+        Point u = points[corners[1]].Minus(origin), v = points[corners[2]].Minus(origin), w = points[corners[3]].Minus(origin);
+        Point g1 = v.Cross(w), g2 = w.Cross(u), g3 = u.Cross(v), g0 = g1.Plus(g2).Plus(g3).Times(-1);
+        double determinant = Math.Abs(g1.Dot(u));
+        if (IsFlat(determinant * determinant, u.Dot(u) * v.Dot(v) * w.Dot(w)))
+        {
+            throw ZeroVolume(element);
+        }
+
+        double weight = coefficient.ScalarOf(element) / (6 * determinant);
+        Point f0 = coefficient.Flux(element, g0), f1 = coefficient.Flux(element, g1), f2 = coefficient.Flux(element, g2);
+        double a = weight * f0.Dot(g1), b = weight * f0.Dot(g2), c = weight * f0.Dot(g3);
+        double d = weight * f1.Dot(g2), e = weight * f1.Dot(g3), f = weight * f2.Dot(g3);
+        (matrix[15], matrix[14], matrix[13], matrix[12]) = (-c - e - f, f, e, c);
+        (matrix[11], matrix[10], matrix[9], matrix[8]) = (f, -b - d - f, d, b);
+        (matrix[7], matrix[6], matrix[5], matrix[4]) = (e, d, -a - d - e, a);
+        (matrix[3], matrix[2], matrix[1], matrix[0]) = (c, b, a, -a - b - c);
+        return determinant / 6;
+    }
+
+    /// <summary>The rule of degree 2 with one point near each corner.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void SimplexLoad(ReadOnlySpan<int> corners, double measure, Func<Point, double> f, Span<double> load)
+    {
+        int count = corners.Length;
+        double far = (1 - (1 / Math.Sqrt(count + 1))) / count, extra = 1 - (count * far), total = 0;
+        Point common = default;
+        foreach (int node in corners)
+        {
+            common = common.Plus(mesh.Positions[node].Times(far));
+        }
+
+        for (int i = 0; i < count; i++)
+        {
+            total += load[i] = CellQuadrature.Evaluate(f, common.Plus(mesh.Positions[corners[i]].Times(extra)), SourceName);
+        }
+
+        foreach (ref double entry in load)
+        {
+            entry = measure / count * ((far * total) + (extra * entry));
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Multilinear(int element, ReadOnlySpan<int> corners, Span<double> matrix, Span<double> load)
+    {
+        int count = corners.Length;
+        var rule = new CellQuadrature(mesh.Positions, corners, mesh.Dimension == 3);
+        Span<double> values = stackalloc double[8];
+        Span<Point> gradients = stackalloc Point[8];
+        matrix[..(count * count)].Clear();
+        load.Clear();
+        for (int q = 0; q < rule.PointCount; q++)
+        {
+            rule.MoveTo(q, values, gradients);
+            double weight = rule.Weight > 0 ? rule.Weight * coefficient.ScalarOf(element) : throw ZeroVolume(element);
+            for (int i = 0; i < count; i++)
+            {
+                Point flux = coefficient.Flux(element, gradients[i]);
+                for (int j = i; j < count; j++)
+                {
+                    matrix[(j * count) + i] = matrix[(i * count) + j] += weight * flux.Dot(gradients[j]);
+                }
+            }
+
+            double f = load.IsEmpty || source is null ? 1 : CellQuadrature.Evaluate(source, rule.Position, SourceName);
+            DenseVectors.AddScaled(rule.Weight * f, values[..load.Length], load);
+        }
+    }
+
+    private CoarsenException ZeroVolume(int element) =>
+        Require.Error($"The mesh has an element of zero volume{(mesh.Dimension == 2 ? " (area)" : "")}: {mesh.NameOf(element)}. Repair the mesh there.");
+}

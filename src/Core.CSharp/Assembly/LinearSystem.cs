@@ -1,0 +1,144 @@
+using System.Diagnostics;
+
+namespace Coarsen.Core;
+
+/// <summary>An immutable symmetric positive definite system, checked and renumbered, with a default right-hand side.</summary>
+/// <remarks>A Laplacian may be singular: on each component where nothing is fixed, the solution has zero mean.</remarks>
+public sealed class LinearSystem
+{
+    private readonly Constraints constraints;
+    private readonly double[]? load;
+
+    internal LinearSystem(SystemDraft draft, SystemOptions options, long started)
+    {
+        var checks = new MatrixChecks(options.CountRowsFromOne ? 1 : 0);
+        MatrixSurvey survey = draft.Survey ?? MatrixSurvey.Of(draft.Matrix);
+        CsrMatrix? symmetric = survey.Asymmetry == 0 ? null : checks.Symmetrize(draft.Matrix, draft.Numbering);
+        if (survey.FirstNotPositive != int.MaxValue)
+        {
+            throw checks.BadDiagonal(draft.Matrix, survey.FirstNotPositive, draft.Numbering);
+        }
+
+        (Matrix, Numbering, constraints, load) = (draft.Matrix, draft.Numbering, draft.Constraints, draft.Load);
+        Order = LocalityOrdering.For((symmetric ?? Matrix).Pattern);
+        if (Order is not null)
+        {
+            (Matrix, Numbering, constraints) = (Submatrices.Principal(Matrix, Order), Numbering.Reordered(Order), constraints.Reordered(Order));
+            symmetric = symmetric is null ? null : Submatrices.Principal(symmetric, Order);
+            load = load is null ? null : Arrays.Gather(load, Order);
+        }
+
+        symmetric ??= Matrix;
+        checks.RequireMinors(symmetric, Numbering, Diagonals.InverseRoots(Diagonals.Of(symmetric)));
+        NullSpace = survey.MayFloat ? NullSpace.Find(symmetric) : null;
+        Definite = NullSpace?.Pin(symmetric) ?? symmetric;
+        (Mesh, Graph, Elements, Options) = (draft.Mesh, draft.Graph, draft.Elements, options);
+        Modes = Modes.Of(options, Numbering);
+        Notices = Mesh?.Notices ?? Graph?.Notices ?? [];
+        SetupTime = Stopwatch.GetElapsedTime(started);
+    }
+
+    /// <summary>The input's number of rows, nodes or vertices: the length of a solution.</summary>
+    public int Size => Numbering.Size;
+
+    /// <summary>The rows that are not fixed.</summary>
+    public int Unknowns => Matrix.RowCount;
+
+    /// <summary>The stored entries of the matrix over the unknowns.</summary>
+    public int NonZeros => Matrix.NonZeros;
+
+    /// <summary>The mesh that the system was assembled on, if any.</summary>
+    public Mesh? Mesh { get; }
+
+    /// <summary>The graph whose Laplacian this is, if any.</summary>
+    public Graph? Graph { get; }
+
+    /// <summary>What the user should know about how the input was taken.</summary>
+    public IReadOnlyList<string> Notices { get; }
+
+    /// <summary>The matrix in the internal order.</summary>
+    internal CsrMatrix Matrix { get; }
+
+    /// <summary>What preconditioners are built from: the matrix, made exactly symmetric and pinned where it floats.</summary>
+    internal CsrMatrix Definite { get; }
+
+    internal Numbering Numbering { get; }
+
+    /// <summary>For each unknown, its place among the unknowns in the input's order; null where that is its own.</summary>
+    internal int[]? Order { get; }
+
+    internal NullSpace? NullSpace { get; }
+
+    internal ElementSet? Elements { get; }
+
+    internal SystemOptions Options { get; }
+
+    internal Modes? Modes { get; }
+
+    internal TimeSpan SetupTime { get; }
+
+    /// <summary>The system of a matrix, with b = 1. Identity rows whose columns were left in place become fixed values.</summary>
+    public static LinearSystem FromMatrix(CsrMatrix matrix, SystemOptions? options = null) =>
+        Create(options, known => SystemDraft.Of(Require.NotNull(matrix), known));
+
+    /// <summary>Assembles a diffusion equation on a mesh.</summary>
+    public static LinearSystem FromMesh(Mesh mesh, Diffusion? equation = null, SystemOptions? options = null) =>
+        Create(options, known => SystemDraft.Of(Require.NotNull(mesh), equation ?? new Diffusion(), known));
+
+    /// <summary>The Laplacian of a graph, with b = 1. Where nothing is fixed, a component's first vertex takes the outflow.</summary>
+    public static LinearSystem FromGraph(Graph graph, SystemOptions? options = null) =>
+        Create(options, known => SystemDraft.Of(new EdgeElements(Require.NotNull(graph)), known) with { Graph = graph });
+
+    /// <summary>The sum of the user's own element matrices, over this many rows, with b = 1.</summary>
+    public static LinearSystem FromElements(int rowCount, IEnumerable<ElementMatrix> elements, SystemOptions? options = null) =>
+        Create(options, known => SystemDraft.Of(ElementMatrix.Store(Require.AtLeast(rowCount, 1, "The number of rows"), elements, known.BlockSize), known));
+
+    /// <summary>The 0-based input rows that are unknowns, ascending.</summary>
+    public int[] GetUnknownRows() => InInputOrder(Numbering.Inputs());
+
+    /// <summary>The matrix over the unknowns, in the input's order.</summary>
+    public CsrMatrix GetMatrix() => Order is null ? Matrix : Submatrices.Principal(Matrix, Submatrices.Positions(Order, Unknowns));
+
+    /// <summary>The right-hand side over the unknowns, in the input's order: the default one, or b with the fixed values moved over.</summary>
+    public double[] GetRightHandSide(double[]? b = null) => InInputOrder(RightHandSide(b).Values);
+
+    /// <inheritdoc/>
+    public override string ToString() => Invariant($"linear system, {Unknowns} unknowns, {NonZeros} nonzeros");
+
+    /// <summary>A copy of an array over the unknowns, taken from the internal order to the input's.</summary>
+    internal T[] InInputOrder<T>(T[] values)
+        where T : unmanaged => Order is null ? [.. values] : Arrays.Gather(values, Submatrices.Positions(Order, Unknowns));
+
+    internal RightHandSide RightHandSide(double[]? b)
+    {
+        if (b is not null)
+        {
+            Require.Finite(b, "The right-hand side b");
+            return constraints.Apply(Numbering.ToUnknowns(b, "The right-hand side b"), b);
+        }
+
+        double[] values = load ?? Arrays.Filled(Unknowns, 1.0);
+        for (int component = 0; Graph is not null && component < NullSpace?.Members.Count; component++)
+        {
+            values[NullSpace.Members[component].ToArray().MinBy(Numbering.InputOf)] -= NullSpace.Members[component].Length;
+        }
+
+        return constraints.Apply(values, constraints.IdentityRows is null ? values : Arrays.Filled(Size, 1.0));
+    }
+
+    /// <summary>An unknown as a message names it.</summary>
+    internal string NameOf(int unknown)
+    {
+        int row = Numbering.InputOf(unknown), first = Options.CountRowsFromOne ? 1 : 0;
+        return Mesh is not null ? Invariant($"the node at {Mesh.Positions[row]}")
+            : Graph?.Ids is not null ? $"vertex '{Graph.Ids[row]}'"
+            : Invariant($"{(Graph is null ? "row" : "vertex")} {row + first} (counting from {first})");
+    }
+
+    private static LinearSystem Create(SystemOptions? options, Func<SystemOptions, SystemDraft> draft)
+    {
+        long started = Stopwatch.GetTimestamp();
+        options ??= new SystemOptions();
+        return new LinearSystem(draft(options), options, started);
+    }
+}

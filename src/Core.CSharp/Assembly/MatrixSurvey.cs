@@ -1,0 +1,53 @@
+namespace Coarsen.Core;
+
+/// <summary>What one streaming pass tells of a square matrix.</summary>
+/// <param name="Asymmetry">A sum of hashes in which each entry cancels its mirror image: 0 if the two are the same bits.</param>
+/// <param name="FirstNotPositive">The first row that has entries but no positive diagonal, or int.MaxValue.</param>
+/// <param name="MayFloat">Whether a row that sums to zero has no earlier neighbour, as the first row of a floating component has.</param>
+internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositive, bool MayFloat)
+{
+    public static MatrixSurvey Of(CsrMatrix a) => Loop.Map(a.RowCount, (start, end) => Of(a, start, end)).Aggregate(
+        new MatrixSurvey(0, int.MaxValue, false),
+        (all, part) => new MatrixSurvey(all.Asymmetry + part.Asymmetry, Math.Min(all.FirstNotPositive, part.FirstNotPositive), all.MayFloat || part.MayFloat));
+
+    /// <summary>Whether the entries sum to zero within their rounding, also after a round trip through 15 digits.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static bool SumsToZero(ReadOnlySpan<double> values)
+    {
+        double sum = 0, size = 0;
+        foreach (double value in values)
+        {
+            sum += value;
+            size += Math.Abs(value);
+        }
+
+        return Math.Abs(sum) <= (1e-14 + (1e-16 * values.Length)) * size;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static MatrixSurvey Of(CsrMatrix a, int start, int end)
+    {
+        ulong asymmetry = 0;
+        int firstNotPositive = int.MaxValue;
+        bool mayFloat = false;
+        for (int row = start; row < end; row++)
+        {
+            ReadOnlySpan<int> columns = a.ColumnsOf(row);
+            ReadOnlySpan<double> values = a.ValuesOf(row);
+            bool positive = columns.IsEmpty;
+            for (int k = 0; k < columns.Length; k++)
+            {
+                // The key is the same for an entry and its mirror image, and the signed distance is opposite.
+                long distance = (long)columns[k] - row;
+                ulong key = BitConverter.DoubleToUInt64Bits(values[k]) + ((ulong)((long)columns[k] + row) * 0x9E3779B97F4A7C15);
+                asymmetry += (ulong)distance * SeededRandom.Hash(key + ((ulong)(distance * distance) * 0xD1B54A32D192ED03));
+                positive |= (distance == 0) & (values[k] > 0);
+            }
+
+            firstNotPositive = positive ? firstNotPositive : Math.Min(firstNotPositive, row);
+            mayFloat |= (columns.IsEmpty || columns[0] >= row) && SumsToZero(values);
+        }
+
+        return new MatrixSurvey(asymmetry, firstNotPositive, mayFloat);
+    }
+}

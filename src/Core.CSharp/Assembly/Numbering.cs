@@ -1,0 +1,83 @@
+namespace Coarsen.Core;
+
+/// <summary>Which of the input's rows or nodes are unknowns, and the internal order that they are solved in.</summary>
+/// <param name="size">The input's number of rows or nodes.</param>
+/// <param name="inputs">The input row of each unknown; null where every row is an unknown and keeps its place.</param>
+internal sealed class Numbering(int size, int[]? inputs)
+{
+    private int[]? unknownOf;
+
+    public int Size { get; } = size;
+
+    public int Unknowns { get; } = inputs?.Length ?? size;
+
+    /// <summary>The unknown of each input row, or −1.</summary>
+    public int[] UnknownOf => unknownOf ??= inputs is null ? Arrays.Identity(Size) : Submatrices.Positions(inputs, Size);
+
+    /// <summary>The rows that are not marked, in their order.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static Numbering Without(ReadOnlySpan<bool> excluded)
+    {
+        int[] kept = Arrays.Uninitialized<int>(excluded.Count(false));
+        for (int row = 0, count = 0; count < kept.Length; row++)
+        {
+            kept[count] = row;
+            count += excluded[row] ? 0 : 1;
+        }
+
+        return new Numbering(excluded.Length, kept.Length == excluded.Length ? null : kept);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public int InputOf(int unknown) => inputs is null ? unknown : inputs[unknown];
+
+    public int[] Inputs() => inputs ?? Arrays.Identity(Size);
+
+    /// <summary>The same unknowns, with the old number of each given in the new order.</summary>
+    public Numbering Reordered(int[] order) => new(Size, inputs is null ? order : Arrays.Gather(inputs, order));
+
+    /// <summary>The unknowns' entries of an array with one entry to an input row, or one to an unknown in the input's order.</summary>
+    public T[] ToUnknowns<T>(T[] values, string name)
+        where T : unmanaged
+    {
+        if (values.Length == Size)
+        {
+            return inputs is null ? Arrays.Copy<T>(values) : Arrays.Gather(values, inputs);
+        }
+
+        if (values.Length != Unknowns)
+        {
+            string alternative = Unknowns == Size ? "" : Invariant($" (or {Unknowns}, without the fixed ones)");
+            throw Require.Error($"{name} has the wrong length: {values.Length} entries, where {Size} are needed{alternative}.");
+        }
+
+        var result = new T[Unknowns];
+        int next = 0;
+        foreach (int unknown in UnknownOf.Where(unknown => unknown >= 0))
+        {
+            result[unknown] = values[next++];
+        }
+
+        return result;
+    }
+
+    /// <summary>One value to an input row: the unknowns', and elsewhere the background's or 0. May return its argument.</summary>
+    public double[] ToInput(double[] unknowns, double[]? background)
+    {
+        if (inputs is null)
+        {
+            return unknowns;
+        }
+
+        double[] result = background is not null ? Arrays.Copy<double>(background)
+            : Unknowns == Size ? Arrays.Uninitialized<double>(Size) : Arrays.Filled(Size, 0.0);
+        Loop.Ranges(Unknowns, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                result[inputs[i]] = unknowns[i];
+            }
+        });
+        return result;
+    }
+}

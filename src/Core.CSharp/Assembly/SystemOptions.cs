@@ -1,0 +1,33 @@
+namespace Coarsen.Core;
+
+/// <summary>What is known of a system besides its matrix.</summary>
+public sealed record SystemOptions
+{
+    /// <summary>The 0-based rows, nodes or vertices whose value is 0.</summary>
+    public IReadOnlyList<int> FixedRows { get; init; } = [];
+
+    /// <summary>The unknowns to a node, which are consecutive rows and are aggregated together.</summary>
+    public int BlockSize { get; init; } = 1;
+
+    /// <summary>Vectors that the coarse spaces must hold, each with one entry to a row. The default is the constant of each of a node's unknowns.</summary>
+    public IReadOnlyList<double[]> NearNullspace { get; init; } = [];
+
+    /// <summary>Whether messages count rows from 1, as files do.</summary>
+    public bool CountRowsFromOne { get; init; }
+
+    internal bool[] MarkFixed(int size)
+    {
+        if (size % Require.AtLeast(BlockSize, 1, "The block size") != 0)
+        {
+            throw Require.Error($"The block size {BlockSize} does not divide the {size} rows.");
+        }
+
+        bool[] isFixed = new bool[size];
+        foreach (int row in FixedRows)
+        {
+            isFixed[(uint)row < size ? row : throw Require.Error($"The fixed vertex {row} is out of range: there are {size}, counted from 0.")] = true;
+        }
+
+        return isFixed;
+    }
+}

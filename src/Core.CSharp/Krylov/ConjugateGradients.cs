@@ -1,0 +1,78 @@
+namespace Coarsen.Core;
+
+/// <summary>Preconditioned conjugate gradients. An iteration allocates nothing.</summary>
+internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<double> preconditioner, InnerProduct inner, SolveOptions options)
+    : Iteration(a, preconditioner, inner, options)
+{
+    // Below this relative residual, a quadratic form may lose its sign to rounding.
+    private const double RoundingLevel = 1e-11;
+
+    [MethodImpl(Jit.Hot)]
+    protected override void Run(Span<double> r, Span<double> x, Progress[] lanes)
+    {
+        using Rented<double> direction = Pool.Rent<double>(r.Length), work = Pool.Rent<double>(r.Length);
+        Span<double> p = direction.Span, q = work.Span, z = work.Span;
+        Span<double> alpha = stackalloc double[lanes.Length], beta = stackalloc double[lanes.Length];
+        Span<double> rz = stackalloc double[lanes.Length], sums = stackalloc double[lanes.Length];
+        Preconditioner.Apply(r, p);
+        Dot(r, p, rz);
+        while (true)
+        {
+            MultiplyAndDot(p, q, sums);
+            for (int lane = 0; lane < lanes.Length; lane++)
+            {
+                alpha[lane] = Proceeds(lanes[lane], rz[lane]) && Proceeds(lanes[lane], sums[lane]) ? rz[lane] / sums[lane] : 0;
+            }
+
+            KrylovKernels.Descend(alpha, q, r, sums);
+            Inner.CompleteSums(sums);
+            Report(sums, lanes);
+            if (!AnyActive(lanes))
+            {
+                KrylovKernels.Advance(alpha, beta, z, x, p);
+                return;
+            }
+
+            Preconditioner.Apply(r, z);
+            Dot(r, z, sums);
+            for (int lane = 0; lane < lanes.Length; lane++)
+            {
+                (beta[lane], rz[lane]) = (lanes[lane].Active ? sums[lane] / rz[lane] : 0, sums[lane]);
+            }
+
+            KrylovKernels.Advance(alpha, beta, z, x, p);
+        }
+    }
+
+    /// <summary>Both rᵀBr and pᵀAp are positive if A is positive definite, since every preconditioner here then is.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static bool Proceeds(Progress lane, double form)
+    {
+        if (lane.Active && !(form > 0))
+        {
+            lane.Interrupt();
+            if (lane.Relative > RoundingLevel)
+            {
+                throw Indefinite(lane.Iterations + 1, form);
+            }
+        }
+
+        return lane.Active;
+    }
+
+    private static CoarsenException Indefinite(int iteration, double form) => MatrixChecks.NotPositiveDefinite(
+        Invariant($"conjugate gradients met a direction of curvature {form:G3} in iteration {iteration}, so it is indefinite or singular"));
+
+    [MethodImpl(Jit.Hot)]
+    private void MultiplyAndDot(ReadOnlySpan<double> p, Span<double> q, Span<double> sums)
+    {
+        if (sums.Length == 1)
+        {
+            sums[0] = Inner.CompleteSum(A.Pass(1, p, new Update<double>(q) { DotWith = p }));
+            return;
+        }
+
+        A.Apply(p, q);
+        Dot(p, q, sums);
+    }
+}

@@ -1,0 +1,43 @@
+namespace Coarsen.Core;
+
+/// <summary>Completes sums and maxima over the rows held here to ones over all rows. In one process they are complete already.</summary>
+internal class InnerProduct
+{
+    public static InnerProduct Local { get; } = new();
+
+    public virtual void CompleteSums(Span<double> sums)
+    {
+    }
+
+    public virtual double CompleteMaximum(double maximum) => maximum;
+
+    [MethodImpl(Jit.Hot)]
+    public double CompleteSum(double sum)
+    {
+        CompleteSums(new Span<double>(ref sum));
+        return sum;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        double sum = 0;
+        KrylovKernels.Dot(x, y, new Span<double>(ref sum));
+        return CompleteSum(sum);
+    }
+
+    /// <summary>The power of two that brings the largest entry near 1, so that no square overflows; 1 for a zero vector.</summary>
+    public double Normalizer(double[] x)
+    {
+        double[] parts = Loop.Map(x.Length, (start, end) => Math.Abs(System.Numerics.Tensors.TensorPrimitives.MaxMagnitude(x.AsSpan(start..end))), 8 * Loop.Grain);
+        double largest = CompleteMaximum(parts.Length == 0 ? 0 : parts.Max());
+        return largest == 0 ? 1 : Math.ScaleB(1, Math.Clamp(-Math.ILogB(largest), -1000, 1000));
+    }
+
+    /// <summary>‖factor · x‖.</summary>
+    public double Norm(double[] x, double factor)
+    {
+        using var scaled = Pool.Rent<double>(x.Length);
+        return Math.Sqrt(CompleteSum(new Update<double>(scaled.Span) { First = new(factor, x), DotWith = scaled.Span }.Run()));
+    }
+}

@@ -1,0 +1,114 @@
+namespace Coarsen.Core;
+
+/// <summary>The two ends of a spectrum, or an error allowed at each.</summary>
+internal readonly record struct Ends(double Lowest, double Highest);
+
+/// <summary>The extreme eigenvalues of BA, for symmetric positive definite A and B, by Lanczos from a seeded random start.</summary>
+/// <remarks>It stops when the extreme Ritz values have converged, which can be long after a residual would have.</remarks>
+internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
+{
+    private const int MostSteps = 200_000;
+
+    public InnerProduct Inner { get; init; } = InnerProduct.Local;
+
+    /// <summary>The nullspace of a singular A, whose eigenvalues do not count.</summary>
+    public NullSpace? NullSpace { get; init; }
+
+    /// <summary>A's diagonal, which shapes the start so that a badly scaled matrix hides no eigenvector from it.</summary>
+    public double[]? Diagonal { get; init; }
+
+    public ulong Seed { get; init; } = 1;
+
+    /// <summary>κ(BA).</summary>
+    public double ConditionNumber()
+    {
+        Ends ends = Spectrum(found => new Ends(2e-5 * found.Lowest, 2e-5 * found.Highest));
+        return ends.Lowest > 0 ? ends.Highest / ends.Lowest : throw Indefinite();
+    }
+
+    /// <summary>‖I − BA‖ in the norm of A. Both it and its distance from 1 are found to about four digits.</summary>
+    public double ConvergenceFactor()
+    {
+        static double Factor(Ends ends) => Math.Max(0, Math.Max(1 - ends.Lowest, ends.Highest - 1));
+        Ends ends = Spectrum(found =>
+        {
+            // The end that does not decide needs only to be told apart from the one that does.
+            double factor = Factor(found), error = Math.Max(1e-13, 1e-4 * (factor < 1 ? Math.Min(factor, 1 - factor) : factor));
+            return new Ends(Math.Max(error, 0.02 * (factor - (1 - found.Lowest))), Math.Max(error, 0.02 * (factor - (found.Highest - 1))));
+        });
+        return ends.Lowest > 0 ? Factor(ends) : throw Indefinite();
+    }
+
+    /// <summary>λmax(BA), from below, to about this relative error.</summary>
+    public double Highest(double error) => Spectrum(found => new Ends(double.PositiveInfinity, error * found.Highest)).Highest;
+
+    /// <summary>The extreme Ritz values after at most this many steps: inside the spectrum, and cheap.</summary>
+    public Ends Estimate(int steps) => Spectrum(_ => default, steps);
+
+    private static CoarsenException Indefinite() => MatrixChecks.NotPositiveDefinite("the Lanczos process found an eigenvalue that is not positive");
+
+    /// <summary>Converged if the residual proves it, or if it is moderate and the last third of the steps hardly moved the value.</summary>
+    private static bool Converged(Tridiagonal t, int sign, (double Value, double Residual) ritz, double error) =>
+        ritz.Residual <= 0.05 * error
+        || (t.Size >= 12 && ritz.Residual <= 100 * error && Math.Abs(ritz.Value - t.Extreme(sign, 2 * t.Size / 3).Value) <= error);
+
+    private Ends Spectrum(Func<Ends, Ends> allowedError, int steps = int.MaxValue)
+    {
+        using Rented<double> first = Pool.Rent<double>(a.Rows), second = Pool.Rent<double>(a.Rows), work = Pool.Rent<double>(a.Rows);
+        Span<double> v = first.Span, previous = second.Span, z = work.Span;
+        Start(v);
+        double norm = Norm(v, z), previousNorm = double.PositiveInfinity, largest = 0;
+        if (norm == 0)
+        {
+            return new Ends(1, 1);
+        }
+
+        // v is a residual with z = Bv. Neither is normalised in place: the next pass divides by the norm.
+        var t = new Tridiagonal();
+        for (int nextCheck = 1; t.Size < MostSteps;)
+        {
+            var update = new Update<double>(previous) { First = new(-norm / previousNorm, previous), DotWith = z };
+            double alpha = Inner.CompleteSum(a.Pass(1 / norm, z, update)) / norm;
+            new Update<double>(previous) { First = new(1, previous), Second = new(-alpha / norm, v) }.Run();
+            Span<double> next = previous;
+            previous = v;
+            v = next;
+            largest = Math.Max(largest, Math.Abs(alpha));
+            (previousNorm, norm) = (norm, Norm(v, z, 1e-7 * largest));
+            t.Add(alpha, norm);
+            bool exhausted = norm <= 1e-14 * largest || t.Size >= steps;
+            if (t.Size >= nextCheck || exhausted)
+            {
+                nextCheck = t.Size + 1 + (t.Size / 25);
+                (double Value, double Residual) low = t.Extreme(1, t.Size), high = t.Extreme(-1, t.Size);
+                var ends = new Ends(low.Value, high.Value);
+                Ends error = allowedError(ends);
+                if (exhausted || ends.Lowest < -1e-10 * largest || (t.Size >= 4 && Converged(t, 1, low, error.Lowest) && Converged(t, -1, high, error.Highest)))
+                {
+                    return ends;
+                }
+            }
+        }
+
+        throw Require.Error($"The extreme eigenvalues did not converge in {MostSteps} Lanczos steps; the condition number is above {t.Extreme(-1, t.Size).Value / t.Extreme(1, t.Size).Value:0.0e0}. Use a stronger preconditioner.");
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Start(Span<double> v)
+    {
+        new SeededRandom(SeededRandom.Hash(Seed)).Fill(v);
+        for (int i = 0; Diagonal is not null && i < v.Length; i++)
+        {
+            v[i] *= Math.Sqrt(Diagonal[i]);
+        }
+    }
+
+    /// <summary>z = Bv, and the norm of v in B. A square below zero is rounding if the norm would be below the noise.</summary>
+    private double Norm(Span<double> v, Span<double> z, double noise = 0)
+    {
+        NullSpace?.Project(v);
+        b.Apply(v, z);
+        double square = Inner.Dot(v, z);
+        return square >= -noise * noise ? Math.Sqrt(Math.Max(0, square)) : throw Indefinite();
+    }
+}

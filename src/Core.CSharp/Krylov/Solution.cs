@@ -1,0 +1,56 @@
+namespace Coarsen.Core;
+
+/// <summary>Why an iteration stopped.</summary>
+public enum SolveStatus
+{
+    /// <summary>The true residual meets the tolerance.</summary>
+    Converged,
+
+    /// <summary>The iterations ran out.</summary>
+    IterationLimit,
+
+    /// <summary>Rounding keeps the true residual above the tolerance.</summary>
+    Stagnated,
+
+    /// <summary>The residual grew without bound, or is not a number.</summary>
+    Diverged,
+
+    /// <summary>The caller asked to stop.</summary>
+    Cancelled,
+}
+
+/// <summary>The result of a solve, converged or not.</summary>
+public sealed class Solution
+{
+    internal Solution()
+    {
+    }
+
+    /// <summary>Converged, or why not.</summary>
+    public SolveStatus Status { get; internal init; }
+
+    /// <summary>One value to an input row or node, in the input's order, the fixed ones included.</summary>
+    public double[] X { get; internal init; } = [];
+
+    /// <summary>The number of iterations.</summary>
+    public int Iterations => History.Length - 1;
+
+    /// <summary>The true ‖b − Ax‖/‖b‖, recomputed at the end.</summary>
+    public double Residual => History[^1];
+
+    /// <summary>The relative residual at the start and after each iteration.</summary>
+    public double[] History { get; internal init; } = [0];
+
+    /// <summary>bᵀx over the unknowns.</summary>
+    public double Energy { get; internal init; }
+
+    /// <summary>The time that the system and the preconditioner took to build, also where they were reused.</summary>
+    public TimeSpan SetupTime { get; internal init; }
+
+    /// <summary>The time of this solve; in a block solve, of the whole block.</summary>
+    public TimeSpan SolveTime { get; internal init; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Invariant(
+        $"{Status} after {Iterations} iteration{(Iterations == 1 ? "" : "s")}: residual {Residual:0.0e0}, energy {Energy:G9}, setup {SetupTime.TotalSeconds:0.000} s, solve {SolveTime.TotalSeconds:0.000} s");
+}

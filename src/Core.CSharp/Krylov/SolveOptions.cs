@@ -1,0 +1,35 @@
+namespace Coarsen.Core;
+
+/// <summary>When an iteration stops, where it starts, and who is told.</summary>
+public sealed record SolveOptions
+{
+    /// <summary>Converged once ‖b − Ax‖ ≤ Tolerance · ‖b‖.</summary>
+    public double Tolerance { get; init; } = 1e-8;
+
+    /// <summary>Converged also once ‖b − Ax‖ ≤ AbsoluteTolerance.</summary>
+    public double AbsoluteTolerance { get; init; }
+
+    /// <summary>The most iterations.</summary>
+    public int MaxIterations { get; init; } = 10_000;
+
+    /// <summary>The start, shaped like a solution; null for zero.</summary>
+    public double[]? InitialGuess { get; init; }
+
+    /// <summary>Called after each iteration with its number and the relative residual (in a block solve, the largest).</summary>
+    public Action<int, double>? Callback { get; init; }
+
+    /// <summary>Stops the solve after the current iteration, with the status Cancelled and the iterate so far.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>For a singular system: remove the mean of b on each floating component, where otherwise that is an error.</summary>
+    public bool ProjectRightHandSide { get; init; }
+
+    internal SolveOptions Checked()
+    {
+        Require.NotNegative(Tolerance, "The tolerance");
+        Require.NotNegative(AbsoluteTolerance, "The absolute tolerance");
+        Require.AtLeast(MaxIterations, 0, "The iteration limit");
+        Require.Finite(InitialGuess, "The initial guess");
+        return this;
+    }
+}

@@ -1,0 +1,118 @@
+using System.Diagnostics;
+
+namespace Coarsen.Core;
+
+/// <summary>Takes right-hand sides from the user's order to an <see cref="Iteration"/>, and the solutions back.</summary>
+/// <remarks>Each right-hand side is scaled by a power of two, which changes no bit of the result and keeps squares in range.</remarks>
+internal sealed class SystemSolver(LinearSystem system, Iteration method, SolveOptions options, TimeSpan setupTime)
+{
+    private readonly InnerProduct inner = InnerProduct.Local;
+
+    /// <summary>Solves up to eight right-hand sides together; null stands for the system's own.</summary>
+    public Solution[] Solve(IReadOnlyList<double[]?> sides)
+    {
+        long started = Stopwatch.GetTimestamp();
+        Lane[] used = [.. sides.Select(Prepare)];
+        int width = used.Length == 1 ? 1 : Lanes.Width, n = system.Unknowns;
+        Arrays.RequireRoom((double)n * width, 8 * sizeof(double), "The vectors of the solve", "Solve the right-hand sides one by one.");
+        Progress[] lanes = [.. used.Select(lane => lane.Progress), .. Enumerable.Range(0, width - used.Length).Select(_ => new Progress(1, 0, options))];
+        double[]? guess = options.InitialGuess is null ? null : system.Numbering.ToUnknowns(options.InitialGuess, "The initial guess");
+        double[][] unknowns = new double[used.Length][];
+        using (Rented<double> b = Pool.Rent<double>(n * width), x = Pool.Rent<double>(n * width))
+        {
+            // With b = 0 the solution is 0, whatever the guess.
+            Lanes.Interleave([.. used.Select(lane => (lane.Rhs.Values, lane.Scale))], b, width);
+            Lanes.Interleave([.. used.Select(lane => (lane.IsZero ? null : guess, lane.Scale))], x, width);
+            method.Solve(b.Span, x.Span, guess is not null, lanes);
+            Lanes.Separate(x, width, [.. used.Select((lane, index) => (unknowns[index] = Arrays.Uninitialized<double>(n), 1 / lane.Scale))]);
+        }
+
+        Solution[] solutions = [.. used.Select((lane, index) => Finish(lane, unknowns[index], started))];
+        Array.ForEach(lanes, lane => lane.Dispose());
+        return solutions;
+    }
+
+    private Lane Prepare(double[]? b)
+    {
+        RightHandSide rhs = system.RightHandSide(b);
+        double scale = inner.Normalizer(rhs.Reference), norm = inner.Norm(rhs.Reference, scale);
+        if (!double.IsFinite(norm))
+        {
+            throw Require.Error($"The right-hand side must be finite, but overflows. Rescale the problem.");
+        }
+
+        double[] given = rhs.Values;
+        if (system.NullSpace is { } nullSpace)
+        {
+            double[] projected = Arrays.Copy<double>(given);
+            nullSpace.Project(projected);
+            if (!options.ProjectRightHandSide)
+            {
+                RequireConsistent(nullSpace, given, Math.Max(1e-12, 0.1 * options.Tolerance) * norm / scale);
+            }
+            else if (inner.Norm(projected, scale) is var rest)
+            {
+                // What is left of a b that lay wholly in the nullspace is rounding.
+                (norm, given) = rest > 1e-14 * norm ? (rest, projected) : (0, projected = new double[projected.Length]);
+            }
+
+            rhs = rhs with { Values = projected };
+        }
+
+        double target = Math.Max(options.Tolerance * norm, options.AbsoluteTolerance * scale);
+        return new Lane(rhs, given, scale, norm == 0, new Progress(norm, target, options));
+    }
+
+    private void RequireConsistent(NullSpace nullSpace, double[] b, double allowed)
+    {
+        for (int component = 0; component < nullSpace.Members.Count; component++)
+        {
+            double mean = nullSpace.Mean(component, b);
+            if (Math.Abs(mean) * Math.Sqrt(nullSpace.Members[component].Length) > allowed)
+            {
+                int[] members = nullSpace.Members[component].ToArray();
+                throw Require.Error(
+                    $"The system is singular and has no solution: nothing is fixed in the component of {members.Length} unknowns that holds {system.NameOf(members.MinBy(system.Numbering.InputOf))}, so b must sum to zero there, but it sums to {mean * members.Length:G6}. Fix a vertex in it, or set the option ProjectRightHandSide to project b.");
+            }
+        }
+    }
+
+    private Solution Finish(Lane lane, double[] x, long started)
+    {
+        Progress progress = lane.Progress;
+        if (system.NullSpace is { } nullSpace)
+        {
+            nullSpace.Project(x);
+            double[] residual = Arrays.Uninitialized<double>(x.Length);
+            system.Matrix.Operator.Residual(lane.Given, x, residual);
+            progress.Revise(inner.Norm(residual, lane.Scale));
+        }
+
+        if (progress.Status != SolveStatus.Diverged && !double.IsFinite(inner.Norm(x, inner.Normalizer(x))))
+        {
+            throw Require.Error($"The solution overflows the range of double precision. Rescale the matrix or the right-hand side.");
+        }
+
+        double energy = inner.Dot(lane.Given, x);
+        double[] values = system.Numbering.ToInput(x, lane.Rhs.Fixed);
+        if (system.Mesh?.HigherOrderNodes is { } weights)
+        {
+            double[] corners = [.. values];
+            weights.Multiply(corners, values);
+            Array.ForEach([.. Enumerable.Range(0, values.Length).Where(node => weights.ColumnsOf(node).IsEmpty)], node => values[node] = corners[node]);
+        }
+
+        return new Solution
+        {
+            Status = progress.Status ?? SolveStatus.Stagnated,
+            X = values,
+            History = progress.History,
+            Energy = energy,
+            SetupTime = setupTime,
+            SolveTime = Stopwatch.GetElapsedTime(started),
+        };
+    }
+
+    /// <summary>Rhs is what the iteration solves for, and Given what the residual is reported against.</summary>
+    private sealed record Lane(RightHandSide Rhs, double[] Given, double Scale, bool IsZero, Progress Progress);
+}
