@@ -41,14 +41,14 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
 
     /// <summary>The size of a typical element: h for a structured mesh.</summary>
     [MethodImpl(Jit.Hot)]
-    public double MeshSize()
+    public static double MeshSize(Mesh mesh)
     {
         var plain = new DiffusionElements(mesh, new CoefficientValues([1], null), null);
         double[] matrix = new double[64], load = new double[8];
         double measure = 0, cubes = 0;
-        for (int element = 0; element < Count; element++)
+        for (int element = 0; element < mesh.ElementCount; element++)
         {
-            int corners = Rows[element].Length;
+            int corners = mesh.Elements[element].Length;
             plain.Compute(element, matrix, load.AsSpan(0, corners));
             measure += DenseVectors.Dot(load.AsSpan(0, corners), [1, 1, 1, 1, 1, 1, 1, 1]);
             cubes += corners switch { 3 or 6 => 1.0 / 2, 5 => 1.0 / 3, 4 when mesh.Dimension == 3 => 1.0 / 6, _ => 1 };

@@ -12,7 +12,7 @@ internal abstract class ElementSet(IndexLists rows, int rowCount)
     public int Count => Rows.Count;
 
     /// <summary>Which elements are neighbours, for agglomeration.</summary>
-    public abstract IndexLists Adjacency();
+    public virtual IndexLists Adjacency() => MeshGraphs.Dual(Rows, RowCount, 1);
 
     /// <summary>Writes an element's matrix row by row, and its share of the load if that span is not empty.</summary>
     public abstract void Compute(int element, Span<double> matrix, Span<double> load);
@@ -21,8 +21,6 @@ internal abstract class ElementSet(IndexLists rows, int rowCount)
 /// <summary>A graph's edges, each with the matrix w·[1 −1; −1 1].</summary>
 internal sealed class EdgeElements(Graph graph) : ElementSet(IndexLists.Uniform(graph.Ends, 2), graph.VertexCount)
 {
-    public override IndexLists Adjacency() => MeshGraphs.Dual(Rows, RowCount, 1);
-
     [MethodImpl(Jit.Hot)]
     public override void Compute(int element, Span<double> matrix, Span<double> load)
     {

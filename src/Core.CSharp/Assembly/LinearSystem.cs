@@ -126,6 +126,18 @@ public sealed class LinearSystem
         return constraints.Apply(values, constraints.IdentityRows is null ? values : Arrays.Filled(Size, 1.0));
     }
 
+    /// <summary>One value to an input row: the unknowns', the fixed ones, and those of higher-order nodes from their corners.</summary>
+    internal double[] ToSolution(double[] unknowns, double[]? fixedValues)
+    {
+        double[] values = Numbering.ToInput(unknowns, fixedValues);
+        if (Mesh?.HigherOrderNodes is { } weights)
+        {
+            weights.Operator.AddTo(Arrays.Copy<double>(values), values, values);
+        }
+
+        return values;
+    }
+
     /// <summary>An unknown as a message names it.</summary>
     internal string NameOf(int unknown)
     {

@@ -61,6 +61,9 @@ internal sealed class Numbering(int size, int[]? inputs)
         return result;
     }
 
+    /// <summary>The label of each input row's unknown, and −1 for a fixed row.</summary>
+    public int[] ToInputLabels(int[] labels) => Array.ConvertAll(UnknownOf, unknown => unknown < 0 ? -1 : labels[unknown]);
+
     /// <summary>One value to an input row: the unknowns', and elsewhere the background's or 0. May return its argument.</summary>
     public double[] ToInput(double[] unknowns, double[]? background)
     {

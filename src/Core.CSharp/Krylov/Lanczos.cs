@@ -47,10 +47,11 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
 
     private static CoarsenException Indefinite() => MatrixChecks.NotPositiveDefinite("the Lanczos process found an eigenvalue that is not positive");
 
-    /// <summary>Converged if the residual proves it, or if it is moderate and the last third of the steps hardly moved the value.</summary>
+    /// <summary>Converged if the residual proves it, or if it is small and the second half of the steps hardly moved the value.</summary>
+    /// <remarks>A Ritz value can rest on the second eigenvalue while the first, faint in the start, grows. Twice the steps square that growth.</remarks>
     private static bool Converged(Tridiagonal t, int sign, (double Value, double Residual) ritz, double error) =>
-        ritz.Residual <= 0.05 * error
-        || (t.Size >= 12 && ritz.Residual <= 100 * error && Math.Abs(ritz.Value - t.Extreme(sign, 2 * t.Size / 3).Value) <= error);
+        ritz.Residual <= 0.02 * error
+        || (t.Size >= 16 && ritz.Residual <= 30 * error && Math.Abs(ritz.Value - t.Extreme(sign, t.Size / 2).Value) <= 3 * error);
 
     private Ends Spectrum(Func<Ends, Ends> allowedError, int steps = int.MaxValue)
     {

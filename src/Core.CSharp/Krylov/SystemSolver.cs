@@ -94,18 +94,10 @@ internal sealed class SystemSolver(LinearSystem system, Iteration method, SolveO
         }
 
         double energy = inner.Dot(lane.Given, x);
-        double[] values = system.Numbering.ToInput(x, lane.Rhs.Fixed);
-        if (system.Mesh?.HigherOrderNodes is { } weights)
-        {
-            double[] corners = [.. values];
-            weights.Multiply(corners, values);
-            Array.ForEach([.. Enumerable.Range(0, values.Length).Where(node => weights.ColumnsOf(node).IsEmpty)], node => values[node] = corners[node]);
-        }
-
         return new Solution
         {
             Status = progress.Status ?? SolveStatus.Stagnated,
-            X = values,
+            X = system.ToSolution(x, lane.Rhs.Fixed),
             History = progress.History,
             Energy = energy,
             SetupTime = setupTime,

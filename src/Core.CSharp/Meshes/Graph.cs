@@ -22,7 +22,7 @@ public sealed class Graph
     internal double[] Weights { get; }
 
     /// <summary>What the file called each vertex; null where vertices go by position.</summary>
-    internal IReadOnlyList<string>? Ids { get; init; }
+    public IReadOnlyList<string>? Ids { get; internal init; }
 
     /// <summary>What the user should know about how the input was read.</summary>
     internal IReadOnlyList<string> Notices { get; init; } = [];

@@ -25,10 +25,10 @@ public sealed class Mesh
     public ReadOnlySpan<double> Coordinates => Points;
 
     /// <summary>The names of the regions. A group without a name goes by its number.</summary>
-    public IReadOnlyList<string> RegionNames => [.. Regions.Select(group => group.Name)];
+    public IReadOnlyList<string> RegionNames => [.. Regions.Select(group => group.Name).Distinct()];
 
     /// <summary>The names of the boundary groups. A group without a name goes by its number.</summary>
-    public IReadOnlyList<string> BoundaryNames => [.. Boundaries.Select(group => group.Name)];
+    public IReadOnlyList<string> BoundaryNames => [.. Boundaries.Select(group => group.Name).Distinct()];
 
     internal double[] Points { get; }
 

@@ -80,6 +80,35 @@ internal static class Diagonals
         return diagonal;
     }
 
+    /// <summary>The largest magnitude in each column.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static double[] ColumnPeaks(CsrMatrix a)
+    {
+        double[] peaks = new double[a.ColumnCount];
+        for (int k = 0; k < a.NonZeros; k++)
+        {
+            peaks[a.Indices[k]] = Math.Max(peaks[a.Indices[k]], Math.Abs(a.Entries[k]));
+        }
+
+        return peaks;
+    }
+
+    /// <summary>diag(left) · A · diag(right), where null is the identity. Equal scalings keep symmetry exactly.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static CsrMatrix Scaled(CsrMatrix a, double[]? left, double[] right)
+    {
+        double[] entries = Arrays.Uninitialized<double>(a.NonZeros);
+        for (int row = 0; row < a.RowCount; row++)
+        {
+            for (int k = a.Starts[row]; k < a.Starts[row + 1]; k++)
+            {
+                entries[k] = a.Entries[k] * ((left is null ? 1 : left[row]) * right[a.Indices[k]]);
+            }
+        }
+
+        return new CsrMatrix(a.ColumnCount, a.Starts, a.Indices, entries);
+    }
+
     /// <summary>The square matrix with these entries on its diagonal.</summary>
     public static CsrMatrix ToMatrix(double[] diagonal) =>
         new(diagonal.Length, Arrays.Identity(diagonal.Length + 1), Arrays.Identity(diagonal.Length), diagonal);

@@ -8,6 +8,9 @@ internal static class RowBuilder
     /// <summary>Writes the rows from start to end to the buffer, and the length of each to lengths[row + 1].</summary>
     public delegate void RangeWriter<in TScratch>(int start, int end, TScratch scratch, RowBuffer buffer, int[] lengths);
 
+    /// <summary>Shortens a finished row in place, and returns its new length.</summary>
+    public delegate int RowEdit(Span<int> columns, Span<double> values);
+
     public static CsrMatrix Build<TScratch>(int rowCount, int columnCount, int grain, Func<TScratch> create, RangeWriter<TScratch> write)
     {
         int[] starts = Arrays.Uninitialized<int>(rowCount + 1);
@@ -35,7 +38,7 @@ internal static class RowBuilder
     }
 
     /// <summary>The matrix whose rows a thread's adder, made by <paramref name="createAdder"/>, sums into an accumulator.</summary>
-    public static CsrMatrix Accumulate(int rowCount, int columnCount, Func<Action<int, RowAccumulator>> createAdder) =>
+    public static CsrMatrix Accumulate(int rowCount, int columnCount, Func<Action<int, RowAccumulator>> createAdder, RowEdit? edit = null) =>
         Build(
             rowCount,
             columnCount,
@@ -48,7 +51,7 @@ internal static class RowBuilder
                     own.Add(row, own.Sums);
                     buffer.Reserve(row, own.Sums.Count, out Span<int> columns, out Span<double> values);
                     own.Sums.Drain(columns, values);
-                    buffer.Commit(lengths[row + 1] = columns.Length);
+                    buffer.Commit(lengths[row + 1] = edit is null ? columns.Length : edit(columns, values));
                 }
             });
 

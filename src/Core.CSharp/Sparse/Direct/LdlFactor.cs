@@ -43,8 +43,13 @@ internal sealed class LdlFactor : SingleVectorOperator
 
     public int DroppedPivots { get; private set; }
 
-    /// <summary>The row of the first negative pivot, or −1.</summary>
-    public int FirstNegativeRow { get; private set; } = -1;
+    /// <summary>As the other overload, but first refuses a factor that would outgrow the memory.</summary>
+    public static LdlFactor? OfSemidefinite(CsrMatrix a, string what, string remedy)
+    {
+        var structure = new Supernodes(a);
+        Arrays.RequireRoom(structure.Entries, sizeof(double), what, remedy);
+        return OfSemidefinite(a, structure);
+    }
 
     /// <summary>The inverse of a positive semidefinite matrix, or null if it is indefinite beyond rounding.</summary>
     public static LdlFactor? OfSemidefinite(CsrMatrix a, Supernodes structure)
@@ -124,11 +129,7 @@ internal sealed class LdlFactor : SingleVectorOperator
                 continue;
             }
 
-            if (pivot < 0 && NegativePivots++ == 0)
-            {
-                FirstNegativeRow = structure.Order[panel.First + c];
-            }
-
+            NegativePivots += pivot < 0 ? 1 : 0;
             for (int later = c + 1; later < panel.Width; later++)
             {
                 DenseVectors.AddScaled(-column[later - c] / pivot, column[(later - c)..], values.AsSpan(panel.Origin(later) + later));

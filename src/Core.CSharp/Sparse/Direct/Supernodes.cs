@@ -48,7 +48,23 @@ internal sealed class Supernodes
 
     public int TallestPanel { get; }
 
-    public Panel[] Panels => panels ??= CutIntoPanels();
+    public Panel[] Panels => panels ?? LazyInitializer.EnsureInitialized(ref panels, CutIntoPanels);
+
+    /// <summary>The structure of each matrix, in parallel. Matrices with one pattern, such as equal boxes, share theirs.</summary>
+    public static Supernodes[] OfEach(CsrMatrix[] matrices)
+    {
+        var samePattern = EqualityComparer<CsrMatrix>.Create(
+            (x, y) => x!.RowStarts.SequenceEqual(y!.RowStarts) && x.Columns.SequenceEqual(y.Columns),
+            matrix => HashCode.Combine(matrix.RowCount, matrix.NonZeros, matrix.NonZeros == 0 ? 0 : matrix.Indices[matrix.NonZeros / 3]));
+        int[][] groups = [.. Enumerable.Range(0, matrices.Length).GroupBy(index => matrices[index], samePattern).Select(group => group.ToArray())];
+        var structures = new Supernodes[matrices.Length];
+        Loop.Each(groups.Length, group =>
+        {
+            var structure = new Supernodes(matrices[groups[group][0]]);
+            Array.ForEach(groups[group], index => structures[index] = structure);
+        });
+        return structures;
+    }
 
     /// <summary>A column's rows are its own entries and its children's rows; if its last child has them all, it joins that one.</summary>
     [MethodImpl(Jit.Hot)]

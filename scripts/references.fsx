@@ -1,0 +1,7 @@
+// References the libraries that build.fsx has built.
+#I "../artifacts/lib"
+#r "System.Numerics.Tensors.dll"
+#r "CSparse.dll"
+#r "MathNet.Numerics.dll"
+#r "Coarsen.Core.dll"
+#r "Coarsen.Dsl.dll"

@@ -1,0 +1,69 @@
+namespace Coarsen.Core;
+
+/// <summary>The polynomial p(diag(Scale)·Matrix), bound to one level. The matrix is the level's own, except for a full SPAI.</summary>
+internal sealed record BoundSmoother(CsrMatrix Matrix, double[] Scale, Recurrence[] Factors)
+{
+    public int Steps => Factors.Sum(factor => factor.Steps.Length);
+}
+
+/// <summary>Whose spectral radius sets the damping ω = 1.5/ρ of Richardson's smoother.</summary>
+public enum RichardsonDamping
+{
+    /// <summary>That of the unsmoothed coarse matrix, as in Sala's tables.</summary>
+    CoarseMatrix,
+
+    /// <summary>That of A, which smooths more and gives better additive methods.</summary>
+    FineMatrix,
+}
+
+/// <summary>A polynomial that lowers the energy of a coarse space's basis functions. X is D⁻¹A, with the weighted ℓ1 diagonal D.</summary>
+public sealed class ProlongatorSmoother
+{
+    private const string DegreeName = "The smoother's degree ν";
+    private const string StepsName = "The number of Richardson steps k";
+    private readonly Func<CsrMatrix, CsrMatrix, BoundSmoother> bind;
+
+    private ProlongatorSmoother(int reach, Func<CsrMatrix, CsrMatrix, BoundSmoother> bind) => (Reach, this.bind) = (reach, bind);
+
+    /// <summary>I − MA, with the diagonal M that minimises its Frobenius norm.</summary>
+    public static ProlongatorSmoother Spai { get; } = new(1, (a, _) => new(a, SparseApproximateInverse.OnDiagonal(a), [Recurrence.Power(1)]));
+
+    /// <summary>I − MA, with the M on the pattern of A that minimises its Frobenius norm.</summary>
+    public static ProlongatorSmoother SpaiOnPattern { get; } =
+        new(2, (a, _) => new(SparseApproximateInverse.TimesMatrix(a), Arrays.Filled(a.RowCount, 1.0), [Recurrence.Power(1)]));
+
+    /// <summary>The layers of nodes by which a basis function grows.</summary>
+    internal int Reach { get; }
+
+    /// <summary>S = s_ν(X), Chebyshev's fourth kind.</summary>
+    public static ProlongatorSmoother Chebyshev(int degree) => InL1(Recurrence.FourthKind(Relaxation.Degree(degree, 0, DegreeName)), 1);
+
+    /// <summary>S² = s_ν(X)².</summary>
+    public static ProlongatorSmoother ChebyshevSquared(int degree) => InL1(Recurrence.FourthKind(Relaxation.Degree(degree, 0, DegreeName)), 2);
+
+    /// <summary>Z = (I − X)^ν.</summary>
+    public static ProlongatorSmoother Jacobi(int degree) => InL1(Recurrence.Power(Relaxation.Degree(degree, 0, DegreeName)), 1);
+
+    /// <summary>(I − ωA)^k with ω = 1.5/ρ.</summary>
+    public static ProlongatorSmoother Richardson(
+        int steps, RichardsonDamping damping = RichardsonDamping.CoarseMatrix, RadiusEstimate estimate = RadiusEstimate.Lanczos) =>
+        InMatrix(Recurrence.Power(Relaxation.Degree(steps, 0, StepsName), 1.5), (a, tentative) =>
+            SpectralRadius.Of(damping == RichardsonDamping.FineMatrix ? a : a.Galerkin(Diagonals.Scaled(tentative, null, Diagonals.Invert(Diagonals.ColumnPeaks(tentative)))), estimate));
+
+    /// <summary>(I − ωA)^k with the given ω.</summary>
+    public static ProlongatorSmoother DampedRichardson(int steps, double omega) =>
+        InMatrix(Recurrence.Power(Relaxation.Degree(steps, 0, StepsName), Require.Positive(omega, "The damping ω")), (_, _) => 1);
+
+    /// <summary>S₀⋯Sₖ₋₁ with Sⱼ = I − 4Aⱼ/(3ρⱼ), Aⱼ₊₁ = Sⱼ²Aⱼ and ρⱼ₊₁ = ρⱼ/9, applied as s_ν(A/ρ(A)) with ν = (3^k − 1)/2.</summary>
+    public static ProlongatorSmoother RecursiveRichardson(int steps, RadiusEstimate estimate = RadiusEstimate.Lanczos) => steps is >= 0 and <= 9
+        ? InMatrix(Recurrence.FourthKind(((int)Math.Pow(3, steps) - 1) / 2), (a, _) => SpectralRadius.Of(a, estimate))
+        : throw Require.Error($"The number of recursive Richardson steps k must be from 0 to 9, but is {steps}.");
+
+    internal BoundSmoother Bind(CsrMatrix a, CsrMatrix tentative) => bind(a, tentative);
+
+    private static ProlongatorSmoother InL1(Recurrence factor, int power) =>
+        new(power * factor.Steps.Length, (a, _) => new(a, Diagonals.Invert(Diagonals.WeightedL1(a)), [.. Enumerable.Repeat(factor, power)]));
+
+    private static ProlongatorSmoother InMatrix(Recurrence factor, Func<CsrMatrix, CsrMatrix, double> radius) =>
+        new(factor.Steps.Length, (a, tentative) => new(a, Diagonals.Invert(Arrays.Filled(a.RowCount, radius(a, tentative))), [factor]));
+}

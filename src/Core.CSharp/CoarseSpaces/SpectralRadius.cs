@@ -1,0 +1,64 @@
+namespace Coarsen.Core;
+
+/// <summary>How the spectral radius of a matrix is found.</summary>
+public enum RadiusEstimate
+{
+    /// <summary>Lanczos, to about five digits.</summary>
+    Lanczos,
+
+    /// <summary>The power method, to about two digits, from below.</summary>
+    PowerMethod,
+
+    /// <summary>Gershgorin's upper bound: the largest absolute row sum.</summary>
+    Gershgorin,
+}
+
+/// <summary>The largest eigenvalue of a symmetric semidefinite matrix.</summary>
+internal static class SpectralRadius
+{
+    private const int MostPowerSteps = 1000;
+
+    public static double Of(CsrMatrix a, RadiusEstimate estimate)
+    {
+        // Dividing by the bound keeps squares in range whatever the matrix's scale.
+        double bound = Gershgorin(a);
+        return bound == 0 ? 0 : bound * estimate switch
+        {
+            RadiusEstimate.Lanczos => new Lanczos(a.Operator, new Diagonal<double>(a.RowCount, null, 1 / bound)).Highest(1e-5),
+            RadiusEstimate.PowerMethod => Power(a, 1 / bound),
+            _ => 1,
+        };
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static double Gershgorin(CsrMatrix a)
+    {
+        double largest = 0;
+        for (int row = 0; row < a.RowCount; row++)
+        {
+            double sum = 0;
+            foreach (double value in a.ValuesOf(row))
+            {
+                sum += Math.Abs(value);
+            }
+
+            largest = Math.Max(largest, sum);
+        }
+
+        return largest;
+    }
+
+    private static double Power(CsrMatrix a, double factor)
+    {
+        double[] x = new double[a.RowCount], y = new double[a.RowCount];
+        new SeededRandom(1).Fill(x);
+        double norm = DenseVectors.Norm(x), previous = 0;
+        for (int step = 0; step < MostPowerSteps && Math.Abs(norm - previous) > 1e-5 * norm; step++)
+        {
+            (previous, norm) = (norm, Math.Sqrt(a.Operator.Pass(factor / norm, x, new Update<double>(y) { DotWith = y })));
+            (x, y) = (y, x);
+        }
+
+        return norm;
+    }
+}

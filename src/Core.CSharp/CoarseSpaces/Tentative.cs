@@ -1,0 +1,56 @@
+namespace Coarsen.Core;
+
+/// <summary>An unsmoothed prolongator, and how to make the next level's in the same way.</summary>
+internal abstract class Tentative
+{
+    public required CsrMatrix Prolongator { get; init; }
+
+    /// <summary>The coarse vectors that the prolongator takes to the near-nullspace; null for the constant.</summary>
+    public Modes? CoarseModes { get; init; }
+
+    /// <summary>The aggregate of each row, or −1; null for a coarse grid.</summary>
+    public int[]? AggregateOf { get; init; }
+
+    /// <summary>The next level's, with one aggregate to this many of this level's.</summary>
+    public abstract Tentative Next(double ratio);
+
+    /// <summary>The prolongator whose columns on each aggregate are those of a dense block.</summary>
+    /// <returns>The prolongator, and the first column of each aggregate.</returns>
+    protected static (CsrMatrix Prolongator, int[] FirstColumn) FromBlocks(int rowCount, IndexLists aggregates, double[][] blocks)
+    {
+        int[] firstColumn = new int[aggregates.Count + 1], starts = new int[rowCount + 1];
+        for (int aggregate = 0; aggregate < aggregates.Count; aggregate++)
+        {
+            firstColumn[aggregate + 1] = blocks[aggregate].Length / Math.Max(1, aggregates[aggregate].Length);
+            foreach (int row in aggregates[aggregate])
+            {
+                starts[row + 1] = firstColumn[aggregate + 1];
+            }
+        }
+
+        int total = Arrays.CountsToStarts(starts);
+        var p = new CsrMatrix(Arrays.CountsToStarts(firstColumn), starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
+        Loop.Ranges(aggregates.Count, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int aggregate = start; aggregate < end; aggregate++)
+            {
+                ReadOnlySpan<int> rows = aggregates[aggregate];
+                for (int j = 0; j < firstColumn[aggregate + 1] - firstColumn[aggregate]; j++)
+                {
+                    for (int i = 0; i < rows.Length; i++)
+                    {
+                        p.Indices[starts[rows[i]] + j] = firstColumn[aggregate] + j;
+                        p.Entries[starts[rows[i]] + j] = blocks[aggregate][(j * rows.Length) + i];
+                    }
+                }
+            }
+        }, 64);
+        return (p, firstColumn);
+    }
+
+    /// <summary>The aggregate of each coarse row.</summary>
+    protected static int[] Owners(int[] firstColumn) =>
+        [.. Enumerable.Range(0, firstColumn.Length - 1).SelectMany(aggregate => Enumerable.Repeat(aggregate, firstColumn[aggregate + 1] - firstColumn[aggregate]))];
+
+    protected static int Fewer(int count, double ratio) => Math.Max(1, (int)Math.Round(count / ratio));
+}

@@ -1,0 +1,148 @@
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Double;
+
+namespace Coarsen.Core;
+
+/// <summary>The lowest eigenpairs of a sparse symmetric semidefinite matrix whose norm is near 1.</summary>
+/// <param name="Count">The number of pairs kept.</param>
+/// <param name="Values">Their eigenvalues, ascending, and then the first one rejected, if there is one.</param>
+/// <param name="Vectors">Their orthonormal vectors, one after another.</param>
+/// <remarks>
+/// The inertia of A − threshold·I says how many eigenvalues lie below the threshold. Inverse subspace iteration then
+/// runs on a wider block until that many Ritz values do. Ritz values are upper bounds, so none can have been missed,
+/// however tight a cluster is.
+/// </remarks>
+internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
+{
+    private const int LargestDense = 3000;
+    private const int StepsPerWidth = 25;
+    private const double KeptResidual = 1e-11;
+
+    public double FirstRejected => Values.Length > Count ? Values[Count] : double.PositiveInfinity;
+
+    /// <summary>The pairs at or below the threshold, but no fewer and no more than given.</summary>
+    public static LowModes Of(CsrMatrix a, double threshold, int fewest, int most)
+    {
+        int n = a.RowCount;
+        if (n <= 24)
+        {
+            return Dense(a, threshold, fewest, most);
+        }
+
+        var structure = new Supernodes(a);
+        Arrays.RequireRoom(structure.Entries, sizeof(double) * Threads.Count, "Its factorisation", "Use more agglomerates.");
+        int below = CountBelow(a, structure, threshold), kept = Math.Min(n, Math.Clamp(below, fewest, most));
+        var inverse = new LdlFactor(a, structure, Arrays.Filled(n, threshold / 8));
+        if (inverse.NegativePivots > 0)
+        {
+            throw NotSemidefinite();
+        }
+
+        double[] start = [];
+        for (int width = kept + 4 + (kept / 2); 3L * width < n; width *= 2)
+        {
+            Arrays.RequireRoom((double)n * width, 24 * Threads.Count, Invariant($"A block for {kept} eigenvectors"), "Lower θ, or use more agglomerates.");
+            if (Iterate(a, inverse, width, kept, ref start) is { } found && Confirms(a, structure, found, below, threshold))
+            {
+                return found;
+            }
+        }
+
+        return n <= LargestDense ? Dense(a, threshold, fewest, most) : throw Require.Error(
+            $"Finding {kept} of its {n} eigenvectors takes a dense solver, whose limit is {LargestDense} rows. Lower θ, or use more agglomerates.");
+    }
+
+    /// <summary>The eigenvalues below the shift. A shift that meets a zero pivot is nudged up.</summary>
+    public static int CountBelow(CsrMatrix a, Supernodes structure, double shift)
+    {
+        var factor = new LdlFactor(a, structure, Arrays.Filled(a.RowCount, -shift));
+        return (factor.DroppedPivots == 0 ? factor : new LdlFactor(a, structure, Arrays.Filled(a.RowCount, -shift - (1e-8 * Math.Abs(shift))))).NegativePivots;
+    }
+
+    private static CoarsenException NotSemidefinite() => new("Its matrix is not positive semidefinite.");
+
+    /// <summary>Whether no eigenvalue below the last one kept is missing.</summary>
+    private static bool Confirms(CsrMatrix a, Supernodes structure, LowModes found, int below, double threshold)
+    {
+        double last = found.Values[found.Count - 1];
+        return below == found.Count
+            ? last <= threshold * (1 + 1e-6)
+            : CountBelow(a, structure, (last * (1 - 1e-6)) - 1e-10) < found.Count;
+    }
+
+    private static LowModes Dense(CsrMatrix a, double threshold, int fewest, int most)
+    {
+        int n = a.RowCount;
+        double[] dense = new double[n * n];
+        for (int row = 0; row < n; row++)
+        {
+            for (int k = a.Starts[row]; k < a.Starts[row + 1]; k++)
+            {
+                dense[(row * n) + a.Indices[k]] = a.Entries[k];
+            }
+        }
+
+        (double[] values, double[] vectors) = Eigenpairs(dense, n);
+        int kept = Math.Min(n, Math.Clamp(values.Count(value => value <= threshold), fewest, most));
+        return values[0] < -threshold / 8 ? throw NotSemidefinite() : new LowModes(kept, values[..Math.Min(n, kept + 1)], vectors[..(kept * n)]);
+    }
+
+    private static (double[] Values, double[] Vectors) Eigenpairs(double[] symmetric, int n)
+    {
+        var pairs = new DenseMatrix(n, n, symmetric).Evd(Symmetricity.Symmetric);
+        return ([.. pairs.EigenValues.Select(value => value.Real)], pairs.EigenVectors.AsColumnMajorArray());
+    }
+
+    /// <summary>The pairs, or null if a block of this width is too slow. The block is left in start for a wider one to go on from.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static LowModes? Iterate(CsrMatrix a, LdlFactor inverse, int width, int kept, ref double[] start)
+    {
+        int n = a.RowCount;
+        double[] x = new double[n * width], y = new double[x.Length], ay = new double[x.Length], small = new double[width * width];
+        var random = new SeededRandom((ulong)width);
+        random.Fill(x);
+        start.CopyTo(x, 0);
+        start = x;
+        for (int step = 0; step < StepsPerWidth; step++)
+        {
+            for (int j = 0; j < width; j++)
+            {
+                inverse.Apply(x.AsSpan(j * n, n), ay.AsSpan(j * n, n));
+                inverse.Apply(ay.AsSpan(j * n, n), y.AsSpan(j * n, n));
+            }
+
+            // With a tiny threshold the null vectors can swamp a random start.
+            for (int rank; (rank = DenseBlocks.Orthonormalize(y, n, width, small, 1e-14)) < width;)
+            {
+                random.Fill(y.AsSpan(rank * n));
+            }
+
+            for (int j = 0; j < width; j++)
+            {
+                a.Operator.Apply(y.AsSpan(j * n, n), ay.AsSpan(j * n, n));
+                for (int i = 0; i <= j; i++)
+                {
+                    small[(i * width) + j] = small[(j * width) + i] = DenseVectors.Dot(y.AsSpan(i * n, n), ay.AsSpan(j * n, n));
+                }
+            }
+
+            (double[] values, double[] rotation) = Eigenpairs(small, width);
+            DenseBlocks.Combine(y, n, width, rotation, x);
+            DenseBlocks.Combine(ay, n, width, rotation, y.AsSpan(0, (kept + 1) * n));
+            bool converged = true;
+            for (int j = 0; j <= kept && converged; j++)
+            {
+                // The first rejected eigenvalue is only reported, and its error is the square of its residual.
+                DenseVectors.AddScaled(-values[j], x.AsSpan(j * n, n), y.AsSpan(j * n, n));
+                converged = DenseVectors.Norm(y.AsSpan(j * n, n)) <= KeptResidual + (j < kept ? 0 : 3e-3 * values[j]);
+            }
+
+            if (converged)
+            {
+                return new LowModes(kept, values[..(kept + 1)], x[..(kept * n)]);
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,104 @@
+namespace Coarsen.Core;
+
+/// <summary>The unknowns in disjoint blocks, each widened by layers of neighbours for a Schwarz method's local problems.</summary>
+public sealed class Subdomains
+{
+    private readonly Lazy<Timed<IndexLists>> blocks;
+    private readonly TimeSpan partitionTime;
+
+    private Subdomains(LinearSystem system, Timed<int[]> owners, int boxesPerSide, int overlap, IReadOnlyList<string> notices)
+    {
+        (System, Owners, partitionTime, BoxesPerSide, Notices) = (system, owners.Value, owners.Time, boxesPerSide, notices);
+        Overlap = Require.AtLeast(overlap, 0, "The layers of overlap");
+        Count = Labels.Count(Owners);
+        blocks = Timed.Later(Widen);
+    }
+
+    /// <summary>The system that is cut.</summary>
+    public LinearSystem System { get; }
+
+    /// <summary>The number of subdomains.</summary>
+    public int Count { get; }
+
+    /// <summary>The layers added to each block. With none, the supports overlap by one element: δ = h.</summary>
+    public int Overlap { get; }
+
+    /// <summary>What the user should know, such as a count that was capped.</summary>
+    public IReadOnlyList<string> Notices { get; }
+
+    /// <summary>The subdomain of each unknown, before the overlap.</summary>
+    internal int[] Owners { get; }
+
+    /// <summary>1/H where the subdomains are boxes, and otherwise 0.</summary>
+    internal int BoxesPerSide { get; }
+
+    /// <summary>The unknowns of each subdomain with its overlap, ascending.</summary>
+    internal IndexLists Blocks => blocks.Value.Value;
+
+    internal TimeSpan SetupTime => partitionTime + blocks.Value.Time;
+
+    /// <summary>Boxes where the mesh is structured and the count is a square (in 3D a cube); otherwise the partitioner's parts.</summary>
+    public static Subdomains Create(LinearSystem system, int count, int overlap = 0)
+    {
+        int side = Boxes.PerSide(Require.NotNull(system), Require.AtLeast(count, 1, "The number of subdomains"));
+        Timed<int[]> owners = Timed.Run(() =>
+        {
+            int[] labels = count == 1 ? Arrays.Filled(system.Unknowns, 0)
+                : side > 0 ? Boxes.Label(system, side, 1)
+                : Partition(system, count);
+            Labels.Compact(labels);
+            return labels;
+        });
+        int made = Labels.Count(owners.Value);
+        string[] notices = made < count && count > 1 ? [Invariant($"{count} subdomains were asked for; the count is capped at {made} for {system.Unknowns} unknowns.")] : [];
+        return new Subdomains(system, owners, side, overlap, notices);
+    }
+
+    /// <summary>The user's own subdomains: a number for each row, or for each element.</summary>
+    public static Subdomains FromParts(LinearSystem system, int[] parts, int overlap = 0)
+    {
+        Timed<int[]> owners = Timed.Run(() => Agglomeration.OfUser(Require.NotNull(system), parts, "The array of subdomains").Rows);
+        for (int unknown = 0; unknown < owners.Value.Length; unknown++)
+        {
+            // A vertex that no element touches is solved exactly by any subdomain.
+            owners.Value[unknown] = owners.Value[unknown] >= 0 || system.Definite.ColumnsOf(unknown).Length == 1
+                ? Math.Max(0, owners.Value[unknown])
+                : throw Require.Error($"Every unknown needs a subdomain, but {system.NameOf(unknown)} has a negative number.");
+        }
+
+        Labels.Compact(owners.Value);
+        return new Subdomains(system, owners, 0, overlap, []);
+    }
+
+    /// <summary>The same blocks with another overlap.</summary>
+    public Subdomains WithOverlap(int layers) => new(System, new Timed<int[]>(Owners, partitionTime), BoxesPerSide, layers, Notices);
+
+    /// <summary>The subdomain of each input row, before the overlap; −1 for a fixed row.</summary>
+    public int[] GetParts() => System.Numbering.ToInputLabels(Owners);
+
+    /// <summary>Uncoupled nodes are dealt out afterwards; in the partitioner each would take a whole part.</summary>
+    private static int[] Partition(LinearSystem system, int count)
+    {
+        var graph = NodeGraph.Of(system.Definite, system.Modes?.NodeOf);
+        int[] labels = graph.Split(null, count, leaveOutIsolated: true);
+        for (int row = 0, next = Labels.Count(labels); row < labels.Length; row++)
+        {
+            labels[row] = labels[row] >= 0 ? labels[row] : (graph.NodeOf?[row] ?? next++) % count;
+        }
+
+        return labels;
+    }
+
+    private IndexLists Widen()
+    {
+        var owned = IndexLists.Group(Owners, Count);
+        if (Overlap == 0)
+        {
+            return owned;
+        }
+
+        int[][] widened = new int[Count][];
+        Loop.Each(Count, () => new Neighbourhood(System.Definite), (index, around) => widened[index] = [.. around.Grow(owned[index], Overlap).Order()]);
+        return IndexLists.Join(widened);
+    }
+}

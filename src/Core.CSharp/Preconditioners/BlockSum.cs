@@ -1,0 +1,58 @@
+namespace Coarsen.Core;
+
+/// <summary>One-level Schwarz, Σ RᵢᵀBᵢRᵢ: an operator on each block of rows, applied in parallel.</summary>
+/// <remarks>Where blocks overlap, the local results are kept apart and then summed row by row, in the order of the blocks.</remarks>
+internal sealed class BlockSum : SingleVectorOperator
+{
+    private const int RowsPerTask = 1024;
+
+    private readonly IndexLists blocks;
+    private readonly Operator<double>[] locals;
+    private readonly Operator<double>? gather;
+
+    public BlockSum(int size, IndexLists blocks, Operator<double>[] locals)
+        : base(size)
+    {
+        (this.blocks, this.locals) = (blocks, locals);
+        gather = blocks.Items.Length == size ? null : Labels.Indicator(blocks.Items, size).Transpose().Operator;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    protected override void ApplyOne(ReadOnlySpan<double> x, Span<double> y)
+    {
+        using Rented<double> pieces = gather is null ? default : Pool.Rent<double>(blocks.Items.Length);
+        int grain = (int)Math.Max(1, (long)RowsPerTask * blocks.Count / Math.Max(1, blocks.Items.Length));
+        Loop.Run(blocks.Count, grain, new Job(this, x, gather is null ? y : pieces.Span));
+        gather?.Apply(pieces.Span, y);
+    }
+
+    private readonly ref struct Job(BlockSum sum, ReadOnlySpan<double> x, Span<double> output) : IRangeJob
+    {
+        private readonly ReadOnlySpan<double> x = x;
+        private readonly Span<double> output = output;
+
+        [MethodImpl(Jit.Hot)]
+        public double Run(int start, int end)
+        {
+            for (int block = start; block < end; block++)
+            {
+                ReadOnlySpan<int> rows = sum.blocks[block];
+                using var rented = Pool.Rent<double>(2 * rows.Length);
+                Span<double> input = rented.Span[..rows.Length];
+                Span<double> result = sum.gather is null ? rented.Span[rows.Length..] : output.Slice(sum.blocks.Starts[block], rows.Length);
+                for (int i = 0; i < rows.Length; i++)
+                {
+                    input[i] = x[rows[i]];
+                }
+
+                sum.locals[block].Apply(input, result);
+                for (int i = 0; sum.gather is null && i < rows.Length; i++)
+                {
+                    output[rows[i]] = result[i];
+                }
+            }
+
+            return 0;
+        }
+    }
+}

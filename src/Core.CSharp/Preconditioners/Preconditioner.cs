@@ -1,0 +1,81 @@
+namespace Coarsen.Core;
+
+/// <summary>An immutable symmetric positive definite B⁻¹ ≈ A⁻¹, set up and ready. Several threads may use one at once.</summary>
+public sealed class Preconditioner
+{
+    private readonly Lazy<Description> description;
+
+    internal Preconditioner(LinearSystem system, Operator<double> inverse, TimeSpan setupTime, Func<Description> describe)
+    {
+        (System, Inverse, description) = (system, inverse, new(describe));
+        SetupTime = system.SetupTime + setupTime + Timed.Run(() => system.Matrix.Operator).Time;
+    }
+
+    /// <summary>The system that it belongs to.</summary>
+    public LinearSystem System { get; }
+
+    /// <summary>The time that the system and this preconditioner took to build, shared stages included.</summary>
+    public TimeSpan SetupTime { get; }
+
+    internal Operator<double> Inverse { get; }
+
+    /// <summary>Solves by conjugate gradients, for b with one entry to an input row, or for the system's own right-hand side.</summary>
+    public Solution Solve(double[]? b = null, SolveOptions? options = null) => Solver(options, stationary: false).Solve([b])[0];
+
+    /// <summary>Solves for several right-hand sides, carrying up to eight through each pass over the matrices.</summary>
+    public Solution[] SolveMany(IEnumerable<double[]> rightHandSides, SolveOptions? options = null)
+    {
+        // A block costs the same however few of its lanes are filled.
+        const int fewestInBlock = 4;
+        SystemSolver solver = Solver(options, stationary: false);
+        return [.. Require.NotNull(rightHandSides).Select(b => Require.NotNull(b)).Chunk(Lanes.Width)
+            .SelectMany(block => block.Length >= fewestInBlock ? solver.Solve(block) : block.SelectMany(b => solver.Solve([b])))];
+    }
+
+    /// <summary>Solves by the stationary iteration x += B⁻¹(b − Ax), which converges if the convergence factor is below 1.</summary>
+    public Solution Iterate(double[]? b = null, SolveOptions? options = null) => Solver(options, stationary: true).Solve([b])[0];
+
+    /// <summary>z = B⁻¹r, over the unknowns in the input's order: the order of <see cref="LinearSystem.GetMatrix"/>.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Apply(ReadOnlySpan<double> r, Span<double> z)
+    {
+        Require.Length(r.Length, System.Unknowns, "r");
+        Require.Length(z.Length, System.Unknowns, "z");
+        using Rented<double> first = Pool.Rent<double>(r.Length), second = Pool.Rent<double>(r.Length);
+        Span<double> input = first.Span, output = second.Span;
+        int[]? order = System.Order;
+        for (int i = 0; i < input.Length; i++)
+        {
+            input[i] = r[order is null ? i : order[i]];
+        }
+
+        Inverse.Apply(input, output);
+        for (int i = 0; i < output.Length; i++)
+        {
+            z[order is null ? i : order[i]] = output[i];
+        }
+    }
+
+    /// <summary>κ(B⁻¹A), by Lanczos. The nullspace of a singular system does not count.</summary>
+    public double ConditionNumber() => Spectrum().ConditionNumber();
+
+    /// <summary>‖I − B⁻¹A‖ in the energy norm, by Lanczos.</summary>
+    public double ConvergenceFactor() => Spectrum().ConvergenceFactor();
+
+    /// <summary>The sizes of the levels, and what else is known of the method.</summary>
+    public Description Describe() => description.Value;
+
+    /// <inheritdoc/>
+    public override string ToString() => Describe().ToString();
+
+    private Lanczos Spectrum() => new(System.Matrix.Operator, Inverse) { NullSpace = System.NullSpace, Diagonal = Diagonals.Of(System.Definite) };
+
+    private SystemSolver Solver(SolveOptions? options, bool stationary)
+    {
+        options = (options ?? new SolveOptions()).Checked();
+        Iteration method = stationary
+            ? new StationaryIteration(System.Matrix.Operator, Inverse, InnerProduct.Local, options)
+            : new ConjugateGradients(System.Matrix.Operator, Inverse, InnerProduct.Local, options);
+        return new SystemSolver(System, method, options, SetupTime);
+    }
+}

@@ -1,0 +1,102 @@
+namespace Coarsen
+
+open MathNet.Numerics.LinearAlgebra.Solvers
+
+/// A preconditioner for a problem. Several solves may use one at once.
+[<Sealed>]
+type Preconditioner internal (text: string, problem: Problem, rhs: float[] option, built: Lazy<Core.Preconditioner>) =
+    inherit Stage(text)
+
+    member internal _.Problem: Problem = problem
+    member internal _.Rhs: float[] | null = Option.toObj rhs
+    member internal _.Built: Core.Preconditioner = built.Value
+
+    interface ITakesRhs<Preconditioner> with
+        member this.WithRhs(b: float[]) : Preconditioner =
+            Preconditioner(this.Then("rhs " + Text.data b.Length "values"), problem, Some b, built)
+
+/// A preconditioner for other solvers.
+[<RequireQualifiedAccess>]
+module Preconditioner =
+    /// Runs the setup, and gives the preconditioner of the C# API.
+    let build (preconditioner: Preconditioner) : Core.Preconditioner = preconditioner.Built
+
+    /// B⁻¹r, over the unknowns in the input's order.
+    let apply (r: float[]) (preconditioner: Preconditioner) : float[] =
+        let z = Stage.copy "r" r
+        preconditioner.Built.Apply(System.ReadOnlySpan r, System.Span z)
+        z
+
+    /// The preconditioner for Math.NET's iterative solvers.
+    let toMathNet (preconditioner: Preconditioner) : IPreconditioner<float> =
+        Core.MathNetInterop.ToMathNet preconditioner.Built
+
+/// The stages that make a preconditioner.
+[<AutoOpen>]
+module PreconditionerStages =
+    let private create
+        (before: Stage)
+        (word: string)
+        (problem: Problem)
+        (build: unit -> Core.Preconditioner)
+        : Preconditioner =
+        Preconditioner(before.Then word, problem, problem.Plan.Rhs, lazy build ())
+
+    /// The coarse space comes first, since a fault in it is found sooner than the subdomains are factored.
+    let private twoLevel
+        (word: string)
+        (combine: Core.SchwarzSolver -> Core.CoarseSpace -> Core.Preconditioner)
+        (space: CoarseSpace)
+        : Preconditioner =
+        create space word space.Problem (fun () ->
+            let coarse = space.Built
+            combine space.Problem.Plan.Schwarz.Value coarse)
+
+    let private twoGridAs (word: string) (relaxation: Relaxation) (space: CoarseSpace) : Preconditioner =
+        let core = relaxation.ToCore Scaling.WeightedL1
+        create space word space.Problem (fun () -> Core.Multigrid.TwoGrid(space.Built, core))
+
+    let private multigridAs
+        (word: string)
+        (cycle: Cycle)
+        (relaxation: Relaxation)
+        (space: CoarseSpace)
+        : Preconditioner =
+        let recursion, core = cycle.ToCore(), relaxation.ToCore Scaling.WeightedL1
+        create space word space.Problem (fun () -> Core.Multigrid.Create(space.Built, recursion, core))
+
+    /// One-level additive Schwarz: the sum of the subdomains' solves.
+    let oneLevel (problem: Problem) : Preconditioner =
+        create problem "oneLevel" problem (fun () -> problem.Plan.Schwarz.Value.OneLevel())
+
+    /// The subdomains' solves plus the coarse correction.
+    let additive (space: CoarseSpace) : Preconditioner =
+        twoLevel "additive" (fun local coarse -> local.Additive coarse) space
+
+    /// The coarse correction, the subdomains' solves, and the coarse correction again.
+    let hybrid (space: CoarseSpace) : Preconditioner =
+        twoLevel "hybrid" (fun local coarse -> local.Hybrid coarse) space
+
+    /// The subdomains' solves, damped, before and after the coarse correction.
+    let multiplicative (space: CoarseSpace) : Preconditioner =
+        twoLevel "multiplicative" (fun local coarse -> local.Multiplicative coarse) space
+
+    /// The Chebyshev-like relaxation of degree 3ν_r + 1 before and after an exact coarse correction.
+    let twoGrid (degree: int) (space: CoarseSpace) : Preconditioner =
+        twoGridAs $"twoGrid {degree}" (Relaxation.Chebyshev degree) space
+
+    /// As `twoGrid`, with another relaxation.
+    let twoGridWith (relaxation: Relaxation) (space: CoarseSpace) : Preconditioner =
+        twoGridAs $"twoGridWith {Text.argument relaxation}" relaxation space
+
+    /// The coarse space's construction, repeated on each coarse matrix, with the relaxation of `twoGrid`.
+    let multigrid (cycle: Cycle) (degree: int) (space: CoarseSpace) : Preconditioner =
+        multigridAs $"multigrid {Text.argument cycle} {degree}" cycle (Relaxation.Chebyshev degree) space
+
+    /// As `multigrid`, with another relaxation.
+    let multigridWith (cycle: Cycle) (relaxation: Relaxation) (space: CoarseSpace) : Preconditioner =
+        multigridAs $"multigridWith {Text.argument cycle} {Text.argument relaxation}" cycle relaxation space
+
+    /// The fastest robust default, with no parameters. `describe` shows the stages that it chose.
+    let auto (problem: Problem) : Preconditioner =
+        create problem "auto" problem (fun () -> Core.Auto.Create(Problem.system problem))

@@ -1,0 +1,157 @@
+/// The stages that make and change a problem.
+[<AutoOpen>]
+module Coarsen.ProblemStages
+
+open System.IO
+
+let private ofMesh (text: string) (create: unit -> Core.Mesh) : Problem =
+    Problem(text, Plan.ofInput None (lazy Input.Mesh(create ())))
+
+/// The path is resolved now, so that a later change of the working folder does not change the problem.
+let private ofFile (word: string) (path: string) (read: string -> Input) : Problem =
+    let full =
+        try
+            Path.GetFullPath(Stage.notNull "path" path)
+        with :? System.ArgumentException ->
+            Stage.fail $"{Text.quoted path} is not the path of a file."
+
+    Problem($"{word} {Text.quoted path}", Plan.ofInput (Some full) (lazy read full))
+
+let private restate (text: string) (change: Statement -> Statement) (problem: Problem) : Problem =
+    let plan = problem.Plan
+    Problem(problem.Then text, Plan.create (change plan.Statement) plan.Decomposition plan.Rhs)
+
+/// A stage that only a mesh can take.
+let private onMesh (word: string) (arguments: string) (change: Statement -> Statement) : Problem -> Problem =
+    restate $"{word} {arguments}" (fun statement ->
+        change
+            { statement with
+                Input = lazy Input.Mesh(Plan.meshOf word statement.Input.Value) })
+
+/// The unit square as n × n squares, each cut by the same diagonal.
+let unitSquare (n: int) : Problem =
+    ofMesh $"unitSquare {Text.integer n}" (fun () -> Core.Mesh.UnitSquare n)
+
+/// The unit cube as n³ cubes of six tetrahedra.
+let unitCube (n: int) : Problem =
+    ofMesh $"unitCube {Text.integer n}" (fun () -> Core.Mesh.UnitCube n)
+
+/// The rectangle of this (width, height), with this many (cells across, cells up).
+let rectangle (width: float, height: float) (across: int, up: int) : Problem =
+    ofMesh $"rectangle ({Text.number width}, {Text.number height}) ({across}, {up})" (fun () ->
+        Core.Mesh.Rectangle(width, height, across, up))
+
+/// The mesh, matrix or graph in a file, told by its content.
+let load (path: string) : Problem =
+    ofFile "load" path (fun full ->
+        let file = Core.InputFile.Read full
+
+        match file.Mesh, file.Matrix with
+        | NonNull mesh, _ -> Input.Mesh mesh
+        | _, NonNull matrix -> Input.Matrix matrix
+        | _ -> Input.Graph(nonNull file.Graph))
+
+/// The Laplacian of the graph in a file. A matrix file is read as adjacency.
+let loadGraph (path: string) : Problem =
+    ofFile "loadGraph" path (Core.InputFile.ReadGraph >> Input.Graph)
+
+/// Halves every edge of the mesh, this many times.
+let refine (times: int) (problem: Problem) : Problem =
+    problem
+    |> restate $"refine {Text.integer times}" (fun statement ->
+        { statement with
+            Input = lazy Input.Mesh((Plan.meshOf "refine" statement.Input.Value).Refine times) })
+
+/// The function with this value everywhere. Unlike a lambda, it prints.
+let constant (value: float) : Point -> float =
+    unbox<Point -> float> (ConstantFunction value)
+
+/// The coefficient a of −∇·(a∇u) = f. The default is 1.
+let coefficient (a: Coefficient) (problem: Problem) : Problem =
+    let core = Some(a.ToCore())
+    onMesh "coefficient" (Text.argument a) (fun statement -> { statement with Coefficient = core }) problem
+
+/// The source f, which is called from several threads at once. The default is 1.
+let source (f: Point -> float) (problem: Problem) : Problem =
+    onMesh "source" (Functions.text f) (fun statement -> { statement with Source = Some f }) problem
+
+/// Prescribes u on a part of the boundary. The boundary that no condition names is then insulated.
+let dirichlet (boundary: Boundary) (value: Point -> float) (problem: Problem) : Problem =
+    problem
+    |> onMesh "dirichlet" $"{Text.argument boundary} {Functions.text value}" (fun statement ->
+        { statement with
+            Dirichlet = statement.Dirichlet @ [ boundary.With value ] })
+
+/// Prescribes the outward flux a ∂u/∂n on a part of the boundary. Without `dirichlet`, the rest keeps u = 0.
+let neumann (boundary: Boundary) (flux: Point -> float) (problem: Problem) : Problem =
+    problem
+    |> onMesh "neumann" $"{Text.argument boundary} {Functions.text flux}" (fun statement ->
+        { statement with
+            Neumann = statement.Neumann @ [ boundary.With flux ] })
+
+/// The right-hand side, one entry to an input row or node. After a preconditioner, it reuses that one's setup.
+let rhs (b: float[]) (stage: ITakesRhs<'Stage>) : 'Stage = stage.WithRhs(Stage.copy "b" b)
+
+/// Fixes these vertices, nodes or rows, counted from 0, at the value 0.
+let fixVertices (vertices: int seq) (problem: Problem) : Problem =
+    let rows = Seq.toArray (Stage.notNull "vertices" vertices)
+
+    problem
+    |> restate $"fixVertices {Text.indices rows}" (fun statement ->
+        { statement with
+            FixedRows = Array.append statement.FixedRows rows })
+
+/// Vectors of low energy that the coarse spaces must hold, such as rigid-body modes; one entry to a row.
+let nearNullspace (vectors: float[] seq) (problem: Problem) : Problem =
+    let copies =
+        [| for vector in Stage.notNull "vectors" vectors -> Stage.copy "vector" vector |]
+
+    problem
+    |> restate ("nearNullspace " + Text.data copies.Length "vectors") (fun statement ->
+        { statement with
+            NearNullspace = copies })
+
+/// The unknowns to a node, which are consecutive rows and are aggregated together.
+let blockSize (size: int) (problem: Problem) : Problem =
+    restate $"blockSize {Text.integer size}" (fun statement -> { statement with BlockSize = size }) problem
+
+/// Cuts the unknowns into m subdomains: boxes where a structured mesh allows, otherwise the partitioner's parts.
+let subdomains (m: int) (problem: Problem) : Problem =
+    Problem(
+        problem.Then $"subdomains {Text.integer m}",
+        Plan.withCut (fun system -> Core.Subdomains.Create(system, m)) problem.Plan
+    )
+
+/// The user's own subdomains: a number for each row, or for each element.
+let subdomainsBy (parts: int[]) (problem: Problem) : Problem =
+    let copy = Stage.copy "parts" parts
+
+    let plan =
+        Plan.withCut (fun system -> Core.Subdomains.FromParts(system, copy)) problem.Plan
+
+    Problem(problem.Then("subdomainsBy " + Text.data copy.Length "parts"), plan)
+
+/// Widens each subdomain by this many layers of nodes. The default, 0, is the minimal overlap δ = h.
+let overlap (layers: int) (problem: Problem) : Problem =
+    if layers < 0 then
+        Stage.fail $"The layers of overlap must be at least 0, but is {layers}."
+
+    let plan = problem.Plan
+
+    Problem(
+        problem.Then $"overlap {layers}",
+        Plan.withSolves
+            { plan.Decomposition with
+                Overlap = layers }
+            plan
+    )
+
+/// How the Schwarz methods solve each subdomain. The default is exact.
+let localSolver (solver: LocalSolver) (problem: Problem) : Problem =
+    let plan = problem.Plan
+
+    let decomposition =
+        { plan.Decomposition with
+            Local = solver.ToCore() }
+
+    Problem(problem.Then $"localSolver {Text.argument solver}", Plan.withSolves decomposition plan)

@@ -1,0 +1,106 @@
+namespace Coarsen
+
+open System
+
+/// Why an iteration stopped.
+type Status =
+    /// The true residual meets the tolerance.
+    | Converged
+    /// The iterations ran out.
+    | IterationLimit
+    /// Rounding keeps the true residual above the tolerance.
+    | Stagnated
+    /// The residual grew without bound, or is not a number.
+    | Diverged
+    /// The caller asked to stop.
+    | Cancelled
+
+/// The result of a solve, converged or not.
+[<StructuredFormatDisplay("{Summary}")>]
+type Solution =
+    {
+        /// Converged, or why not.
+        Status: Status
+        /// One value to an input row or node, in the input's order, the fixed ones included.
+        X: float[]
+        /// The number of iterations.
+        Iterations: int
+        /// The true ‖b − Ax‖/‖b‖, recomputed at the end.
+        Residual: float
+        /// The relative residual at the start and after each iteration.
+        History: float[]
+        /// bᵀx over the unknowns.
+        Energy: float
+        /// The time that assembly and the preconditioner took, also where they were reused.
+        SetupTime: TimeSpan
+        /// The time of the iteration.
+        SolveTime: TimeSpan
+        /// The figures in one line.
+        Summary: string
+    }
+
+    override this.ToString() : string = this.Summary
+
+/// What a preconditioner consists of.
+[<NoComparison; StructuredFormatDisplay("{Summary}")>]
+type Description =
+    {
+        /// The unknowns of the system.
+        Unknowns: int
+        /// The rows of the first coarse matrix; 0 for a one-level method.
+        CoarseSize: int
+        /// The stored entries of the first coarse matrix.
+        CoarseNonZeros: int
+        /// The entries of all levels over those of the finest.
+        OperatorComplexity: float
+        /// The Unknowns and NonZeros of each level, from the finest to the coarsest.
+        Levels: Core.LevelSize list
+        /// The number of subdomains of a Schwarz method, and otherwise 0.
+        Subdomains: int
+        /// H, δ, H₀, δ₀ and the bound's factor, for a Schwarz method on a mesh.
+        Geometry: Core.SchwarzGeometry option
+        /// Of a spectral space: the smallest local λ/λmax that was not kept.
+        SmallestRejectedEigenvalue: float option
+        /// The agglomerate that has that eigenvalue.
+        WeakestAgglomerate: int option
+        /// What the user should know about the input and the setup.
+        Notices: string list
+        /// The pipeline, with `auto` spelled out as the stages that it chose.
+        Pipeline: string
+        /// All of it in a few lines.
+        Summary: string
+    }
+
+    override this.ToString() : string = this.Summary
+
+module internal Results =
+    let solution (result: Core.Solution) : Solution =
+        { Status =
+            match result.Status with
+            | Core.SolveStatus.Converged -> Converged
+            | Core.SolveStatus.IterationLimit -> IterationLimit
+            | Core.SolveStatus.Stagnated -> Stagnated
+            | Core.SolveStatus.Cancelled -> Cancelled
+            | _ -> Diverged
+          X = result.X
+          Iterations = result.Iterations
+          Residual = result.Residual
+          History = result.History
+          Energy = result.Energy
+          SetupTime = result.SetupTime
+          SolveTime = result.SolveTime
+          Summary = string result }
+
+    let description (pipeline: string) (result: Core.Description) : Description =
+        { Unknowns = result.Unknowns
+          CoarseSize = result.CoarseSize
+          CoarseNonZeros = result.CoarseNonZeros
+          OperatorComplexity = result.OperatorComplexity
+          Levels = List.ofSeq result.Levels
+          Subdomains = result.Subdomains
+          Geometry = Option.ofObj result.Geometry
+          SmallestRejectedEigenvalue = Option.ofNullable result.SmallestRejectedEigenvalue
+          WeakestAgglomerate = Option.ofNullable result.WeakestAgglomerate
+          Notices = List.ofSeq result.Notices
+          Pipeline = pipeline
+          Summary = $"{pipeline}\n  {result}" }

@@ -1,0 +1,39 @@
+namespace Coarsen
+
+/// Misuse or bad input. The message says what is wrong, where, and what to do.
+type CoarsenException = Core.CoarsenException
+
+/// An immutable description of work, which prints as the text that builds it.
+[<AbstractClass>]
+type Stage internal (text: string) =
+    /// This stage's text with one more stage after it.
+    member internal _.Then(stage: string) : string = $"{text} |> {stage}"
+
+    override _.ToString() : string = text
+
+/// A stage whose right-hand side can be replaced without repeating any setup.
+type ITakesRhs<'Stage> =
+    /// The same stage with this right-hand side.
+    abstract WithRhs: b: float[] -> 'Stage
+
+module internal Stage =
+    let fail (message: string) : 'T = raise (CoarsenException message)
+
+    let notNull<'T when 'T: not struct> (name: string) (value: 'T) : 'T =
+        if obj.ReferenceEquals(value, null) then
+            fail $"The argument '{name}' is null."
+        else
+            value
+
+    /// Arrays are copied on the way in, so that changing one later changes no pipeline.
+    let copy (name: string) (values: 'T[]) : 'T[] = Array.copy (notNull name values)
+
+    /// Work that is done once, when a finishing verb needs it. Its notices then go to standard error.
+    let once (notices: 'T -> string seq) (work: unit -> 'T) : Lazy<'T> =
+        lazy
+            (let result = work ()
+
+             for notice in notices result do
+                 System.Console.Error.WriteLine $"Coarsen: {notice}"
+
+             result)
