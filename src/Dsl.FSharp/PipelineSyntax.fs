@@ -1,0 +1,186 @@
+/// The shape of a pipeline's text: words with arguments, joined by `|>`. Nothing here knows what a word means.
+module internal Coarsen.PipelineSyntax
+
+open System
+open System.Text
+
+/// A piece of the text, from the character Start up to End.
+type Term = { Start: int; End: int; Shape: Shape }
+
+and [<RequireQualifiedAccess>] Shape =
+    | Number of literal: string
+    | Quoted of value: string
+    | Call of word: string * arguments: Term list
+    | Tuple of items: Term list
+    | Items of items: Term list
+    | Range of first: Term * last: Term
+    /// `<function>` or `<12 values>`, which stands for something that does not print.
+    | Omitted
+
+/// What is wrong, and at which character.
+exception Fault of at: int * reason: string
+
+let fault (at: int) (reason: string) : 'T = raise (Fault(at, reason))
+
+/// Deeper than any word needs, and far from the end of the stack.
+let private deepest = 32
+
+/// A piece of the text, short enough for a message.
+let excerpt (text: string) : string =
+    let shown = String.map (fun c -> if Char.IsControl c then ' ' else c) text
+
+    if shown.Length > 40 then
+        $"'{shown.Substring(0, 40)}…'"
+    else
+        $"'{shown}'"
+
+[<Sealed>]
+type private Parser(text: string) =
+    let mutable at = 0
+
+    let skipWhile (accept: char -> bool) =
+        while at < text.Length && accept text[at] do
+            at <- at + 1
+
+    let sees (symbol: string) =
+        String.CompareOrdinal(text, at, symbol, 0, symbol.Length) = 0
+
+    let take (symbol: string) =
+        skipWhile Char.IsWhiteSpace
+        let found = sees symbol
+
+        if found then
+            at <- at + symbol.Length
+
+        found
+
+    let expected (what: string) : 'T =
+        if at < text.Length then
+            fault at $"expected {what}, but found {excerpt (text.Substring at)}."
+        else
+            fault at $"expected {what}, but the text ends."
+
+    let close (symbol: string) =
+        if not (take symbol) then
+            expected $"'{symbol}'"
+
+    /// A word or a number. It takes in whatever clings to it, so that `8x` is one bad number.
+    let token () =
+        let start = at
+        at <- at + 1
+
+        let continues c =
+            Char.IsLetterOrDigit c
+            || c = '_'
+            || (c = '.' && not (sees ".."))
+            || ((c = '-' || c = '+') && Char.ToLowerInvariant text[at - 1] = 'e')
+
+        skipWhile continues
+        text.Substring(start, at - start)
+
+    let quoted () =
+        let start, value = at, StringBuilder()
+        at <- at + 1
+
+        while not (sees "\"") do
+            if at >= text.Length then
+                fault start "this quotation mark is never closed."
+
+            let escape =
+                [ "\\\\", '\\'; "\\\"", '"'; "\\n", '\n' ] |> List.tryFind (fst >> sees)
+
+            value.Append(escape |> Option.map snd |> Option.defaultValue text[at]) |> ignore
+            at <- at + (if escape.IsSome then 2 else 1)
+
+        at <- at + 1
+        value.ToString()
+
+    let separated (symbol: string) (first: Term) (next: unit -> Term) =
+        [ first
+          while take symbol do
+              next () ]
+
+    let atAtom () =
+        skipWhile Char.IsWhiteSpace
+
+        at < text.Length
+        && (Char.IsLetterOrDigit text[at] || "\"([<-".Contains text[at])
+
+    let rec atom (depth: int) : Term =
+        if not (atAtom ()) then
+            expected (if depth = 0 then "a stage" else "a value")
+
+        if depth > deepest then
+            fault at "the brackets are nested too deeply."
+
+        let start = at
+
+        let shape =
+            if take "(" then
+                let inner = tuple (depth + 1)
+                close ")"
+                inner.Shape
+            elif take "[" then
+                items (depth + 1)
+            elif take "<" then
+                skipWhile (fun c -> c <> '>' && c <> '|')
+                close ">"
+                Shape.Omitted
+            elif sees "\"" then
+                Shape.Quoted(quoted ())
+            elif Char.IsLetter text[at] then
+                Shape.Call(token (), [])
+            else
+                Shape.Number(token ())
+
+        { Start = start
+          End = at
+          Shape = shape }
+
+    and items (depth: int) : Shape =
+        if take "]" then
+            Shape.Items []
+        else
+            let first = tuple depth
+
+            let shape =
+                if take ".." then
+                    Shape.Range(first, tuple depth)
+                else
+                    Shape.Items(separated ";" first (fun () -> tuple depth))
+
+            close "]"
+            shape
+
+    and call (depth: int) : Term =
+        match atom depth with
+        | { Shape = Shape.Call(word, []) } as head ->
+            let arguments =
+                [ while atAtom () do
+                      atom depth ]
+
+            { head with
+                End = (List.last (head :: arguments)).End
+                Shape = Shape.Call(word, arguments) }
+        | other -> other
+
+    and tuple (depth: int) : Term =
+        match separated "," (call depth) (fun () -> call depth) with
+        | [ single ] -> single
+        | several ->
+            { Start = several.Head.Start
+              End = (List.last several).End
+              Shape = Shape.Tuple several }
+
+    member _.Stages() : Term list =
+        // A pipeline copied from the second line of a script begins with the symbol.
+        take "|>" |> ignore
+        let stages = separated "|>" (call 0) (fun () -> call 0)
+
+        if at < text.Length then
+            expected "'|>' and the next stage"
+
+        stages
+
+/// The stages of a pipeline; at least one.
+let stages (text: string) : Term list = Parser(text).Stages()

@@ -1,0 +1,135 @@
+/// The vocabulary of pipeline text, a word to a line.
+module internal Coarsen.PipelineWords
+
+open System
+open Coarsen.PipelineReaders
+
+let private estimate = enumeration<Estimate> "Estimate"
+let private scaling = enumeration<Scaling> "Scaling"
+let private values = unprintable<float[]> "VALUES"
+let private parts = unprintable<int[]> "PARTS"
+let private field = oneOf "FUNCTION" [ word1 "constant" number constant ]
+
+let private cycle =
+    oneOf "CYCLE" [ word0 "V" V; word0 "W" W; word1 "Amli" integer Amli ]
+
+let private tensor =
+    let entries = numbers 2 [ "XX"; "YY"; "ZZ"; "XY"; "XZ"; "YZ" ]
+    oneOf "TENSOR" [ word1 "SymmetricTensor" entries (fun t -> SymmetricTensor(t[0], t[1], t[2], t[3], t[4], t[5])) ]
+
+let private material =
+    oneOf
+        "COEFFICIENT"
+        [ word1 "Constant" number Constant
+          word1 "Checkerboard" (pair integer number) Checkerboard
+          word1 "PerRegion" (listOf (pair quoted number)) PerRegion
+          word1 "PerElement" values PerElement
+          word1 "Tensor" tensor Tensor
+          word1 "Function" field Function
+          word1 "TensorFunction" (unprintable "FUNCTION") TensorFunction ]
+
+let private boundary =
+    oneOf
+        "BOUNDARY"
+        [ word0 "WholeBoundary" WholeBoundary
+          word1 "Named" quoted Named
+          word1 "Where" (unprintable "PREDICATE") Where ]
+
+let private damping =
+    oneOf
+        "DAMPING"
+        [ word0 "Damping.Coarse" Damping.Coarse
+          word0 "Damping.Fine" Damping.Fine
+          word1 "Damping.Fixed" number Damping.Fixed ]
+
+let private smoother =
+    oneOf
+        "SMOOTHER"
+        [ word1 "Chebyshev" integer Chebyshev
+          word1 "ChebyshevSquared" integer ChebyshevSquared
+          word1 "Jacobi" integer Jacobi
+          word1 "Richardson" integer Richardson
+          word1 "RichardsonWith" (triple integer damping estimate) RichardsonWith
+          word1 "RecursiveRichardson" integer RecursiveRichardson
+          word1 "RecursiveRichardsonWith" (pair integer estimate) RecursiveRichardsonWith
+          word0 "Spai" Spai
+          word0 "SpaiOnPattern" SpaiOnPattern ]
+
+let rec private relaxations () : Reader<Relaxation> =
+    let inner =
+        { Name = "RELAXATION"
+          Read = fun term -> relaxations().Read term }
+
+    oneOf
+        inner.Name
+        [ word1 "Relaxation.Chebyshev" integer Relaxation.Chebyshev
+          word1 "Relaxation.Jacobi" integer Relaxation.Jacobi
+          word1 "Relaxation.FourthKind" integer Relaxation.FourthKind
+          word1 "Relaxation.Scaled" (pair scaling inner) Relaxation.Scaled ]
+
+let private relaxation = relaxations ()
+
+let private solver =
+    oneOf
+        "SOLVER"
+        [ word0 "LocalSolver.Exact" LocalSolver.Exact
+          word0 "LocalSolver.IncompleteCholesky" LocalSolver.IncompleteCholesky
+          word1 "LocalSolver.Polynomial" integer LocalSolver.Polynomial ]
+
+let private spectralOption =
+    oneOf
+        "OPTION"
+        [ word0 "Spectral.DiagonalScaling" Spectral.DiagonalScaling
+          word1 "Spectral.Exactly" integer Spectral.Exactly
+          word1 "Spectral.AtMost" integer Spectral.AtMost ]
+
+let sources: Word<Problem> list =
+    [ word1 "unitSquare" integer unitSquare
+      word1 "unitCube" integer unitCube
+      word2 "rectangle" (pair number number) (pair integer integer) rectangle
+      word1 "load" quoted load
+      word1 "loadGraph" quoted loadGraph ]
+
+/// Each word with the type of the stage that it follows.
+let private after (words: Word<'Before -> 'After> list) : (Type * Word<Stage -> Stage>) list =
+    [ for word in words ->
+          typeof<'Before>,
+          { Word = word.Word
+            Parameters = word.Parameters
+            Build = fun terms -> unbox<'Before> >> word.Build terms >> unbox<Stage> } ]
+
+let stages: (Type * Word<Stage -> Stage>) list =
+    List.concat
+        [ after
+              [ word1 "refine" integer refine
+                word1 "coefficient" material coefficient
+                word1 "source" field source
+                word2 "dirichlet" boundary field dirichlet
+                word2 "neumann" boundary field neumann
+                word1 "rhs" values (fun b (problem: Problem) -> rhs b problem)
+                word1 "fixVertices" indices fixVertices
+                word1 "nearNullspace" (unprintable "VECTORS") nearNullspace
+                word1 "blockSize" integer blockSize
+                word1 "subdomains" integer subdomains
+                word1 "subdomainsBy" parts subdomainsBy
+                word1 "overlap" integer overlap
+                word1 "localSolver" solver localSolver ]
+          after
+              [ word1 "aggregate" integer aggregate
+                word1 "aggregateInto" integer aggregateInto
+                word1 "aggregateBy" parts aggregateBy ]
+          after [ word0 "coarseGrid" coarseGrid ]
+          after [ word0 "oneLevel" oneLevel; word0 "auto" auto ]
+          after
+              [ word1 "spectral" number spectral
+                word2 "spectralWith" (listOf spectralOption) number spectralWith ]
+          after [ word1 "smooth" smoother smooth; word1 "dropTolerance" number dropTolerance ]
+          after
+              [ word0 "additive" additive
+                word0 "hybrid" hybrid
+                word0 "multiplicative" multiplicative
+                word1 "twoGrid" integer twoGrid
+                word1 "twoGridWith" relaxation twoGridWith
+                word2 "multigrid" cycle integer multigrid
+                word2 "multigridWith" cycle relaxation multigridWith ]
+          after [ word1 "rhs" values (fun b (preconditioner: Preconditioner) -> rhs b preconditioner) ] ]

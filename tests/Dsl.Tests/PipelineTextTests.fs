@@ -1,0 +1,189 @@
+/// Pipelines read back from the text that they print as.
+module Coarsen.Tests.PipelineTextTests
+
+open System
+open Expecto
+open Microsoft.FSharp.Reflection
+open Coarsen
+
+let private square = unitSquare 12
+let private space = square |> aggregate 3
+
+let private samples: Preconditioner list =
+    [ auto (unitCube 3)
+      auto (rectangle (2.5, 1e-7) (4, 3) |> refine 1)
+      auto (load "a \"b\"\\n\n|> é.msh" |> blockSize 3)
+      auto (
+          loadGraph "roads.txt"
+          |> fixVertices [ 3..90 ]
+          |> fixVertices [ 7; -1 ]
+          |> fixVertices []
+      )
+      for a in
+          [ Constant 0.1234567890123e-20
+            Checkerboard(4, 1e6)
+            PerRegion [ "steel", 45.0; "2", 1.0 / 3.0 ]
+            Tensor(SymmetricTensor(2.0, 1.0, 3.0, -0.25, 0.125, 1e-5)) ] do
+          auto (coefficient a square)
+      for value in [ -1.5; 1.2345678e300; nan; infinity; -infinity ] do
+          additive (dropTolerance value space)
+      for solver in [ LocalSolver.Exact; LocalSolver.IncompleteCholesky; LocalSolver.Polynomial 2 ] do
+          oneLevel (square |> subdomains 4 |> overlap 1 |> localSolver solver)
+      additive (coarseGrid square)
+      hybrid (aggregateInto 5 square |> spectral 0.003)
+      multiplicative (spectralWith [ Spectral.DiagonalScaling; Spectral.Exactly 2; Spectral.AtMost 3 ] 0.1 space)
+      for smoother in
+          [ Chebyshev 2
+            ChebyshevSquared 1
+            Jacobi 3
+            Richardson 1
+            RichardsonWith(2, Damping.Coarse, Estimate.Lanczos)
+            RichardsonWith(2, Damping.Fine, Estimate.PowerMethod)
+            RichardsonWith(1, Damping.Fixed 0.2, Estimate.Gershgorin)
+            RecursiveRichardson 2
+            RecursiveRichardsonWith(1, Estimate.Gershgorin)
+            Spai
+            SpaiOnPattern ] do
+          space |> dropTolerance 0.01 |> smooth smoother |> twoGrid 1
+      twoGridWith (Relaxation.Jacobi 2) space
+      multigrid V 1 space
+      multigrid (Amli 2) 0 space
+      multigridWith W (Relaxation.FourthKind 2) space
+      for scaling in Enum.GetValues<Scaling>() do
+          twoGridWith (Relaxation.Scaled(scaling, Relaxation.Chebyshev 1)) space ]
+
+let private unprintable: Preconditioner list =
+    [ auto (coefficient (Function _.X) square)
+      auto (coefficient (PerElement [| 1.0 |]) square)
+      auto (coefficient (TensorFunction(fun _ -> SymmetricTensor(1.0, 1.0))) square)
+      auto (source _.X square)
+      auto (neumann WholeBoundary _.X square)
+      auto (dirichlet (Named "left") _.X square)
+      auto (dirichlet (Where(fun p -> p.X = 0.0)) (constant 0.0) square)
+      auto (rhs [| 1.0 |] square)
+      rhs [| 1.0 |] (auto square)
+      auto (nearNullspace [ [| 1.0 |] ] square)
+      auto (fixVertices [ 0..2..100 ] square)
+      oneLevel (subdomainsBy [| 0 |] square)
+      additive (aggregateBy [| 0 |] square)
+      auto (Problem.ofEdges 2 [ 0, 1 ]) ]
+
+let private refusal (work: unit -> 'T) : string =
+    try
+        failtest $"Accepted, as {work ()}."
+    with :? CoarsenException as error ->
+        error.Message
+
+let private mutate (random: Random) (text: string) : string =
+    let pieces =
+        "( ) [ ] < > |> \" \\ .. ; , - . e 0 99999999999 1e999 auto \u0000 \u2212".Split ' '
+
+    let start = random.Next(text.Length + 1)
+    let stop = min text.Length (start + random.Next 8)
+
+    match random.Next 6 with
+    | 0 -> text.Substring(0, start)
+    | 1 -> text.Remove(start, stop - start)
+    | 2 -> text.Insert(start, String.replicate (random.Next 50) (text.Substring(start, stop - start)))
+    | 3 -> text.Insert(start, string (char (random.Next 0x10000)))
+    | 4 -> text.Replace(string (random.Next 4), string (random.Next(-3, 1 <<< random.Next 31)))
+    | _ -> text.Remove(start, min 1 (stop - start)).Insert(start, pieces[random.Next pieces.Length])
+
+[<Tests>]
+let tests =
+    testList
+        "Pipeline text"
+        [ test "every word reads back as it prints" {
+              for sample in samples do
+                  Expect.equal (string (Pipeline.parseWhole (string sample))) (string sample) "the text"
+          }
+
+          test "what does not print is named as such" {
+              for sample in unprintable do
+                  Expect.stringContains
+                      (refusal (fun () -> Pipeline.parseWhole (string sample)))
+                      "cannot rebuild"
+                      (string sample)
+          }
+
+          test "the samples hold every stage and every case of an argument" {
+              let used =
+                  String.Join(" ", samples @ unprintable).Split [| ' '; '('; ')'; '.'; ','; ';' |]
+
+              let words =
+                  [ for kind in typeof<Problem>.Assembly.GetExportedTypes() do
+                        if kind.Name.EndsWith "Stages" then
+                            for stage in kind.GetMethods() do
+                                if stage.ReturnType.IsSubclassOf typeof<Stage> then
+                                    stage.Name
+
+                                    for parameter in stage.GetParameters() |> Array.map _.ParameterType do
+                                        if parameter.Namespace = "Coarsen" && FSharpType.IsUnion parameter then
+                                            yield! FSharpType.GetUnionCases parameter |> Array.map _.Name ]
+
+              Expect.contains words "ChebyshevSquared" "the words found"
+              Expect.isEmpty (List.except used words) $"words without a sample: %A{List.except used words}"
+          }
+
+          test "parsed stages solve to the same bits, however they are spaced" {
+              let text =
+                  "\n |>coefficient(Constant 2)\r\n|>\taggregate (3) |> smooth (Chebyshev(2))|>twoGrid 3 "
+
+              let written =
+                  square
+                  |> coefficient (Constant 2.0)
+                  |> aggregate 3
+                  |> smooth (Chebyshev 2)
+                  |> twoGrid 3
+
+              Expect.equal (square |> Pipeline.parse text |> pcg).X (pcg written).X "x"
+          }
+
+          for text, place, phrases in
+              [ "", 1, [ "a stage"; "ends" ]
+                "agregate 8 |> twoGrid 3", 1, [ "agregate"; "aggregate INT" ]
+                "aggregate 8", 12, [ "preconditioner"; "twoGrid INT" ]
+                "aggregate 8.5 |> hybrid", 11, [ "8.5"; "whole number" ]
+                "aggregate 0 |> hybrid", 1, [ "at least 1" ]
+                "aggregate |> hybrid", 1, [ "aggregate INT" ]
+                "twoGrid 3", 1, [ "twoGrid"; "takes a problem" ]
+                "coarseGrid |> spectral 0.1 |> hybrid", 15, [ "spectral"; "takes a coarse space" ]
+                "aggregate 8 |> smooth (Cheby 2) |> hybrid", 23, [ "Cheby 2"; "ChebyshevSquared INT" ]
+                "aggregate 8 |> smooth Chebyshev 2 |> hybrid", 16, [ "parentheses" ]
+                "aggregate 8 |> smooth (Jacobi 2 |> hybrid", 33, [ "')'" ]
+                "aggregate 8 |> spectral 0,1 |> hybrid", 26, [ ",1" ]
+                "auto |> pcg", 9, [ "pcg"; "the end of the text" ]
+                "auto; exit 3", 5, [ "'|>'" ]
+                "fixVertices [ 0 .. 2000000000 ] |> auto", 13, [ "at most" ]
+                String('(', 100_000), 34, [ "nested" ]
+                String.replicate 100_000 "refine 0 |> " + "auto", 2401, [ "200 stages" ] ] do
+              test $"refuses '{text.Substring(0, min 50 text.Length)}'" {
+                  let message = refusal (fun () -> Pipeline.parse text)
+
+                  for phrase in $"character {place}:" :: phrases do
+                      Expect.stringContains message phrase "the message"
+              }
+
+          test "mutated and truncated text gives a pipeline or the product's own error" {
+              let random, texts =
+                  Random 6, samples @ unprintable |> List.map string |> Array.ofList
+
+              let mutable accepted = 0
+
+              for _ in 1..10_000 do
+                  let once = mutate random texts[random.Next texts.Length]
+                  let text = if random.Next 3 = 0 then mutate random once else once
+                  let before = GC.GetAllocatedBytesForCurrentThread()
+
+                  try
+                      Pipeline.parseWhole text |> ignore
+                      accepted <- accepted + 1
+                  with
+                  | :? CoarsenException as error -> Expect.stringContains error.Message "at character" text
+                  | other -> failtest $"{text}: {other}"
+
+                  Expect.isLessThan (GC.GetAllocatedBytesForCurrentThread() - before) 20_000_000L text
+
+              Expect.isGreaterThan accepted 500 "texts that were still pipelines"
+              Expect.isLessThan accepted 5000 "texts that were still pipelines"
+          } ]
