@@ -72,3 +72,16 @@ let parseWhole (text: string) : Preconditioner =
         placed terms.Head (fun () -> choose "a problem" PipelineWords.sources terms.Head)
         |> follow text terms.Tail
         |> fst)
+
+/// Every stage of a pipeline for a file, from the problem to the preconditioner.
+/// The file takes the place of the path in a leading `load` or `loadGraph`.
+let internal stagesFor (path: string) (asGraph: bool) (text: string) : Stage list =
+    interpret text (fun terms ->
+        let graph, rest =
+            match terms.Head.Shape with
+            | Shape.Call("load", [ { Shape = Shape.Quoted _ } ]) -> asGraph, terms.Tail
+            | Shape.Call("loadGraph", [ { Shape = Shape.Quoted _ } ]) -> true, terms.Tail
+            | _ -> asGraph, terms
+
+        let problem = if graph then loadGraph path else load path
+        follow text rest problem |> snd |> List.scan (|>) (problem :> Stage))

@@ -6,8 +6,8 @@ open Coarsen.PipelineReaders
 
 let private estimate = enumeration<Estimate> "Estimate"
 let private scaling = enumeration<Scaling> "Scaling"
-let private values = unprintable<float[]> "VALUES"
-let private parts = unprintable<int[]> "PARTS"
+let private values = oneOf "VALUES" [ word1 "loadVector" quoted loadVector ]
+let private parts = oneOf "PARTS" [ word1 "loadParts" quoted loadParts ]
 let private field = oneOf "FUNCTION" [ word1 "constant" number constant ]
 
 let private cycle =

@@ -5,6 +5,7 @@ open System
 open Expecto
 open Microsoft.FSharp.Reflection
 open Coarsen
+open Coarsen.Tests.Workspace
 
 let private square = unitSquare 12
 let private space = square |> aggregate 3
@@ -67,12 +68,6 @@ let private unprintable: Preconditioner list =
       oneLevel (subdomainsBy [| 0 |] square)
       additive (aggregateBy [| 0 |] square)
       auto (Problem.ofEdges 2 [ 0, 1 ]) ]
-
-let private refusal (work: unit -> 'T) : string =
-    try
-        failtest $"Accepted, as {work ()}."
-    with :? CoarsenException as error ->
-        error.Message
 
 let private mutate (random: Random) (text: string) : string =
     let pieces =

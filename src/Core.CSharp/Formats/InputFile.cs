@@ -31,8 +31,16 @@ public sealed class InputFile
     /// <summary>Reads a vector: Matrix Market with one column or row, or plain text or CSV, with or without a header.</summary>
     public static double[] ReadVector(string path) => Source.Read(path, source => VectorReader.Read(source, parts: false));
 
+    /// <summary>Reads a vector for a system. Where its graph has ids, a row may give an id and a value, and vertices left out get 0.</summary>
+    public static double[] ReadVector(string path, LinearSystem system) => Require.NotNull(system).Graph?.Ids is { } ids
+        ? Source.Read(path, source => VertexValuesReader.Read(source, ids))
+        : ReadVector(path);
+
     /// <summary>Reads a vector of whole numbers that are not negative, such as the part of each row, as they stand.</summary>
     public static int[] ReadPartition(string path) => Source.Read(path, VectorReader.ReadPartition);
+
+    /// <summary>Finds the symmetry and the connected components.</summary>
+    public InputSummary Summarize() => new(this);
 
     /// <inheritdoc/>
     public override string ToString() => $"{Format}: {Mesh ?? Matrix ?? (object?)Graph}";

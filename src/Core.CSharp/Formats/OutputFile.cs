@@ -32,4 +32,45 @@ public static class OutputFile
         VtuWriter.Check(Require.NotNull(elementData), mesh.ElementCount, "elements");
         AtomicFile.Write(path, file => VtuWriter.Write(file, mesh, nodeData, elementData));
     }
+
+    /// <summary>Writes a system's mesh as a VTU file, with the fields "coefficient" and "region" of its elements besides the given ones.</summary>
+    public static void WriteVtu(string path, LinearSystem system, IReadOnlyDictionary<string, double[]> nodeData, IReadOnlyDictionary<string, double[]> elementData)
+    {
+        Mesh mesh = SolutionWriter.MeshOf(Require.NotNull(system), path);
+        Dictionary<string, double[]> fields = SolutionWriter.ElementFields(system, mesh);
+        foreach ((string name, double[] values) in Require.NotNull(elementData))
+        {
+            fields[name] = values;
+        }
+
+        WriteVtu(path, mesh, nodeData, fields);
+    }
+
+    /// <summary>Writes a solution as the extension says: .mtx, .csv, .txt or, on a mesh, .vtu. A graph's ids are kept.</summary>
+    public static void WriteSolution(string path, LinearSystem system, ReadOnlySpan<double> solution)
+    {
+        string format = SolutionWriter.FormatOf(path, Require.NotNull(system));
+        Require.Length(solution.Length, system.Size, $"The solution for {path}");
+        Require.Finite(solution, $"The solution for {path}");
+        double[] values = Arrays.Copy(solution);
+        switch (format)
+        {
+            case ".vtu":
+                WriteVtu(path, system, new Dictionary<string, double[]> { ["solution"] = values }, new Dictionary<string, double[]>());
+                break;
+            case ".csv" or ".txt":
+                AtomicFile.Write(path, file => SolutionWriter.WriteTable(file, system, values, format == ".csv"));
+                break;
+            default:
+                AtomicFile.Write(path, file => MatrixMarketWriter.Write(file, values, system.Graph?.Ids));
+                break;
+        }
+    }
+
+    /// <summary>Refuses, before a long solve, a path whose extension or folder would make <see cref="WriteSolution"/> fail.</summary>
+    public static void CheckSolutionPath(string path, LinearSystem system)
+    {
+        SolutionWriter.FormatOf(path, Require.NotNull(system));
+        AtomicFile.CheckPlace(path);
+    }
 }

@@ -18,7 +18,9 @@ internal sealed class Source
     public string PlainPath => IsGzipName(Path) ? Path[..^3] : Path;
 
     /// <summary>The extension before any .gz, in lower case and with its dot.</summary>
-    public string Extension => System.IO.Path.GetExtension(PlainPath).ToLowerInvariant();
+    public string Extension => ExtensionOf(Path);
+
+    public static string ExtensionOf(string path) => System.IO.Path.GetExtension(IsGzipName(path) ? path[..^3] : path).ToLowerInvariant();
 
     public static bool IsGzipName(string path) => path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
 

@@ -5,8 +5,7 @@ namespace Coarsen.Core;
 /// <summary>Writes a file beside its place and then renames it, so that the path holds the old content or all of the new.</summary>
 internal static class AtomicFile
 {
-    /// <summary>Gzips the content if the path ends in .gz.</summary>
-    public static void Write(string path, Action<Stream> write)
+    public static void CheckPlace(string path)
     {
         Require.NotNull(path);
         if (path.Length == 0 || path.Contains('\0', StringComparison.Ordinal) || Directory.Exists(path))
@@ -14,6 +13,16 @@ internal static class AtomicFile
             throw Require.Error($"'{path}' cannot be written: it is a folder, or no path at all. Name a file.");
         }
 
+        if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+        {
+            throw Require.Error($"{path}: the file cannot be written: its folder does not exist.");
+        }
+    }
+
+    /// <summary>Gzips the content if the path ends in .gz.</summary>
+    public static void Write(string path, Action<Stream> write)
+    {
+        CheckPlace(path);
         try
         {
             Replace(new FileInfo(path), file =>

@@ -40,9 +40,16 @@ internal static class MatrixMarketWriter
         });
     }
 
-    public static void Write(Stream file, double[] vector)
+    /// <summary>The format has no place for the ids of a graph's vertices but its comments.</summary>
+    public static void Write(Stream file, double[] vector, IReadOnlyList<string>? ids = null)
     {
-        file.Write(Encoding.ASCII.GetBytes(Invariant($"%%MatrixMarket matrix array real general\n{vector.Length} 1\n")));
+        file.Write("%%MatrixMarket matrix array real general\n"u8);
+        foreach (string id in ids ?? [])
+        {
+            file.Write(Encoding.UTF8.GetBytes($"% vertex {id}\n"));
+        }
+
+        file.Write(Encoding.ASCII.GetBytes(Invariant($"{vector.Length} 1\n")));
         WriteBlocks(file, vector.Length, [MethodImpl(Jit.Hot)] (start, end, destination) =>
         {
             int length = 0;
