@@ -1,0 +1,89 @@
+namespace Coarsen.Cli
+
+open System
+open System.Globalization
+open Argu
+open Coarsen
+
+[<RequireQualifiedAccess>]
+type SolveArgument =
+    | [<MainCommand>] File of FILE: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Rhs of FILE: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Pipeline of TEXT: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Tol of T: string
+    | [<Unique; EqualsAssignmentOrSpaced; CustomCommandLine("--max-iterations")>] MaxIterations of N: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Threads of N: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Out of FILE: string
+    | Graph
+    | Project
+    | Json
+
+    interface IArgParserTemplate with
+        member this.Usage: string =
+            match this with
+            | File _ -> "a mesh, a matrix or a graph."
+            | Rhs _ -> "the right-hand side, as Matrix Market, plain text or CSV."
+            | Pipeline _ -> "such as \"aggregate 8 |> smooth (Chebyshev 2) |> twoGrid 3\". The default is auto."
+            | Tol _ -> "the relative residual to reach. The default is 1e-8."
+            | MaxIterations _ -> "the most iterations. The default is 10000."
+            | Threads _ -> "the number of threads. The default is COARSEN_THREADS, or every core."
+            | Out _ -> "write the solution: .mtx, .csv, .txt or .vtu, perhaps with .gz."
+            | Graph -> "read a matrix as the adjacency of a graph, and solve with its Laplacian."
+            | Project -> "in a singular system, remove the mean of b on each floating component."
+            | Json -> "print the result as JSON."
+
+[<RequireQualifiedAccess>]
+type InfoArgument =
+    | [<MainCommand>] File of FILE: string
+    | Json
+
+    interface IArgParserTemplate with
+        member this.Usage: string =
+            match this with
+            | File _ -> "a mesh, a matrix or a graph."
+            | Json -> "print the result as JSON."
+
+[<RequireQualifiedAccess>]
+type Command =
+    | [<CliPrefix(CliPrefix.None)>] Solve of ParseResults<SolveArgument>
+    | [<CliPrefix(CliPrefix.None)>] Info of ParseResults<InfoArgument>
+    | Version
+
+    interface IArgParserTemplate with
+        member this.Usage: string =
+            match this with
+            | Solve _ -> "solve the problem in a file. Exits with 0 if converged, 1 if not, and 2 on bad input."
+            | Info _ -> "print a file's sizes, symmetry, components, regions and boundary names."
+            | Version -> "print the version."
+
+/// Checks of the arguments' values, with messages that name the option.
+module Arguments =
+    let fail (message: string) : 'T = raise (CoarsenException message)
+
+    /// Argu takes whatever it does not know for the file, a misspelt option included.
+    let file (given: string list) : string =
+        match given |> List.tryFind (fun word -> word.StartsWith '-' && not (IO.File.Exists word)), given with
+        | Some unknown, _ -> fail $"There is no option '{unknown}'. --help lists the options."
+        | None, [ path ] -> path
+        | None, [] -> fail "Name a file. --help shows how."
+        | None, several ->
+            let names = String.Join("', '", several)
+            fail $"Name one file, not '{names}'. A pipeline, or a path with spaces, needs quotation marks."
+
+    let count (option: string) (least: int) (text: string) : int =
+        match Int32.TryParse(text, CultureInfo.InvariantCulture) with
+        | true, value when value >= least -> value
+        | _ -> fail $"{option} must be a whole number from {least} up, but is '{text}'."
+
+    let notNegative (option: string) (text: string) : float =
+        match Double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture) with
+        | true, value when value >= 0.0 && Double.IsFinite value -> value
+        | _ -> fail $"{option} must be a number that is not negative, such as 0.5 or 1e-8, but is '{text}'."
+
+    let threads (text: string option) : int option = Option.map (count "--threads" 1) text
+
+    /// Runs the work on the threads that --threads asks for.
+    let onThreads (threads: int option) (work: unit -> 'T) : 'T =
+        match threads with
+        | Some number -> withThreads number work
+        | None -> work ()

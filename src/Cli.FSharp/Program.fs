@@ -1,0 +1,62 @@
+module Coarsen.Cli.Program
+
+open System
+open System.IO
+open System.Text
+open System.Threading
+open Argu
+open Coarsen
+open Coarsen.Cli.Output
+
+let private version () : string =
+    typeof<Command>.Assembly.GetName().Version
+    |> nonNull
+    |> _.ToString(3)
+
+let private dispatch (words: string[]) (token: CancellationToken) : int =
+    let parser =
+        ArgumentParser.Create<Command>("coarsen", usageStringCharacterWidth = 120, checkStructure = false)
+
+    let helpful = words |> Array.map (fun word -> if word = "-h" then "--help" else word)
+
+    match parser.ParseCommandLine(helpful, ignoreUnrecognized = true).GetAllResults() with
+    | [ Command.Solve arguments ] when words[0] = "solve" -> SolveCommand.run arguments token
+    | [ Command.Info arguments ] when words[0] = "info" -> InfoCommand.run arguments token
+    | [ Command.Version ] ->
+        Console.Out.WriteLine(version ())
+        Succeeded
+    | _ -> Arguments.fail $"The first argument must be a command.\n{parser.PrintUsage().TrimEnd()}"
+
+/// Every way to end is a message and an exit code, never a stack trace.
+let private report (json: bool) (error: exn) : int =
+    let refuse (message: string) =
+        failure json "BadInput" message
+        BadInput
+
+    match error with
+    | :? ArguParseException as help when help.ErrorCode = ErrorCode.HelpText ->
+        Console.Out.Write help.Message
+        Succeeded
+    | :? ArguParseException -> refuse (error.Message.Split('\n').[0].Replace("ERROR: ", "").Trim() + " --help lists the options.")
+    | :? OperationCanceledException ->
+        failure json "Cancelled" "Interrupted."
+        Failed
+    | :? CoarsenException -> refuse (error.Message.Replace("ProjectRightHandSide", "--project"))
+    | :? IOException
+    | :? UnauthorizedAccessException -> refuse error.Message
+    | :? OutOfMemoryException -> refuse "The problem does not fit in this machine's memory."
+    | _ -> refuse $"An internal error, {error.GetType().Name}: {error.Message}"
+
+[<EntryPoint>]
+let main (words: string[]) : int =
+    try
+        try
+            Console.OutputEncoding <- UTF8Encoding false
+            Interruption.watch (dispatch words)
+        with error ->
+            report (Array.contains "--json" words) error
+    with
+    | :? IOException
+    | :? UnauthorizedAccessException ->
+        // The report itself could not be written.
+        BadInput
