@@ -62,7 +62,11 @@ module Arguments =
 
     /// Argu takes whatever it does not know for the file, a misspelt option included.
     let file (given: string list) : string =
-        match given |> List.tryFind (fun word -> word.StartsWith '-' && not (IO.File.Exists word)), given with
+        match
+            given
+            |> List.tryFind (fun word -> word.StartsWith '-' && not (IO.File.Exists word)),
+            given
+        with
         | Some unknown, _ -> fail $"There is no option '{unknown}'. --help lists the options."
         | None, [ path ] -> path
         | None, [] -> fail "Name a file. --help shows how."

@@ -42,6 +42,8 @@ let private facts (path: string) : (string * Value) list =
           "components", Value.Count summary.Components.Value ]
 
 let run (arguments: ParseResults<InfoArgument>) (token: CancellationToken) : int =
-    let path = Arguments.file (arguments.GetResults InfoArgument.File @ arguments.UnrecognizedCliParams)
+    let path =
+        Arguments.file (arguments.GetResults InfoArgument.File @ arguments.UnrecognizedCliParams)
+
     print (arguments.Contains InfoArgument.Json) (Interruption.abandonable token (fun () -> facts path))
     Succeeded

@@ -57,7 +57,11 @@ let private printJson (fields: (string * Value) list) : unit =
 /// setupSeconds reads as "setup seconds".
 let private label (name: string) : string =
     name
-    |> String.collect (fun c -> if Char.IsUpper c then " " + string (Char.ToLowerInvariant c) else string c)
+    |> String.collect (fun c ->
+        if Char.IsUpper c then
+            " " + string (Char.ToLowerInvariant c)
+        else
+            string c)
 
 let private printLines (fields: (string * Value) list) : unit =
     for name, value in fields do

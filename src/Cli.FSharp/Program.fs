@@ -9,15 +9,14 @@ open Coarsen
 open Coarsen.Cli.Output
 
 let private version () : string =
-    typeof<Command>.Assembly.GetName().Version
-    |> nonNull
-    |> _.ToString(3)
+    typeof<Command>.Assembly.GetName().Version |> nonNull |> _.ToString(3)
 
 let private dispatch (words: string[]) (token: CancellationToken) : int =
     let parser =
         ArgumentParser.Create<Command>("coarsen", usageStringCharacterWidth = 120, checkStructure = false)
 
-    let helpful = words |> Array.map (fun word -> if word = "-h" then "--help" else word)
+    let helpful =
+        words |> Array.map (fun word -> if word = "-h" then "--help" else word)
 
     match parser.ParseCommandLine(helpful, ignoreUnrecognized = true).GetAllResults() with
     | [ Command.Solve arguments ] when words[0] = "solve" -> SolveCommand.run arguments token
@@ -37,7 +36,11 @@ let private report (json: bool) (error: exn) : int =
     | :? ArguParseException as help when help.ErrorCode = ErrorCode.HelpText ->
         Console.Out.Write help.Message
         Succeeded
-    | :? ArguParseException -> refuse (error.Message.Split('\n').[0].Replace("ERROR: ", "").Trim() + " --help lists the options.")
+    | :? ArguParseException ->
+        refuse (
+            error.Message.Split('\n').[0].Replace("ERROR: ", "").Trim()
+            + " --help lists the options."
+        )
     | :? OperationCanceledException ->
         failure json "Cancelled" "Interrupted."
         Failed

@@ -39,7 +39,10 @@ let private refuseToReplace (inputs: string list) (output: string) : unit =
         | null -> file.FullName
         | linked -> linked.FullName
 
-    if File.Exists output && List.contains (target output) (inputs |> List.filter File.Exists |> List.map target) then
+    if
+        File.Exists output
+        && List.contains (target output) (inputs |> List.filter File.Exists |> List.map target)
+    then
         Arguments.fail $"--out {output} would replace an input file. Choose another name."
 
 /// A VTU file also shows the subdomains and the aggregates that the pipeline names.
@@ -64,7 +67,9 @@ let private save (stages: Stage list) (problem: Problem) (solution: Solution) (p
         Save.solution path problem solution
 
 let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : int =
-    let file = Arguments.file (arguments.GetResults SolveArgument.File @ arguments.UnrecognizedCliParams)
+    let file =
+        Arguments.file (arguments.GetResults SolveArgument.File @ arguments.UnrecognizedCliParams)
+
     let text = arguments.GetResult(SolveArgument.Pipeline, "auto").Trim()
     let rhsFile = arguments.TryGetResult SolveArgument.Rhs
     let output = arguments.TryGetResult SolveArgument.Out
@@ -77,7 +82,10 @@ let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : in
         let stages = Pipeline.stagesFor file (arguments.Contains SolveArgument.Graph) text
         let method = List.last stages :?> Preconditioner
         let system = Problem.system method.Problem
-        output |> Option.iter (fun path -> Core.OutputFile.CheckSolutionPath(path, system))
+
+        output
+        |> Option.iter (fun path -> Core.OutputFile.CheckSolutionPath(path, system))
+
         let b = Option.map (loadVectorFor method.Problem) rhsFile
         b |> Option.iter (fun values -> system.GetRightHandSide values |> ignore)
         Preconditioner.build method |> ignore
@@ -87,7 +95,10 @@ let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : in
         Interruption.abandonable token (fun () -> Arguments.onThreads threads prepare)
 
     let solve () =
-        pcgWith { options with Callback = Some(progress ()) } method
+        pcgWith
+            { options with
+                Callback = Some(progress ()) }
+            method
 
     let solution =
         Interruption.within (TimeSpan.FromSeconds 2.0) token (fun () -> Arguments.onThreads threads solve)

@@ -15,16 +15,25 @@ let tests =
         "coarsen info"
         [ test "names the regions and the boundaries" {
               use folder = new Folder()
-              let lines = (run folder 0 [ "info"; bracket ]).Output.ReplaceLineEndings("\n").Split '\n'
+
+              let lines =
+                  (run folder 0 [ "info"; bracket ]).Output.ReplaceLineEndings("\n").Split '\n'
 
               Expect.containsAll
                   lines
-                  [ "regions        steel"; "boundaries     bore, slot, bolts, rim"; "components     1" ]
+                  [ "regions        steel"
+                    "boundaries     bore, slot, bolts, rim"
+                    "components     1" ]
                   "the lines"
           }
 
           for name, text, expected in
-              [ "islands.mesh", islands, [ "nodes", "7"; "cornerNodes", "6"; "components", "2"; "regions", """["5","8"]""" ]
+              [ "islands.mesh",
+                islands,
+                [ "nodes", "7"
+                  "cornerNodes", "6"
+                  "components", "2"
+                  "regions", """["5","8"]""" ]
                 "edges.txt", "a b\nb c\nd e\n", [ "kind", "graph"; "vertices", "5"; "edges", "3"; "components", "2" ]
                 "path.mtx", laplacian 5, [ "rows", "5"; "nonzeros", "13"; "symmetric", "True"; "components", "1" ]
                 "skew.mtx", market "skew-symmetric" "3 3 1\n2 1 4\n", [ "symmetric", "False"; "components", "2" ]

@@ -24,7 +24,11 @@ let tests =
                   use folder = new Folder()
 
                   // More than a pipe holds, so the write returns only once the tool is reading.
-                  interrupt folder signal [ "solve"; "/dev/stdin"; "--json" ] _.StandardInput.Write(String(' ', 1 <<< 21))
+                  interrupt
+                      folder
+                      signal
+                      [ "solve"; "/dev/stdin"; "--json" ]
+                      _.StandardInput.Write(String(' ', 1 <<< 21))
                   |> fields
                   |> has [ "status", "Cancelled" ]
               }
@@ -39,7 +43,13 @@ let tests =
                   interrupt
                       folder
                       "INT"
-                      [ "solve"; "A.mtx"; "--pipeline"; slow; "--max-iterations=1000000"; "--out=x.txt"; "--json" ]
+                      [ "solve"
+                        "A.mtx"
+                        "--pipeline"
+                        slow
+                        "--max-iterations=1000000"
+                        "--out=x.txt"
+                        "--json" ]
                       (fun tool -> Expect.stringContains (tool.StandardError.ReadLine()) "iteration" "the progress")
                   |> fields
 

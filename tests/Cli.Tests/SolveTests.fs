@@ -17,7 +17,10 @@ let tests =
         [ test "prints the eight fields as JSON, and writes x" {
               use folder = folderWithMatrix ()
               let result = json folder 0 [ "solve"; "A.mtx"; "--out"; "x é.mtx" ]
-              let names = "status pipeline unknowns iterations residual energy setupSeconds solveSeconds".Split ' '
+
+              let names =
+                  "status pipeline unknowns iterations residual energy setupSeconds solveSeconds".Split ' '
+
               Expect.sequenceEqual result.Keys (Array.sort names) "the names"
               has [ "status", "Converged"; "pipeline", "auto"; "unknowns", "100" ] result
               near 1e-4 [ 85850.0 ] [ result["energy"].GetDouble() ]
@@ -28,10 +31,17 @@ let tests =
           test "runs the pipeline and the tolerance that it is given, to the same bits on any threads" {
               use folder = new Folder()
               let method = load bracket |> aggregate 8 |> smooth (Chebyshev 2) |> twoGrid 3
-              let expected = pcgWith { SolveOptions.Default with Tolerance = 1e-4 } method
+
+              let expected =
+                  pcgWith
+                      { SolveOptions.Default with
+                          Tolerance = 1e-4 }
+                      method
 
               for threads, text in [ "1", "aggregate 8 |> smooth (Chebyshev 2) |> twoGrid 3"; "3", string method ] do
-                  let result = json folder 0 [ "solve"; "--threads"; threads; bracket; "--pipeline"; text; "--tol=1e-4" ]
+                  let result =
+                      json folder 0 [ "solve"; "--threads"; threads; bracket; "--pipeline"; text; "--tol=1e-4" ]
+
                   has [ "pipeline", text; "iterations", string expected.Iterations ] result
                   Expect.equal (result["residual"].GetDouble()) expected.Residual "the residual"
           }
@@ -70,7 +80,10 @@ assert set(mesh.cell_data["coefficient"][0]) == {45} and set(mesh.cell_data["reg
           test "reads a matrix as a graph, and keeps notices out of the result" {
               use folder = folderWithMatrix ()
               let text = "fixVertices [ 0 ] |> aggregateInto 500 |> twoGrid 1"
-              let result = run folder 0 [ "solve"; "A.mtx"; "--graph"; "--pipeline"; text; "--json" ]
+
+              let result =
+                  run folder 0 [ "solve"; "A.mtx"; "--graph"; "--pipeline"; text; "--json" ]
+
               near 1e-2 [ 99.0 * 100.0 * 199.0 / 6.0 ] [ (fields result).["energy"].GetDouble() ]
               Expect.stringContains result.Errors "500" "the notice"
           }
@@ -78,7 +91,15 @@ assert set(mesh.cell_data["coefficient"][0]) == {45} and set(mesh.cell_data["reg
           test "exits with 1 when the iterations run out" {
               use folder = new Folder()
 
-              json folder 1 [ "solve"; bracket; "--pipeline"; "subdomains 9 |> oneLevel"; "--max-iterations"; "2" ]
+              json
+                  folder
+                  1
+                  [ "solve"
+                    bracket
+                    "--pipeline"
+                    "subdomains 9 |> oneLevel"
+                    "--max-iterations"
+                    "2" ]
               |> has [ "status", "IterationLimit"; "iterations", "2" ]
           }
 
@@ -106,7 +127,10 @@ assert set(mesh.cell_data["coefficient"][0]) == {45} and set(mesh.cell_data["reg
               test $"""refuses {String.concat " " arguments}: {phrase}""" {
                   use folder = folderWithMatrix ()
                   folder.Write("short.mtx", market "general" "2 2 2\n1 1 1\n") |> ignore
-                  folder.Write("lopsided.mtx", market "general" "2 2 4\n1 1 9\n2 2 9\n1 2 1\n2 1 2\n") |> ignore
+
+                  folder.Write("lopsided.mtx", market "general" "2 2 4\n1 1 9\n2 2 9\n1 2 1\n2 1 2\n")
+                  |> ignore
+
                   folder.Write("b.txt", "1\n2\n") |> ignore
                   let before = List.map folder.Read folder.Names
                   let result = run folder 2 ("solve" :: "--json" :: arguments)

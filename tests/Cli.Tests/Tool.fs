@@ -8,7 +8,9 @@ open Expecto
 open Coarsen.Tests.Workspace
 
 let command (arguments: string list) : string list =
-    "dotnet" :: Path.Combine(AppContext.BaseDirectory, "Coarsen.Cli.dll") :: arguments
+    "dotnet"
+    :: Path.Combine(AppContext.BaseDirectory, "Coarsen.Cli.dll")
+    :: arguments
 
 /// Checks the exit code, and that no stack trace was printed.
 let ended (code: int) (result: Ended) : Ended =
@@ -16,7 +18,8 @@ let ended (code: int) (result: Ended) : Ended =
     Expect.isFalse (result.Errors.Contains "   at " || result.Errors.Contains "Exception") result.Errors
     result
 
-let run (folder: Folder) (code: int) (arguments: string list) : Ended = ended code (folder.Run(command arguments))
+let run (folder: Folder) (code: int) (arguments: string list) : Ended =
+    ended code (folder.Run(command arguments))
 
 /// The fields of standard output, which must be one JSON object and nothing else.
 let fields (result: Ended) : Map<string, JsonElement> =
