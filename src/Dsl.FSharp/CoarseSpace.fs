@@ -64,6 +64,17 @@ module CoarseSpaceStages =
             lazy Core.Aggregates.Into(Problem.system problem, count)
         )
 
+    /// Small aggregates along the couplings that reach θ times their rows' strongest, on every level of `multigrid`.
+    let aggregateByStrength (theta: float) (problem: Problem) : Aggregates =
+        if not (theta >= 0.0 && theta < 1.0) then
+            Stage.fail $"The strength threshold θ (theta) must lie in [0, 1), but is {Text.number theta}."
+
+        Aggregates(
+            problem.Then $"aggregateByStrength {Text.number theta}",
+            problem,
+            lazy Core.Aggregates.ByStrength(Problem.system problem, theta)
+        )
+
     /// The user's own aggregates: a number for each row, or for each element.
     let aggregateBy (parts: int[]) (problem: Problem) : Aggregates =
         let copy = Stage.copy "parts" parts
@@ -115,3 +126,7 @@ module CoarseSpaceStages =
     let dropTolerance (tolerance: float) (space: CoarseSpace) : CoarseSpace =
         let text = space.Then $"dropTolerance {Text.number tolerance}"
         CoarseSpace(text, space.Problem, lazy space.Built.WithDropTolerance tolerance)
+
+    /// Makes `twoGrid` and `multigrid V` store and apply their levels in single precision. The iteration stays in double.
+    let singlePrecision (space: CoarseSpace) : CoarseSpace =
+        CoarseSpace(space.Then "singlePrecision", space.Problem, lazy space.Built.InSinglePrecision())

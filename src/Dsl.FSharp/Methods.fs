@@ -42,6 +42,8 @@ type Smoother =
     | Spai
     /// I − MA, with M on the pattern of A.
     | SpaiOnPattern
+    /// I − (4/3)X without its small entries, and nothing on a level that would fill in: for small aggregates.
+    | FilteredJacobi
 
     member internal this.ToCore() : Core.ProlongatorSmoother =
         match this with
@@ -58,6 +60,7 @@ type Smoother =
         | RecursiveRichardsonWith(steps, estimate) -> Core.ProlongatorSmoother.RecursiveRichardson(steps, estimate)
         | Spai -> Core.ProlongatorSmoother.Spai
         | SpaiOnPattern -> Core.ProlongatorSmoother.SpaiOnPattern
+        | FilteredJacobi -> Core.ProlongatorSmoother.FilteredJacobi
 
     override this.ToString() : string =
         match this with
@@ -70,6 +73,7 @@ type Smoother =
         | RecursiveRichardsonWith(steps, estimate) -> $"RecursiveRichardsonWith({steps}, Estimate.{estimate})"
         | Spai -> "Spai"
         | SpaiOnPattern -> "SpaiOnPattern"
+        | FilteredJacobi -> "FilteredJacobi"
 
 /// The smoother that a cycle applies before and after its coarse correction.
 [<RequireQualifiedAccess>]

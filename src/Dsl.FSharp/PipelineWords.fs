@@ -53,7 +53,8 @@ let private smoother =
           word1 "RecursiveRichardson" integer RecursiveRichardson
           word1 "RecursiveRichardsonWith" (pair integer estimate) RecursiveRichardsonWith
           word0 "Spai" Spai
-          word0 "SpaiOnPattern" SpaiOnPattern ]
+          word0 "SpaiOnPattern" SpaiOnPattern
+          word0 "FilteredJacobi" FilteredJacobi ]
 
 let rec private relaxations () : Reader<Relaxation> =
     let inner =
@@ -117,13 +118,17 @@ let stages: (Type * Word<Stage -> Stage>) list =
           after
               [ word1 "aggregate" integer aggregate
                 word1 "aggregateInto" integer aggregateInto
+                word1 "aggregateByStrength" number aggregateByStrength
                 word1 "aggregateBy" parts aggregateBy ]
           after [ word0 "coarseGrid" coarseGrid ]
           after [ word0 "oneLevel" oneLevel; word0 "auto" auto ]
           after
               [ word1 "spectral" number spectral
                 word2 "spectralWith" (listOf spectralOption) number spectralWith ]
-          after [ word1 "smooth" smoother smooth; word1 "dropTolerance" number dropTolerance ]
+          after
+              [ word1 "smooth" smoother smooth
+                word1 "dropTolerance" number dropTolerance
+                word0 "singlePrecision" singlePrecision ]
           after
               [ word0 "additive" additive
                 word0 "hybrid" hybrid
@@ -132,4 +137,6 @@ let stages: (Type * Word<Stage -> Stage>) list =
                 word1 "twoGridWith" relaxation twoGridWith
                 word2 "multigrid" cycle integer multigrid
                 word2 "multigridWith" cycle relaxation multigridWith ]
-          after [ word1 "rhs" values (fun b (preconditioner: Preconditioner) -> rhs b preconditioner) ] ]
+          after
+              [ word1 "rhs" values (fun b (preconditioner: Preconditioner) -> rhs b preconditioner)
+                word1 "updateTo" (unprintable "PROBLEM") updateTo ] ]

@@ -9,6 +9,7 @@ type Preconditioner internal (text: string, problem: Problem, rhs: float[] optio
 
     member internal _.Problem: Problem = problem
     member internal _.Rhs: float[] | null = Option.toObj rhs
+    member internal _.Work: Lazy<Core.Preconditioner> = built
     member internal _.Built: Core.Preconditioner = built.Value
 
     interface ITakesRhs<Preconditioner> with
@@ -100,3 +101,17 @@ module PreconditionerStages =
     /// The fastest robust default, with no parameters. `describe` shows the stages that it chose.
     let auto (problem: Problem) : Preconditioner =
         create problem "auto" problem (fun () -> Core.Auto.Create(Problem.system problem))
+
+    /// The preconditioner for a problem with the same unknowns and pattern but other values, at a fraction of a setup's
+    /// cost: its subdomains, aggregates and prolongators are kept.
+    let updateTo (problem: Problem) (preconditioner: Preconditioner) : Preconditioner =
+        // The text starts from the first setup, so that it does not grow along a chain of updates.
+        let stage, text = "updateTo <problem>", string preconditioner
+        let before = preconditioner.Work
+
+        Preconditioner(
+            (if text.EndsWith(stage, System.StringComparison.Ordinal) then text else preconditioner.Then stage),
+            problem,
+            problem.Plan.Rhs,
+            lazy before.Value.Update(Problem.system problem)
+        )

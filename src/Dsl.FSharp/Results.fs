@@ -91,7 +91,15 @@ module internal Results =
           SolveTime = result.SolveTime
           Summary = string result }
 
-    let description (pipeline: string) (result: Core.Description) : Description =
+    let description (text: string) (result: Core.Description) : Description =
+        let word = "|> auto"
+
+        let pipeline =
+            match result.ChosenStages, text.LastIndexOf(word, StringComparison.Ordinal) with
+            | null, _
+            | _, -1 -> text
+            | stages, place -> text.Remove(place, word.Length).Insert(place, $"|> {stages}")
+
         { Unknowns = result.Unknowns
           CoarseSize = result.CoarseSize
           CoarseNonZeros = result.CoarseNonZeros

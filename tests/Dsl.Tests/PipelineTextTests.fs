@@ -44,10 +44,11 @@ let private samples: Preconditioner list =
             RecursiveRichardson 2
             RecursiveRichardsonWith(1, Estimate.Gershgorin)
             Spai
-            SpaiOnPattern ] do
+            SpaiOnPattern
+            FilteredJacobi ] do
           space |> dropTolerance 0.01 |> smooth smoother |> twoGrid 1
       twoGridWith (Relaxation.Jacobi 2) space
-      multigrid V 1 space
+      multigrid V 1 (aggregateByStrength 0.25 square |> singlePrecision)
       multigrid (Amli 2) 0 space
       multigridWith W (Relaxation.FourthKind 2) space
       for scaling in Enum.GetValues<Scaling>() do
@@ -63,6 +64,7 @@ let private unprintable: Preconditioner list =
       auto (dirichlet (Where(fun p -> p.X = 0.0)) (constant 0.0) square)
       auto (rhs [| 1.0 |] square)
       rhs [| 1.0 |] (auto square)
+      updateTo square (auto square)
       auto (nearNullspace [ [| 1.0 |] ] square)
       auto (fixVertices [ 0..2..100 ] square)
       oneLevel (subdomainsBy [| 0 |] square)

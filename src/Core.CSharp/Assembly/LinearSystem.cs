@@ -9,7 +9,7 @@ public sealed class LinearSystem
     private readonly Constraints constraints;
     private readonly double[]? load;
 
-    internal LinearSystem(SystemDraft draft, SystemOptions options, long started)
+    internal LinearSystem(SystemDraft draft, SystemOptions options, long started, LinearSystem? like = null)
     {
         var checks = new MatrixChecks(options.CountRowsFromOne ? 1 : 0);
         MatrixSurvey survey = draft.Survey ?? MatrixSurvey.Of(draft.Matrix);
@@ -20,7 +20,7 @@ public sealed class LinearSystem
         }
 
         (Matrix, Numbering, constraints, load) = (draft.Matrix, draft.Numbering, draft.Constraints, draft.Load);
-        Order = LocalityOrdering.For((symmetric ?? Matrix).Pattern);
+        Order = like?.Unknowns == Unknowns ? like.Order : LocalityOrdering.For((symmetric ?? Matrix).Pattern);
         if (Order is not null)
         {
             (Matrix, Numbering, constraints) = (Submatrices.Principal(Matrix, Order), Numbering.Reordered(Order), constraints.Reordered(Order));
@@ -29,7 +29,11 @@ public sealed class LinearSystem
         }
 
         symmetric ??= Matrix;
-        checks.RequireMinors(symmetric, Numbering, Diagonals.InverseRoots(Diagonals.Of(symmetric)));
+        if (symmetric.Scales.LargestCoupling > 1 + 1e-9)
+        {
+            checks.RequireMinors(symmetric, Numbering, symmetric.Scales.InverseRoots);
+        }
+
         NullSpace = survey.MayFloat ? NullSpace.Find(symmetric) : null;
         Definite = NullSpace?.Pin(symmetric) ?? symmetric;
         (Mesh, Graph, Elements, Options) = (draft.Mesh, draft.Graph, draft.Elements, options);
@@ -108,6 +112,26 @@ public sealed class LinearSystem
     /// <summary>A copy of an array over the unknowns, taken from the internal order to the input's.</summary>
     internal T[] InInputOrder<T>(T[] values)
         where T : unmanaged => Order is null ? [.. values] : Arrays.Gather(values, Submatrices.Positions(Order, Unknowns));
+
+    /// <summary>The system of another matrix, with this one's options and internal order.</summary>
+    internal LinearSystem WithMatrix(CsrMatrix matrix)
+    {
+        long started = Stopwatch.GetTimestamp();
+        return Require.NotNull(matrix).RowCount == Size
+            ? new LinearSystem(SystemDraft.Of(matrix, Options), Options, started, this)
+            : throw Require.Error($"An update needs the same unknowns, but the new matrix has {matrix.RowCount} rows and the old input {Size}. Build a new preconditioner.");
+    }
+
+    internal void RequireSameUnknowns(LinearSystem other)
+    {
+        if (!Numbering.SameAs(other.Numbering))
+        {
+            string what = other.Size != Size || other.Unknowns != Unknowns
+                ? Invariant($"{other.Unknowns} unknowns in {other.Size} rows, and the old one {Unknowns} in {Size}")
+                : "another pattern or other fixed rows";
+            throw Require.Error($"An update needs the same unknowns and pattern, but the new system has {what}. Build a new preconditioner.");
+        }
+    }
 
     internal RightHandSide RightHandSide(double[]? b)
     {

@@ -14,6 +14,8 @@ internal sealed class Numbering(int size, int[]? inputs)
     /// <summary>The unknown of each input row, or −1.</summary>
     public int[] UnknownOf => unknownOf ??= inputs is null ? Arrays.Identity(Size) : Submatrices.Positions(inputs, Size);
 
+    private bool IsIdentity => inputs is null;
+
     /// <summary>The rows that are not marked, in their order.</summary>
     [MethodImpl(Jit.Hot)]
     public static Numbering Without(ReadOnlySpan<bool> excluded)
@@ -32,6 +34,8 @@ internal sealed class Numbering(int size, int[]? inputs)
     public int InputOf(int unknown) => inputs is null ? unknown : inputs[unknown];
 
     public int[] Inputs() => inputs ?? Arrays.Identity(Size);
+
+    public bool SameAs(Numbering other) => Size == other.Size && Unknowns == other.Unknowns && (other.IsIdentity ? IsIdentity : Inputs().AsSpan().SequenceEqual(other.Inputs()));
 
     /// <summary>The same unknowns, with the old number of each given in the new order.</summary>
     public Numbering Reordered(int[] order) => new(Size, inputs is null ? order : Arrays.Gather(inputs, order));

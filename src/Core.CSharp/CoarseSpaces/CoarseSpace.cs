@@ -5,23 +5,24 @@ namespace Coarsen.Core;
 public sealed class CoarseSpace
 {
     private readonly Origin origin;
-    private readonly ProlongatorSmoother[] smoothers;
-    private readonly double dropTolerance;
+    private readonly Recipe recipe;
     private readonly Lazy<Timed<Transfer>> transfer;
+    private readonly Lazy<Timed<SingleLevel>> single;
     private readonly Lazy<Timed<Operator<double>>> inverse;
 
-    private CoarseSpace(Origin origin, ProlongatorSmoother[] smoothers, double dropTolerance)
+    private CoarseSpace(Origin origin, Recipe? recipe = null, KeptProlongator? kept = null)
     {
-        (this.origin, this.smoothers, this.dropTolerance) = (origin, smoothers, dropTolerance);
-        transfer = Timed.Later(() => Transfer.Create(Matrix, Tentative, smoothers, dropTolerance));
-        inverse = new(() => Transfer.Coarse is var coarse ? Timed.Run(() => Invert(coarse)) : default);
+        (this.origin, this.recipe) = (origin, recipe ?? new([]));
+        transfer = Timed.Later(() => kept is not null ? Transfer.Stored(Matrix, kept) : Transfer.Create(Matrix, Tentative, this.recipe.Smoothers, this.recipe.DropTolerance));
+        single = Timed.Later(() => new SingleLevel(Matrix, kept ?? new(Smoothed())));
+        inverse = new(() => Coarse is var coarse ? Timed.Run(() => Invert(coarse)) : default);
     }
 
     /// <summary>The system that the space belongs to.</summary>
     public LinearSystem System => origin.System;
 
     /// <summary>The number of basis functions.</summary>
-    public int Size => Tentative.Prolongator.ColumnCount;
+    public int Size => Tentative.Size;
 
     /// <summary>What the user should know, such as a count that was capped.</summary>
     public IReadOnlyList<string> Notices => origin.Notices;
@@ -34,11 +35,19 @@ public sealed class CoarseSpace
     /// <summary>The size of the coarse mesh, where the space is a coarse grid's.</summary>
     internal double? GridSize => origin.GridSize;
 
-    internal int Reach => smoothers.Sum(smoother => smoother.Reach);
+    internal int Reach => recipe.Smoothers.Sum(smoother => smoother.Reach);
 
-    internal Transfer Transfer => transfer.Value.Value;
+    internal bool IsSingle => recipe.IsSingle;
 
-    internal TimeSpan TransferTime => origin.Tentative.Time + transfer.Value.Time;
+    internal Transfer Transfer => !IsSingle
+        ? transfer.Value.Value
+        : throw Require.Error($"Single precision is for twoGrid and multigrid. Leave it out for a Schwarz method.");
+
+    internal SingleLevel SingleLevel => single.Value.Value;
+
+    internal CsrMatrix Coarse => IsSingle ? SingleLevel.Coarse : Transfer.Coarse;
+
+    internal TimeSpan TransferTime => origin.Tentative.Time + (IsSingle ? single.Value.Time : transfer.Value.Time);
 
     /// <summary>The exact inverse of the coarse matrix.</summary>
     internal Timed<Operator<double>> Inverse => inverse.Value;
@@ -49,8 +58,10 @@ public sealed class CoarseSpace
         LinearSystem system = Require.NotNull(aggregates).System;
         (int[] labels, TimeSpan partitionTime) = aggregates.OfRows;
         int count = Labels.Count(labels);
-        (Tentative tentative, TimeSpan time) = Timed.Run(() => PlainTentative.Create(labels, count, system.Modes, () => NodeGraph.Of(system.Definite, system.Modes?.NodeOf)));
-        return new(new Origin(system, system.Definite, new(tentative, partitionTime + time), aggregates.NoticesFor(count)), [], 0);
+        (Tentative tentative, TimeSpan time) = Timed.Run<Tentative>(() => aggregates.Strength is { } threshold
+            ? StrengthTentative.Create(labels, system.Modes ?? RowSample.Of(system.Definite).Modes(system.Definite), threshold)
+            : PlainTentative.Create(labels, count, system.Modes, () => NodeGraph.Of(system.Definite, system.Modes?.NodeOf)));
+        return new(new Origin(system, system.Definite, new(tentative, partitionTime + time), aggregates.NoticesFor(count)));
     }
 
     /// <summary>On each agglomerate, the eigenvectors with λ ≤ θ·λmax: the space of Hu, Vassilevski and Xu.</summary>
@@ -58,7 +69,7 @@ public sealed class CoarseSpace
     {
         Require.Fraction(theta, "The spectral threshold θ");
         (SpectralTentative tentative, TimeSpan time) = SpectralTentative.Create(Require.NotNull(aggregates), theta, (options ?? new()).Checked());
-        return new(new Origin(aggregates.System, aggregates.System.Definite, new(tentative, time), aggregates.NoticesFor(tentative.AgglomerateCount)), [], 0);
+        return new(new Origin(aggregates.System, aggregates.System.Definite, new(tentative, time), aggregates.NoticesFor(tentative.AgglomerateCount)));
     }
 
     /// <summary>Linear elements on the grid of box subdomains, or else on the mesh that the system's was refined from.</summary>
@@ -66,16 +77,19 @@ public sealed class CoarseSpace
     {
         LinearSystem system = Require.NotNull(subdomains).System;
         ((CsrMatrix prolongator, double size), TimeSpan time) = Timed.Run(() => CoarseGrid.Of(subdomains));
-        return new(new Origin(system, system.Definite, new(PlainTentative.Given(prolongator, system.Definite), time), [], size), [], 0);
+        return new(new Origin(system, system.Definite, new(PlainTentative.Given(prolongator, system.Definite), time), [], size));
     }
 
     /// <summary>This space with its basis functions smoothed by a polynomial.</summary>
-    public CoarseSpace Smooth(ProlongatorSmoother smoother) => new(origin, [.. smoothers, Require.NotNull(smoother)], dropTolerance);
+    public CoarseSpace Smooth(ProlongatorSmoother smoother) => new(origin, recipe with { Smoothers = [.. recipe.Smoothers, Require.NotNull(smoother)] });
 
     /// <summary>This space, with each smoothing step dropping the entries below this fraction of their row's largest. The near-nullspace is kept.</summary>
     public CoarseSpace WithDropTolerance(double tolerance) => tolerance is >= 0 and < 1
-        ? new(origin, smoothers, tolerance)
+        ? new(origin, recipe with { DropTolerance = tolerance })
         : throw Require.Error($"The drop tolerance must lie in [0, 1), but is {tolerance}.");
+
+    /// <summary>This space, for a two-grid method or V-cycle that is stored and applied in single precision. The iteration around it stays in double.</summary>
+    public CoarseSpace InSinglePrecision() => new(origin, recipe with { IsSingle = true });
 
     /// <summary>The aggregate of each input row; −1 for a row in none, and for every row of a coarse grid.</summary>
     public int[] GetAggregates() => System.Numbering.ToInputLabels(Tentative.AggregateOf ?? Arrays.Filled(System.Unknowns, -1));
@@ -85,26 +99,34 @@ public sealed class CoarseSpace
     {
         double[] unit = new double[Size], values = new double[System.Unknowns];
         unit[(uint)index < Size ? index : throw Require.Error($"There is no basis function {index}: the coarse space has {Size}, counted from 0.")] = 1;
-        Transfer.Prolong.Apply(unit, values);
+        transfer.Value.Value.Prolong.Apply(unit, values);
         return System.ToSolution(values, null);
     }
 
     /// <summary>P, with a row to each unknown in the input's order. At a high degree it may be much larger than the form that solves use.</summary>
     public CsrMatrix GetProlongator()
     {
-        CsrMatrix p = Transfer.Smoothed(Tentative, Transfer.Bind(Matrix, Tentative, smoothers), dropTolerance);
+        CsrMatrix p = Smoothed();
         return System.Order is null ? p : Submatrices.Select(p, Submatrices.Positions(System.Order, p.RowCount), Arrays.Identity(Size), Size);
     }
 
     /// <summary>The coarse matrix PᵀAP.</summary>
-    public CsrMatrix GetCoarseMatrix() => Transfer.Coarse;
+    public CsrMatrix GetCoarseMatrix() => Coarse;
 
     /// <summary>The same construction on this space's coarse matrix.</summary>
-    internal CoarseSpace Next(double ratio) => new(new Origin(System, Transfer.Coarse, Timed.Run(() => Tentative.Next(ratio)), []), smoothers, dropTolerance);
+    internal CoarseSpace Next(double ratio) => Coarse is var coarse ? new(new Origin(System, coarse, Timed.Run(() => Tentative.Next(coarse, ratio)), []), recipe) : this;
+
+    /// <summary>This space's aggregates, and its prolongator where that is stored, for another matrix on the same unknowns.</summary>
+    internal CoarseSpace For(LinearSystem system, CsrMatrix matrix) =>
+        new(origin with { System = system, Matrix = matrix, Tentative = new(Tentative, default) }, recipe, IsSingle ? SingleLevel.Kept : Transfer.Kept);
 
     private static Operator<double> Invert(CsrMatrix coarse) =>
         LdlFactor.OfSemidefinite(coarse, "The coarse matrix's factor", "Lower the number of aggregates or the smoother's degree ν, or use multigrid.")
         ?? throw MatrixChecks.NotPositiveDefinite("its coarse matrix PᵀAP has a negative eigenvalue");
+
+    private CsrMatrix Smoothed() => Transfer.Smoothed(Tentative, Transfer.Bind(Matrix, Tentative, recipe.Smoothers), recipe.DropTolerance);
+
+    private sealed record Recipe(ProlongatorSmoother[] Smoothers, double DropTolerance = 0, bool IsSingle = false);
 
     private sealed record Origin(LinearSystem System, CsrMatrix Matrix, Timed<Tentative> Tentative, string[] Notices, double? GridSize = null);
 }

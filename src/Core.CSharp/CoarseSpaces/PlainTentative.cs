@@ -7,9 +7,16 @@ internal sealed class PlainTentative(Func<NodeGraph> coarseGraph) : Tentative
     {
         if (modes is null)
         {
-            return new(() => graph().Contract(labels, count, null)) { Prolongator = Labels.Indicator(labels, count), AggregateOf = labels };
+            return new(() => graph().Contract(labels, count, null)) { Size = count, AggregateOf = labels };
         }
 
+        (CsrMatrix prolongator, Modes coarse) = Orthonormal(labels, count, modes);
+        return new(() => graph().Contract(labels, count, coarse.NodeOf)) { Prolongator = prolongator, AggregateOf = labels, CoarseModes = coarse };
+    }
+
+    /// <summary>An orthonormal basis of the modes on each aggregate, and the modes' coordinates in it.</summary>
+    public static (CsrMatrix Prolongator, Modes Coarse) Orthonormal(int[] labels, int count, Modes modes)
+    {
         var aggregates = IndexLists.Group(labels, count);
         double[][] bases = new double[count][], coarse = new double[count][];
         Loop.Ranges(count, (start, end) =>
@@ -20,13 +27,7 @@ internal sealed class PlainTentative(Func<NodeGraph> coarseGraph) : Tentative
             }
         }, 64);
         (CsrMatrix prolongator, int[] firstColumn) = FromBlocks(labels.Length, aggregates, bases);
-        int[] owners = Owners(firstColumn);
-        return new(() => graph().Contract(labels, count, owners))
-        {
-            Prolongator = prolongator,
-            AggregateOf = labels,
-            CoarseModes = new Modes(modes.Count, [.. coarse.SelectMany(rows => rows)], owners),
-        };
+        return (prolongator, new Modes(modes.Count, [.. coarse.SelectMany(rows => rows)], Owners(firstColumn)));
     }
 
     /// <summary>A prolongator that keeps constants, such as a coarse grid's. Further levels aggregate.</summary>
@@ -34,7 +35,7 @@ internal sealed class PlainTentative(Func<NodeGraph> coarseGraph) : Tentative
         new(() => new NodeGraph(matrix.Galerkin(prolongator), null)) { Prolongator = prolongator };
 
     /// <summary>Aggregates follow the unsmoothed coarse graph; the smoothed one's far, weak couplings would blur them.</summary>
-    public override Tentative Next(double ratio)
+    public override Tentative Next(CsrMatrix coarse, double ratio)
     {
         NodeGraph graph = coarseGraph();
         int[] labels = graph.Split(null, Fewer(graph.NodeCount, ratio), leaveOutIsolated: CoarseModes is null);

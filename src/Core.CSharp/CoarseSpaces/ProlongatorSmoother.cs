@@ -3,6 +3,9 @@ namespace Coarsen.Core;
 /// <summary>The polynomial p(diag(Scale)·Matrix), bound to one level. The matrix is the level's own, except for a full SPAI.</summary>
 internal sealed record BoundSmoother(CsrMatrix Matrix, double[] Scale, Recurrence[] Factors)
 {
+    /// <summary>Whether this is <see cref="FilteredJacobi"/>, which is no plain polynomial.</summary>
+    public bool IsFiltered { get; init; }
+
     public int Steps => Factors.Sum(factor => factor.Steps.Length);
 }
 
@@ -21,9 +24,9 @@ public sealed class ProlongatorSmoother
 {
     private const string DegreeName = "The smoother's degree ν";
     private const string StepsName = "The number of Richardson steps k";
-    private readonly Func<CsrMatrix, CsrMatrix, BoundSmoother> bind;
+    private readonly Func<CsrMatrix, Tentative, BoundSmoother> bind;
 
-    private ProlongatorSmoother(int reach, Func<CsrMatrix, CsrMatrix, BoundSmoother> bind) => (Reach, this.bind) = (reach, bind);
+    private ProlongatorSmoother(int reach, Func<CsrMatrix, Tentative, BoundSmoother> bind) => (Reach, this.bind) = (reach, bind);
 
     /// <summary>I − MA, with the diagonal M that minimises its Frobenius norm.</summary>
     public static ProlongatorSmoother Spai { get; } = new(1, (a, _) => new(a, SparseApproximateInverse.OnDiagonal(a), [Recurrence.Power(1)]));
@@ -31,6 +34,9 @@ public sealed class ProlongatorSmoother
     /// <summary>I − MA, with the M on the pattern of A that minimises its Frobenius norm.</summary>
     public static ProlongatorSmoother SpaiOnPattern { get; } =
         new(2, (a, _) => new(SparseApproximateInverse.TimesMatrix(a), Arrays.Filled(a.RowCount, 1.0), [Recurrence.Power(1)]));
+
+    /// <summary>I − (4/3)X without its small entries, and no smoothing on a level where the coarse matrix would fill in: for small aggregates.</summary>
+    public static ProlongatorSmoother FilteredJacobi { get; } = new(1, (a, _) => new(a, [], [Core.FilteredJacobi.Step]) { IsFiltered = true });
 
     /// <summary>The layers of nodes by which a basis function grows.</summary>
     internal int Reach { get; }
@@ -59,11 +65,11 @@ public sealed class ProlongatorSmoother
         ? InMatrix(Recurrence.FourthKind(((int)Math.Pow(3, steps) - 1) / 2), (a, _) => SpectralRadius.Of(a, estimate))
         : throw Require.Error($"The number of recursive Richardson steps k must be from 0 to 9, but is {steps}.");
 
-    internal BoundSmoother Bind(CsrMatrix a, CsrMatrix tentative) => bind(a, tentative);
+    internal BoundSmoother Bind(CsrMatrix a, Tentative tentative) => bind(a, tentative);
 
     private static ProlongatorSmoother InL1(Recurrence factor, int power) =>
         new(power * factor.Steps.Length, (a, _) => new(a, Diagonals.Invert(Diagonals.WeightedL1(a)), [.. Enumerable.Repeat(factor, power)]));
 
     private static ProlongatorSmoother InMatrix(Recurrence factor, Func<CsrMatrix, CsrMatrix, double> radius) =>
-        new(factor.Steps.Length, (a, tentative) => new(a, Diagonals.Invert(Arrays.Filled(a.RowCount, radius(a, tentative))), [factor]));
+        new(factor.Steps.Length, (a, tentative) => new(a, Diagonals.Invert(Arrays.Filled(a.RowCount, radius(a, tentative.Prolongator))), [factor]));
 }

@@ -6,6 +6,9 @@ namespace Coarsen.Core;
 /// <param name="modes">The coarse near-nullspace.</param>
 internal sealed class RowFilter(double tolerance, double[] weights, Modes modes)
 {
+    public static RowFilter For(Tentative tentative, double tolerance) =>
+        new(tolerance, Diagonals.Invert(Diagonals.ColumnPeaks(tentative.Prolongator)), tentative.CoarseModes ?? Modes.Constant(tentative.Size));
+
     /// <summary>Filters a row in place and returns its new length. A row whose large entries cannot hold the modes keeps more.</summary>
     [MethodImpl(Jit.Hot)]
     public int Apply(Span<int> columns, Span<double> values)

@@ -3,7 +3,14 @@ namespace Coarsen.Core;
 /// <summary>An unsmoothed prolongator, and how to make the next level's in the same way.</summary>
 internal abstract class Tentative
 {
-    public required CsrMatrix Prolongator { get; init; }
+    /// <summary>Where none is given, the 0s and 1s of the aggregates, made when first needed.</summary>
+    public CsrMatrix Prolongator
+    {
+        get => field ??= Labels.Indicator(AggregateOf!, Size);
+        init => (field, Size) = (value, value.ColumnCount);
+    }
+
+    public int Size { get; init; }
 
     /// <summary>The coarse vectors that the prolongator takes to the near-nullspace; null for the constant.</summary>
     public Modes? CoarseModes { get; init; }
@@ -11,8 +18,11 @@ internal abstract class Tentative
     /// <summary>The aggregate of each row, or −1; null for a coarse grid.</summary>
     public int[]? AggregateOf { get; init; }
 
-    /// <summary>The next level's, with one aggregate to this many of this level's.</summary>
-    public abstract Tentative Next(double ratio);
+    /// <summary>The rows at which a multilevel method stops coarsening.</summary>
+    public virtual int Coarsest => 100;
+
+    /// <summary>The next level's, for this coarse matrix. A partition has one aggregate to this many of this level's.</summary>
+    public abstract Tentative Next(CsrMatrix coarse, double ratio);
 
     /// <summary>The prolongator whose columns on each aggregate are those of a dense block.</summary>
     /// <returns>The prolongator, and the first column of each aggregate.</returns>

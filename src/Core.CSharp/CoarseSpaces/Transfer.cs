@@ -10,17 +10,19 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
     // A multiplication in a sparse product costs about as much as this many in a SIMD pass over interleaved vectors.
     private const double SparseProductCost = 6;
 
+    /// <summary>Null where P is applied as a polynomial.</summary>
+    public KeptProlongator? Kept { get; private init; }
+
     public static Transfer Create(CsrMatrix a, Tentative tentative, IReadOnlyList<ProlongatorSmoother> smoothers, double dropTolerance)
     {
-        CsrMatrix p = tentative.Prolongator;
         BoundSmoother[] bound = Bind(a, tentative, smoothers);
         int degree = bound.Sum(smoother => smoother.Steps);
-        if (degree < 2 || dropTolerance > 0 || bound.Any(smoother => smoother.Matrix != a || smoother.Scale.Contains(0)))
+        if (degree < 2 || dropTolerance > 0 || bound.Any(smoother => smoother.IsFiltered || smoother.Matrix != a || smoother.Scale.Contains(0)))
         {
-            return Stored(a, Smoothed(tentative, bound, dropTolerance));
+            return Stored(a, new(Smoothed(tentative, bound, dropTolerance)));
         }
 
-        CsrMatrix r = p.Transpose();
+        CsrMatrix p = tentative.Prolongator, r = p.Transpose();
         var fill = FillEstimate.Of(a, p, r, degree);
         Arrays.RequireRoom(fill.Coarse, 44, "The coarse matrix", StoredSmoothing.Remedy);
         double pass = a.NonZeros + (3.0 * a.RowCount);
@@ -34,7 +36,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         CsrMatrix smoothed = StoredSmoothing.Apply(p, bound, null);
         if (smoothed.NonZeros <= (degree + 1) * pass)
         {
-            return Stored(a, smoothed);
+            return Stored(a, new(smoothed));
         }
 
         (Operator<double> up, Operator<double> down) = AsPolynomial(a, p, r, bound);
@@ -42,25 +44,25 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
     }
 
     public static BoundSmoother[] Bind(CsrMatrix a, Tentative tentative, IReadOnlyList<ProlongatorSmoother> smoothers) =>
-        [.. smoothers.Where(smoother => smoother.Reach > 0 && tentative.Prolongator.ColumnCount > 0).Select(smoother => smoother.Bind(a, tentative.Prolongator))];
+        [.. smoothers.Where(smoother => smoother.Reach > 0 && tentative.Size > 0).Select(smoother => smoother.Bind(a, tentative))];
 
     /// <summary>P as a sparse matrix.</summary>
     public static CsrMatrix Smoothed(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance)
     {
-        CsrMatrix p = tentative.Prolongator;
-        RowFilter? filter = dropTolerance == 0 ? null
-            : new RowFilter(dropTolerance, Diagonals.Invert(Diagonals.ColumnPeaks(p)), tentative.CoarseModes ?? Modes.Constant(p.ColumnCount));
-        return StoredSmoothing.Apply(p, smoothers, filter);
+        RowFilter? filter = dropTolerance == 0 ? null : RowFilter.For(tentative, dropTolerance);
+        CsrMatrix? p = null;
+        foreach (BoundSmoother smoother in smoothers)
+        {
+            p = smoother.IsFiltered ? FilteredJacobi.Smooth(smoother.Matrix, tentative, p, filter) : StoredSmoothing.Apply(p ?? tentative.Prolongator, [smoother], filter);
+        }
+
+        return p ?? tentative.Prolongator;
     }
+
+    public static Transfer Stored(CsrMatrix a, KeptProlongator kept) => new(kept.P.Operator, kept.R.Operator, kept.Galerkin(a)) { Kept = kept };
 
     /// <summary>P · coarseInverse · Pᵀ.</summary>
     public Operator<double> Correction(Operator<double> coarseInverse) => new Composition<double>(Prolong, new Composition<double>(coarseInverse, Restrict));
-
-    private static Transfer Stored(CsrMatrix a, CsrMatrix p)
-    {
-        CsrMatrix r = p.Transpose();
-        return new Transfer(p.Operator, r.Operator, RequireFinite(SparseProducts.Triple(r, a, p)));
-    }
 
     /// <summary>With a diagonal M, the transpose of p(MA) is M⁻¹p(MA)M.</summary>
     private static (Operator<double> Prolong, Operator<double> Restrict) AsPolynomial(CsrMatrix a, CsrMatrix p, CsrMatrix r, BoundSmoother[] smoothers)
@@ -111,7 +113,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         return RequireFinite(SparseProducts.Add(1, upper, 1, upper.Transpose()));
     }
 
-    private static CsrMatrix RequireFinite(CsrMatrix coarse) => coarse.NonZeros == 0 || System.Numerics.Tensors.TensorPrimitives.IsFiniteAll<double>(coarse.Entries)
+    public static CsrMatrix RequireFinite(CsrMatrix coarse) => coarse.NonZeros == 0 || System.Numerics.Tensors.TensorPrimitives.IsFiniteAll<double>(coarse.Entries)
         ? coarse
         : throw Require.Error($"The coarse matrix overflows: the prolongator's smoother diverges. Lower its damping ω or its degree.");
 }

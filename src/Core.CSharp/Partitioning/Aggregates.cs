@@ -11,13 +11,17 @@ public sealed class Aggregates
     private readonly Lazy<Timed<int[]>>? elements;
     private readonly long wanted;
 
-    private Aggregates(LinearSystem system, long wanted, Func<int[]> rowLabels, Func<int[]>? elementLabels)
+    private Aggregates(LinearSystem system, long wanted, Func<int[]> rowLabels, Func<int[]>? elementLabels, double? strength = null)
     {
-        (System, this.wanted) = (system, wanted);
+        (System, this.wanted, Strength) = (system, wanted, strength);
         rows = Timed.Later(() =>
         {
             int[] labels = rowLabels();
-            Labels.Compact(labels);
+            if (strength is null)
+            {
+                Labels.Compact(labels);
+            }
+
             return labels;
         });
         elements = system.Elements is not { } set ? null
@@ -32,6 +36,18 @@ public sealed class Aggregates
 
     /// <summary>The agglomerate of each element, or −1; null without elements.</summary>
     internal Timed<int[]>? OfElements => elements?.Value;
+
+    /// <summary>The threshold of aggregates that follow the strong couplings.</summary>
+    internal double? Strength { get; }
+
+    /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest. They ignore subdomains.</summary>
+    public static Aggregates ByStrength(LinearSystem system, double threshold)
+    {
+        Require.NotNull(system);
+        return threshold is >= 0 and < 1
+            ? new(system, 0, () => StrengthAggregation.Label(system.Definite, system.Modes, threshold), null, threshold)
+            : throw Require.Error($"The strength threshold θ must lie in [0, 1), but is {threshold}.");
+    }
 
     /// <summary>χ^d aggregates inside each subdomain, built in parallel. Without geometry, d = 2.</summary>
     public static Aggregates Within(Subdomains subdomains, int perSide)

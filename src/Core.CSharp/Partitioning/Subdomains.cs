@@ -76,6 +76,9 @@ public sealed class Subdomains
     /// <summary>The subdomain of each input row, before the overlap; −1 for a fixed row.</summary>
     public int[] GetParts() => System.Numbering.ToInputLabels(Owners);
 
+    /// <summary>The same subdomains for a system with the same unknowns.</summary>
+    internal Subdomains For(LinearSystem system) => new(system, new Timed<int[]>(Owners, default), BoxesPerSide, Overlap, Notices);
+
     /// <summary>Uncoupled nodes are dealt out afterwards; in the partitioner each would take a whole part.</summary>
     private static int[] Partition(LinearSystem system, int count)
     {

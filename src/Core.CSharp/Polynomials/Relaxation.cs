@@ -49,6 +49,11 @@ public sealed class Relaxation
 
     internal Operator<double> Bind(CsrMatrix a) => new PolynomialIteration<double>(a.Operator, InverseScaling(a), factors);
 
+    /// <summary>For a matrix in single precision that is scaled by its weighted ℓ1 diagonal.</summary>
+    internal Operator<float> Bind(MatrixOperator<float> scaled) => scaling == RelaxationScaling.WeightedL1
+        ? new PolynomialIteration<float>(scaled, new Diagonal<float>(scaled.Rows, null), factors)
+        : throw Require.Error($"Single precision needs the weighted ℓ1 diagonal, but the relaxation's scaling is {scaling}. Leave out one of the two.");
+
     /// <summary>D⁻¹/b for a diagonal D. Lanczos comes from below and so gets a margin; the ℓ1 diagonal gives a sure cap.</summary>
     private static Diagonal<double> Estimated(CsrMatrix a, double[] diagonal, double[] weightedL1)
     {

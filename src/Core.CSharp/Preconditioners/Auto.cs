@@ -1,11 +1,85 @@
+using System.Numerics.Tensors;
+
 namespace Coarsen.Core;
 
-/// <summary>The default preconditioner, which needs no parameters.</summary>
+/// <summary>The default preconditioner. <see cref="Description.ChosenStages"/> says which public stages it consists of.</summary>
+/// <remarks>
+/// It is a V-cycle of smoothed aggregation by strength, in single precision where that is safe. A matrix that is unlike a
+/// diffusion operator is tried on it, and where the cycle is slow it is factored, if that is cheap, or gets a spectral space.
+/// </remarks>
 public static class Auto
 {
-    /// <summary>Multilevel smoothed aggregation.</summary>
-    public static Preconditioner Create(LinearSystem system) => Multigrid.Create(
-        CoarseSpace.FromAggregates(Aggregates.Into(system, Math.Max(1, Require.NotNull(system).Unknowns / 16))).Smooth(ProlongatorSmoother.Chebyshev(1)),
-        Cycle.W,
-        Relaxation.FourthKind(2));
+    private const double Strength = 0.25;
+    private const int Degree = 2;
+
+    // Rounding to floats adds ε²κ to the relative energy of a correction, with ε² ≈ 4e-15.
+    private const double LargestConditionInSingle = 1e12;
+
+    // Below this smallest eigenvalue of B⁻¹A, conjugate gradients need more than about 70 iterations.
+    private const double SlowBelow = 0.02;
+    private const int TrialSteps = 20;
+
+    // A factorisation is cheap up to these operations to an entry of A: the time of some hundreds of iterations.
+    private const double MostFactorWork = 20_000;
+    private const int MostEntriesToOrder = 20_000_000;
+
+    private const int RowsPerAgglomerate = 400;
+    private const double SpectralThreshold = 0.005;
+
+    /// <summary>Chooses a method for the system, and sets it up.</summary>
+    public static Preconditioner Create(LinearSystem system)
+    {
+        Require.NotNull(system);
+        (Choice choice, TimeSpan time) = Timed.Run(() => Choose(system));
+        return choice.Method.AsChosen(choice.Stages, time);
+    }
+
+    private static Choice Choose(LinearSystem system)
+    {
+        CoarseSpace space = CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Smooth(ProlongatorSmoother.FilteredJacobi);
+        string stages = Invariant($"aggregateByStrength {Strength} |> smooth FilteredJacobi");
+        Choice choice = VCycle(space.InSinglePrecision(), stages + " |> singlePrecision");
+        if (!SuitsSingle(choice.Method))
+        {
+            choice = VCycle(space, stages);
+        }
+
+        bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Definite).IsDiffusion;
+        return trusted || choice.Method.Spectrum().Estimate(TrialSteps).Lowest > SlowBelow ? choice : Direct(system) ?? Spectral(system) ?? choice;
+    }
+
+    private static Choice VCycle(CoarseSpace space, string stages, int degree = Degree) =>
+        new(Multigrid.Create(space, Cycle.V, Relaxation.FourthKind(degree)), Invariant($"{stages} |> multigridWith V (Relaxation.FourthKind {degree})"));
+
+    /// <summary>Where the size and the range of the diagonal allow a high condition number, one cycle on a smooth vector measures it.</summary>
+    private static bool SuitsSingle(Preconditioner cycle)
+    {
+        double[] scale = cycle.System.Definite.Scales.UnitScale;
+        if (scale.Length == 0 || Math.Pow(scale.Length * (TensorPrimitives.MaxNumber<double>(scale) / TensorPrimitives.MinNumber<double>(scale)), 2) < 4 * LargestConditionInSingle)
+        {
+            return true;
+        }
+
+        using Rented<double> r = Pool.Rent<double>(scale.Length), z = Pool.Rent<double>(scale.Length);
+        TensorPrimitives.Reciprocal(scale, r.Span);
+        cycle.Inverse.Apply(r.Span, z.Span);
+        TensorPrimitives.Multiply(z.Span, r.Span, z.Span);
+        return Math.Abs(TensorPrimitives.MaxMagnitude<double>(z.Span)) < LargestConditionInSingle;
+    }
+
+    private static Choice? Direct(LinearSystem system) => system.NonZeros <= MostEntriesToOrder && new Supernodes(system.Definite).Work <= MostFactorWork * system.NonZeros
+        ? new(new SchwarzSolver(Subdomains.Create(system, 1)).OneLevel(), "subdomains 1 |> localSolver LocalSolver.Exact |> oneLevel")
+        : null;
+
+    /// <summary>Element matrices show the local eigenproblems the low-energy modes, which a bare matrix hides.</summary>
+    private static Choice? Spectral(LinearSystem system)
+    {
+        int count = Math.Max(1, system.Unknowns / RowsPerAgglomerate);
+        return system.Elements is null ? null : VCycle(
+            CoarseSpace.Spectral(Aggregates.Into(system, count), SpectralThreshold).Smooth(ProlongatorSmoother.Chebyshev(1)),
+            Invariant($"aggregateInto {count} |> spectral {SpectralThreshold} |> smooth (Chebyshev 1)"),
+            2 * Degree);
+    }
+
+    private sealed record Choice(Preconditioner Method, string Stages);
 }

@@ -42,6 +42,9 @@ public sealed class Description
     /// <summary>The agglomerate that has <see cref="SmallestRejectedEigenvalue"/>.</summary>
     public int? WeakestAgglomerate { get; private init; }
 
+    /// <summary>The stages that <see cref="Auto"/> chose, as the text of a pipeline; otherwise null.</summary>
+    public string? ChosenStages { get; private set; }
+
     /// <summary>What the user should know about the input and the setup.</summary>
     public IReadOnlyList<string> Notices { get; private init; } = [];
 
@@ -58,6 +61,13 @@ public sealed class Description
             .. Notices,
         ];
         return lines.OfType<string>().Aggregate(text, (all, line) => all.Append("\n  ").Append(line)).ToString();
+    }
+
+    internal Description WithStages(string stages)
+    {
+        var copy = (Description)MemberwiseClone();
+        copy.ChosenStages = stages;
+        return copy;
     }
 
     internal static Description Of(LinearSystem system, IEnumerable<LevelSize> coarse, CoarseSpace? space = null, Subdomains? subdomains = null)

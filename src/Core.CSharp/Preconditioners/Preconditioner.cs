@@ -19,6 +19,20 @@ public sealed class Preconditioner
 
     internal Operator<double> Inverse { get; }
 
+    /// <summary>The same method for a system with the same unknowns, keeping all that does not depend on the values.</summary>
+    internal Func<LinearSystem, Preconditioner>? Rebuild { get; init; }
+
+    /// <summary>This preconditioner for new values of the matrix, at a fraction of a setup's cost. The fixed rows and other options stay.</summary>
+    /// <remarks>Subdomains, aggregates and stored prolongators are kept; coarse matrices, smoothers and factors are made anew.</remarks>
+    public Preconditioner Update(CsrMatrix matrix) => Update(System.WithMatrix(matrix));
+
+    /// <summary>This preconditioner for a system with the same unknowns and pattern, such as the same mesh with another coefficient.</summary>
+    public Preconditioner Update(LinearSystem system)
+    {
+        System.RequireSameUnknowns(Require.NotNull(system));
+        return Rebuild?.Invoke(system) ?? throw Require.Error($"This preconditioner cannot be updated. Build a new one.");
+    }
+
     /// <summary>Solves by conjugate gradients, for b with one entry to an input row, or for the system's own right-hand side.</summary>
     public Solution Solve(double[]? b = null, SolveOptions? options = null) => Solver(options, stationary: false).Solve([b])[0];
 
@@ -68,7 +82,13 @@ public sealed class Preconditioner
     /// <inheritdoc/>
     public override string ToString() => Describe().ToString();
 
-    private Lanczos Spectrum() => new(System.Matrix.Operator, Inverse) { NullSpace = System.NullSpace, Diagonal = Diagonals.Of(System.Definite) };
+    /// <summary>This preconditioner as the choice of <see cref="Auto"/>, which took this long in all.</summary>
+    internal Preconditioner AsChosen(string stages, TimeSpan time) => new(System, Inverse, time, () => Describe().WithStages(stages))
+    {
+        Rebuild = system => Update(system) is var updated ? updated.AsChosen(stages, updated.SetupTime - system.SetupTime) : this,
+    };
+
+    internal Lanczos Spectrum() => new(System.Matrix.Operator, Inverse) { NullSpace = System.NullSpace, Diagonal = Diagonals.Of(System.Definite) };
 
     private SystemSolver Solver(SolveOptions? options, bool stationary)
     {

@@ -3,13 +3,14 @@ namespace Coarsen.Core;
 /// <summary>The factored local problems of some subdomains, and the Schwarz methods of Sala's paper that are built on them.</summary>
 public sealed class SchwarzSolver
 {
+    private readonly LocalSolver? localSolver;
     private readonly Timed<Operator<double>> local;
     private readonly Lazy<Timed<double>> highest;
 
     /// <summary>Builds the local solves, in parallel. They are exact unless another solver is given.</summary>
     public SchwarzSolver(Subdomains subdomains, LocalSolver? localSolver = null)
     {
-        Subdomains = Require.NotNull(subdomains);
+        (Subdomains, this.localSolver) = (Require.NotNull(subdomains), localSolver);
         IndexLists blocks = subdomains.Blocks;
         local = Timed.Run<Operator<double>>(() => new BlockSum(A.RowCount, blocks, (localSolver ?? LocalSolver.Exact).Bind(A, blocks)));
         highest = Timed.Later(() => new Lanczos(A.Operator, local.Value) { Diagonal = Diagonals.Of(A) }.Highest(1e-4));
@@ -23,22 +24,30 @@ public sealed class SchwarzSolver
     private TimeSpan SetupTime => Subdomains.SetupTime + local.Time;
 
     /// <summary>P_S⁻¹ = Σ RᵢᵀAᵢ⁻¹Rᵢ.</summary>
-    public Preconditioner OneLevel() => new(Subdomains.System, local.Value, SetupTime, () => Description.Of(Subdomains.System, [], null, Subdomains));
+    public Preconditioner OneLevel() => new(Subdomains.System, local.Value, SetupTime, () => Description.Of(Subdomains.System, [], null, Subdomains))
+    {
+        Rebuild = system => For(system).OneLevel(),
+    };
 
     /// <summary>P_S⁻¹ + B₀, with the coarse correction B₀ = P(PᵀAP)⁻¹Pᵀ.</summary>
-    public Preconditioner Additive(CoarseSpace space) => TwoLevel(space, default, coarse => new Sum<double>(local.Value, coarse));
+    public Preconditioner Additive(CoarseSpace space) =>
+        TwoLevel(space, default, (solver, other) => solver.Additive(other), coarse => new Sum<double>(local.Value, coarse));
 
     /// <summary>B₀, P_S⁻¹ and B₀ in turn.</summary>
-    public Preconditioner Hybrid(CoarseSpace space) => TwoLevel(space, default, coarse => new Succession<double>(A.Operator, coarse, local.Value, coarse));
+    public Preconditioner Hybrid(CoarseSpace space) =>
+        TwoLevel(space, default, (solver, other) => solver.Hybrid(other), coarse => new Succession<double>(A.Operator, coarse, local.Value, coarse));
 
     /// <summary>P_S⁻¹, B₀ and P_S⁻¹ in turn, with P_S⁻¹ damped by 1/λmax(P_S⁻¹A) so that the whole is positive definite.</summary>
     public Preconditioner Multiplicative(CoarseSpace space)
     {
         var damped = new Composition<double>(new Diagonal<double>(A.RowCount, null, 1 / highest.Value.Value), local.Value);
-        return TwoLevel(space, highest.Value.Time, coarse => new Succession<double>(A.Operator, damped, coarse, damped));
+        return TwoLevel(space, highest.Value.Time, (solver, other) => solver.Multiplicative(other), coarse => new Succession<double>(A.Operator, damped, coarse, damped));
     }
 
-    private Preconditioner TwoLevel(CoarseSpace space, TimeSpan extraTime, Func<Operator<double>, Operator<double>> combine)
+    private SchwarzSolver For(LinearSystem system) => new(Subdomains.For(system), localSolver);
+
+    private Preconditioner TwoLevel(
+        CoarseSpace space, TimeSpan extraTime, Func<SchwarzSolver, CoarseSpace, Preconditioner> again, Func<Operator<double>, Operator<double>> combine)
     {
         if (Require.NotNull(space).System != Subdomains.System)
         {
@@ -49,6 +58,9 @@ public sealed class SchwarzSolver
             space.System,
             combine(space.Transfer.Correction(space.Inverse.Value)),
             SetupTime + extraTime + space.TransferTime + space.Inverse.Time,
-            () => Description.Of(space.System, [LevelSize.Of(space.Transfer.Coarse)], space, Subdomains));
+            () => Description.Of(space.System, [LevelSize.Of(space.Transfer.Coarse)], space, Subdomains))
+        {
+            Rebuild = system => again(For(system), space.For(system, system.Definite)),
+        };
     }
 }

@@ -4,6 +4,7 @@ namespace Coarsen.Core;
 public sealed class CsrMatrix
 {
     private SlicedMatrix<double>? sliced;
+    private RowScales? scales;
 
     /// <summary>Takes over arrays that already keep the invariant.</summary>
     internal CsrMatrix(int columnCount, int[] starts, int[] indices, double[] entries)
@@ -42,6 +43,11 @@ public sealed class CsrMatrix
 
     /// <summary>The matrix in its SIMD form, built at the first product.</summary>
     internal SlicedMatrix<double> Operator => sliced ?? LazyInitializer.EnsureInitialized(ref sliced, Slice);
+
+    internal RowScales Scales => scales ??= new RowScales(this);
+
+    /// <summary>The rows to a task of a setup loop: some tens of thousands of entries.</summary>
+    internal int RowsPerTask => (int)Math.Clamp(32768L * RowCount / Math.Max(1, NonZeros), 16, Loop.Grain);
 
     /// <summary>The entry at a 0-based position; 0 where none is stored.</summary>
     public double this[int row, int column]

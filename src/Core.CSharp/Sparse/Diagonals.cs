@@ -30,29 +30,8 @@ internal static class Diagonals
         return place < end && a.Indices[place] == row ? place : -1;
     }
 
-    /// <summary>The weighted ℓ1 diagonal dᵢ = Σⱼ |aᵢⱼ|·√(aᵢᵢ/aⱼⱼ).</summary>
-    /// <remarks>D − A is positive semidefinite, so polynomials in D⁻¹A need no eigenvalue estimate.</remarks>
-    public static double[] WeightedL1(CsrMatrix a)
-    {
-        double[] inverseRoot = InverseRoots(Of(a));
-        double[] result = Arrays.Uninitialized<double>(a.RowCount);
-        Loop.Ranges(a.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
-        {
-            for (int row = start; row < end; row++)
-            {
-                ReadOnlySpan<int> columns = a.ColumnsOf(row);
-                ReadOnlySpan<double> values = a.ValuesOf(row);
-                double sum = 0;
-                for (int k = 0; k < columns.Length; k++)
-                {
-                    sum += Math.Abs(values[k]) * inverseRoot[columns[k]];
-                }
-
-                result[row] = inverseRoot[row] > 0 ? sum / inverseRoot[row] : 0;
-            }
-        });
-        return result;
-    }
+    /// <summary>A copy of <see cref="RowScales.WeightedL1"/>.</summary>
+    public static double[] WeightedL1(CsrMatrix a) => Arrays.Copy<double>(a.Scales.WeightedL1);
 
     /// <summary>Replaces each positive entry by its reciprocal, and the others by 0.</summary>
     public static double[] Invert(double[] diagonal)

@@ -25,7 +25,7 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
     }
 
     /// <summary>Each agglomerate becomes an element, with the matrix P̂ᵀA_T P̂ over the coarse rows that it touches.</summary>
-    public override Tentative Next(double ratio)
+    public override Tentative Next(CsrMatrix coarse, double ratio)
     {
         int[][] rows = new int[problems.Count][];
         double[][] matrices = new double[problems.Count][];

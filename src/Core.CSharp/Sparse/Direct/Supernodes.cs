@@ -32,6 +32,7 @@ internal sealed class Supernodes
         foreach ((_, int width, int height, _) in supernodes)
         {
             Entries += ((long)width * height) - ((long)width * (width - 1) / 2);
+            Work += (double)width * height * height;
             TallestPanel = Math.Max(TallestPanel, height);
         }
     }
@@ -45,6 +46,9 @@ internal sealed class Supernodes
 
     /// <summary>The entries of the factor, known before any is allocated.</summary>
     public long Entries { get; }
+
+    /// <summary>About the operations of the factorisation.</summary>
+    public double Work { get; }
 
     public int TallestPanel { get; }
 

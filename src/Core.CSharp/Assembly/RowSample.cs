@@ -1,0 +1,40 @@
+namespace Coarsen.Core;
+
+/// <summary>How like a diffusion operator a matrix is, from a seeded sample of its rows.</summary>
+/// <param name="PositiveShare">The share of the couplings' weight that is positive; 0 in an M-matrix.</param>
+/// <param name="Deficit">The mean of −Σⱼaᵢⱼ/Σⱼ|aᵢⱼ| where that is positive; 0 if the constant is a smooth vector.</param>
+/// <param name="ScaledDeficit">The same for the matrix scaled to a unit diagonal.</param>
+internal readonly record struct RowSample(double PositiveShare, double Deficit, double ScaledDeficit)
+{
+    private const int Samples = 256;
+    private const double Slight = 1e-3;
+
+    public bool IsDiffusion => PositiveShare < 0.2 && Deficit < Slight;
+
+    [MethodImpl(Jit.Hot)]
+    public static RowSample Of(CsrMatrix a)
+    {
+        var random = new SeededRandom(1);
+        double[] scale = a.Scales.InverseRoots;
+        double positive = 0, all = double.Epsilon, deficit = 0, scaledDeficit = 0;
+        for (int sample = 0; sample < Math.Min(Samples, a.RowCount); sample++)
+        {
+            int row = a.RowCount <= Samples ? sample : random.Next(a.RowCount);
+            double sum = 0, size = double.Epsilon, scaledSum = 0, scaledSize = double.Epsilon;
+            for (int k = a.Starts[row]; k < a.Starts[row + 1]; k++)
+            {
+                double value = a.Entries[k], scaled = value * scale[row] * scale[a.Indices[k]], coupling = a.Indices[k] == row ? 0 : scaled;
+                (sum, size, scaledSum, scaledSize) = (sum + value, size + Math.Abs(value), scaledSum + scaled, scaledSize + Math.Abs(scaled));
+                (positive, all) = (positive + Math.Max(0, coupling), all + Math.Abs(coupling));
+            }
+
+            deficit += Math.Max(0, -sum / size) / Math.Min(Samples, a.RowCount);
+            scaledDeficit += Math.Max(0, -scaledSum / scaledSize) / Math.Min(Samples, a.RowCount);
+        }
+
+        return new RowSample(positive / all, deficit, scaledDeficit);
+    }
+
+    /// <summary>For a diffusion operator whose rows and columns were scaled, 1/√aᵢᵢ, which is far smoother than the constant; otherwise null.</summary>
+    public Modes? Modes(CsrMatrix a) => Deficit > Slight && ScaledDeficit < 0.3 * Deficit ? new Modes(1, a.Scales.InverseRoots, null) : null;
+}

@@ -1,0 +1,22 @@
+namespace Coarsen.Core;
+
+/// <summary>Constants or modes on aggregates that follow the strong couplings, as those of every further level do.</summary>
+internal sealed class StrengthTentative(double threshold) : Tentative
+{
+    // Such small aggregates make many levels, and a V-cycle loses a little on each.
+    public override int Coarsest => 500;
+
+    public static StrengthTentative Create(int[] labels, Modes? modes, double threshold)
+    {
+        int count = Labels.Count(labels);
+        if (modes is null)
+        {
+            return new(threshold) { Size = count, AggregateOf = labels };
+        }
+
+        (CsrMatrix prolongator, Modes coarse) = PlainTentative.Orthonormal(labels, count, modes);
+        return new(threshold) { Prolongator = prolongator, AggregateOf = labels, CoarseModes = coarse.Count == 1 ? coarse with { NodeOf = null } : coarse };
+    }
+
+    public override Tentative Next(CsrMatrix coarse, double ratio) => Create(StrengthAggregation.Label(coarse, CoarseModes, threshold), CoarseModes, threshold);
+}
