@@ -40,19 +40,34 @@ internal sealed class BlockSum : SingleVectorOperator
                 using var rented = Pool.Rent<double>(2 * rows.Length);
                 Span<double> input = rented.Span[..rows.Length];
                 Span<double> result = sum.gather is null ? rented.Span[rows.Length..] : output.Slice(sum.blocks.Starts[block], rows.Length);
-                for (int i = 0; i < rows.Length; i++)
-                {
-                    input[i] = x[rows[i]];
-                }
-
+                Restrict(x, rows, input);
                 sum.locals[block].Apply(input, result);
-                for (int i = 0; sum.gather is null && i < rows.Length; i++)
+                if (sum.gather is null)
                 {
-                    output[rows[i]] = result[i];
+                    Extend(result, rows, output);
                 }
             }
 
             return 0;
+        }
+
+        // Kept out of line, so that the spans stay in registers and many cache misses are in flight at once.
+        [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+        private static void Restrict(ReadOnlySpan<double> whole, ReadOnlySpan<int> rows, Span<double> piece)
+        {
+            for (int i = 0; i < rows.Length; i++)
+            {
+                piece[i] = whole[rows[i]];
+            }
+        }
+
+        [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+        private static void Extend(ReadOnlySpan<double> piece, ReadOnlySpan<int> rows, Span<double> whole)
+        {
+            for (int i = 0; i < rows.Length; i++)
+            {
+                whole[rows[i]] = piece[i];
+            }
         }
     }
 }

@@ -12,7 +12,7 @@ public sealed class SchwarzSolver
     {
         (Subdomains, this.localSolver) = (Require.NotNull(subdomains), localSolver);
         IndexLists blocks = subdomains.Blocks;
-        local = Timed.Run<Operator<double>>(() => new BlockSum(A.RowCount, blocks, (localSolver ?? LocalSolver.Exact).Bind(A, blocks)));
+        local = Timed.Run<Operator<double>>(() => (localSolver ?? LocalSolver.Exact).Bind(A, blocks));
         highest = Timed.Later(() => new Lanczos(A.Operator, local.Value) { Diagonal = Diagonals.Of(A) }.Highest(1e-4));
     }
 

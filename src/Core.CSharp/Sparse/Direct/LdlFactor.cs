@@ -43,6 +43,9 @@ internal sealed class LdlFactor : SingleVectorOperator
 
     public int DroppedPivots { get; private set; }
 
+    /// <summary>The columns of L one after another, each with the entry of D⁻¹ in place of its leading 1.</summary>
+    public ReadOnlySpan<double> Values => values.AsSpan(0, (int)structure.Entries);
+
     /// <summary>As the other overload, but first refuses a factor that would outgrow the memory.</summary>
     public static LdlFactor? OfSemidefinite(CsrMatrix a, string what, string remedy)
     {
