@@ -36,7 +36,8 @@ public sealed class Cycle
             return new Succession<double>(a.Operator, [.. Enumerable.Repeat(cycle, visits)]);
         }
 
+        // A polynomial of degree k gains almost nothing by reaching below 1/k², and would spoil the modes that the cycle solves well.
         double lowest = new Lanczos(a.Operator, cycle) { Diagonal = Diagonals.Of(a) }.Estimate(10).Lowest;
-        return new PolynomialIteration<double>(a.Operator, cycle, Recurrence.RaisedFirstKind(visits, Math.Clamp(lowest, 0.05, 0.99)));
+        return new PolynomialIteration<double>(a.Operator, cycle, Recurrence.RaisedFirstKind(visits, Math.Clamp(lowest, 1.0 / (visits * visits), 0.99)));
     }
 }
