@@ -26,7 +26,8 @@ internal static class SpectralRadius
         {
             RadiusEstimate.Lanczos => new Lanczos(a.Operator, new Diagonal<double>(a.RowCount, null, 1 / bound)).Highest(1e-5),
             RadiusEstimate.PowerMethod => Power(a, 1 / bound),
-            _ => 1,
+            RadiusEstimate.Gershgorin => 1,
+            _ => throw Require.Error($"There is no estimate {estimate} of a spectral radius."),
         };
     }
 

@@ -18,12 +18,16 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
     private const int StepsPerWidth = 25;
     private const double KeptResidual = 1e-11;
 
+    // Below this, rounding decides the sign of an eigenvalue, and a null vector would count or not by chance.
+    private const double Resolution = 1e-12;
+
     public double FirstRejected => Values.Length > Count ? Values[Count] : double.PositiveInfinity;
 
     /// <summary>The pairs at or below the threshold, but no fewer and no more than given.</summary>
     public static LowModes Of(CsrMatrix a, double threshold, int fewest, int most)
     {
         int n = a.RowCount;
+        threshold = Math.Max(threshold, Resolution);
         if (n <= 24)
         {
             return Dense(a, threshold, fewest, most);
@@ -32,7 +36,10 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
         var structure = new Supernodes(a);
         Arrays.RequireRoom(structure.Entries, sizeof(double) * Threads.Count, "Its factorisation", "Use more agglomerates.");
         int below = CountBelow(a, structure, threshold), kept = Math.Min(n, Math.Clamp(below, fewest, most));
-        var inverse = new LdlFactor(a, structure, Arrays.Filled(n, threshold / 8));
+
+        // The iteration is fast if the shift is small beside the eigenvalues kept, and a cap keeps those far below the threshold.
+        double shift = threshold / 8 * Math.Min(1, (double)kept / Math.Max(1, below));
+        var inverse = new LdlFactor(a, structure, Arrays.Filled(n, Math.Max(shift, Resolution)));
         if (inverse.NegativePivots > 0)
         {
             throw NotSemidefinite();
@@ -84,7 +91,7 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
 
         (double[] values, double[] vectors) = Eigenpairs(dense, n);
         int kept = Math.Min(n, Math.Clamp(values.Count(value => value <= threshold), fewest, most));
-        return values[0] < -threshold / 8 ? throw NotSemidefinite() : new LowModes(kept, values[..Math.Min(n, kept + 1)], vectors[..(kept * n)]);
+        return values[0] < -Math.Max(threshold / 8, Resolution) ? throw NotSemidefinite() : new LowModes(kept, values[..Math.Min(n, kept + 1)], vectors[..(kept * n)]);
     }
 
     private static (double[] Values, double[] Vectors) Eigenpairs(double[] symmetric, int n)

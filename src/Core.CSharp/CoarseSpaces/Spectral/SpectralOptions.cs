@@ -25,6 +25,6 @@ public sealed record SpectralOptions
     internal SpectralOptions Checked()
     {
         Require.AtLeast(MaxVectors, Require.AtLeast(MinVectors, 1, "The fewest vectors of an agglomerate"), "The most vectors of an agglomerate");
-        return this;
+        return Enum.IsDefined(Scaling) ? this : throw Require.Error($"There is no local scaling {Scaling}.");
     }
 }
