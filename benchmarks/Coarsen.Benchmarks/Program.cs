@@ -3,8 +3,11 @@ using Coarsen.Benchmarks;
 // Each benchmark runs Coarsen and its peer in turn and prints a Markdown table for docs/performance.md.
 var benchmarks = new SortedDictionary<string, Action<string[]>>
 {
+    ["contrast"] = ContrastBenchmark.Run,
     ["partition"] = PartitionBenchmark.Run,
     ["read"] = ReadBenchmark.Run,
+    ["schwarz"] = SchwarzBenchmark.Run,
+    ["spectral"] = SpectralBenchmark.Run,
 };
 
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<string[]>? benchmark))
