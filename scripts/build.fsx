@@ -12,7 +12,7 @@ let private root = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, ".."))
 let private artifacts = Path.Combine(root, "artifacts")
 let private output = Path.Combine(artifacts, "lib")
 let private stamp = Path.Combine(output, "sources.sha256")
-let private project = Path.Combine(root, "src", "Dsl.FSharp")
+let private project = Path.Combine(root, "src", "Studies.FSharp")
 
 /// By content, since a checkout or a copy changes the times of files.
 let private fingerprint () : string =
@@ -32,7 +32,7 @@ let private fingerprint () : string =
 
 let private isCurrent (sources: string) : bool =
     File.Exists stamp
-    && File.Exists(Path.Combine(output, "Coarsen.Dsl.dll"))
+    && File.Exists(Path.Combine(output, "Coarsen.Studies.dll"))
     && File.ReadAllText stamp = sources
 
 /// Scripts that start together, such as the ranks of one run, take turns, and all but the first find the work done.

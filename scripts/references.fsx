@@ -5,3 +5,4 @@
 #r "MathNet.Numerics.dll"
 #r "Coarsen.Core.dll"
 #r "Coarsen.Dsl.dll"
+#r "Coarsen.Studies.dll"

@@ -3,27 +3,26 @@
 #load "build.fsx"
 #load "references.fsx"
 
-open System
 open Coarsen
+open Coarsen.Studies
 
-let problem =
+let name, problem =
     match fsi.CommandLineArgs with
-    | [| _; path |] -> load path
+    | [| _ |] -> "bracket", load $"{__SOURCE_DIRECTORY__}/meshes/bracket.msh" |> refine 2
+    | [| _; path |] -> System.IO.Path.GetFileNameWithoutExtension path, load path
     | _ ->
-        load (IO.Path.Combine(__SOURCE_DIRECTORY__, "meshes", "bracket.msh"))
-        |> refine 2
+        eprintfn "Usage: dotnet fsi sweep.fsx [FILE]"
+        exit 2
 
-printfn "  χ   ν  ν_r  iterations       ρ  complexity  setup s  solve s"
+let results =
+    study $"sweep-{name}" [ Iterations; ConvergenceFactor; OperatorComplexity; SetupSeconds; SolveSeconds ] {
+        for chi in axis "χ" [ 16; 32 ] do
+            for nu in axis "ν" [ 1; 2; 4 ] do
+                for nuR in axis "ν_r" [ 1; 2; 4 ] do
+                    problem |> aggregate chi |> smooth (Chebyshev nu) |> twoGrid nuR
+    }
+    |> Study.rerun
 
-for chi in [ 8; 16; 32 ] do
-    let aggregates = problem |> aggregate chi
-
-    for nu in [ 1; 2; 4 ] do
-        let space = aggregates |> smooth (Chebyshev nu)
-
-        for nuR in [ 1; 3 ] do
-            let method = space |> twoGrid nuR
-            let solution = pcg method
-
-            printfn
-                $"%3d{chi} %3d{nu} %4d{nuR} %11d{solution.Iterations} %7.4f{convergenceFactor method} %11.3f{(describe method).OperatorComplexity} %8.3f{solution.SetupTime.TotalSeconds} %8.3f{solution.SolveTime.TotalSeconds}"
+results |> Table.ofResults |> Table.print
+printfn $"Report: {Report.write results}"
+exit (if results.Failures.IsEmpty then 0 else 1)

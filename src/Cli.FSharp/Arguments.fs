@@ -44,9 +44,49 @@ type InfoArgument =
             | Json -> "print the result as JSON."
 
 [<RequireQualifiedAccess>]
+type ReplayArgument =
+    | [<MainCommand>] File of FILE: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Tol of T: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Threads of N: string
+    | Json
+
+    interface IArgParserTemplate with
+        member this.Usage: string =
+            match this with
+            | File _ -> "the result file of a study."
+            | Tol _ -> "the relative difference that a value may have. The default is 1e-6."
+            | Threads _ -> "the number of threads, which changes no value."
+            | Json -> "print the result as JSON."
+
+[<RequireQualifiedAccess>]
+type TuneArgument =
+    | [<MainCommand>] File of FILE: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Problem of TEXT: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Budget of SECONDS: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Solves of N: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Tol of T: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Threads of N: string
+    | Graph
+    | Json
+
+    interface IArgParserTemplate with
+        member this.Usage: string =
+            match this with
+            | File _ -> "a mesh, a matrix or a graph."
+            | Problem _ -> "stages that complete the problem, such as \"refine 2\"."
+            | Budget _ -> "the time for the search. The default is that of 30 runs of auto."
+            | Solves _ -> "how many right-hand sides share one setup. The default is 1."
+            | Tol _ -> "the relative residual that each solve must reach. The default is 1e-8."
+            | Threads _ -> "the number of threads to tune for. The default is that of solve."
+            | Graph -> "read a matrix as the adjacency of a graph."
+            | Json -> "print the result as JSON."
+
+[<RequireQualifiedAccess>]
 type Command =
     | [<CliPrefix(CliPrefix.None)>] Solve of ParseResults<SolveArgument>
     | [<CliPrefix(CliPrefix.None)>] Info of ParseResults<InfoArgument>
+    | [<CliPrefix(CliPrefix.None)>] Replay of ParseResults<ReplayArgument>
+    | [<CliPrefix(CliPrefix.None)>] Tune of ParseResults<TuneArgument>
     | Version
 
     interface IArgParserTemplate with
@@ -54,6 +94,8 @@ type Command =
             match this with
             | Solve _ -> "solve the problem in a file. Exits with 0 if converged, 1 if not, and 2 on bad input."
             | Info _ -> "print a file's sizes, symmetry, components, regions and boundary names."
+            | Replay _ -> "run the cases of a study's result file again. Exits with 1 if a value or an input differs."
+            | Tune _ -> "search for the fastest pipeline on the problem in a file."
             | Version -> "print the version."
 
 /// Checks of the arguments' values, with messages that name the option.

@@ -21,6 +21,8 @@ let private dispatch (words: string[]) (token: CancellationToken) : int =
     match parser.ParseCommandLine(helpful, ignoreUnrecognized = true).GetAllResults() with
     | [ Command.Solve arguments ] when words[0] = "solve" -> SolveCommand.run arguments token
     | [ Command.Info arguments ] when words[0] = "info" -> InfoCommand.run arguments token
+    | [ Command.Replay arguments ] when words[0] = "replay" -> ReplayCommand.run arguments token
+    | [ Command.Tune arguments ] when words[0] = "tune" -> TuneCommand.run arguments token
     | [ Command.Version ] ->
         Console.Out.WriteLine(version ())
         Succeeded

@@ -1,0 +1,163 @@
+namespace Coarsen.Studies
+
+open System
+open System.Globalization
+open System.IO
+open Coarsen
+
+/// A named parameter with its values, for a study's `for`.
+[<Sealed>]
+type Axis<'T> internal (name: string, values: (string * 'T) seq) =
+    member internal _.Name: string = name
+    member internal _.Values: (string * 'T) seq = values
+    override _.ToString() : string = $"axis {Text.quoted name}"
+
+/// A pipeline with what its tables should show beside it.
+[<NoComparison; NoEquality>]
+type Case =
+    {
+        /// What is measured.
+        Method: Preconditioner
+        /// Published or expected values.
+        References: (Quantity * float) list
+        /// A footnote to the case.
+        Note: string option
+    }
+
+/// A point of a study's axes, with its case or the reason why its pipeline could not be written down.
+[<NoComparison; NoEquality>]
+type internal Planned =
+    { Axes: (string * string) list
+      Case: Result<Case, string> }
+
+    member this.Text: string =
+        match this.Case with
+        | Ok case -> string case.Method
+        | Error _ -> ""
+
+/// The body of a study. Its cases are made one at a time, so that none outlives its turn.
+[<Sealed>]
+type Cases internal (items: Planned seq) =
+    member internal _.Items: Planned seq = items
+
+/// When `pcg` stops.
+type internal Stop =
+    { Tolerance: float; MaxIterations: int }
+
+/// Axes, a pipeline over them, and the quantities to measure. Nothing is computed before `Study.run`.
+[<Sealed>]
+type Study internal (name: string, quantities: Quantity list, cases: Planned seq, folder: string, stop: Stop) =
+    /// Names the result file and the report.
+    member _.Name: string = name
+
+    /// The result file.
+    member _.Path: string =
+        let safe c =
+            if Char.IsLetterOrDigit c || "-_. ".Contains c then
+                string c
+            else
+                String.Concat [ for part in Text.Encoding.UTF8.GetBytes [| c |] -> "%" + part.ToString "X2" ]
+
+        Path.Combine(folder, String.collect safe name + ".jsonl")
+
+    member internal _.Quantities: Quantity list = quantities
+    member internal _.Cases: Planned seq = cases
+    member internal _.Folder: string = folder
+    member internal _.Stop: Stop = stop
+    override this.ToString() : string = $"study {Text.quoted name}, in {this.Path}"
+
+module internal Guard =
+    /// The library's own messages are complete; another exception is known by its type too.
+    let reason (fault: exn) : string =
+        match fault with
+        | :? CoarsenException -> fault.Message
+        | _ -> $"{fault.GetType().Name}: {fault.Message}"
+
+    let attempt (work: unit -> 'T) : Result<'T, string> =
+        try
+            Ok(work ())
+        with fault ->
+            Error(reason fault)
+
+/// The comprehension of `study`.
+[<Sealed>]
+type StudyBuilder internal (name: string, quantities: Quantity list) =
+    /// A loop's body that throws ends as one failed case, and the loop goes on.
+    let guarded (body: unit -> Cases) : Planned seq =
+        seq {
+            try
+                yield! body().Items
+            with fault ->
+                yield
+                    { Axes = []
+                      Case = Error(Guard.reason fault) }
+        }
+
+    /// Loops over an axis, which labels the cases.
+    member _.For(axis: Axis<'T>, body: 'T -> Cases) : Cases =
+        Cases(
+            seq {
+                for label, value in axis.Values do
+                    for planned in guarded (fun () -> body value) do
+                        { planned with
+                            Axes = (axis.Name, label) :: planned.Axes }
+            }
+        )
+
+    /// Loops without a label.
+    member _.For(values: 'T seq, body: 'T -> Cases) : Cases =
+        Cases(values |> Seq.collect (fun value -> guarded (fun () -> body value)))
+
+    /// One case.
+    member _.Yield(case: Case) : Cases = Cases [ { Axes = []; Case = Ok case } ]
+
+    /// One case, with nothing beside it.
+    member this.Yield(method: Preconditioner) : Cases =
+        this.Yield
+            { Method = method
+              References = []
+              Note = None }
+
+    /// No case.
+    member _.Zero() : Cases = Cases Seq.empty
+
+    /// The cases of both.
+    member _.Combine(first: Cases, second: Cases) : Cases = Cases(Seq.append first.Items second.Items)
+
+    /// Puts the body off until its cases are needed.
+    member _.Delay(body: unit -> Cases) : Cases = Cases(Seq.delay (fun () -> body().Items))
+
+    /// The study.
+    member _.Run(cases: Cases) : Study =
+        let stop: Stop =
+            { Tolerance = SolveOptions.Default.Tolerance
+              MaxIterations = SolveOptions.Default.MaxIterations }
+
+        Study(name, quantities, cases.Items, Path.GetFullPath "coarsen-results", stop)
+
+/// The words that write a study down.
+[<AutoOpen>]
+module StudyWords =
+    /// Begins a comprehension that loops over axes and yields pipelines.
+    let study (name: string) (quantities: Quantity list) : StudyBuilder =
+        if String.IsNullOrWhiteSpace name then
+            Stage.fail "A study needs a name, which also names its files."
+
+        Quantities.check quantities
+        StudyBuilder(name, quantities)
+
+    /// An axis of (label, value) pairs, for values that do not print, such as functions.
+    let labelledAxis (name: string) (values: (string * 'T) seq) : Axis<'T> =
+        Axis(Stage.notNull "name" name, Stage.notNull "values" values)
+
+    /// An axis whose values label themselves.
+    let axis (name: string) (values: 'T seq) : Axis<'T> =
+        Stage.notNull "values" values
+        |> Seq.map (fun value -> Convert.ToString(box value, CultureInfo.InvariantCulture), value)
+        |> labelledAxis name
+
+    /// The pipeline as a case whose tables show these reference values, and the deviations from them.
+    let beside (references: (Quantity * float) list) (method: Preconditioner) : Case =
+        { Method = method
+          References = references
+          Note = None }

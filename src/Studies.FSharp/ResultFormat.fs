@@ -1,0 +1,215 @@
+/// The lines of a result file: JSON objects, as docs/studies.md lists them.
+module internal Coarsen.Studies.ResultFormat
+
+open System
+open System.Globalization
+open System.IO
+open System.Reflection
+open System.Runtime.InteropServices
+open System.Text.Encodings.Web
+open System.Text.Json
+open System.Text.RegularExpressions
+open Coarsen
+
+/// Opens each run that adds to a file, and holds for the cases after it.
+type Header =
+    { Study: string
+      Quantities: string list
+      Stop: Stop
+      Library: string
+      Build: string
+      Machine: string
+      Threads: int
+      Started: string }
+
+[<NoComparison>]
+type Entry =
+    {
+        Key: string
+        /// Each with its path from the result file's folder.
+        Inputs: (Identity.InputFile * string) list
+        Row: Row
+    }
+
+[<NoComparison; RequireQualifiedAccess>]
+type Line =
+    | Header of header: Header
+    | Case of entry: Entry
+    | Finished of keys: string list
+
+let private version = 1
+
+/// How every result file begins.
+let opening: string = "{\"format\":\"coarsen-study\""
+
+let private processor () : string =
+    Guard.attempt (fun () ->
+        File.ReadLines "/proc/cpuinfo"
+        |> Seq.find _.StartsWith("model name", StringComparison.Ordinal)
+        |> fun line -> line.Substring(line.IndexOf ':' + 1).Trim())
+    |> Result.defaultWith (fun _ ->
+        Environment.GetEnvironmentVariable "PROCESSOR_IDENTIFIER"
+        |> Option.ofObj
+        |> Option.defaultValue "unknown processor")
+
+let headerOf (study: Study) : Header =
+    let libraries = [ typeof<Core.Mesh>.Assembly; typeof<Problem>.Assembly ]
+
+    { Study = study.Name
+      Quantities = study.Quantities |> List.map _.Name
+      Stop = study.Stop
+      Library = libraries.Head.GetCustomAttribute<AssemblyInformationalVersionAttribute>().InformationalVersion
+      Build = (Identity.ofTexts [ for library in libraries -> string library.ManifestModule.ModuleVersionId ]).Remove 16
+      Machine =
+        $"{processor ()}, {Environment.ProcessorCount} cores, {RuntimeInformation.ProcessArchitecture}, "
+        + $"{RuntimeInformation.OSDescription}, {RuntimeInformation.FrameworkDescription}"
+      Threads = Core.Threads.Count
+      Started = DateTime.UtcNow.ToString("s", CultureInfo.InvariantCulture) + "Z" }
+
+let private jsonNumber = Regex @"\A-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?\z"
+
+let private writeNumber (json: Utf8JsonWriter) (value: float) : unit =
+    if Double.IsFinite value then
+        json.WriteNumberValue value
+    else
+        json.WriteStringValue(value.ToString CultureInfo.InvariantCulture)
+
+let private writeArray (json: Utf8JsonWriter) (name: string) (write: 'T -> unit) (items: 'T seq) : unit =
+    json.WriteStartArray name
+    Seq.iter write items
+    json.WriteEndArray()
+
+let private writeObject (json: Utf8JsonWriter) (name: string) (write: 'T -> unit) (items: (string * 'T) seq) : unit =
+    json.WriteStartObject name
+
+    for key, item in items do
+        json.WritePropertyName key
+        write item
+
+    json.WriteEndObject()
+
+let private writeHeader (json: Utf8JsonWriter) (header: Header) : unit =
+    json.WriteString("format", "coarsen-study")
+    json.WriteNumber("version", version)
+    json.WriteString("study", header.Study)
+    writeArray json "quantities" (fun (name: string) -> json.WriteStringValue name) header.Quantities
+    json.WriteNumber("tolerance", header.Stop.Tolerance)
+    json.WriteNumber("maxIterations", header.Stop.MaxIterations)
+    json.WriteString("library", header.Library)
+    json.WriteString("build", header.Build)
+    json.WriteString("seeds", "built-in")
+    json.WriteString("machine", header.Machine)
+    json.WriteNumber("threads", header.Threads)
+    json.WriteString("started", header.Started)
+
+let private writeEntry (json: Utf8JsonWriter) (entry: Entry) : unit =
+    let writeLabel (label: string) =
+        if jsonNumber.IsMatch label then
+            json.WriteRawValue label
+        else
+            json.WriteStringValue label
+
+    let writeInput (input: Identity.InputFile, relative: string) =
+        json.WriteStartObject()
+        json.WriteString("path", input.File)
+        json.WriteString("relative", relative)
+        json.WriteString("sha256", input.Sha256)
+        json.WriteEndObject()
+
+    let row = entry.Row
+    json.WriteString("case", entry.Key)
+    writeObject json "axes" writeLabel row.Axes
+    json.WriteString("pipeline", row.Pipeline)
+    writeArray json "inputs" writeInput entry.Inputs
+    writeObject json "values" (writeNumber json) (Map.toSeq row.Values)
+    writeObject json "references" (writeNumber json) (Map.toSeq row.References)
+    json.WriteString("failure", Option.toObj row.Failure)
+    json.WriteString("note", Option.toObj row.Note)
+    writeArray json "history" (writeNumber json) row.History
+
+/// The line's bytes, with its newline.
+let encode (line: Line) : byte[] =
+    use buffer = new MemoryStream()
+
+    use json =
+        new Utf8JsonWriter(buffer, JsonWriterOptions(Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping))
+
+    json.WriteStartObject()
+
+    match line with
+    | Line.Header header -> writeHeader json header
+    | Line.Case entry -> writeEntry json entry
+    | Line.Finished keys -> writeArray json "finished" (fun (key: string) -> json.WriteStringValue key) keys
+
+    json.WriteEndObject()
+    json.Flush()
+    buffer.WriteByte '\n'B
+    buffer.ToArray()
+
+let private (?) (json: JsonElement) (name: string) : JsonElement = json.GetProperty name
+
+let private readText (json: JsonElement) : string =
+    match json.ValueKind with
+    | JsonValueKind.String -> json.GetString()
+    | JsonValueKind.Number -> json.GetRawText()
+    | _ -> raise (FormatException())
+
+let private readNumber (json: JsonElement) : float =
+    Double.Parse(readText json, CultureInfo.InvariantCulture)
+
+let private readArray (read: JsonElement -> 'T) (json: JsonElement) : 'T list =
+    [ for item in json.EnumerateArray() -> read item ]
+
+let private readObject (read: JsonElement -> 'T) (json: JsonElement) : (string * 'T) list =
+    [ for field in json.EnumerateObject() -> field.Name, read field.Value ]
+
+let private readHeader (path: string) (json: JsonElement) : Header =
+    if json?version.GetInt32() <> version then
+        Stage.fail $"{path}: the file has version {json?version} of the format, and this library reads version {version}."
+
+    { Study = readText json?study
+      Quantities = readArray readText json?quantities
+      Stop =
+        { Tolerance = readNumber json?tolerance
+          MaxIterations = json?maxIterations.GetInt32() }
+      Library = readText json?library
+      Build = readText json?build
+      Machine = readText json?machine
+      Threads = json?threads.GetInt32()
+      Started = readText json?started }
+
+let private readEntry (json: JsonElement) : Entry =
+    let readInput (input: JsonElement) : Identity.InputFile * string =
+        { File = readText input?path
+          Sha256 = readText input?sha256 },
+        readText input?relative
+
+    { Key = readText json?case
+      Inputs = readArray readInput json?inputs
+      Row =
+        { Axes = readObject readText json?axes
+          Pipeline = readText json?pipeline
+          Values = Map(readObject readNumber json?values)
+          History = Array.ofList (readArray readNumber json?history)
+          Failure = Option.ofObj (json?failure.GetString())
+          References = Map(readObject readNumber json?references)
+          Note = Option.ofObj (json?note.GetString()) } }
+
+/// None for a line that is damaged or cut short.
+let decode (path: string) (text: string) : Line option =
+    try
+        use document = JsonDocument.Parse text
+        let json = document.RootElement
+        let has (name: string) = fst (json.TryGetProperty name)
+
+        if has "format" && readText json?format = "coarsen-study" then
+            Some(Line.Header(readHeader path json))
+        elif has "finished" then
+            Some(Line.Finished(readArray readText json?finished))
+        else
+            Some(Line.Case(readEntry json))
+    with
+    | :? JsonException
+    | :? FormatException
+    | :? InvalidOperationException
+    | :? Collections.Generic.KeyNotFoundException -> None

@@ -1,0 +1,105 @@
+namespace Coarsen.Studies
+
+open System.IO
+open Coarsen
+open Coarsen.Studies.ResultFormat
+
+/// The rows of a study, in the order of its cases.
+[<Sealed>]
+type Results
+    internal
+    (name: string, path: string, quantities: Quantity list, rows: Row list, runs: Header list, picture: Lazy<Picture option>)
+    =
+    /// The study's name, followed by the labels that `Results.where` chose.
+    member _.Name: string = name
+
+    /// The result file.
+    member _.Path: string = path
+
+    /// What was measured.
+    member _.Quantities: Quantity list = quantities
+
+    /// One to a case.
+    member _.Rows: Row list = rows
+
+    /// The rows that failed or did not converge.
+    member _.Failures: Row list = rows |> List.filter _.Failure.IsSome
+
+    member internal _.Runs: Header list = runs
+    member internal _.Picture: Lazy<Picture option> = picture
+
+    override this.ToString() : string =
+        $"{name}: {rows.Length} cases, {this.Failures.Length} failed, in {path}"
+
+module internal Recorded =
+    /// Where an input lies now. A folder that was moved or copied takes its inputs with it.
+    let locate (resultFile: string) (input: Identity.InputFile, relative: string) : string =
+        let beside = Path.GetFullPath(relative, Path.GetDirectoryName resultFile)
+        if File.Exists beside then beside else input.File
+
+    let rebuild (resultFile: string) (entry: Entry) : Result<Preconditioner, string> =
+        Guard.attempt (fun () ->
+            List.truncate 1 entry.Inputs
+            |> List.fold (fun text input -> PipelineText.withInput (locate resultFile input) text) entry.Row.Pipeline
+            |> Pipeline.parseWhole)
+
+    let changedInputs (resultFile: string) (entry: Entry) : string list =
+        [ for recorded, relative in entry.Inputs do
+              let path = locate resultFile (recorded, relative)
+
+              match Identity.ofFile path with
+              | same when same = recorded.Sha256 -> ()
+              | hash when hash = Identity.unreadable -> $"the input file {path} is missing or cannot be read"
+              | hash -> $"the input file {path} has changed: its SHA-256 was {recorded.Sha256}, and is {hash}" ]
+
+/// Results from a file, and parts of results.
+[<RequireQualifiedAccess>]
+module Results =
+    let internal requireAxes (axes: string list) (results: Results) : unit =
+        let known = Labels.axesOf results.Rows
+
+        for axis in List.except known axes do
+            Stage.fail $"""The study has no axis '{axis}'. Its axes are: {String.concat ", " known}."""
+
+    let internal requireMeasured (quantity: Quantity) (results: Results) : unit =
+        if results.Quantities |> List.forall (fun known -> known.Name <> quantity.Name) then
+            Stage.fail $"The study did not measure {quantity.Name}. Add it to the study's quantities."
+
+    /// The results in a file, without running anything.
+    let load (path: string) : Results =
+        let current = (Contents.read path).Current
+        let full, (last, _) = Path.GetFullPath path, List.last current
+        let rows = [ for _, entry in current -> entry.Row ]
+
+        let picture =
+            lazy
+                (let _, entry = current[Picture.choose (rows |> List.map _.Pipeline)]
+
+                 match Recorded.changedInputs full entry, Recorded.rebuild full entry with
+                 | [], Ok method -> Picture.rebuild (Labels.caseName entry.Row) method
+                 | _ -> None)
+
+        let runs = current |> List.map fst |> List.distinct
+        Results(last.Study, full, List.map Quantities.ofName last.Quantities, rows, runs, picture)
+
+    /// The rows with this label on this axis, which they then no longer show.
+    let where (axis: string) (label: string) (results: Results) : Results =
+        requireAxes [ axis ] results
+
+        let rows =
+            [ for row in results.Rows do
+                  if Row.label axis row = Some label then
+                      { row with
+                          Axes = row.Axes |> List.filter (fst >> (<>) axis) } ]
+
+        if rows.IsEmpty then
+            let labels = results.Rows |> List.choose (Row.label axis) |> List.distinct
+            Stage.fail $"""The axis '{axis}' has no label '{label}'. Its labels are: {String.concat ", " labels}."""
+
+        Results($"{results.Name}, {axis} = {label}", results.Path, results.Quantities, rows, results.Runs, lazy None)
+
+    /// `where` for each label of an axis.
+    let split (axis: string) (results: Results) : Results list =
+        requireAxes [ axis ] results
+
+        [ for label in results.Rows |> List.choose (Row.label axis) |> List.distinct -> where axis label results ]

@@ -1,0 +1,96 @@
+namespace Coarsen.Studies
+
+open System
+open System.Collections.Generic
+open Coarsen
+
+/// A problem with what identifies it.
+[<Sealed>]
+type internal Source(problem: Problem) =
+    let inputs = lazy Identity.inputsOf problem
+    let system = lazy (Guard.attempt (fun () -> Identity.ofSystem problem) |> Result.defaultValue "")
+
+    member _.Problem: Problem = problem
+    member _.Inputs: Identity.InputFile list = inputs.Value
+
+    /// Empty where the text says everything, or the problem cannot be assembled.
+    member _.System: string =
+        if problem.Plan.Statement.File.IsNone && PipelineText.isComplete (string problem) then
+            ""
+        else
+            system.Value
+
+    /// For a source of the same text.
+    member this.IsSameAs(other: Source) : bool =
+        obj.ReferenceEquals(problem, other.Problem)
+        || problem.Plan.Statement.File = other.Problem.Plan.Statement.File
+           && (PipelineText.isComplete (string problem)
+               || Identity.isSettledBySystem (string problem)
+                  && this.System <> ""
+                  && this.System = other.System)
+
+/// A case's pipeline, built on the stages that it has in common with other cases.
+[<NoComparison; NoEquality>]
+type internal Shared =
+    {
+        Source: Source
+        Method: Preconditioner
+        /// From the first coarse space to the last; empty where data keep the stages from being rebuilt.
+        Spaces: CoarseSpace list
+    }
+
+/// Keeps each stage from the first case whose text begins with it to the last.
+/// Values share work only by identity, and a pipeline written out in the innermost loop would share none.
+[<Sealed>]
+type internal Sharing(texts: string seq) =
+    let remaining = Dictionary(texts |> Seq.collect PipelineText.prefixes |> Seq.countBy id |> dict)
+    let sources = Dictionary<string, Source>()
+    let stages = Dictionary<string, Source * Stage>()
+
+    let sourceOf (problem: Problem) : Source =
+        let fresh = Source problem
+
+        match sources.TryGetValue(string problem) with
+        | true, known when known.IsSameAs fresh -> known
+        | _ ->
+            sources[string problem] <- fresh
+            fresh
+
+    let step (source: Source) (text: string) (before: Stage) (term: PipelineSyntax.Term) : Stage =
+        let prefix = text.Substring(0, term.End)
+
+        match stages.TryGetValue prefix with
+        | true, (owner, stage) when obj.ReferenceEquals(owner, source) -> stage
+        | _ ->
+            let stage = PipelineText.apply term before
+            stages[prefix] <- (source, stage)
+            stage
+
+    member _.Share(method: Preconditioner) : Shared =
+        let text, source = string method, sourceOf method.Problem
+
+        let rebuilt =
+            Guard.attempt (fun () ->
+                PipelineText.terms text
+                |> List.filter (fun term -> term.Start > (string method.Problem).Length)
+                |> List.scan (step source text) source.Problem)
+
+        match rebuilt |> Result.map List.rev with
+        | Ok((:? Preconditioner as same) :: before) when String.Equals(string same, text) ->
+            { Source = source
+              Method = same
+              Spaces = List.rev before |> List.choose tryUnbox<CoarseSpace> }
+        | _ ->
+            { Source = source
+              Method = method
+              Spaces = [] }
+
+    /// Lets go of the stages that no later case needs.
+    member _.Release(text: string) : unit =
+        for prefix in PipelineText.prefixes text do
+            remaining[prefix] <- remaining.GetValueOrDefault prefix - 1
+
+            if remaining[prefix] <= 0 then
+                remaining.Remove prefix |> ignore
+                sources.Remove prefix |> ignore
+                stages.Remove prefix |> ignore

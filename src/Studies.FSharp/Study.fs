@@ -1,0 +1,174 @@
+namespace Coarsen.Studies
+
+open System
+open System.Collections.Generic
+open System.IO
+open Coarsen
+open Coarsen.Studies.ResultFormat
+
+/// One pass over a study's cases, which adds to its result file what that lacks.
+[<Sealed>]
+type internal StudyRun(study: Study, texts: string list, journal: Journal, afresh: bool) =
+    let header, sharing, drawn = headerOf study, Sharing texts, Picture.choose texts
+    let measuresTime = study.Quantities |> List.exists _.IsTime
+    let known = Dictionary<string, Header * Entry>()
+    let mutable written = false
+    let mutable reused = 0
+
+    /// Used only if the case to draw is not measured in this run.
+    let mutable picture =
+        let cases, index = study.Cases, drawn
+
+        lazy
+            (let planned = Seq.item index cases
+             let name = Labels.caseName (Measurement.blank planned)
+             planned.Case |> Result.toOption |> Option.bind (_.Method >> Picture.rebuild name))
+
+    do
+        if afresh && journal.Found.Finished.IsSome then
+            journal.Clear()
+        else
+            for run, entry in journal.Found.Entries do
+                known[entry.Key] <- (run, entry)
+
+    let add (line: Line) : unit =
+        if not written then
+            journal.Add(Line.Header header)
+            written <- true
+
+        journal.Add line
+
+    /// Everything that the case's values depend on.
+    let keyOf (planned: Planned) (shared: Shared option) : string =
+        Identity.ofTexts
+            [ header.Build
+              planned.Text
+              Text.number header.Stop.Tolerance
+              string header.Stop.MaxIterations
+              Identity.ofTexts (List.sort header.Quantities)
+              Identity.ofTexts (planned.Axes |> List.collect (fun (name, label) -> [ name; label ]))
+              if measuresTime then
+                  $"{header.Threads} threads of {header.Machine}"
+              for case in Option.toList shared do
+                  case.Source.System
+                  yield! case.Source.Inputs |> List.map _.Sha256
+
+                  if not (Identity.isSettledBySystem planned.Text) then
+                      Guard.attempt (fun () -> Identity.ofBehaviour case.Method) |> Result.defaultValue "" ]
+        |> _.Remove(32)
+
+    /// A case that threw is tried again, since the cause may have been memory or a disk. Its row is never repeated.
+    let isFinished (row: Row) : bool =
+        row.Failure |> Option.forall _.StartsWith("Not converged", StringComparison.Ordinal)
+
+    let entryOf (key: string) (shared: Shared option) (row: Row) : Entry =
+        { Key = key
+          Row = row
+          Inputs =
+            [ for case in Option.toList shared do
+                  for input in case.Source.Inputs -> input, Path.GetRelativePath(study.Folder, input.File) ] }
+
+    let settle (index: int) (planned: Planned) : Header * Entry =
+        let shared = planned.Case |> Result.toOption |> Option.map (_.Method >> sharing.Share)
+        let key, blank = keyOf planned shared, Measurement.blank planned
+        let earlier = if known.ContainsKey key then Some known[key] else None
+
+        let row =
+            match earlier, shared with
+            | Some(_, entry), _ when isFinished entry.Row ->
+                reused <- reused + 1
+
+                { entry.Row with
+                    References = blank.References
+                    Note = blank.Note }
+            | _, Some case ->
+                let row = Measurement.measure study.Stop study.Quantities case.Method blank
+
+                if index = drawn then
+                    picture <- Lazy<_>.CreateFromValue(Picture.ofCase (Labels.caseName row) case)
+
+                row
+            | _, None -> blank
+
+        let entry = entryOf key shared row
+
+        if earlier |> Option.forall (fun (_, old) -> encode (Line.Case old) <> encode (Line.Case entry)) then
+            add (Line.Case entry)
+            known[key] <- (header, entry)
+
+        sharing.Release planned.Text
+        known[key]
+
+    member _.Run(advance: unit -> unit) : Results =
+        if measuresTime then
+            Measurement.warmUp ()
+
+        let settled =
+            study.Cases
+            |> Seq.mapi (fun index planned ->
+                let outcome = settle index planned
+                advance ()
+                outcome)
+            |> List.ofSeq
+
+        let keys = [ for _, entry in settled -> entry.Key ]
+
+        if written || journal.Found.Finished <> Some keys then
+            add (Line.Finished keys)
+
+        let rows = [ for _, entry in settled -> entry.Row ]
+        Results(study.Name, study.Path, study.Quantities, rows, List.distinct (List.map fst settled), picture)
+
+    member _.Reused: int = reused
+
+/// Running a study.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Study =
+    /// Keeps the result file and the report in this folder. The default is coarsen-results, in the working folder.
+    let saveIn (folder: string) (study: Study) : Study =
+        let full = Contents.accessing folder (fun () -> Path.GetFullPath folder)
+        Study(study.Name, study.Quantities, study.Cases, full, study.Stop)
+
+    /// Makes `pcg` stop at this relative residual or after this many iterations, in place of 1e-8 and 10,000.
+    let stopAt (tolerance: float) (maxIterations: int) (study: Study) : Study =
+        if not (tolerance >= 0.0 && Double.IsFinite tolerance && maxIterations >= 0) then
+            Stage.fail
+                $"The tolerance and the iteration limit must be finite and at least 0, but are {Text.number tolerance} and {maxIterations}."
+
+        let stop: Stop =
+            { Tolerance = tolerance
+              MaxIterations = maxIterations }
+
+        Study(study.Name, study.Quantities, study.Cases, study.Folder, stop)
+
+    /// A first walk through the loops, which computes nothing.
+    let internal plan (study: Study) : string list =
+        let texts =
+            [ for planned in study.Cases do
+                  for name, count in List.countBy fst planned.Axes do
+                      if count > 1 then
+                          Stage.fail $"Two nested axes of the study '{study.Name}' are named '{name}'. Rename one."
+
+                  planned.Text ]
+
+        if texts.IsEmpty then
+            Stage.fail $"The study '{study.Name}' has no case: its loops yield no pipeline."
+
+        texts
+
+    let internal runOn (openFile: string -> Stream) (afresh: bool) (study: Study) : Results =
+        let texts = plan study
+        use file = openFile study.Path
+        let run = StudyRun(study, texts, Journal(study.Path, file), afresh)
+        let results = ProgressBar.run study.Name texts.Length run.Run
+
+        if run.Reused > 0 then
+            Console.Error.WriteLine $"Coarsen: {run.Reused} of {texts.Length} cases were finished already in {study.Path}."
+
+        results
+
+    /// Measures the cases that the result file lacks, and adds each to it as it ends.
+    let run (study: Study) : Results = runOn Journal.OpenFile false study
+
+    /// As `run`, but replaces the results of a run that came to its end: for times, which should be today's.
+    let rerun (study: Study) : Results = runOn Journal.OpenFile true study

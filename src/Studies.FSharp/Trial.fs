@@ -1,0 +1,78 @@
+namespace Coarsen.Studies
+
+open System
+open System.Diagnostics
+open System.Threading
+open Coarsen
+
+/// One timed run of a pipeline that `tune` tried.
+type Trial =
+    {
+        /// The stages after the problem.
+        Stages: string
+        /// Setup and all the solves, without assembly; infinite if the run did not converge.
+        Seconds: float
+        /// The iterations that it ran.
+        Iterations: int
+        /// Why it did not converge.
+        Failure: string option
+    }
+
+/// Times pipelines on one problem, each from its first stage.
+[<Sealed>]
+type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
+    /// `pcgMany` carries four to eight right-hand sides at the cost of eight, and fewer one by one.
+    let block, repeats =
+        if rightHandSides < 4 then
+            None, float rightHandSides
+        else
+            let b = Array.zeroCreate (Problem.system problem).Size
+            Array.iter2 (Array.set b) (Problem.unknownRows problem) (Problem.rightHandSide problem)
+            Some(Array.create 8 b), ceil (float rightHandSides / 8.0)
+
+    /// Compiling the kernels is no part of a pipeline's time.
+    static member Now: float =
+        (Stopwatch.GetElapsedTime 0L - Runtime.JitInfo.GetCompilationTime true).TotalSeconds
+
+    /// Gives up once the run cannot finish in `toBeat` seconds, or once it has taken `allowed` seconds.
+    member _.Run(stages: string, toBeat: float, allowed: float) : Trial =
+        let started = Timer.Now
+        let method = Pipeline.parse stages problem
+        Preconditioner.build method |> ignore
+        let ready = Timer.Now
+        use stop = new CancellationTokenSource()
+        let worst = ref 1.0
+
+        let cost (solve: float) = ready - started + repeats * solve
+
+        let watch (iteration: int) (residual: float) =
+            // The residual of CG may rise at first and fall faster later, so the forecast is trusted only by half.
+            worst.Value <- max worst.Value residual
+            let progress = log (worst.Value / residual) / log (worst.Value / tolerance)
+            let share = if iteration < 4 then 1.0 else min 1.0 (2.0 * progress + 0.1)
+
+            if residual > tolerance && (cost ((Timer.Now - ready) / share) > toBeat || Timer.Now - started > allowed) then
+                stop.Cancel()
+
+        if cost 0.0 > toBeat || ready - started > allowed then
+            stop.Cancel()
+
+        let options =
+            { SolveOptions.Default with
+                Tolerance = tolerance
+                Callback = Some watch
+                Cancellation = stop.Token }
+
+        let solution =
+            match block with
+            | Some all -> (pcgManyWith options all method)[0]
+            | None -> pcgWith options method
+
+        { Stages = stages
+          Seconds = if solution.Status = Converged then cost (Timer.Now - ready) else infinity
+          Iterations = solution.Iterations
+          Failure =
+            match solution.Status with
+            | Converged -> None
+            | Cancelled -> Some "stopped early"
+            | status -> Some(string status) }
