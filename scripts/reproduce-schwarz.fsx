@@ -10,12 +10,13 @@ open Coarsen.Studies
 open Published
 
 let pipelineOf (line: Line) : Preconditioner =
-    let problem = unitSquare (int line["inv_h"]) |> subdomains (pown (int line["inv_H"]) 2)
+    let problem =
+        unitSquare (int line["inv_h"]) |> subdomains (pown (int line["inv_H"]) 2)
 
     let space: CoarseSpace =
         match line["coarse_space"], int line["richardson_steps"] with
         | "grid", _ -> coarseGrid problem
-        | _, 0 -> problem |> aggregate (int line["chi"])
+        | _, 0 -> aggregate (int line["chi"]) problem
         | _, steps -> problem |> aggregate (int line["chi"]) |> smooth (Richardson steps)
 
     match line["combination"] with
@@ -34,7 +35,7 @@ let explanation (line: Line) : string option =
     | _ -> None
 
 let titleOf (line: Line) : string =
-    let space: CoarseSpace =
+    let space =
         match line["coarse_space"], line["richardson_steps"] with
         | "none", _ -> ""
         | "grid", _ -> ", coarse grid"
@@ -55,7 +56,7 @@ let paper =
                         let line = List.exactlyOne lines
 
                         { Method = pipelineOf line
-                          References = [ ConditionNumber, number "published" line ]
+                          References = [ (ConditionNumber, number "published" line) ]
                           Note = explanation line }
     }
     |> Study.run
@@ -112,12 +113,25 @@ let marked, checkedRows = paper.Rows |> List.partition _.Note.IsSome
 
 let missed =
     checkedRows
-    |> List.filter (Row.deviation ConditionNumber >> Option.exists (fun off -> abs off <= 0.01) >> not)
+    |> List.filter (
+        Row.deviation ConditionNumber
+        >> Option.exists (fun off -> abs off <= 0.01)
+        >> not
+    )
 
 for row in missed do
     printfn $"More than 1%% off: {row.Pipeline}"
 
 let failed = beyond |> List.collect (fst >> _.Failures)
-printfn $"{checkedRows.Length - missed.Length} of {checkedRows.Length} values are within 1%%; {marked.Length} more are marked."
+
+printfn
+    $"{checkedRows.Length - missed.Length} of {checkedRows.Length} values are within 1%%; {marked.Length} more are marked."
+
 printfn $"""Report: {Report.writeSections "coarsen-results/reproduce-schwarz.html" (tables @ beyond)}"""
-exit (if missed.IsEmpty && paper.Failures.IsEmpty && failed.IsEmpty then 0 else 1)
+
+exit (
+    if missed.IsEmpty && paper.Failures.IsEmpty && failed.IsEmpty then
+        0
+    else
+        1
+)

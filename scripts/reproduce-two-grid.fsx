@@ -102,4 +102,10 @@ let sections =
       |> reproduce "III" graphName 502 ]
 
 printfn $"""Report: {Report.writeSections "coarsen-results/reproduce-two-grid.html" sections}"""
-exit (if sections |> List.forall (fst >> _.Failures.IsEmpty) then 0 else 1)
+
+exit (
+    if sections |> List.forall (fst >> _.Failures.IsEmpty) then
+        0
+    else
+        1
+)

@@ -15,7 +15,13 @@ let name, problem =
         exit 2
 
 let results =
-    study $"sweep-{name}" [ Iterations; ConvergenceFactor; OperatorComplexity; SetupSeconds; SolveSeconds ] {
+    study
+        $"sweep-{name}"
+        [ Iterations
+          ConvergenceFactor
+          OperatorComplexity
+          SetupSeconds
+          SolveSeconds ] {
         for chi in axis "χ" [ 16; 32 ] do
             for nu in axis "ν" [ 1; 2; 4 ] do
                 for nuR in axis "ν_r" [ 1; 2; 4 ] do

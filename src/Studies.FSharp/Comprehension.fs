@@ -64,7 +64,9 @@ type Study internal (name: string, quantities: Quantity list, cases: Planned seq
     member internal _.Cases: Planned seq = cases
     member internal _.Folder: string = folder
     member internal _.Stop: Stop = stop
-    override this.ToString() : string = $"study {Text.quoted name}, in {this.Path}"
+
+    override this.ToString() : string =
+        $"study {Text.quoted name}, in {this.Path}"
 
 module internal Guard =
     /// The library's own messages are complete; another exception is known by its type too.
@@ -122,10 +124,12 @@ type StudyBuilder internal (name: string, quantities: Quantity list) =
     member _.Zero() : Cases = Cases Seq.empty
 
     /// The cases of both.
-    member _.Combine(first: Cases, second: Cases) : Cases = Cases(Seq.append first.Items second.Items)
+    member _.Combine(first: Cases, second: Cases) : Cases =
+        Cases(Seq.append first.Items second.Items)
 
     /// Puts the body off until its cases are needed.
-    member _.Delay(body: unit -> Cases) : Cases = Cases(Seq.delay (fun () -> body().Items))
+    member _.Delay(body: unit -> Cases) : Cases =
+        Cases(Seq.delay (fun () -> body().Items))
 
     /// The study.
     member _.Run(cases: Cases) : Study =

@@ -59,7 +59,11 @@ module internal Figure =
 
         LinearAxis.init (
             Title = Title.init (Text = plain scale.Label),
-            AxisType = (if scale.IsLogarithmic then StyleParam.AxisType.Log else StyleParam.AxisType.Linear),
+            AxisType =
+                (if scale.IsLogarithmic then
+                     StyleParam.AxisType.Log
+                 else
+                     StyleParam.AxisType.Linear),
             ExponentFormat = StyleParam.ExponentFormat.Power,
             ShowLine = true,
             ZeroLine = false,
@@ -69,7 +73,13 @@ module internal Figure =
                  elif scale.IsLogarithmic && not isWide && List.max values > 4.0 * List.min values then
                      // Plotly's own minor labels show the leading digit alone.
                      let low = int (floor (log10 (List.min values)))
-                     Some(seq { for power in low .. low + 4 do for step in [ 1.0; 2.0; 5.0 ] -> step * 10.0 ** float power })
+
+                     Some(
+                         seq {
+                             for power in low .. low + 4 do
+                                 for step in [ 1.0; 2.0; 5.0 ] -> step * 10.0 ** float power
+                         }
+                     )
                  else
                      None)
         )
@@ -78,10 +88,17 @@ module internal Figure =
         let xs, ys, labels = List.unzip3 series.Points
 
         let colour =
-            Color.fromString (if series.Stroke.IsHighlight then "#222222" else palette[series.Colour % palette.Length])
+            Color.fromString (
+                if series.Stroke.IsHighlight then
+                    "#222222"
+                else
+                    palette[series.Colour % palette.Length]
+            )
 
         let mode, line, marker =
-            let dot size = Marker.init (Color = colour, Size = size)
+            let dot size =
+                Marker.init (Color = colour, Size = size)
+
             let solid = Line.init (Color = colour, Width = 1.6)
 
             match series.Stroke with
@@ -89,14 +106,17 @@ module internal Figure =
             | Stroke.Markers -> StyleParam.Mode.Markers, solid, dot 8
             | Stroke.LineAndMarkers -> StyleParam.Mode.Lines_Markers, solid, dot 6
             | Stroke.Dashed ->
-                StyleParam.Mode.Lines, Line.init (Color = colour, Width = 1.2, Dash = StyleParam.DrawingStyle.Dash), dot 6
+                StyleParam.Mode.Lines,
+                Line.init (Color = colour, Width = 1.2, Dash = StyleParam.DrawingStyle.Dash),
+                dot 6
             | Stroke.Highlight ->
                 StyleParam.Mode.Lines_Markers,
                 Line.init (Color = colour, Width = 1.0, Dash = StyleParam.DrawingStyle.Dot),
                 Marker.init (
                     Color = colour,
                     Size = 15,
-                    Symbol = StyleParam.MarkerSymbol.Modified(StyleParam.MarkerSymbol.Circle, StyleParam.SymbolStyle.Open)
+                    Symbol =
+                        StyleParam.MarkerSymbol.Modified(StyleParam.MarkerSymbol.Circle, StyleParam.SymbolStyle.Open)
                 )
 
         Trace2DStyle.Scatter(
@@ -169,7 +189,13 @@ module internal Figure =
         |> finish title caption
 
     /// The colours run over the range, and a bar shows them if it has a label.
-    let image (title: string) (caption: string) (bar: string option, colours: string list) (low: float, high: float) (image: Image) : Figure =
+    let image
+        (title: string)
+        (caption: string)
+        (bar: string option, colours: string list)
+        (low: float, high: float)
+        (image: Image)
+        : Figure =
         let scale =
             colours
             |> List.mapi (fun i colour -> float i / float (colours.Length - 1), Color.fromString colour)
@@ -183,7 +209,11 @@ module internal Figure =
             ColorBar = ColorBar.init (Title = Title.init (Text = defaultArg bar ""), Thickness = 12),
             ZMin = low,
             ZMax = high,
-            HoverInfo = (if bar.IsSome then StyleParam.HoverInfo.XYZ else StyleParam.HoverInfo.Skip)
+            HoverInfo =
+                (if bar.IsSome then
+                     StyleParam.HoverInfo.XYZ
+                 else
+                     StyleParam.HoverInfo.Skip)
         )
         |> Trace2D.initHeatmap
         |> GenericChart.ofTraceObject false

@@ -41,7 +41,10 @@ module Growth =
             None
         else
             let meanX, meanY = List.averageBy fst points, List.averageBy snd points
-            let sum term = points |> List.sumBy (fun (x, y) -> term (x - meanX) (y - meanY))
+
+            let sum term =
+                points |> List.sumBy (fun (x, y) -> term (x - meanX) (y - meanY))
+
             let xx, xy, yy = sum (fun x _ -> x * x), sum (*), sum (fun _ y -> y * y)
 
             Some
@@ -56,4 +59,5 @@ module Growth =
 
         tryFit (variable against results) quantity results.Rows
         |> Option.defaultWith (fun () ->
-            Stage.fail $"A growth rate needs positive values of {quantity.Name} at two or more positive values of '{against}'.")
+            Stage.fail
+                $"A growth rate needs positive values of {quantity.Name} at two or more positive values of '{against}'.")

@@ -32,7 +32,10 @@ let ofFile (path: string) : string =
 
         // A pipe has no length, and opening it a second time would wait for ever.
         use content =
-            if target.Length = 0L then Stream.Null else target.OpenRead()
+            if target.Length = 0L then
+                Stream.Null
+            else
+                target.OpenRead()
 
         Convert.ToHexStringLower(SHA256.HashData content)
     with

@@ -129,7 +129,9 @@ type internal Journal(path: string, file: Stream) =
             // Should this fail too, the next run drops the torn line.
             Guard.attempt (fun () -> file.SetLength start) |> ignore
 
-            let advice = "The earlier rows are kept: make room, and run the study again to resume."
+            let advice =
+                "The earlier rows are kept: make room, and run the study again to resume."
+
             raise (CoarsenException($"{path}: a result cannot be written ({fault.Message}). {advice}", fault))
 
     /// Blanks stand in for a damaged line, since rewriting the file would put the sound ones at risk.
@@ -137,7 +139,10 @@ type internal Journal(path: string, file: Stream) =
         let bytes = Array.zeroCreate<byte> (int file.Length)
         file.Position <- 0L
         file.ReadExactly(Span bytes)
-        let ends = [| -1; yield! Seq.init bytes.Length id |> Seq.filter (fun i -> bytes[i] = '\n'B) |]
+
+        let ends =
+            [| -1
+               yield! Seq.init bytes.Length id |> Seq.filter (fun i -> bytes[i] = '\n'B) |]
 
         for number in numbers do
             file.Position <- int64 ends[number - 1] + 1L

@@ -47,7 +47,11 @@ module internal Picture =
 
     let private edges (mesh: FlatMesh) (focus: float * float) : ((float * float) * (float * float))[] =
         let elements = Array.init mesh.Count id
-        let distances = elements |> Array.map (fun element -> distance focus (mesh.At (mesh.Corners element).[0]))
+
+        let distances =
+            elements
+            |> Array.map (fun element -> distance focus (mesh.At (mesh.Corners element).[0]))
+
         System.Array.Sort(distances, elements)
 
         [| for element in Array.truncate mostElementsDrawn elements do
@@ -92,7 +96,10 @@ module internal Picture =
         if size = 0 then
             []
         else
-            let index = [ for k in 1..12 -> int (float size * (0.618034 * float k % 1.0)) ] |> List.minBy offCentre
+            let index =
+                [ for k in 1..12 -> int (float size * (0.618034 * float k % 1.0)) ]
+                |> List.minBy offCentre
+
             spaces |> List.map (CoarseSpace.basisFunction index)
 
     /// The elements that the functions touch, and a margin.
@@ -114,7 +121,9 @@ module internal Picture =
 
     let private draw (case: string) (shared: Shared) (core: Core.Mesh) : Picture =
         let mesh = FlatMesh core
-        let whole, a = Raster(mesh, mesh.Whole, 360), coefficientOn shared.Source.Problem core
+
+        let whole, a =
+            Raster(mesh, mesh.Whole, 360), coefficientOn shared.Source.Problem core
 
         let isSmoothed (space: CoarseSpace) =
             PipelineText.smoothing (string space) > 0
@@ -126,7 +135,13 @@ module internal Picture =
             |> List.choose id
 
         let functions = if spaces.IsEmpty then [] else basis mesh spaces
-        let window = if functions.IsEmpty then mesh.Whole else surroundings mesh functions
+
+        let window =
+            if functions.IsEmpty then
+                mesh.Whole
+            else
+                surroundings mesh functions
+
         let detail = lazy Raster(mesh, window, 140)
 
         { Case = case
@@ -152,8 +167,10 @@ module internal Picture =
 
     /// The case to draw: the first of those with the most smoothing.
     let choose (texts: string list) : int =
-        texts |> List.indexed |> List.maxBy (fun (_, text) -> text <> "", PipelineText.smoothing text) |> fst
+        texts
+        |> List.indexed
+        |> List.maxBy (fun (_, text) -> text <> "", PipelineText.smoothing text)
+        |> fst
 
     /// For a case whose stages are no longer at hand.
-    let rebuild (case: string) (method: Preconditioner) : Picture option =
-        ofCase case (Sharing([]).Share method)
+    let rebuild (case: string) (method: Preconditioner) : Picture option = ofCase case (Sharing([]).Share method)

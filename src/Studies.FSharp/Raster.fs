@@ -62,7 +62,9 @@ type internal Raster(mesh: FlatMesh, window: Window, longestSide: int) =
     let dx, dy = window.Width / float columns, window.Height / float rows
     let xs = Array.init columns (fun i -> window.Left + (float i + 0.5) * dx)
     let ys = Array.init rows (fun j -> window.Bottom + (float j + 0.5) * dy)
-    let samples: Sample option[][] = Array.init rows (fun _ -> Array.create columns None)
+
+    let samples: Sample option[][] =
+        Array.init rows (fun _ -> Array.create columns None)
 
     let paint (element: int) (a: int) (b: int) (c: int) : unit =
         let x, y = mesh.X, mesh.Y

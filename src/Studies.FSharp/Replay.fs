@@ -43,7 +43,12 @@ module Replay =
               | a, b -> $"{quantity.Name} was {shown a}, and is {shown b}"
 
           // Its entries are relative already.
-          if not (Array.length recorded.History = now.History.Length && Array.forall2 (within 1.0) recorded.History now.History) then
+          if
+              not (
+                  Array.length recorded.History = now.History.Length
+                  && Array.forall2 (within 1.0) recorded.History now.History
+              )
+          then
               "the residual history differs"
 
           match recorded.Failure, now.Failure with
@@ -84,7 +89,9 @@ module Replay =
 
         let contents = Contents.read path
         let current = contents.Current
-        let lost = contents.Finished |> Option.fold (fun _ keys -> keys.Length - current.Length) 0
+
+        let lost =
+            contents.Finished |> Option.fold (fun _ keys -> keys.Length - current.Length) 0
 
         current,
         [ for _, entry in List.distinctBy (fun (_, entry) -> entry.Inputs) current do
@@ -105,7 +112,9 @@ module Replay =
           Skipped = skipped
           Passed = passed
           Summary =
-            List.map ((+) "Differs: ") found @ List.map ((+) "Not rebuilt: ") skipped @ [ verdict ]
+            List.map ((+) "Differs: ") found
+            @ List.map ((+) "Not rebuilt: ") skipped
+            @ [ verdict ]
             |> List.map (String.map (fun c -> if Char.IsControl c then ' ' else c))
             |> String.concat "\n" }
 
@@ -115,7 +124,10 @@ module Replay =
         let rebuild = Recorded.rebuild (Path.GetFullPath path)
 
         let jobOf (header: Header, entry: Entry) : Result<Job, string> =
-            let quantities = header.Quantities |> List.map Quantities.ofName |> List.filter (_.IsCustom >> not)
+            let quantities =
+                header.Quantities
+                |> List.map Quantities.ofName
+                |> List.filter (_.IsCustom >> not)
 
             match rebuild entry with
             | _ when entry.Row.Pipeline = "" -> Error $"{Labels.caseName entry.Row}: its script made no pipeline."
@@ -126,7 +138,9 @@ module Replay =
                     { Stop = header.Stop
                       Quantities = quantities
                       Recorded = entry.Row
-                      Planned = { Axes = []; Case = Ok(beside [] method) } }
+                      Planned =
+                        { Axes = []
+                          Case = Ok(beside [] method) } }
 
         // A sequence, since a list would hold every case's problem to the end.
         let jobs = current |> Seq.choose (jobOf >> Result.toOption)

@@ -41,7 +41,11 @@ let private provenance (results: Results) : string list =
 let private section (results: Results, tables: Table list) : string list =
     [ $"<section><h2>{encode results.Name}</h2>"
       $"<p class=\"note\">{results.Rows.Length} cases, {results.Failures.Length} failed</p>"
-      yield! figures (Plots.ofResults results @ List.collect Plots.ofPicture (Option.toList results.Picture.Value))
+      yield!
+          figures (
+              Plots.ofResults results
+              @ List.collect Plots.ofPicture (Option.toList results.Picture.Value)
+          )
       for table in tables do
           TableFormats.html table.Grid
       yield! provenance results

@@ -165,7 +165,8 @@ let private readObject (read: JsonElement -> 'T) (json: JsonElement) : (string *
 
 let private readHeader (path: string) (json: JsonElement) : Header =
     if json?version.GetInt32() <> version then
-        Stage.fail $"{path}: the file has version {json?version} of the format, and this library reads version {version}."
+        Stage.fail
+            $"{path}: the file has version {json?version} of the format, and this library reads version {version}."
 
     { Study = readText json?study
       Quantities = readArray readText json?quantities

@@ -8,8 +8,14 @@ open Coarsen.Studies.ResultFormat
 [<Sealed>]
 type Results
     internal
-    (name: string, path: string, quantities: Quantity list, rows: Row list, runs: Header list, picture: Lazy<Picture option>)
-    =
+    (
+        name: string,
+        path: string,
+        quantities: Quantity list,
+        rows: Row list,
+        runs: Header list,
+        picture: Lazy<Picture option>
+    ) =
     /// The study's name, followed by the labels that `Results.where` chose.
     member _.Name: string = name
 

@@ -35,7 +35,11 @@ module Row =
     /// Measured / reference − 1, if the case has both.
     let deviation (quantity: Quantity) (row: Row) : float option =
         Option.map2
-            (fun measured expected -> if measured = expected then 0.0 else measured / expected - 1.0)
+            (fun measured expected ->
+                if measured = expected then
+                    0.0
+                else
+                    measured / expected - 1.0)
             (value quantity row)
             (reference quantity row)
 
@@ -49,7 +53,8 @@ module internal Labels =
         | true, value when Double.IsFinite value -> Some value
         | _ -> None
 
-    let numberOn (axis: string) (row: Row) : float option = Row.label axis row |> Option.bind number
+    let numberOn (axis: string) (row: Row) : float option =
+        Row.label axis row |> Option.bind number
 
     /// "χ = 8, ν = 2"
     let text (axes: (string * string) list) : string =

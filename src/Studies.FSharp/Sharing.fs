@@ -8,7 +8,9 @@ open Coarsen
 [<Sealed>]
 type internal Source(problem: Problem) =
     let inputs = lazy Identity.inputsOf problem
-    let system = lazy (Guard.attempt (fun () -> Identity.ofSystem problem) |> Result.defaultValue "")
+
+    let system =
+        lazy (Guard.attempt (fun () -> Identity.ofSystem problem) |> Result.defaultValue "")
 
     member _.Problem: Problem = problem
     member _.Inputs: Identity.InputFile list = inputs.Value
@@ -43,7 +45,9 @@ type internal Shared =
 /// Values share work only by identity, and a pipeline written out in the innermost loop would share none.
 [<Sealed>]
 type internal Sharing(texts: string seq) =
-    let remaining = Dictionary(texts |> Seq.collect PipelineText.prefixes |> Seq.countBy id |> dict)
+    let remaining =
+        Dictionary(texts |> Seq.collect PipelineText.prefixes |> Seq.countBy id |> dict)
+
     let sources = Dictionary<string, Source>()
     let stages = Dictionary<string, Source * Stage>()
 

@@ -22,7 +22,10 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
         lazy
             (let planned = Seq.item index cases
              let name = Labels.caseName (Measurement.blank planned)
-             planned.Case |> Result.toOption |> Option.bind (_.Method >> Picture.rebuild name))
+
+             planned.Case
+             |> Result.toOption
+             |> Option.bind (_.Method >> Picture.rebuild name))
 
     do
         if afresh && journal.Found.Finished.IsSome then
@@ -54,12 +57,14 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
                   yield! case.Source.Inputs |> List.map _.Sha256
 
                   if not (Identity.isSettledBySystem planned.Text) then
-                      Guard.attempt (fun () -> Identity.ofBehaviour case.Method) |> Result.defaultValue "" ]
+                      Guard.attempt (fun () -> Identity.ofBehaviour case.Method)
+                      |> Result.defaultValue "" ]
         |> _.Remove(32)
 
     /// A case that threw is tried again, since the cause may have been memory or a disk. Its row is never repeated.
     let isFinished (row: Row) : bool =
-        row.Failure |> Option.forall _.StartsWith("Not converged", StringComparison.Ordinal)
+        row.Failure
+        |> Option.forall _.StartsWith("Not converged", StringComparison.Ordinal)
 
     let entryOf (key: string) (shared: Shared option) (row: Row) : Entry =
         { Key = key
@@ -69,7 +74,9 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
                   for input in case.Source.Inputs -> input, Path.GetRelativePath(study.Folder, input.File) ] }
 
     let settle (index: int) (planned: Planned) : Header * Entry =
-        let shared = planned.Case |> Result.toOption |> Option.map (_.Method >> sharing.Share)
+        let shared =
+            planned.Case |> Result.toOption |> Option.map (_.Method >> sharing.Share)
+
         let key, blank = keyOf planned shared, Measurement.blank planned
         let earlier = if known.ContainsKey key then Some known[key] else None
 
@@ -92,7 +99,10 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
 
         let entry = entryOf key shared row
 
-        if earlier |> Option.forall (fun (_, old) -> encode (Line.Case old) <> encode (Line.Case entry)) then
+        if
+            earlier
+            |> Option.forall (fun (_, old) -> encode (Line.Case old) <> encode (Line.Case entry))
+        then
             add (Line.Case entry)
             known[key] <- (header, entry)
 
@@ -163,7 +173,8 @@ module Study =
         let results = ProgressBar.run study.Name texts.Length run.Run
 
         if run.Reused > 0 then
-            Console.Error.WriteLine $"Coarsen: {run.Reused} of {texts.Length} cases were finished already in {study.Path}."
+            Console.Error.WriteLine
+                $"Coarsen: {run.Reused} of {texts.Length} cases were finished already in {study.Path}."
 
         results
 

@@ -53,7 +53,11 @@ module Table =
     /// The case's footnotes go to its first cell.
     let private cellsOf (columns: Column list) (row: Row) : Cell list =
         columns
-        |> List.mapi (fun i (_, cell) -> if i = 0 then { cell row with Notes = notesOf row } else cell row)
+        |> List.mapi (fun i (_, cell) ->
+            if i = 0 then
+                { cell row with Notes = notesOf row }
+            else
+                cell row)
 
     let private create (title: string) (header: string list) (body: Cell list list) : Table =
         Table
@@ -78,7 +82,9 @@ module Table =
     let pivot (down: string list) (across: string list) (quantities: Quantity list) (results: Results) : Table =
         Quantities.check quantities
         Results.requireAxes (down @ across) results
-        quantities |> List.iter (fun quantity -> Results.requireMeasured quantity results)
+
+        quantities
+        |> List.iter (fun quantity -> Results.requireMeasured quantity results)
 
         for labels, rows in List.groupBy (Labels.only (down @ across)) results.Rows do
             if rows.Length > 1 then
@@ -96,7 +102,9 @@ module Table =
             |> List.sortBy (List.map (snd >> Labels.number))
 
         let isConstant (quantity: Quantity) =
-            let values (row: Row) = Row.value quantity row, Row.reference quantity row
+            let values (row: Row) =
+                Row.value quantity row, Row.reference quantity row
+
             lines |> List.forall (fun rows -> (List.distinctBy values rows).Length = 1)
 
         let once, repeated =
@@ -105,7 +113,8 @@ module Table =
             | split -> split
 
         let leading =
-            once |> List.collect (fun quantity -> columnsOf results quantity.Heading quantity)
+            once
+            |> List.collect (fun quantity -> columnsOf results quantity.Heading quantity)
 
         let under (head: (string * string) list) =
             [ for quantity in repeated do
@@ -127,7 +136,9 @@ module Table =
                   | Some row -> yield! cellsOf columns row
                   | None -> yield! List.replicate columns.Length empty ]
 
-        let title = results.Name + ": " + String.Join(", ", quantities |> List.map _.Heading)
+        let title =
+            results.Name + ": " + String.Join(", ", quantities |> List.map _.Heading)
+
         create title (down @ List.map fst (leading @ List.collect snd groups)) (List.map line lines)
 
     /// `Growth.fit` for each combination of the labels on some axes.

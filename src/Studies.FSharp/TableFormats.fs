@@ -48,7 +48,8 @@ module internal TableFormats =
         safe grid.Title,
         List.map safe grid.Header,
         List.map (List.map shown) grid.Body,
-        notes |> List.mapi (fun i note -> $"{(mark (string (i + 1))).Trim()} {safe note}")
+        notes
+        |> List.mapi (fun i note -> $"{(mark (string (i + 1))).Trim()} {safe note}")
 
     let private lines (items: string list) : string = String.concat "\n" items + "\n"
 
@@ -64,7 +65,8 @@ module internal TableFormats =
                 else
                     Spectre.Console.Justify.Left
 
-            table.AddColumn(Spectre.Console.TableColumn(plain name, Alignment = side)) |> ignore
+            table.AddColumn(Spectre.Console.TableColumn(plain name, Alignment = side))
+            |> ignore
 
         for row in rows do
             table.Rows.Add(List.map plain row) |> ignore
@@ -107,7 +109,8 @@ module internal TableFormats =
 
         [ List.map quote grid.Header @ last "notes"
           for row in grid.Body do
-              List.map field row @ last (row |> List.collect _.Notes |> List.distinct |> String.concat " ") ]
+              List.map field row
+              @ last (row |> List.collect _.Notes |> List.distinct |> String.concat " ") ]
         |> List.map (String.concat ",")
         |> lines
 
@@ -117,7 +120,10 @@ module internal TableFormats =
 
         let title, header, rows, notes = texts escape (fun numbers -> $" ({numbers})") grid
         let line (cells: string list) = "| " + String.concat " | " cells + " |"
-        let rule = header |> List.mapi (fun column _ -> if grid.IsNumeric column then "---:" else "---")
+
+        let rule =
+            header
+            |> List.mapi (fun column _ -> if grid.IsNumeric column then "---:" else "---")
 
         lines (
             [ $"**{title.Trim()}**"; "" ]
@@ -155,9 +161,13 @@ module internal TableFormats =
         let escape =
             String.collect (fun c -> latexCharacters.TryFind c |> Option.defaultValue (string c))
 
-        let title, header, rows, notes = texts escape (fun numbers -> $"$^{{{numbers}}}$") grid
+        let title, header, rows, notes =
+            texts escape (fun numbers -> $"$^{{{numbers}}}$") grid
+
         let line (cells: string list) = String.concat " & " cells + @" \\"
-        let columns = String.init header.Length (fun column -> if grid.IsNumeric column then "r" else "l")
+
+        let columns =
+            String.init header.Length (fun column -> if grid.IsNumeric column then "r" else "l")
 
         lines
             [ @"\begin{table}"

@@ -49,9 +49,17 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
             // The residual of CG may rise at first and fall faster later, so the forecast is trusted only by half.
             worst.Value <- max worst.Value residual
             let progress = log (worst.Value / residual) / log (worst.Value / tolerance)
-            let share = if iteration < 4 then 1.0 else min 1.0 (2.0 * progress + 0.1)
 
-            if residual > tolerance && (cost ((Timer.Now - ready) / share) > toBeat || Timer.Now - started > allowed) then
+            let share =
+                if iteration < 4 then
+                    1.0
+                else
+                    min 1.0 (2.0 * progress + 0.1)
+
+            if
+                residual > tolerance
+                && (cost ((Timer.Now - ready) / share) > toBeat || Timer.Now - started > allowed)
+            then
                 stop.Cancel()
 
         if cost 0.0 > toBeat || ready - started > allowed then
@@ -69,7 +77,11 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
             | None -> pcgWith options method
 
         { Stages = stages
-          Seconds = if solution.Status = Converged then cost (Timer.Now - ready) else infinity
+          Seconds =
+            if solution.Status = Converged then
+                cost (Timer.Now - ready)
+            else
+                infinity
           Iterations = solution.Iterations
           Failure =
             match solution.Status with

@@ -53,14 +53,25 @@ type internal Search(problem: Problem, options: TuneOptions) =
 
     /// The least time that a run of each pipeline took from the budget.
     let spent = Dictionary<string, float>()
-    let mutable budget = options.Budget |> Option.fold (fun _ time -> time.TotalSeconds) infinity
+
+    let mutable budget =
+        options.Budget |> Option.fold (fun _ time -> time.TotalSeconds) infinity
 
     let left () = budget - clock.Elapsed.TotalSeconds
 
     let secondsOf (stages: string) : float =
-        trials |> Seq.fold (fun least trial -> if trial.Stages = stages then min least trial.Seconds else least) infinity
+        trials
+        |> Seq.fold
+            (fun least trial ->
+                if trial.Stages = stages then
+                    min least trial.Seconds
+                else
+                    least)
+            infinity
 
-    let ranked () : string list = spent.Keys |> Seq.sortBy secondsOf |> List.ofSeq
+    let ranked () : string list =
+        spent.Keys |> Seq.sortBy secondsOf |> List.ofSeq
+
     let best () : string = (ranked ()).Head
 
     let record (stages: string) (run: unit -> Trial) : unit =
@@ -81,10 +92,15 @@ type internal Search(problem: Problem, options: TuneOptions) =
 
     /// What remains once the final is paid for.
     let free () : float =
-        left () - if Double.IsFinite(secondsOf (best ())) then 2.0 * spent["auto"] + 3.0 * spent[best ()] else 0.0
+        left ()
+        - if Double.IsFinite(secondsOf (best ())) then
+              2.0 * spent["auto"] + 3.0 * spent[best ()]
+          else
+              0.0
 
     let rec descend (spelled: string -> string) (chosen: string) : unit =
-        let untried (stages: string) = stages <> chosen && not (spent.ContainsKey stages)
+        let untried (stages: string) =
+            stages <> chosen && not (spent.ContainsKey stages)
 
         let next =
             ranked ()
@@ -101,7 +117,10 @@ type internal Search(problem: Problem, options: TuneOptions) =
     member _.Run() : unit =
         // A fault in the problem itself ends the search here. The first run also pays for cold code and cold memory.
         let first = problem |> auto
-        let runAuto () = record "auto" (fun () -> timer.Run("auto", infinity, left ()))
+
+        let runAuto () =
+            record "auto" (fun () -> timer.Run("auto", infinity, left ()))
+
         runAuto ()
 
         if left () > spent["auto"] then
@@ -111,7 +130,8 @@ type internal Search(problem: Problem, options: TuneOptions) =
             budget <- clock.Elapsed.TotalSeconds + 27.0 * spent["auto"]
 
         if free () > 3.0 * spent["auto"] then
-            let chosen = (describe first).Pipeline.Substring((string problem).Length + " |> ".Length)
+            let chosen =
+                (describe first).Pipeline.Substring((string problem).Length + " |> ".Length)
 
             for stages, setup in Candidates.families problem (Candidates.passSeconds problem) do
                 if setup < free () / 3.0 && setup < 3.0 * secondsOf (best ()) then
@@ -132,14 +152,18 @@ type internal Search(problem: Problem, options: TuneOptions) =
 
     /// `auto` stays unless another wins by more than timings scatter.
     member _.Winner: string =
-        if secondsOf (best ()) < 0.95 * secondsOf "auto" then best () else "auto"
+        if secondsOf (best ()) < 0.95 * secondsOf "auto" then
+            best ()
+        else
+            "auto"
 
 /// The search for the fastest pipeline.
 [<RequireQualifiedAccess>]
 module Tune =
     let private table (search: Search) : string =
         let line (stages: string) =
-            let trial = search.Trials |> List.filter (_.Stages >> (=) stages) |> List.minBy _.Seconds
+            let trial =
+                search.Trials |> List.filter (_.Stages >> (=) stages) |> List.minBy _.Seconds
 
             let number (format: string) (value: float) =
                 { Cell.OfText(value.ToString(format, CultureInfo.InvariantCulture)) with
@@ -147,7 +171,9 @@ module Tune =
 
             [ match trial.Failure with
               | None -> number "0.0000" trial.Seconds
-              | Some reason -> { Cell.OfText "–" with Notes = [ reason ] }
+              | Some reason ->
+                  { Cell.OfText "–" with
+                      Notes = [ reason ] }
               number "0" (float trial.Iterations)
               Cell.OfText stages ]
 
@@ -182,9 +208,12 @@ module Tune =
         let best = Pipeline.parse stages problem
 
         let verdict =
-            if stages = "auto" then "None is clearly faster than auto:"
-            elif Double.IsFinite autoSeconds then $"The best is {autoSeconds / seconds:F2} times as fast as auto:"
-            else "auto did not converge. The best is:"
+            if stages = "auto" then
+                "None is clearly faster than auto:"
+            elif Double.IsFinite autoSeconds then
+                $"The best is {autoSeconds / seconds:F2} times as fast as auto:"
+            else
+                "auto did not converge. The best is:"
 
         { Best = best
           Stages = stages
