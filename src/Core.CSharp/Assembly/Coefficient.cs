@@ -29,7 +29,7 @@ public sealed class Coefficient
         Require.Positive(contrast, "The checkerboard's coefficient");
         return Scalar(mesh =>
         {
-            Bounds box = Bounds.Of(mesh, mesh.Elements.Items);
+            Bounds box = mesh.Part?.Box ?? Bounds.Of(mesh, mesh.Elements.Items);
             int Cell(Point p, int axis) => box.Extent[axis] > 1e-12 * box.LongestSide
                 ? Math.Min(cells - 1, (int)((p[axis] - box.Low[axis]) / box.Extent[axis] * cells))
                 : 0;
@@ -42,7 +42,7 @@ public sealed class Coefficient
     {
         double[] copy = values.ToArray();
         return Scalar(mesh => Inherit(mesh, copy)
-            ?? throw Require.Error($"The coefficient has {copy.Length} values, but the mesh has {mesh.ElementCount} elements."));
+            ?? throw Require.Error($"The coefficient has {copy.Length} values, but the mesh has {mesh.Part?.Counts[^1] ?? mesh.ElementCount} elements."));
     }
 
     /// <summary>A value to each named region. Every element needs one; where regions overlap, the later holds.</summary>
@@ -91,7 +91,7 @@ public sealed class Coefficient
     private static Coefficient Tensors(Func<Mesh, SymmetricTensor[]> values) => new(mesh =>
     {
         SymmetricTensor[] result = values(mesh);
-        Bounds box = Bounds.Of(mesh, mesh.Elements.Items);
+        Bounds box = mesh.Part?.Box ?? Bounds.Of(mesh, mesh.Elements.Items);
         bool flat = box.Extent.Z <= 1e-12 * box.LongestSide;
         int bad = Array.FindIndex(result, tensor => !tensor.IsPositiveDefinite(flat));
         return bad < 0 ? new CoefficientValues([1], result) : throw Require.Error(
@@ -114,6 +114,12 @@ public sealed class Coefficient
 
     private static double[]? Inherit(Mesh mesh, double[] values)
     {
+        if (mesh.Part is { } part)
+        {
+            Func<int, long>? place = values.Length == part.Counts[^1] ? part.Number : values.Length == part.Counts[0] ? part.Origin : null;
+            return place is null ? null : [.. Enumerable.Range(0, mesh.ElementCount).Select(element => values[place(element)])];
+        }
+
         if (values.Length == mesh.ElementCount)
         {
             return values;

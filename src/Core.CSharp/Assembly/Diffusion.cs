@@ -27,7 +27,7 @@ public sealed record Diffusion
     /// <summary>Marks the fixed nodes. Returns their values and each node's load from the fluxes, or null for all zeros.</summary>
     internal (double[]? Values, double[]? FluxLoad) Impose(Mesh mesh, bool othersAreFixed, Span<bool> isFixed)
     {
-        var outer = new Lazy<IndexLists>(() => BoundaryFaces.Of(mesh));
+        var outer = new Lazy<IndexLists>(() => mesh.Part?.Outer ?? BoundaryFaces.Of(mesh));
         var fluxes = new OrderedDictionary<(int, int, int, int), (int[] Face, Func<Point, double> Flux)>();
         foreach (BoundaryCondition condition in Neumann)
         {

@@ -1,7 +1,13 @@
 namespace Coarsen.Core;
 
+/// <summary>Removes a vector's part in a nullspace.</summary>
+internal interface IProjection
+{
+    void Project(Span<double> vector);
+}
+
 /// <summary>The floating components of a Laplacian: those whose rows all sum to zero, so that their constants are null vectors.</summary>
-internal sealed class NullSpace
+internal sealed class NullSpace : IProjection
 {
     private NullSpace(IndexLists members) => Members = members;
 

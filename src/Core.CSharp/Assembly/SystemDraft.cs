@@ -81,7 +81,7 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
     }
 
     /// <summary>A node that no element uses has no equation.</summary>
-    private static void FixUnused(Mesh mesh, bool[] isFixed)
+    public static void FixUnused(Mesh mesh, bool[] isFixed)
     {
         bool[] used = new bool[isFixed.Length];
         Loop.Ranges(mesh.Elements.Items.Length, [MethodImpl(Jit.Hot)] (start, end) =>

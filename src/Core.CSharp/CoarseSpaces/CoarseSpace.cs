@@ -120,7 +120,7 @@ public sealed class CoarseSpace
     internal CoarseSpace For(LinearSystem system, CsrMatrix matrix) =>
         new(origin with { System = system, Matrix = matrix, Tentative = new(Tentative, default) }, recipe, IsSingle ? SingleLevel.Kept : Transfer.Kept);
 
-    private static Operator<double> Invert(CsrMatrix coarse) =>
+    internal static Operator<double> Invert(CsrMatrix coarse) =>
         LdlFactor.OfSemidefinite(coarse, "The coarse matrix's factor", "Lower the number of aggregates or the smoother's degree ν, or use multigrid.")
         ?? throw MatrixChecks.NotPositiveDefinite("its coarse matrix PᵀAP has a negative eigenvalue");
 

@@ -25,6 +25,7 @@ public sealed class ProlongatorSmoother
     private const string DegreeName = "The smoother's degree ν";
     private const string StepsName = "The number of Richardson steps k";
     private readonly Func<CsrMatrix, Tentative, BoundSmoother> bind;
+    private (Recurrence, RichardsonDamping, RadiusEstimate)? radius;
 
     private ProlongatorSmoother(int reach, Func<CsrMatrix, Tentative, BoundSmoother> bind) => (Reach, this.bind) = (reach, bind);
 
@@ -53,8 +54,7 @@ public sealed class ProlongatorSmoother
     /// <summary>(I − ωA)^k with ω = 1.5/ρ.</summary>
     public static ProlongatorSmoother Richardson(
         int steps, RichardsonDamping damping = RichardsonDamping.CoarseMatrix, RadiusEstimate estimate = RadiusEstimate.Lanczos) =>
-        InMatrix(Recurrence.Power(Relaxation.Degree(steps, 0, StepsName), 1.5), (a, tentative) =>
-            SpectralRadius.Of(damping == RichardsonDamping.FineMatrix ? a : a.Galerkin(Diagonals.Scaled(tentative, null, Diagonals.Invert(Diagonals.ColumnPeaks(tentative)))), estimate));
+        OverRadius(Recurrence.Power(Relaxation.Degree(steps, 0, StepsName), 1.5), damping, estimate);
 
     /// <summary>(I − ωA)^k with the given ω.</summary>
     public static ProlongatorSmoother DampedRichardson(int steps, double omega) =>
@@ -62,10 +62,22 @@ public sealed class ProlongatorSmoother
 
     /// <summary>S₀⋯Sₖ₋₁ with Sⱼ = I − 4Aⱼ/(3ρⱼ), Aⱼ₊₁ = Sⱼ²Aⱼ and ρⱼ₊₁ = ρⱼ/9, applied as s_ν(A/ρ(A)) with ν = (3^k − 1)/2.</summary>
     public static ProlongatorSmoother RecursiveRichardson(int steps, RadiusEstimate estimate = RadiusEstimate.Lanczos) => steps is >= 0 and <= 9
-        ? InMatrix(Recurrence.FourthKind(((int)Math.Pow(3, steps) - 1) / 2), (a, _) => SpectralRadius.Of(a, estimate))
+        ? OverRadius(Recurrence.FourthKind(((int)Math.Pow(3, steps) - 1) / 2), RichardsonDamping.FineMatrix, estimate)
         : throw Require.Error($"The number of recursive Richardson steps k must be from 0 to 9, but is {steps}.");
 
     internal BoundSmoother Bind(CsrMatrix a, Tentative tentative) => bind(a, tentative);
+
+    /// <summary>This smoother with its spectral radius, if it needs one, found by the caller: one who holds only a part of the matrix.</summary>
+    internal ProlongatorSmoother WithRadius(Func<RichardsonDamping, RadiusEstimate, double> find) =>
+        radius is var (factor, damping, estimate) && find(damping, estimate) is var found ? InMatrix(factor, (_, _) => found) : this;
+
+    private static ProlongatorSmoother OverRadius(Recurrence factor, RichardsonDamping damping, RadiusEstimate estimate)
+    {
+        ProlongatorSmoother smoother = InMatrix(factor, (a, tentative) =>
+            SpectralRadius.Of(damping == RichardsonDamping.FineMatrix ? a : a.Galerkin(Diagonals.Scaled(tentative, null, Diagonals.Invert(Diagonals.ColumnPeaks(tentative)))), estimate));
+        smoother.radius = (factor, damping, estimate);
+        return smoother;
+    }
 
     private static ProlongatorSmoother InL1(Recurrence factor, int power) =>
         new(power * factor.Steps.Length, (a, _) => new(a, Diagonals.Invert(Diagonals.WeightedL1(a)), [.. Enumerable.Repeat(factor, power)]));

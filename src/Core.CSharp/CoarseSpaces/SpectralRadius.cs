@@ -18,21 +18,22 @@ internal static class SpectralRadius
 {
     private const int MostPowerSteps = 1000;
 
-    public static double Of(CsrMatrix a, RadiusEstimate estimate)
+    public static double Of(CsrMatrix a, RadiusEstimate estimate) => Of(a.Operator, Gershgorin(a), estimate, InnerProduct.Local);
+
+    /// <summary>Dividing by Gershgorin's bound keeps squares in range whatever the matrix's scale.</summary>
+    public static double Of(MatrixOperator<double> a, double bound, RadiusEstimate estimate, InnerProduct inner)
     {
-        // Dividing by the bound keeps squares in range whatever the matrix's scale.
-        double bound = Gershgorin(a);
         return bound == 0 ? 0 : bound * estimate switch
         {
-            RadiusEstimate.Lanczos => new Lanczos(a.Operator, new Diagonal<double>(a.RowCount, null, 1 / bound)).Highest(1e-5),
-            RadiusEstimate.PowerMethod => Power(a, 1 / bound),
+            RadiusEstimate.Lanczos => new Lanczos(a, new Diagonal<double>(a.Rows, null, 1 / bound)) { Inner = inner }.Highest(1e-5),
+            RadiusEstimate.PowerMethod => Power(a, 1 / bound, inner),
             RadiusEstimate.Gershgorin => 1,
             _ => throw Require.Error($"There is no estimate {estimate} of a spectral radius."),
         };
     }
 
     [MethodImpl(Jit.Hot)]
-    private static double Gershgorin(CsrMatrix a)
+    public static double Gershgorin(CsrMatrix a)
     {
         double largest = 0;
         for (int row = 0; row < a.RowCount; row++)
@@ -49,14 +50,14 @@ internal static class SpectralRadius
         return largest;
     }
 
-    private static double Power(CsrMatrix a, double factor)
+    private static double Power(MatrixOperator<double> a, double factor, InnerProduct inner)
     {
-        double[] x = new double[a.RowCount], y = new double[a.RowCount];
-        new SeededRandom(1).Fill(x);
-        double norm = DenseVectors.Norm(x), previous = 0;
+        double[] x = new double[a.Rows], y = new double[a.Rows];
+        new SeededRandom(1 + (ulong)inner.Part).Fill(x);
+        double norm = Math.Sqrt(inner.CompleteSum(DenseVectors.Dot(x, x))), previous = 0;
         for (int step = 0; step < MostPowerSteps && Math.Abs(norm - previous) > 1e-5 * norm; step++)
         {
-            (previous, norm) = (norm, Math.Sqrt(a.Operator.Pass(factor / norm, x, new Update<double>(y) { DotWith = y })));
+            (previous, norm) = (norm, Math.Sqrt(inner.CompleteSum(a.Pass(factor / norm, x, new Update<double>(y) { DotWith = y }))));
             (x, y) = (y, x);
         }
 

@@ -13,7 +13,8 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
         using Rented<double> direction = Pool.Rent<double>(r.Length), work = Pool.Rent<double>(r.Length);
         Span<double> p = direction.Span, q = work.Span, z = work.Span;
         Span<double> alpha = stackalloc double[lanes.Length], beta = stackalloc double[lanes.Length];
-        Span<double> rz = stackalloc double[lanes.Length], sums = stackalloc double[lanes.Length];
+        Span<double> rz = stackalloc double[lanes.Length], both = stackalloc double[2 * lanes.Length];
+        Span<double> sums = both[..lanes.Length], next = both[lanes.Length..];
         Preconditioner.Apply(r, p);
         Dot(r, p, rz);
         while (true)
@@ -25,7 +26,16 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
             }
 
             KrylovKernels.Descend(alpha, q, r, sums);
-            Inner.CompleteSums(sums);
+
+            // Among processes, rᵀr waits to be summed with rᵀz, unless this may be the last iteration, which needs no z.
+            bool fused = Inner.IsShared && !lanes[0].MayEndNext;
+            if (fused)
+            {
+                Preconditioner.Apply(r, z);
+                KrylovKernels.Dot(r, z, next);
+            }
+
+            Inner.CompleteSums(fused ? both : sums);
             Report(sums, lanes);
             if (!AnyActive(lanes))
             {
@@ -33,11 +43,15 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
                 return;
             }
 
-            Preconditioner.Apply(r, z);
-            Dot(r, z, sums);
+            if (!fused)
+            {
+                Preconditioner.Apply(r, z);
+                Dot(r, z, next);
+            }
+
             for (int lane = 0; lane < lanes.Length; lane++)
             {
-                (beta[lane], rz[lane]) = (lanes[lane].Active ? sums[lane] / rz[lane] : 0, sums[lane]);
+                (beta[lane], rz[lane]) = (lanes[lane].Active ? next[lane] / rz[lane] : 0, next[lane]);
             }
 
             KrylovKernels.Advance(alpha, beta, z, x, p);

@@ -5,6 +5,12 @@ internal class InnerProduct
 {
     public static InnerProduct Local { get; } = new();
 
+    /// <summary>Whether completing a sum takes messages, so that two sums are best completed at once.</summary>
+    public virtual bool IsShared => false;
+
+    /// <summary>Which part of the rows is held here, so that each part of a random vector has its own seed.</summary>
+    public virtual int Part => 0;
+
     public virtual void CompleteSums(Span<double> sums)
     {
     }

@@ -12,7 +12,7 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
     public InnerProduct Inner { get; init; } = InnerProduct.Local;
 
     /// <summary>The nullspace of a singular A, whose eigenvalues do not count.</summary>
-    public NullSpace? NullSpace { get; init; }
+    public IProjection? NullSpace { get; init; }
 
     /// <summary>A's diagonal, which shapes the start so that a badly scaled matrix hides no eigenvector from it.</summary>
     public double[]? Diagonal { get; init; }
@@ -97,7 +97,7 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
     [MethodImpl(Jit.Hot)]
     private void Start(Span<double> v)
     {
-        new SeededRandom(SeededRandom.Hash(Seed)).Fill(v);
+        new SeededRandom(SeededRandom.Hash(Seed + ((ulong)Inner.Part << 32))).Fill(v);
         for (int i = 0; Diagonal is not null && i < v.Length; i++)
         {
             v[i] *= Math.Sqrt(Diagonal[i]);

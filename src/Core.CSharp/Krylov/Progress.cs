@@ -28,6 +28,9 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
 
     public double[] History => history.Span[..(Iterations + 1)].ToArray();
 
+    /// <summary>Whether the next iteration reaches the goal if it does somewhat better than the last.</summary>
+    public bool MayEndNext => Iterations > 0 && Relative / history.Span[Iterations - 1] * Relative * reference < 2 * goal;
+
     private bool MustStop => Iterations >= options.MaxIterations || options.Cancellation.IsCancellationRequested;
 
     /// <summary>Notes one more iteration and its residual.</summary>

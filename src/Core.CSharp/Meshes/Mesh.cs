@@ -61,6 +61,9 @@ public sealed class Mesh
 
     internal Lineage? Lineage { get; init; }
 
+    /// <summary>Set where this is one process's part of a larger mesh.</summary>
+    internal MeshPart? Part { get; init; }
+
     internal ReadOnlySpan<Point> Positions
     {
         [MethodImpl(Jit.Inline)]
@@ -121,7 +124,7 @@ public sealed class Mesh
         }
 
         return ElementTags is null
-            ? Invariant($"element {element} (counting from 0) near {Centroid(element)}")
+            ? Invariant($"element {Part?.Origin(element) ?? element} (counting from 0) near {Centroid(element)}")
             : Invariant($"element {ElementTags[element]} near {Centroid(element)}");
     }
 }

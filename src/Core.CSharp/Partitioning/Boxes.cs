@@ -23,8 +23,7 @@ internal static class Boxes
     {
         Mesh mesh = system.Mesh!;
         (int First, int Count)[] lines = Lines(system);
-        int[][] stripOf = [.. lines.Select(range => Cut(range.Count, strips).SelectMany(length => Cut(length, substrips))
-            .SelectMany((length, strip) => Enumerable.Repeat(strip, length)).ToArray())];
+        int[][] stripOf = [.. lines.Select(range => Strips(range.Count, strips, substrips))];
         int[] labels = Arrays.Uninitialized<int>(system.Unknowns);
         Loop.Ranges(labels.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
@@ -42,6 +41,10 @@ internal static class Boxes
         });
         return labels;
     }
+
+    /// <summary>The strip of each line in one direction.</summary>
+    public static int[] Strips(int lines, int strips, int substrips) =>
+        [.. Cut(lines, strips).SelectMany(length => Cut(length, substrips)).SelectMany((length, strip) => Enumerable.Repeat(strip, length))];
 
     private static IEnumerable<int> Cut(int length, int pieces) =>
         Enumerable.Range(0, Math.Min(length, pieces)).Select(piece => (length / pieces) + (piece < length % pieces ? 1 : 0));

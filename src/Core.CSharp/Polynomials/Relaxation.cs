@@ -49,6 +49,11 @@ public sealed class Relaxation
 
     internal Operator<double> Bind(CsrMatrix a) => new PolynomialIteration<double>(a.Operator, InverseScaling(a), factors);
 
+    /// <summary>For a matrix whose rows are spread over processes, with the weighted ℓ1 diagonal of those held here.</summary>
+    internal Operator<double> Bind(MatrixOperator<double> a, double[] weightedL1) => scaling == RelaxationScaling.WeightedL1
+        ? new PolynomialIteration<double>(a, new Diagonal<double>(a.Rows, Diagonals.Invert(weightedL1)), factors)
+        : throw Require.Error($"A distributed relaxation needs the weighted ℓ1 diagonal, but its scaling is {scaling}. Leave the scaling out.");
+
     /// <summary>For a matrix in single precision that is scaled by its weighted ℓ1 diagonal.</summary>
     internal Operator<float> Bind(MatrixOperator<float> scaled) => scaling == RelaxationScaling.WeightedL1
         ? new PolynomialIteration<float>(scaled, new Diagonal<float>(scaled.Rows, null), factors)

@@ -9,8 +9,8 @@ namespace Coarsen.Core;
 /// </remarks>
 public static class Auto
 {
-    private const double Strength = 0.25;
-    private const int Degree = 2;
+    internal const double Strength = 0.25;
+    internal const int Degree = 2;
 
     // Rounding to floats adds ε²κ to the relative energy of a correction, with ε² ≈ 4e-15.
     private const double LargestConditionInSingle = 1e12;
@@ -51,20 +51,26 @@ public static class Auto
     private static Choice VCycle(CoarseSpace space, string stages, int degree = Degree) =>
         new(Multigrid.Create(space, Cycle.V, Relaxation.FourthKind(degree)), Invariant($"{stages} |> multigridWith V (Relaxation.FourthKind {degree})"));
 
-    /// <summary>Where the size and the range of the diagonal allow a high condition number, one cycle on a smooth vector measures it.</summary>
     private static bool SuitsSingle(Preconditioner cycle)
     {
         double[] scale = cycle.System.Definite.Scales.UnitScale;
-        if (scale.Length == 0 || Math.Pow(scale.Length * (TensorPrimitives.MaxNumber<double>(scale) / TensorPrimitives.MinNumber<double>(scale)), 2) < 4 * LargestConditionInSingle)
+        return scale.Length == 0
+            || SuitsSingle(cycle.Inverse, scale, scale.Length * (TensorPrimitives.MaxNumber<double>(scale) / TensorPrimitives.MinNumber<double>(scale)), InnerProduct.Local);
+    }
+
+    /// <summary>Where the size times the range of the scale allows a high condition number, one cycle on a smooth vector measures it.</summary>
+    internal static bool SuitsSingle(Operator<double> cycle, double[] scale, double sizeTimesRange, InnerProduct rows)
+    {
+        if (sizeTimesRange * sizeTimesRange < 4 * LargestConditionInSingle)
         {
             return true;
         }
 
         using Rented<double> r = Pool.Rent<double>(scale.Length), z = Pool.Rent<double>(scale.Length);
         TensorPrimitives.Reciprocal(scale, r.Span);
-        cycle.Inverse.Apply(r.Span, z.Span);
+        cycle.Apply(r.Span, z.Span);
         TensorPrimitives.Multiply(z.Span, r.Span, z.Span);
-        return Math.Abs(TensorPrimitives.MaxMagnitude<double>(z.Span)) < LargestConditionInSingle;
+        return rows.CompleteMaximum(scale.Length == 0 ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude<double>(z.Span))) < LargestConditionInSingle;
     }
 
     private static Choice? Direct(LinearSystem system) => system.NonZeros <= MostEntriesToOrder && new Supernodes(system.Definite).Work <= MostFactorWork * system.NonZeros

@@ -29,15 +29,15 @@ public sealed class Cycle
         where T : unmanaged, IFloatingPointIeee754<T> => new Succession<T>(a, smoother, correction, smoother);
 
     /// <summary>The error polynomials are never negative on (0, 1], so the spectrum of each level's BA stays there.</summary>
-    internal Operator<double> CoarseSolver(CsrMatrix a, Operator<double> cycle)
+    internal Operator<double> CoarseSolver(MatrixOperator<double> a, Operator<double> cycle, Func<Lanczos> spectrum)
     {
         if (visits == 1 || !accelerated)
         {
-            return new Succession<double>(a.Operator, [.. Enumerable.Repeat(cycle, visits)]);
+            return new Succession<double>(a, [.. Enumerable.Repeat(cycle, visits)]);
         }
 
         // A polynomial of degree k gains almost nothing by reaching below 1/k², and would spoil the modes that the cycle solves well.
-        double lowest = new Lanczos(a.Operator, cycle) { Diagonal = Diagonals.Of(a) }.Estimate(10).Lowest;
-        return new PolynomialIteration<double>(a.Operator, cycle, Recurrence.RaisedFirstKind(visits, Math.Clamp(lowest, 1.0 / (visits * visits), 0.99)));
+        double lowest = spectrum().Estimate(10).Lowest;
+        return new PolynomialIteration<double>(a, cycle, Recurrence.RaisedFirstKind(visits, Math.Clamp(lowest, 1.0 / (visits * visits), 0.99)));
     }
 }

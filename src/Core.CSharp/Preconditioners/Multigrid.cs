@@ -51,8 +51,8 @@ public static class Multigrid
         for (int level = spaces.Count - 1; level >= 0; level--)
         {
             CsrMatrix a = spaces[level].Matrix;
-            inverse = Cycle.Level(a.Operator, relaxation.Bind(a), spaces[level].Transfer.Correction(inverse));
-            inverse = level == 0 ? inverse : cycle.CoarseSolver(a, inverse);
+            Operator<double> once = Cycle.Level(a.Operator, relaxation.Bind(a), spaces[level].Transfer.Correction(inverse));
+            inverse = level == 0 ? once : cycle.CoarseSolver(a.Operator, once, () => new Lanczos(a.Operator, once) { Diagonal = Diagonals.Of(a) });
         }
 
         return inverse;
@@ -66,6 +66,6 @@ public static class Multigrid
             inverse = Cycle.Level(level.Matrix, relaxation.Bind(level.Matrix), new Composition<float>(level.Prolong, new Composition<float>(inverse, level.Restrict)));
         }
 
-        return new InSingle(inverse, spaces[0].Matrix.Scales.UnitScale);
+        return new InSingle(inverse, spaces[0].Matrix.Scales.UnitScale, InnerProduct.Local);
     }
 }

@@ -7,7 +7,7 @@ public static class Threads
 {
     private const int Limit = 1024;
     private const string Variable = "COARSEN_THREADS";
-    private static readonly Lazy<Team> Shared = new(() => new Team(Parse(Environment.GetEnvironmentVariable(Variable))));
+    private static Lazy<Team> shared = new(() => new Team(Parse(Environment.GetEnvironmentVariable(Variable))));
 
     [ThreadStatic]
     private static Team? scoped;
@@ -15,7 +15,7 @@ public static class Threads
     /// <summary>The threads that work started here will use: COARSEN_THREADS, or every core.</summary>
     public static int Count => Team.Size;
 
-    internal static Team Team => scoped ?? Shared.Value;
+    internal static Team Team => scoped ?? shared.Value;
 
     /// <summary>Runs the calling thread's work on a team of <paramref name="count"/> threads, until disposed.</summary>
     public static IDisposable Use(int count) => count is >= 1 and <= Limit
@@ -24,6 +24,15 @@ public static class Threads
 
     /// <summary>Makes passes that a worker starts stay in its own team, where they run inline.</summary>
     internal static void Adopt(Team team) => scoped = team;
+
+    /// <summary>Lowers the default to this process's share of cores that several use.</summary>
+    internal static void ShareCores(int processes)
+    {
+        if (processes > 1 && string.IsNullOrWhiteSpace(Environment.GetEnvironmentVariable(Variable)))
+        {
+            shared = new(() => new Team(Math.Max(1, Environment.ProcessorCount / processes)));
+        }
+    }
 
     internal static int Parse(string? setting)
     {

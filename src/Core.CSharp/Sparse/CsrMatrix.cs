@@ -44,7 +44,12 @@ public sealed class CsrMatrix
     /// <summary>The matrix in its SIMD form, built at the first product.</summary>
     internal SlicedMatrix<double> Operator => sliced ?? LazyInitializer.EnsureInitialized(ref sliced, Slice);
 
-    internal RowScales Scales => scales ??= new RowScales(this);
+    /// <summary>A block of a larger matrix may be given those of its rows in that matrix.</summary>
+    internal RowScales Scales
+    {
+        get => scales ??= new RowScales(this);
+        init => scales = value;
+    }
 
     /// <summary>The rows to a task of a setup loop: some tens of thousands of entries.</summary>
     internal int RowsPerTask => (int)Math.Clamp(32768L * RowCount / Math.Max(1, NonZeros), 16, Loop.Grain);

@@ -22,8 +22,9 @@ internal sealed partial class Scanner
     private bool exhausted;
     private bool? isText;
 
-    public Scanner(Stream content, long fileLength)
+    public Scanner(Stream content, long fileLength, long firstLine = 1)
     {
+        Line = firstLine;
         this.content = content;
         this.fileLength = fileLength;
         Mark(" \t\v\f\x1A"u8, Kind.Blank); // DOS ends a file with 1A.
@@ -40,7 +41,7 @@ internal sealed partial class Scanner
     }
 
     /// <summary>The current line, counted from 1.</summary>
-    public long Line { get; private set; } = 1;
+    public long Line { get; private set; }
 
     /// <summary>Whether a word that is needed may be on a later line.</summary>
     public bool FreeForm { get; set; }

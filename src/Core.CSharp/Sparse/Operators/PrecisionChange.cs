@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 namespace Coarsen.Core;
 
 /// <summary>S·B·S on double-precision vectors, where B works in single precision and S is diagonal.</summary>
-internal sealed class InSingle(Operator<float> inner, double[] scale) : Operator<double>(inner.Rows, inner.Rows)
+internal sealed class InSingle(Operator<float> inner, double[] scale, InnerProduct rows) : Operator<double>(inner.Rows, inner.Rows)
 {
     // Far enough inside the range of floats that a cycle can neither overflow nor sink to slow subnormal numbers.
     private const double Smallest = 1e-18;
@@ -13,7 +13,7 @@ internal sealed class InSingle(Operator<float> inner, double[] scale) : Operator
     public override void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         using Rented<float> input = Pool.Rent<float>(x.Length), output = Pool.Rent<float>(x.Length);
-        double factor = 1, size = PrecisionChange.Narrow(x, scale, factor, input.Span);
+        double factor = 1, size = rows.CompleteMaximum(PrecisionChange.Narrow(x, scale, factor, input.Span));
         if (size is > 0 and (< Smallest or > Largest))
         {
             factor = Math.ScaleB(1, Math.Clamp(-Math.ILogB(size), -1000, 1000));
