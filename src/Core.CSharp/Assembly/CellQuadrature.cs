@@ -8,6 +8,7 @@ internal ref struct CellQuadrature(ReadOnlySpan<Point> points, ReadOnlySpan<int>
     private readonly ReadOnlySpan<Point> points = points;
     private readonly ReadOnlySpan<int> corners = corners;
     private readonly int[] collapsed = ReferenceCell.Of(volume, corners.Length).Collapsed;
+    private Point firstOrientation;
 
     public readonly int PointCount => collapsed.Length;
 
@@ -15,6 +16,9 @@ internal ref struct CellQuadrature(ReadOnlySpan<Point> points, ReadOnlySpan<int>
 
     /// <summary>The rule's weight times the cell's measure at the point; 0 where the cell is flat to rounding.</summary>
     public double Weight { get; private set; }
+
+    /// <summary>Whether the cell is turned the other way here than at the rule's first point.</summary>
+    public bool HasFolded { get; private set; }
 
     /// <summary>Adds ∫ f φᵢ over a line, face or cell to each corner's load.</summary>
     [MethodImpl(Jit.Hot)]
@@ -73,7 +77,11 @@ internal ref struct CellQuadrature(ReadOnlySpan<Point> points, ReadOnlySpan<int>
         Point normal = u.Cross(v);
         w = dimension == 2 ? normal.Times(1 / Math.Sqrt(normal.Dot(normal))) : w;
         double determinant = normal.Dot(w);
-        Weight = DiffusionElements.IsFlat(determinant * determinant, u.Dot(u) * v.Dot(v) * w.Dot(w)) ? 0 : Math.Abs(determinant) / collapsed.Length;
+        bool flat = dimension == 2 ? Flatness.OfArea(determinant * determinant, origin, u, v) : Flatness.OfVolume(determinant, origin, u, v, w);
+        Weight = flat ? 0 : Math.Abs(determinant) / collapsed.Length;
+        Point orientation = dimension == 2 ? w : new Point(determinant, 0, 0);
+        firstOrientation = point == 0 ? orientation : firstOrientation;
+        HasFolded = orientation.Dot(firstOrientation) < 0;
         Point first = v.Cross(w), second = w.Cross(u);
         foreach (ref Point g in gradients[..corners.Length])
         {

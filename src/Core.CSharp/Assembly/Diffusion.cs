@@ -27,6 +27,11 @@ public sealed record Diffusion
     /// <summary>Marks the fixed nodes. Returns their values and each node's load from the fluxes, or null for all zeros.</summary>
     internal (double[]? Values, double[]? FluxLoad) Impose(Mesh mesh, bool othersAreFixed, Span<bool> isFixed)
     {
+        if (Require.NotNull(Dirichlet).Concat(Require.NotNull(Neumann)).Any(condition => condition?.On is null || condition.Value is null))
+        {
+            throw Require.Error($"A boundary condition, or its boundary or its value, is null.");
+        }
+
         var outer = new Lazy<IndexLists>(() => mesh.Part?.Outer ?? BoundaryFaces.Of(mesh));
         var fluxes = new OrderedDictionary<(int, int, int, int), (int[] Face, Func<Point, double> Flux)>();
         foreach (BoundaryCondition condition in Neumann)

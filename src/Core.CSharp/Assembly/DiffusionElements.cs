@@ -9,10 +9,6 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
 
     public CoefficientValues Coefficient => coefficient;
 
-    /// <summary>Whether a squared determinant is lost in the rounding of its edges' squared lengths.</summary>
-    [MethodImpl(Jit.Inline)]
-    public static bool IsFlat(double squaredDeterminant, double squaredLengths) => !(squaredDeterminant > 1e-28 * squaredLengths);
-
     public override IndexLists Adjacency() => MeshGraphs.Dual(Rows, RowCount, mesh.Dimension);
 
     [MethodImpl(Jit.Hot)]
@@ -57,6 +53,27 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
         return Math.Pow(measure / cubes, 1.0 / mesh.Dimension);
     }
 
+    /// <summary>Checks the cells that the mesh was refined from, since the children of a tangled cell need not be tangled.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void RequireSoundOrigin(Mesh mesh)
+    {
+        Mesh origin = mesh;
+        while (origin.Lineage is { } lineage)
+        {
+            origin = lineage.Parent;
+        }
+
+        var plain = new DiffusionElements(origin, new CoefficientValues([1], null), null);
+        double[] matrix = new double[64];
+        for (int element = 0; origin != mesh && element < origin.ElementCount; element++)
+        {
+            if (origin.Elements[element].Length != origin.Dimension + 1)
+            {
+                plain.Compute(element, matrix, default);
+            }
+        }
+    }
+
     /// <summary>∇φᵢ is the opposite edge, turned by a right angle in the triangle's plane, over twice the area.</summary>
     [MethodImpl(Jit.Inline)]
     private double Triangle(int element, ReadOnlySpan<int> corners, Span<double> matrix)
@@ -65,7 +82,7 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
         Point p0 = points[corners[0]], p1 = points[corners[1]], p2 = points[corners[2]];
         Point g0 = p2.Minus(p1), g1 = p0.Minus(p2), g2 = p1.Minus(p0), normal = g1.Cross(g2);
         double squared = normal.Dot(normal), twiceArea = Math.Sqrt(squared);
-        if (IsFlat(squared, g1.Dot(g1) * g2.Dot(g2)))
+        if (Flatness.OfArea(squared, p0, g1, g2))
         {
             throw ZeroVolume(element);
         }
@@ -95,7 +112,7 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
         Point u = points[corners[1]].Minus(origin), v = points[corners[2]].Minus(origin), w = points[corners[3]].Minus(origin);
         Point g1 = v.Cross(w), g2 = w.Cross(u), g3 = u.Cross(v), g0 = g1.Plus(g2).Plus(g3).Times(-1);
         double determinant = Math.Abs(g1.Dot(u));
-        if (IsFlat(determinant * determinant, u.Dot(u) * v.Dot(v) * w.Dot(w)))
+        if (Flatness.OfVolume(determinant, origin, u, v, w))
         {
             throw ZeroVolume(element);
         }
@@ -147,6 +164,13 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
         {
             rule.MoveTo(q, values, gradients);
             double weight = rule.Weight > 0 ? rule.Weight * coefficient.ScalarOf(element) : throw ZeroVolume(element);
+
+            // A cell that is only a little concave is usable, and stays so when refinement folds a sliver of it.
+            if (rule.HasFolded && mesh.Lineage is null)
+            {
+                throw Tangled(element);
+            }
+
             for (int i = 0; i < count; i++)
             {
                 Point flux = coefficient.Flux(element, gradients[i]);
@@ -160,6 +184,9 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
             DenseVectors.AddScaled(rule.Weight * f, values[..load.Length], load);
         }
     }
+
+    private CoarsenException Tangled(int element) =>
+        Require.Error($"The mesh has a tangled element, part of which is inside out: {mesh.NameOf(element)}. List its corners in order around each face, or repair the mesh there.");
 
     private CoarsenException ZeroVolume(int element) =>
         Require.Error($"The mesh has an element of zero volume{(mesh.Dimension == 2 ? " (area)" : "")}: {mesh.NameOf(element)}. Repair the mesh there.");

@@ -60,6 +60,7 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
             throw Require.Error($"Diffusion has one unknown to a node, but the block size is {options.BlockSize}. Give a system of equations as element matrices.");
         }
 
+        DiffusionElements.RequireSoundOrigin(mesh);
         var elements = new DiffusionElements(mesh, Require.NotNull(equation.Coefficient).On(mesh), equation.Source);
         bool[] isFixed = options.MarkFixed(mesh.NodeCount);
         (double[]? values, double[]? fluxLoad) = equation.Impose(mesh, options.FixedRows.Count > 0, isFixed);

@@ -8,8 +8,9 @@ internal sealed record Lineage(Mesh Parent, CsrMatrix Interpolation, int[] First
 
 /// <summary>One step of uniform refinement, which halves every edge.</summary>
 /// <remarks>
-/// A new node is known by a pair of old ones: the ends of its edge, or the diagonal of its face or cell that
-/// starts at the lowest-numbered corner. Every such pair is an edge of the mesh's node graph.
+/// A new node is known by a pair of old ones: the ends of its edge, or the diagonal of its face that starts at the
+/// lowest-numbered corner. Every such pair is an edge of the mesh's node graph. The centre of a cell is known by the
+/// cell, since two quadrilaterals with two common edges have a common diagonal.
 /// </remarks>
 internal sealed class Refinement
 {
@@ -25,7 +26,7 @@ internal sealed class Refinement
     {
         this.mesh = mesh;
         pairs = MeshGraphs.Nodes(mesh.Elements, mesh.NodeCount);
-        nodeOfPair = Arrays.Filled(pairs.Starts[^1], 0);
+        nodeOfPair = Arrays.Filled(checked(pairs.Starts[^1] + mesh.ElementCount), 0);
         ForEachMidpoint((slot, ends, _) => nodeOfPair[slot] = 2 * ends.Length);
 
         // The marks are the numbers of corners that each new node averages.
@@ -41,6 +42,10 @@ internal sealed class Refinement
 
         nodeCount = lengths.Count - 1;
         Interpolation = Interpolate([.. lengths]);
+        if (mesh.Dimension == 3 && mesh.Elements.Items.Length > 4L * mesh.ElementCount)
+        {
+            ForEachMidpoint(RequireOwnNode);
+        }
     }
 
     private delegate void MidpointAction(int slot, (int A, int B)[] ends, ReadOnlySpan<int> corners);
@@ -77,10 +82,15 @@ internal sealed class Refinement
         }
     }
 
-    /// <summary>The place in the node graph of the pair that names a midpoint, or −1 if the mesh has no such edge.</summary>
+    /// <summary>The place in the node graph of the pair that names a midpoint, or −1 if the mesh has no such edge. Centres come after.</summary>
     [MethodImpl(Jit.Inline)]
-    private int Slot((int A, int B)[] ends, ReadOnlySpan<int> corners)
+    private int Slot((int A, int B)[] ends, ReadOnlySpan<int> corners, int cell)
     {
+        if (ends.Length == 1 << (mesh.Dimension - 1))
+        {
+            return pairs.Starts[^1] + cell;
+        }
+
         int low = int.MaxValue, high = 0;
         foreach ((int a, int b) in ends)
         {
@@ -102,13 +112,27 @@ internal sealed class Refinement
             ReadOnlySpan<int> corners = mesh.Elements[element];
             foreach ((int A, int B)[] ends in ReferenceCell.Of(mesh.Dimension == 3, corners.Length).Midpoints)
             {
-                if (ends[0].A != ends[0].B && Slot(ends, corners) is >= 0 and int slot)
+                if (ends[0].A != ends[0].B && Slot(ends, corners, element) is >= 0 and int slot)
                 {
                     action(slot, ends, corners);
                 }
             }
         }
     });
+
+    [MethodImpl(Jit.Hot)]
+    private void RequireOwnNode(int slot, (int A, int B)[] ends, ReadOnlySpan<int> corners)
+    {
+        ReadOnlySpan<int> parents = Interpolation.ColumnsOf(nodeOfPair[slot]);
+        foreach ((int a, int b) in ends)
+        {
+            if (parents.Length != 2 * ends.Length || !parents.Contains(corners[a]) || !parents.Contains(corners[b]))
+            {
+                throw Require.Error(
+                    $"The mesh cannot be refined near {mesh.Positions[corners[a]]}: the diagonal of a quadrilateral face is also an edge, or the diagonal of another face. Repair the mesh there.");
+            }
+        }
+    }
 
     private CsrMatrix Interpolate(int[] starts)
     {
@@ -194,7 +218,7 @@ internal sealed class Refinement
             for (int k = 0; k < shape.Midpoints.Length; k++)
             {
                 (int A, int B)[] ends = shape.Midpoints[k];
-                int slot = ends[0].A == ends[0].B ? -1 : Slot(ends, corners);
+                int slot = ends[0].A == ends[0].B ? -1 : Slot(ends, corners, cell);
                 nodes[k] = slot < 0 || nodeOfPair[slot] == 0 ? corners[ends[0].A] : nodeOfPair[slot];
             }
 
