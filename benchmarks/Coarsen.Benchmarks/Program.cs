@@ -4,6 +4,7 @@ using Coarsen.Benchmarks;
 var benchmarks = new SortedDictionary<string, Action<string[]>>
 {
     ["contrast"] = ContrastBenchmark.Run,
+    ["kernels"] = KernelBenchmark.Run,
     ["partition"] = PartitionBenchmark.Run,
     ["read"] = ReadBenchmark.Run,
     ["schwarz"] = SchwarzBenchmark.Run,

@@ -64,7 +64,7 @@ let refine (times: int) (problem: Problem) : Problem =
 
 /// The function with this value everywhere. Unlike a lambda, it prints.
 let constant (value: float) : Point -> float =
-    unbox<Point -> float> (ConstantFunction value)
+    unbox<Point -> float> (box (ConstantFunction value))
 
 /// The coefficient a of −∇·(a∇u) = f. The default is 1.
 let coefficient (a: Coefficient) (problem: Problem) : Problem =

@@ -43,8 +43,21 @@ public class DiffusionTests
             Dirichlet = [new(Boundary.Where(p => p.X == 0 || p.Y is 0 or 1 || (coarse.Dimension == 3 && p.Z is 0 or 1)), Exact)],
             Neumann = [new(Boundary.Named("right"), p => 2 * Slope(p))],
         };
-        double Error(Mesh mesh) => Math.Sqrt(Solve(mesh, equation).Select((u, node) => Math.Pow(u - Exact(mesh.Positions[node]), 2)).Average());
-        Assert.InRange(Math.Log2(Error(coarse) / Error(coarse.Refine())), 1.75, 2.25);
+        double[] Errors(Mesh mesh)
+        {
+            double[] u = Solve(mesh, equation);
+            double AtNode(int node) => u[node] - Exact(mesh.Positions[node]);
+            double AtCentroid(int cell) => mesh.Elements[cell].ToArray().Average(node => u[node]) - Exact(mesh.Centroid(cell));
+            static double RootMeanSquare(int count, Func<int, double> error) => Math.Sqrt(Enumerable.Range(0, count).Average(i => Math.Pow(error(i), 2)));
+            return [RootMeanSquare(mesh.NodeCount, AtNode), RootMeanSquare(mesh.ElementCount, AtCentroid)];
+        }
+
+        double[] Orders(Mesh first, Mesh second) => [.. Errors(first).Zip(Errors(second), (before, after) => Math.Log2(before / after))];
+        double[] orders = Orders(coarse, coarse.Refine());
+        Assert.InRange(orders[1], 1.9, 2.1);
+
+        // A cube's six tetrahedra are superconvergent at the nodes and their children are not, so these need one family of meshes.
+        Assert.InRange(shape == "tetrahedra" ? Orders(Mesh.UnitCube(8), Mesh.UnitCube(16))[0] : orders[0], 1.75, 2.25);
     }
 
     [Theory]
