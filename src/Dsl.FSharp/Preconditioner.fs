@@ -110,7 +110,10 @@ module PreconditionerStages =
         let before = preconditioner.Work
 
         Preconditioner(
-            (if text.EndsWith(stage, System.StringComparison.Ordinal) then text else preconditioner.Then stage),
+            (if text.EndsWith(stage, System.StringComparison.Ordinal) then
+                 text
+             else
+                 preconditioner.Then stage),
             problem,
             problem.Plan.Rhs,
             lazy before.Value.Update(Problem.system problem)

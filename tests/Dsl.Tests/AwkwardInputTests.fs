@@ -112,7 +112,11 @@ let singular =
           Problem.ofWeightedEdges 246 edges, laplacian edges, components ]
 
     let insulated = unitSquare 12 |> neumann WholeBoundary (constant 0.0)
-    let projecting = { SolveOptions.Default with ProjectRightHandSide = true; Tolerance = 1e-10 }
+
+    let projecting =
+        { SolveOptions.Default with
+            ProjectRightHandSide = true
+            Tolerance = 1e-10 }
 
     testList
         "Singular systems"
@@ -129,12 +133,18 @@ let singular =
                   let b = Array.init 246 (fun i -> if i = 90 then 16.0 else 0.0)
                   let preconditioner = problem |> rhs b |> method
                   expectRefused [ "16 unknowns"; " 83 "; "ProjectRightHandSide" ] (fun () -> pcg preconditioner)
-                  let projected = b |> Array.mapi (fun i value -> if i >= 83 && i < 99 then value - 1.0 else 0.0)
+
+                  let projected =
+                      b |> Array.mapi (fun i value -> if i >= 83 && i < 99 then value - 1.0 else 0.0)
+
                   expectSolved entries projected (pcgWith projecting preconditioner))
 
           underEach "a pure Neumann mesh" (fun method ->
               expectRefused [ "singular"; "169 unknowns" ] (fun () -> insulated |> method |> pcg)
-              let flow = insulated |> source (constant 0.0) |> neumann (Named "left") (constant -1.0)
+
+              let flow =
+                  insulated |> source (constant 0.0) |> neumann (Named "left") (constant -1.0)
+
               let solution = flow |> neumann (Named "right") (constant 1.0) |> method |> pcg
               expectClose 1e-6 [| for p in Problem.nodes flow -> p.X - 0.5 |] solution.X)
 
@@ -157,7 +167,13 @@ let numbers =
               let b = randomVector 2 400
               let plain = solveFor b method clean
 
-              for ofA, ofB in [ 1.0, 1e150; 1.0, 1e-150; 1e150, 1.0; 1e-150, 1.0; 1e150, 1e150; 1e-150, 1e-150 ] do
+              for ofA, ofB in
+                  [ 1.0, 1e150
+                    1.0, 1e-150
+                    1e150, 1.0
+                    1e-150, 1.0
+                    1e150, 1e150
+                    1e-150, 1e-150 ] do
                   let solution = solveFor (Array.map ((*) ofB) b) method (scaled ofA clean)
                   Expect.equal solution.Iterations plain.Iterations $"Iterations with A·{ofA} and b·{ofB}"
                   expectClose 0.01 [| plain.Residual |] [| solution.Residual |])
@@ -172,7 +188,10 @@ let numbers =
 
           underEach "shuffled, repeated and zero entries give the same bits" (fun method ->
               let untidy =
-                  Array.concat [ scaled 0.25 clean; scaled 0.75 clean; [| for i in 0..399 -> i, 7 * i % 400, 0.0 |] ]
+                  Array.concat
+                      [ scaled 0.25 clean
+                        scaled 0.75 clean
+                        [| for i in 0..399 -> i, 7 * i % 400, 0.0 |] ]
                   |> Array.randomShuffleWith (Random 3)
 
               Expect.equal (solve method untidy).X (solve method clean).X "x")
@@ -189,7 +208,10 @@ let numbers =
               let b = randomVector 5 400
 
               for tolerance in [ 1e-20; 0.0 ] do
-                  let options = { SolveOptions.Default with Tolerance = tolerance }
+                  let options =
+                      { SolveOptions.Default with
+                          Tolerance = tolerance }
+
                   let solution = problemOf clean |> rhs b |> method |> pcgWith options
                   let residual = distance b (multiply clean solution.X)
                   Expect.equal solution.Status Stagnated "Status"
@@ -203,12 +225,16 @@ let large =
         "Large and concurrent solves"
         [ underEach "a dense row and column" (fun method ->
               let n = 5000
-              let star = Array.append (laplacian [ for leaf in 1 .. n - 1 -> 0, leaf, 1.0 ]) [| 1, 1, 1.0 |]
+
+              let star =
+                  Array.append (laplacian [ for leaf in 1 .. n - 1 -> 0, leaf, 1.0 ]) [| 1, 1, 1.0 |]
+
               solve method star |> ignore
               let description = problemOf star |> method |> describe
               Expect.isLessThan description.OperatorComplexity 5.0 "The operator complexity")
 
-          underEach "more rows than the root of 2³¹" (fun method -> tridiagonal 46400 2.5 -1.0 |> solve method |> ignore)
+          underEach "more rows than the root of 2³¹" (fun method ->
+              tridiagonal 46400 2.5 -1.0 |> solve method |> ignore)
 
           underEach "eight solves at once give the bits of one after another" (fun method ->
               let preconditioner = method (unitSquare 70)

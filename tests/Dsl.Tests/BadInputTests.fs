@@ -15,7 +15,8 @@ let private changed (row: int, column: int) (value: float) () =
     problemOf [| for i, j, old in chain 30 -> i, j, (if (i, j) = (row, column) then value else old) |]
 
 let private refusedFile (name: string) (words: string list) (text: string) =
-    underEach name (fun method -> withFile text (fun path -> expectRefused words (fun () -> load path |> method |> pcg)))
+    underEach name (fun method ->
+        withFile text (fun path -> expectRefused words (fun () -> load path |> method |> pcg)))
 
 let private banner = "%%MatrixMarket matrix coordinate"
 
@@ -44,7 +45,8 @@ let values =
           refusal
               "a source or a boundary value that is not finite"
               [ [ "source"; "NaN at (" ], (fun () -> unitSquare 4 |> source (constant nan))
-                [ "Dirichlet"; "(0, 0, 0)" ], (fun () -> unitSquare 4 |> dirichlet WholeBoundary (fun p -> log (p.X + p.Y)))
+                [ "Dirichlet"; "(0, 0, 0)" ],
+                (fun () -> unitSquare 4 |> dirichlet WholeBoundary (fun p -> log (p.X + p.Y)))
                 [ "Neumann"; "NaN at (1," ], (fun () -> unitSquare 4 |> neumann (Named "right") (constant nan)) ]
 
           refusal
@@ -62,7 +64,10 @@ let values =
                     [ "'inlet'"; "left, right, bottom, top" ],
                     fun () -> unitSquare 4 |> condition (Named "inlet") (constant 0.0) ]
 
-          refusedFile "an element of zero volume" [ "zero volume"; "element 17 " ] "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 2 0 0\n$EndNodes\n$Elements\n2\n5 2 0 1 2 3\n17 2 0 1 2 4\n$EndElements\n" ]
+          refusedFile
+              "an element of zero volume"
+              [ "zero volume"; "element 17 " ]
+              "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 2 0 0\n$EndNodes\n$Elements\n2\n5 2 0 1 2 3\n17 2 0 1 2 4\n$EndElements\n" ]
 
 [<Tests>]
 let matrices =
@@ -71,9 +76,12 @@ let matrices =
         [ refusal
               "a zero or missing diagonal"
               [ [ "row 11 "; "diagonal" ], changed (11, 11) 0.0
-                [ "row 11 "; "diagonal" ], fun () -> problemOf (chain 30 |> Array.filter (fun (i, j, _) -> (i, j) <> (11, 11))) ]
+                [ "row 11 "; "diagonal" ],
+                fun () -> problemOf (chain 30 |> Array.filter (fun (i, j, _) -> (i, j) <> (11, 11))) ]
 
-          refusal "negative definite" [ [ "negative definite"; "negate" ], fun () -> problemOf (tridiagonal 30 -2.0 1.0) ]
+          refusal
+              "negative definite"
+              [ [ "negative definite"; "negate" ], fun () -> problemOf (tridiagonal 30 -2.0 1.0) ]
 
           refusal
               "indefinite"
@@ -87,11 +95,16 @@ let matrices =
                 [ "not symmetric"; "(7, 8) is 0"; "(8, 7) is -1" ], changed (7, 8) 0.0 ]
 
           underEach "public matrices that are indefinite or nonsymmetric" (fun method ->
-              for name, words in [ "hangGlider_2", [ "not positive definite" ]; "cryg2500", [ "not symmetric"; "entry (" ] ] do
+              for name, words in
+                  [ "hangGlider_2", [ "not positive definite" ]
+                    "cryg2500", [ "not symmetric"; "entry (" ] ] do
                   let path = Outside.shared $"data/matrices/{name}.mtx"
                   expectRefused words (fun () -> load path |> method |> pcg))
 
-          refusedFile "one triangle labelled general" [ "only one triangle" ] $"{banner} real general\n2 2 3\n1 1 2\n2 1 -1\n2 2 2\n"
+          refusedFile
+              "one triangle labelled general"
+              [ "only one triangle" ]
+              $"{banner} real general\n2 2 3\n1 1 2\n2 1 -1\n2 2 2\n"
           refusedFile "complex" [ "complex" ] $"{banner} complex general\n1 1 1\n1 1 2 1\n"
           refusedFile "rectangular" [ "rectangular"; "2 × 3" ] $"{banner} real general\n2 3 2\n1 1 2\n2 2 2\n" ]
 

@@ -20,23 +20,58 @@ let private seeded =
 let private printed: (string * string) list =
     [ unitSquare 256 |> aggregate 16 |> smooth (Chebyshev 4) |> twoGrid 3 |> string,
       "unitSquare 256 |> aggregate 16 |> smooth (Chebyshev 4) |> twoGrid 3"
-      unitCube 4 |> subdomains 8 |> overlap 1 |> localSolver (LocalSolver.Polynomial 2) |> coarseGrid |> hybrid |> string,
+      unitCube 4
+      |> subdomains 8
+      |> overlap 1
+      |> localSolver (LocalSolver.Polynomial 2)
+      |> coarseGrid
+      |> hybrid
+      |> string,
       "unitCube 4 |> subdomains 8 |> overlap 1 |> localSolver (LocalSolver.Polynomial 2) |> coarseGrid |> hybrid"
-      load "a \"b\"\\c.msh" |> refine 2 |> coefficient (Checkerboard(10, 1e6)) |> auto |> string,
+      load "a \"b\"\\c.msh"
+      |> refine 2
+      |> coefficient (Checkerboard(10, 1e6))
+      |> auto
+      |> string,
       """load "a \"b\"\\c.msh" |> refine 2 |> coefficient (Checkerboard(10, 1e6)) |> auto"""
-      loadGraph "g" |> fixVertices [ 0..355 ] |> aggregateInto 9 |> spectral 0.003 |> multigrid (Amli 2) 1 |> string,
+      loadGraph "g"
+      |> fixVertices [ 0..355 ]
+      |> aggregateInto 9
+      |> spectral 0.003
+      |> multigrid (Amli 2) 1
+      |> string,
       """loadGraph "g" |> fixVertices [ 0 .. 355 ] |> aggregateInto 9 |> spectral 0.003 |> multigrid (Amli 2) 1"""
-      rectangle (2.0, 0.5) (8, 2) |> dirichlet (Named "left") (constant -1.0) |> source (constant 2e-7) |> string,
+      rectangle (2.0, 0.5) (8, 2)
+      |> dirichlet (Named "left") (constant -1.0)
+      |> source (constant 2e-7)
+      |> string,
       """rectangle (2.0, 0.5) (8, 2) |> dirichlet (Named "left") (constant (-1.0)) |> source (constant 2e-7)"""
-      load "m" |> coefficient (PerRegion [ "a", 1.0; "b", 2.5 ]) |> neumann WholeBoundary (constant 0.0) |> string,
+      load "m"
+      |> coefficient (PerRegion [ "a", 1.0; "b", 2.5 ])
+      |> neumann WholeBoundary (constant 0.0)
+      |> string,
       """load "m" |> coefficient (PerRegion [ ("a", 1.0); ("b", 2.5) ]) |> neumann WholeBoundary (constant 0.0)"""
-      unitSquare 4 |> coefficient (Tensor(SymmetricTensor(1.0, 2.0))) |> oneLevel |> string,
+      unitSquare 4
+      |> coefficient (Tensor(SymmetricTensor(1.0, 2.0)))
+      |> oneLevel
+      |> string,
       "unitSquare 4 |> coefficient (Tensor(SymmetricTensor(1.0, 2.0, 0.0, 0.0, 0.0, 0.0))) |> oneLevel"
-      unitSquare 4 |> aggregate 2 |> smooth (RichardsonWith(1, Damping.Fixed 0.2, Estimate.Gershgorin)) |> string,
+      unitSquare 4
+      |> aggregate 2
+      |> smooth (RichardsonWith(1, Damping.Fixed 0.2, Estimate.Gershgorin))
+      |> string,
       "unitSquare 4 |> aggregate 2 |> smooth (RichardsonWith(1, Damping.Fixed 0.2, Estimate.Gershgorin))"
-      unitSquare 4 |> aggregate 2 |> spectralWith [ Spectral.AtMost 3 ] 0.1 |> smooth Spai |> dropTolerance 0.01 |> string,
+      unitSquare 4
+      |> aggregate 2
+      |> spectralWith [ Spectral.AtMost 3 ] 0.1
+      |> smooth Spai
+      |> dropTolerance 0.01
+      |> string,
       "unitSquare 4 |> aggregate 2 |> spectralWith [ Spectral.AtMost 3 ] 0.1 |> smooth Spai |> dropTolerance 0.01"
-      unitSquare 4 |> aggregate 2 |> twoGridWith (Relaxation.Scaled(Scaling.Diagonal, Relaxation.Jacobi 2)) |> string,
+      unitSquare 4
+      |> aggregate 2
+      |> twoGridWith (Relaxation.Scaled(Scaling.Diagonal, Relaxation.Jacobi 2))
+      |> string,
       "unitSquare 4 |> aggregate 2 |> twoGridWith (Relaxation.Scaled(Scaling.Diagonal, Relaxation.Jacobi 2))" ]
 
 [<Tests>]
@@ -55,21 +90,27 @@ let text =
                   "The text"
           }
 
-          testPropertyWithConfig seeded "holds each number exactly, in any culture" (fun (NormalFloat mantissa) (exponent: sbyte) (round: bool) ->
-              let value = (if round then Math.Round mantissa else mantissa) * 10.0 ** float (exponent / 4y)
-              let before = CultureInfo.CurrentCulture
-              let comma = CultureInfo.InvariantCulture.Clone() :?> CultureInfo
-              comma.NumberFormat.NumberDecimalSeparator <- ","
+          testPropertyWithConfig
+              seeded
+              "holds each number exactly, in any culture"
+              (fun (NormalFloat mantissa) (exponent: sbyte) (round: bool) ->
+                  let value =
+                      (if round then Math.Round mantissa else mantissa)
+                      * 10.0 ** float (exponent / 4y)
 
-              let text =
-                  try
-                      CultureInfo.CurrentCulture <- comma
-                      unitSquare 2 |> source (constant value) |> string
-                  finally
-                      CultureInfo.CurrentCulture <- before
+                  let before = CultureInfo.CurrentCulture
+                  let comma = CultureInfo.InvariantCulture.Clone() :?> CultureInfo
+                  comma.NumberFormat.NumberDecimalSeparator <- ","
 
-              let literal = text.Split("constant ").[1].Trim('(', ')')
-              Outside.number literal = value && literal.IndexOfAny [| '.'; 'e' |] >= 0) ]
+                  let text =
+                      try
+                          CultureInfo.CurrentCulture <- comma
+                          unitSquare 2 |> source (constant value) |> string
+                      finally
+                          CultureInfo.CurrentCulture <- before
+
+                  let literal = text.Split("constant ").[1].Trim('(', ')')
+                  Outside.number literal = value && literal.IndexOfAny [| '.'; 'e' |] >= 0) ]
 
 [<Tests>]
 let sharing =
@@ -98,7 +139,10 @@ let sharing =
 
           test "share their coarse space and their setup" {
               let space = unitSquare 16 |> aggregate 2 |> spectral 0.01 |> smooth (Jacobi 1)
-              let coarse () = (CoarseSpace.build space).GetCoarseMatrix()
+
+              let coarse () =
+                  (CoarseSpace.build space).GetCoarseMatrix()
+
               let before, method = coarse (), twoGrid 1 space
               let other = method |> rhs (Array.create 289 2.0)
               Expect.equal (pcg other).SetupTime (pcg method).SetupTime "The setup's time"
@@ -108,9 +152,15 @@ let sharing =
 
           test "copy their inputs" {
               let solve (spoil: Array list -> unit) =
-                  let starts, columns, values = [| 0; 2; 4 |], [| 0; 1; 0; 1 |], [| 2.0; -1.0; -1.0; 3.0 |]
-                  let rows, element, entries = [| 0; 1 |], array2D [ [ 2.0; 1.0 ]; [ 1.0; 2.0 ] ], chain 4
-                  let b, mode, a = randomVector 1 25, Array.init 25 (fun i -> float (i + 1)), Array.create 32 2.0
+                  let starts, columns, values =
+                      [| 0; 2; 4 |], [| 0; 1; 0; 1 |], [| 2.0; -1.0; -1.0; 3.0 |]
+
+                  let rows, element, entries =
+                      [| 0; 1 |], array2D [ [ 2.0; 1.0 ]; [ 1.0; 2.0 ] ], chain 4
+
+                  let b, mode, a =
+                      randomVector 1 25, Array.init 25 (fun i -> float (i + 1)), Array.create 32 2.0
+
                   let parts, corner = Array.init 25 (fun i -> i / 10), [| 3 |]
 
                   let pipelines =
@@ -137,30 +187,54 @@ let sharing =
               let method = problem |> aggregate 2 |> twoGrid 1
               let first = pcg method
               let kept = Array.copy first.X
-              List.iter<Array> (fun array -> Array.Clear array) [ first.X; Problem.rightHandSide problem; Problem.unknownRows problem ]
+
+              List.iter<Array>
+                  (fun array -> Array.Clear array)
+                  [ first.X; Problem.rightHandSide problem; Problem.unknownRows problem ]
+
               Expect.equal (pcg method).X kept "The second solution"
           }
 
-          testPropertyWithConfig seeded "solve any grounded graph" (fun (edges: (byte * byte * byte) list) (family: byte) ->
-              let weighted = [ for i, j, w in edges do if i % 40uy <> j % 40uy then int i % 40, int j % 40, float w + 1.0 ]
-              let entries = Array.append (laplacian weighted) (Array.init 40 (fun i -> i, i, 0.01))
-              let method = snd methods[int family % methods.Length]
-              problemOf entries |> method |> pcg |> expectSolved entries (Array.create 40 1.0)) ]
+          testPropertyWithConfig
+              seeded
+              "solve any grounded graph"
+              (fun (edges: (byte * byte * byte) list) (family: byte) ->
+                  let weighted =
+                      [ for i, j, w in edges do
+                            if i % 40uy <> j % 40uy then
+                                int i % 40, int j % 40, float w + 1.0 ]
+
+                  let entries =
+                      Array.append (laplacian weighted) (Array.init 40 (fun i -> i, i, 0.01))
+
+                  let method = snd methods[int family % methods.Length]
+                  problemOf entries |> method |> pcg |> expectSolved entries (Array.create 40 1.0)) ]
 
 /// Standard output and standard error of one session, which goes on after an error.
 let private interact (lines: string list) =
-    let host = Environment.GetEnvironmentVariable "DOTNET_HOST_PATH" |> Option.ofObj |> Option.defaultValue "dotnet"
+    let host =
+        Environment.GetEnvironmentVariable "DOTNET_HOST_PATH"
+        |> Option.ofObj
+        |> Option.defaultValue "dotnet"
 
     let references =
-        [ for name in [ "System.Numerics.Tensors"; "CSparse"; "MathNet.Numerics"; "Coarsen.Core"; "Coarsen.Dsl" ] ->
-              "-r:" + Path.Combine(AppContext.BaseDirectory, name + ".dll") ]
+        [ for name in
+              [ "System.Numerics.Tensors"
+                "CSparse"
+                "MathNet.Numerics"
+                "Coarsen.Core"
+                "Coarsen.Dsl" ] -> "-r:" + Path.Combine(AppContext.BaseDirectory, name + ".dll") ]
 
-    let start = ProcessStartInfo(host, [ "fsi"; "--nologo"; "--readline-"; "--preferreduilang:en" ] @ references)
+    let start =
+        ProcessStartInfo(host, [ "fsi"; "--nologo"; "--readline-"; "--preferreduilang:en" ] @ references)
+
     start.RedirectStandardInput <- true
     start.RedirectStandardOutput <- true
     start.RedirectStandardError <- true
     use session = Process.Start start
-    let output, errors = session.StandardOutput.ReadToEndAsync(), session.StandardError.ReadToEndAsync()
+
+    let output, errors =
+        session.StandardOutput.ReadToEndAsync(), session.StandardError.ReadToEndAsync()
 
     for line in "open Coarsen" :: lines @ [ "#quit" ] do
         session.StandardInput.WriteLine(line + ";;")
@@ -189,8 +263,11 @@ let interactive =
               "let built = Preconditioner.build method", "1521 unknowns"
               "let a = PerElement(Array.create 5000 1.0)", "<5000 values>" ]
 
-        let again = printed |> List.map (fun (_, source) -> $"stdout.WriteLine(string ({source}))")
-        let output, errors = interact (String.concat "; " again :: wrong @ List.map fst values)
+        let again =
+            printed |> List.map (fun (_, source) -> $"stdout.WriteLine(string ({source}))")
+
+        let output, errors =
+            interact (String.concat "; " again :: wrong @ List.map fst values)
 
         for _, source in printed do
             Expect.stringContains output source "The text of the compiled text"
