@@ -219,22 +219,38 @@ let numbers =
                   Expect.isLessThan residual 1e-14 "The residual"
                   Expect.isLessThan (abs (log (solution.Residual / residual))) (log 2.0) "The reported residual") ]
 
+/// Entries and their problem, made once for all methods.
+let private shared (create: unit -> Entries) =
+    lazy
+        (let entries = create ()
+         let b = randomVector 1 (size entries)
+         entries, b, problemOf entries |> rhs b)
+
+let private solveShared method (entries: Entries, b: float[], problem: Problem) =
+    let preconditioner = method problem
+    let solution = pcg preconditioner
+    expectSolved entries b solution
+    solution, describe preconditioner
+
 [<Tests>]
 let large =
+    let star =
+        shared (fun () -> Array.append (laplacian [ for leaf in 1..99_999 -> 0, leaf, 1.0 ]) [| 1, 1, 1.0 |])
+
+    let dominant = shared (fun () -> tridiagonal 1_000_000 26.0 -1.0)
+    let beyondSquares = shared (fun () -> tridiagonal 46400 2.5 -1.0)
+
     testList
         "Large and concurrent solves"
         [ underEach "a dense row and column" (fun method ->
-              let n = 5000
-
-              let star =
-                  Array.append (laplacian [ for leaf in 1 .. n - 1 -> 0, leaf, 1.0 ]) [| 1, 1, 1.0 |]
-
-              solve method star |> ignore
-              let description = problemOf star |> method |> describe
+              let _, description = solveShared method star.Value
               Expect.isLessThan description.OperatorComplexity 5.0 "The operator complexity")
 
-          underEach "more rows than the root of 2³¹" (fun method ->
-              tridiagonal 46400 2.5 -1.0 |> solve method |> ignore)
+          underEach "a million dominant rows take a few iterations" (fun method ->
+              let solution, _ = solveShared method dominant.Value
+              Expect.isLessThanOrEqual solution.Iterations 15 "Iterations")
+
+          underEach "more rows than the root of 2³¹" (fun method -> solveShared method beyondSquares.Value |> ignore)
 
           underEach "eight solves at once give the bits of one after another" (fun method ->
               let preconditioner = method (unitSquare 70)

@@ -40,7 +40,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         }
 
         (Operator<double> up, Operator<double> down) = AsPolynomial(a, p, r, bound);
-        return new Transfer(up, down, RequireFinite(a.Galerkin(smoothed)));
+        return new Transfer(up, down, Galerkin(a, new(smoothed)));
     }
 
     public static BoundSmoother[] Bind(CsrMatrix a, Tentative tentative, IReadOnlyList<ProlongatorSmoother> smoothers) =>
@@ -59,10 +59,32 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         return p ?? tentative.Prolongator;
     }
 
-    public static Transfer Stored(CsrMatrix a, KeptProlongator kept) => new(kept.P.Operator, kept.R.Operator, kept.Galerkin(a)) { Kept = kept };
+    public static Transfer Stored(CsrMatrix a, KeptProlongator kept) => new(kept.P.Operator, kept.R.Operator, Galerkin(a, kept)) { Kept = kept };
 
     /// <summary>P · coarseInverse · Pᵀ.</summary>
     public Operator<double> Correction(Operator<double> coarseInverse) => new Composition<double>(Prolong, new Composition<double>(coarseInverse, Restrict));
+
+    /// <summary>PᵀAP, in which a basis function whose energy is lost in rounding gets its energy in diag(A) instead.</summary>
+    /// <remarks>Dependent basis functions make a coarse matrix singular, and the next level's may then lie in its null space.</remarks>
+    private static CsrMatrix Galerkin(CsrMatrix a, KeptProlongator kept)
+    {
+        CsrMatrix coarse = kept.Galerkin(a), r = kept.R;
+        double[] fine = Diagonals.Of(a), energies = Diagonals.Of(coarse), springs = new double[r.RowCount];
+        Loop.Ranges(r.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int row = start; row < end; row++)
+            {
+                double scale = 0;
+                for (int k = r.Starts[row]; k < r.Starts[row + 1]; k++)
+                {
+                    scale += r.Entries[k] * r.Entries[k] * fine[r.Indices[k]];
+                }
+
+                springs[row] = energies[row] > -1e-11 * scale && energies[row] < 1e-15 * scale ? scale : 0;
+            }
+        });
+        return springs.AsSpan().ContainsAnyExcept(0) ? SparseProducts.Add(1, coarse, 1, Diagonals.ToMatrix(springs)) : coarse;
+    }
 
     /// <summary>With a diagonal M, the transpose of p(MA) is M⁻¹p(MA)M.</summary>
     private static (Operator<double> Prolong, Operator<double> Restrict) AsPolynomial(CsrMatrix a, CsrMatrix p, CsrMatrix r, BoundSmoother[] smoothers)

@@ -53,6 +53,8 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
             {
                 return found;
             }
+
+            inverse = below == 0 ? InverseNearLowest(a, structure, threshold, 2 * width) : inverse;
         }
 
         return n <= LargestDense ? Dense(a, threshold, fewest, most) : throw Require.Error(
@@ -67,6 +69,23 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
     }
 
     private static CoarsenException NotSemidefinite() => new("Its matrix is not positive semidefinite.");
+
+    /// <summary>(A − σI)⁻¹, with σ below the spectrum and much closer to its lowest eigenvalue than to the one past a block of this width.</summary>
+    /// <remarks>A dominant diagonal crowds the eigenvalues together far from 0, where no shift near 0 tells them apart.</remarks>
+    private static LdlFactor InverseNearLowest(CsrMatrix a, Supernodes structure, double low, int width)
+    {
+        double high = Diagonals.Of(a).Min();
+        int belowHigh = a.RowCount;
+        while (high - low > KeptResidual && (belowHigh > width || CountBelow(a, structure, high + (8 * (high - low))) > width))
+        {
+            double middle = (low + high) / 2;
+            var factor = new LdlFactor(a, structure, Arrays.Filled(a.RowCount, -middle));
+            int count = factor.NegativePivots + factor.DroppedPivots;
+            (low, high, belowHigh) = count == 0 ? (middle, high, belowHigh) : (low, middle, count);
+        }
+
+        return new LdlFactor(a, structure, Arrays.Filled(a.RowCount, (Math.Max(high - low, KeptResidual) / 8) - low));
+    }
 
     /// <summary>Whether no eigenvalue below the last one kept is missing.</summary>
     private static bool Confirms(CsrMatrix a, Supernodes structure, LowModes found, int below, double threshold)

@@ -101,6 +101,45 @@ public class MeshFileTests : FileTest
     }
 
     [Theory]
+    [InlineData("-pqAa0.05")]
+    [InlineData("-pqAa0.05zfe")]
+    [InlineData("-pqAa0.05o2")]
+    [InlineData("-pqAa0.05o2fenn")]
+    public void WhatTetGenWritesIsRead(string switches)
+    {
+        const string box = """
+            8 3 0 0
+            1 0 0 0
+            2 2 0 0
+            3 2 1 0
+            4 0 1 0
+            5 0 0 1
+            6 2 0 1
+            7 2 1 1
+            8 0 1 1
+            6 1
+            4 1 2 3 4 9
+            4 5 6 7 8 9
+            4 1 2 6 5 9
+            4 4 3 7 8 9
+            4 1 4 8 5 3
+            4 2 3 7 6 4
+            0
+            1
+            1 1 0.5 0.5 7 -1
+
+            """;
+        Outside.Run(Outside.Program("tetgen"), switches, Save(box, "box.smesh"));
+        Mesh mesh = InputFile.Read(PathOf("box.1.ele")).Mesh!;
+        Assert.Equal(["7"], mesh.RegionNames);
+
+        // With 0 at one end and a unit flux through the other, u = x.
+        var flow = new Diffusion { Source = _ => 0, Dirichlet = [new(Boundary.Named("3"), _ => 0)], Neumann = [new(Boundary.Named("4"), _ => 1)] };
+        double[] u = Auto.Create(LinearSystem.FromMesh(mesh, flow)).Solve().X;
+        Assert.All(Enumerable.Range(0, mesh.NodeCount), node => Assert.Equal(mesh.Positions[node].X, u[node], 1e-6));
+    }
+
+    [Theory]
     [InlineData("-format msh22")]
     [InlineData("-format msh22 -bin -save_parametric")]
     [InlineData("-format msh22 -part 3 -part_ghosts")]

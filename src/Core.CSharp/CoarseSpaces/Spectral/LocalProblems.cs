@@ -85,7 +85,9 @@ internal sealed class MatrixProblems(CsrMatrix a, IndexLists aggregates, int[]? 
             }
         }
 
-        return new LocalProblem(rows, block);
+        return LdlFactor.OfSemidefinite(block, structure) is null
+            ? throw MatrixChecks.NotPositiveDefinite(Invariant($"the block around aggregate {agglomerate} has a negative eigenvalue"))
+            : new LocalProblem(rows, block);
     }
 
     /// <summary>A row's sum over the columns that are the same unknown of their node.</summary>
