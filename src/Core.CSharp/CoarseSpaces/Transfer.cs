@@ -64,12 +64,14 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
     /// <summary>P · coarseInverse · Pᵀ.</summary>
     public Operator<double> Correction(Operator<double> coarseInverse) => new Composition<double>(Prolong, new Composition<double>(coarseInverse, Restrict));
 
-    /// <summary>PᵀAP, in which a basis function whose energy is lost in rounding gets its energy in diag(A) instead.</summary>
+    /// <summary>What to add to a basis function's energy in A: its energy in diag(A) if the former is lost in rounding, and otherwise 0.</summary>
     /// <remarks>Dependent basis functions make a coarse matrix singular, and the next level's may then lie in its null space.</remarks>
-    private static CsrMatrix Galerkin(CsrMatrix a, KeptProlongator kept)
+    public static double Spring(double energy, double inDiagonal) => energy > -1e-11 * inDiagonal && energy < 1e-15 * inDiagonal ? inDiagonal : 0;
+
+    /// <summary>The energy in diag(A) of each row of the restriction.</summary>
+    public static double[] DiagonalEnergies(CsrMatrix a, CsrMatrix r)
     {
-        CsrMatrix coarse = kept.Galerkin(a), r = kept.R;
-        double[] fine = Diagonals.Of(a), energies = Diagonals.Of(coarse), springs = new double[r.RowCount];
+        double[] fine = Diagonals.Of(a), energies = new double[r.RowCount];
         Loop.Ranges(r.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             for (int row = start; row < end; row++)
@@ -80,9 +82,17 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
                     scale += r.Entries[k] * r.Entries[k] * fine[r.Indices[k]];
                 }
 
-                springs[row] = energies[row] > -1e-11 * scale && energies[row] < 1e-15 * scale ? scale : 0;
+                energies[row] = scale;
             }
         });
+        return energies;
+    }
+
+    /// <summary>PᵀAP, with its springs.</summary>
+    private static CsrMatrix Galerkin(CsrMatrix a, KeptProlongator kept)
+    {
+        CsrMatrix coarse = kept.Galerkin(a);
+        double[] springs = [.. Diagonals.Of(coarse).Zip(DiagonalEnergies(a, kept.R), Spring)];
         return springs.AsSpan().ContainsAnyExcept(0) ? SparseProducts.Add(1, coarse, 1, Diagonals.ToMatrix(springs)) : coarse;
     }
 

@@ -1,0 +1,70 @@
+namespace Coarsen.Mpi;
+
+/// <summary>Disjoint sets of a distributed system's unknowns. Boxes and the user's sets may span ranks; all others are decoupled, each inside one rank.</summary>
+public sealed class DistributedAggregates
+{
+    private readonly Lazy<Timed<(int[] Labels, long[]? Shared)>> sets;
+
+    private DistributedAggregates(DistributedSystem system, long wanted, Func<(int[], long[]?)> label) => (System, Wanted, sets) = (system, wanted, Timed.Later(label));
+
+    /// <summary>The system whose unknowns are aggregated.</summary>
+    public DistributedSystem System { get; }
+
+    internal long Wanted { get; }
+
+    /// <summary>The threshold of aggregates that follow the strong couplings.</summary>
+    internal double? Strength { get; private init; }
+
+    /// <summary>Whether the aggregates are the partitioner's parts of all of a rank's rows, so that its elements may be partitioned in their place.</summary>
+    internal bool IsFree { get; private init; }
+
+    /// <summary>The aggregate of each own unknown, counted on this rank; and where they may span ranks, the label of each.</summary>
+    internal Timed<(int[] Labels, long[]? Shared)> Sets => sets.Value;
+
+    /// <summary>χ^d aggregates inside each subdomain, or in all if the system has no number of subdomains. Without geometry, d = 2.</summary>
+    public static DistributedAggregates Within(DistributedSystem system, int perSide)
+    {
+        int each = (int)Math.Min(int.MaxValue, Math.Pow(Require.AtLeast(perSide, 1, "χ, the number of aggregates a side,"), Require.NotNull(system).Dimension));
+        long wanted = (long)each * system.WantedSubdomains;
+        return system.BoxesPerSide > 0 ? OfBoxes(system, wanted, system.BoxesPerSide, perSide)
+            : system.WantedSubdomains <= 1 ? Into(system, each)
+            : new(system, wanted, () => (Partition(system, system.SubdomainOf.Value, each), null));
+    }
+
+    /// <summary>This many aggregates: boxes where the mesh and the count allow, otherwise each rank's share, and at least one to a rank.</summary>
+    public static DistributedAggregates Into(DistributedSystem system, int count) =>
+        Require.NotNull(system).Draft.Lattice?.BoxesPerSide(Require.AtLeast(count, 1, "The number of aggregates")) is > 0 and int side
+            ? OfBoxes(system, count, side, 1)
+            : new(system, Require.AtLeast(count, 1, "The number of aggregates"), () => (Partition(system, null, system.Definite.Rows.ShareOf(count)), null)) { IsFree = true };
+
+    /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest.</summary>
+    public static DistributedAggregates ByStrength(DistributedSystem system, double threshold) => threshold is >= 0 and < 1
+        ? new(Require.NotNull(system), 0, () => (Basis.StrongSets(system.Definite, threshold), null)) { Strength = threshold }
+        : throw Require.Error($"The strength threshold θ must lie in [0, 1), but is {threshold}.");
+
+    /// <summary>The user's own aggregates: a number for each row, shaped like a right-hand side. A negative number means none.</summary>
+    public static DistributedAggregates FromParts(DistributedSystem system, int[] parts)
+    {
+        const string name = "The array of aggregates";
+        int[] labels = Require.NotNull(system).Draft.Numbering.ToUnknowns(system.Draft.Pick(Require.NotNull(parts), name), name);
+        return new(system, 0, () => Labelling.Compact(Array.ConvertAll(labels, label => (long)label)));
+    }
+
+    private static DistributedAggregates OfBoxes(DistributedSystem system, long wanted, int strips, int substrips) =>
+        new(system, wanted, () => Labelling.Compact(system.Draft.Lattice!.Label(system.Draft, strips, substrips)));
+
+    /// <summary>A row whose neighbours all lie on other ranks is an aggregate by itself.</summary>
+    private static int[] Partition(DistributedSystem system, int[]? groups, int parts)
+    {
+        SplitRows rows = system.Definite.Split;
+        int[] labels = NodeGraph.Of(rows.Interior, null).Split(groups, Math.Max(1, parts), leaveOutIsolated: true);
+        int count = Labels.Count(labels);
+        foreach (int row in rows.BorderRows.Where(row => labels[row] < 0))
+        {
+            labels[row] = count++;
+        }
+
+        Labels.Compact(labels);
+        return labels;
+    }
+}

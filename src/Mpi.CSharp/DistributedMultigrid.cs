@@ -1,0 +1,106 @@
+using System.Numerics.Tensors;
+
+namespace Coarsen.Mpi;
+
+/// <summary>The two-grid method, its recursion and the default preconditioner, on distributed rows. Small levels lie on fewer ranks.</summary>
+public static class DistributedMultigrid
+{
+    // With its scaling inside this range, a residual that has shrunk to rounding still fits a float.
+    private const double ModerateScale = 1e9;
+
+    /// <summary>Relaxation, an exact coarse correction on rank 0, and relaxation again.</summary>
+    public static DistributedPreconditioner TwoGrid(DistributedSpace space, Relaxation relaxation) =>
+        Ranks.Together(() => Build(Require.NotNull(space), [space.Level], Cycle.V, relaxation, default));
+
+    /// <summary>The space's construction, repeated on each coarse matrix.</summary>
+    public static DistributedPreconditioner Create(DistributedSpace space, Cycle cycle, Relaxation relaxation) => Ranks.Together(() =>
+    {
+        List<Level> levels = [Require.NotNull(space).Level];
+        double ratio = Math.Max(Require.NotNull(cycle).SlowestCoarsening, (double)space.System.Unknowns / Math.Max(1, space.Aggregates));
+        TimeSpan time = Timed.Run(() =>
+        {
+            while (levels[^1] is var last && last.Coarse.Rows.Total > levels[0].Basis.Coarsest
+                && last.Basis.Next(last.Coarse, ratio) is var next && next.Columns.Total < 0.7 * last.Coarse.Rows.Total)
+            {
+                levels.Add(Level.Create(last.Coarse, next, space.Recipe));
+            }
+
+            return levels;
+        }).Time;
+        return Build(space, levels, cycle, relaxation, time);
+    });
+
+    /// <summary>The V-cycle of <see cref="Core.Auto"/> with decoupled aggregates, in single precision where that is safe.</summary>
+    public static DistributedPreconditioner Auto(DistributedSystem system) => Ranks.Together(() =>
+    {
+        long started = System.Diagnostics.Stopwatch.GetTimestamp();
+        var space = DistributedSpace.FromAggregates(DistributedAggregates.ByStrength(system, Core.Auto.Strength)).Smooth(ProlongatorSmoother.FilteredJacobi);
+        DistributedPreconditioner method = Create(space.InSinglePrecision(), Cycle.V, Relaxation.FourthKind(Core.Auto.Degree));
+        bool single = SuitsSingle(method);
+        method = single ? method : Create(space, Cycle.V, Relaxation.FourthKind(Core.Auto.Degree));
+        return method.AsChosen(
+            Invariant($"aggregateByStrength {Core.Auto.Strength} |> smooth FilteredJacobi{(single ? " |> singlePrecision" : "")} |> multigridWith V (Relaxation.FourthKind {Core.Auto.Degree})"),
+            System.Diagnostics.Stopwatch.GetElapsedTime(started));
+    });
+
+    private static bool SuitsSingle(DistributedPreconditioner cycle)
+    {
+        (double[] scale, double lowest, double highest) = ScaleOf(cycle.System.Definite);
+        return Core.Auto.SuitsSingle(cycle.Inverse, scale, cycle.System.Unknowns * (highest / lowest), new SharedProduct());
+    }
+
+    private static (double[] Scale, double Lowest, double Highest) ScaleOf(DistributedMatrix a)
+    {
+        double[] scale = a.Local.Scales.UnitScale[..a.Rows.Count];
+        Span<double> ends = scale.Length == 0 ? [double.MinValue, 0] : [-TensorPrimitives.MinNumber<double>(scale), TensorPrimitives.MaxNumber<double>(scale)];
+        World.Reduce(ends, largest: true);
+        return (scale, -ends[0], ends[1]);
+    }
+
+    private static DistributedPreconditioner Build(DistributedSpace space, List<Level> levels, Cycle cycle, Relaxation relaxation, TimeSpan time)
+    {
+        Require.NotNull(relaxation);
+        if (space.Recipe.IsSingle && cycle != Cycle.V)
+        {
+            throw Require.Error($"Single precision needs the V-cycle. Use V, or double precision.");
+        }
+
+        time += space.SetupTime + levels[^1].Inverse.Time;
+        (Operator<double> whole, TimeSpan own) = Timed.Run(() => space.Recipe.IsSingle ? InSingle(levels, relaxation) : InDouble(levels, cycle, relaxation));
+        return new DistributedPreconditioner(space.System, whole, time + own, [.. levels.Select(level => level.Coarse)]);
+    }
+
+    private static Operator<double> InDouble(List<Level> levels, Cycle cycle, Relaxation relaxation)
+    {
+        Operator<double> inverse = levels[^1].Inverse.Value;
+        for (int level = levels.Count - 1; level >= 0; level--)
+        {
+            DistributedMatrix a = levels[level].Matrix;
+            Operator<double> once = Cycle.Level(a.Operator, relaxation.Bind(a.Operator, a.Local.Scales.WeightedL1[..a.Rows.Count]), levels[level].Correction(inverse));
+            inverse = level == 0 ? once : cycle.CoarseSolver(a.Operator, once, () => a.Spectrum(once));
+        }
+
+        return inverse;
+    }
+
+    private static InSingle InSingle(List<Level> levels, Relaxation relaxation)
+    {
+        DistributedMatrix last = levels[^1].Coarse;
+        Operator<float> inverse = new InDouble(levels[^1].Inverse.Value, Diagonals.Invert(last.Local.Scales.UnitScale[..last.Rows.Count]));
+        foreach (Level level in Enumerable.Reverse(levels))
+        {
+            double[] unit = level.Matrix.Local.Scales.UnitScale;
+            var a = new HaloProduct<float>(level.Matrix.Split, unit, unit);
+            inverse = Cycle.Level(a, relaxation.Bind(a), level.Correction(inverse));
+        }
+
+        (double[] scale, double lowest, double highest) = ScaleOf(levels[0].Matrix);
+        return new InSingle(inverse, scale, lowest > 1 / ModerateScale && highest < ModerateScale ? new InRange() : new SharedProduct());
+    }
+
+    /// <summary>Takes every vector to be of a size that floats hold, which saves a reduction in each cycle.</summary>
+    private sealed class InRange : InnerProduct
+    {
+        public override double CompleteMaximum(double maximum) => 1;
+    }
+}

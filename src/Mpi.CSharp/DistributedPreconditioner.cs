@@ -1,0 +1,154 @@
+using System.Diagnostics;
+
+namespace Coarsen.Mpi;
+
+/// <summary>The size of one level's matrix, on all ranks.</summary>
+/// <param name="Unknowns">Its rows.</param>
+/// <param name="NonZeros">Its stored entries.</param>
+/// <param name="Ranks">The ranks that hold rows of it.</param>
+public readonly record struct DistributedLevel(long Unknowns, long NonZeros, int Ranks);
+
+/// <summary>An immutable B⁻¹ ≈ A⁻¹ on distributed rows. Every rank calls each method, one call at a time, and gets the same figures.</summary>
+public sealed class DistributedPreconditioner
+{
+    internal DistributedPreconditioner(DistributedSystem system, Operator<double> inverse, TimeSpan setupTime, DistributedMatrix[] coarse)
+    {
+        (System, Inverse) = (system, inverse);
+        Levels = [.. coarse.Prepend(system.Draft.Matrix).Select(a => new DistributedLevel(a.Rows.Total, World.Sum(a.NonZeros), a.Rows.Holders))];
+        SetupTime = Slowest(system.SetupTime + setupTime + Timed.Run(() => system.Draft.Matrix.Operator).Time);
+        Leftovers.Release(system.Draft.Matrix);
+    }
+
+    /// <summary>The system that it belongs to.</summary>
+    public DistributedSystem System { get; }
+
+    /// <summary>The time that the slowest rank took to build the system and this preconditioner.</summary>
+    public TimeSpan SetupTime { get; private set; }
+
+    /// <summary>The levels, from the finest to the coarsest.</summary>
+    public IReadOnlyList<DistributedLevel> Levels { get; }
+
+    /// <summary>The number of subdomains of a Schwarz method, and otherwise 0.</summary>
+    public long Subdomains { get; internal init; }
+
+    /// <summary>The stages that <see cref="DistributedMultigrid.Auto"/> chose, as pipeline text; otherwise null.</summary>
+    public string? ChosenStages { get; private set; }
+
+    /// <summary>The entries of all levels over those of the finest.</summary>
+    public double OperatorComplexity => Levels[0].NonZeros == 0 ? 1 : Levels.Sum(level => (double)level.NonZeros) / Levels[0].NonZeros;
+
+    internal Operator<double> Inverse { get; }
+
+    /// <summary>Solves by conjugate gradients, for b or for the system's own right-hand side. A cancellation on any rank stops all.</summary>
+    public DistributedSolution Solve(double[]? b = null, SolveOptions? options = null) => Ranks.Together(() => Solve(b, options, stationary: false));
+
+    /// <summary>Solves by the stationary iteration x += B⁻¹(b − Ax).</summary>
+    public DistributedSolution Iterate(double[]? b = null, SolveOptions? options = null) => Ranks.Together(() => Solve(b, options, stationary: true));
+
+    /// <summary>κ(B⁻¹A), by Lanczos. The nullspace of a singular system does not count.</summary>
+    public double ConditionNumber() => Ranks.Together(() => Spectrum().ConditionNumber());
+
+    /// <summary>‖I − B⁻¹A‖ in the energy norm, by Lanczos.</summary>
+    public double ConvergenceFactor() => Ranks.Together(() => Spectrum().ConvergenceFactor());
+
+    /// <inheritdoc/>
+    public override string ToString() => string.Join("\n  ", (string[])
+    [
+        Invariant($"{Levels[0].Unknowns} unknowns, coarse size {Levels.ElementAtOrDefault(1).Unknowns}, operator complexity {OperatorComplexity:0.000}"),
+        .. Levels.Select((level, index) => Invariant($"level {index}: {level.Unknowns} unknowns, {level.NonZeros} nonzeros, on {level.Ranks} rank{(level.Ranks == 1 ? "" : "s")}")),
+        .. Subdomains > 0 ? [Invariant($"{Subdomains} subdomain{(Subdomains == 1 ? "" : "s")}")] : (string[])[],
+    ]);
+
+    /// <summary>Marks a preconditioner that no one has seen yet as a choice that took this long in all.</summary>
+    internal DistributedPreconditioner AsChosen(string stages, TimeSpan time)
+    {
+        (ChosenStages, SetupTime) = (stages, Slowest(System.SetupTime + time));
+        return this;
+    }
+
+    private static TimeSpan Slowest(TimeSpan time) => TimeSpan.FromTicks((long)World.Max(time.Ticks));
+
+    private Lanczos Spectrum() => System.Draft.Matrix.Spectrum(Inverse, System.Floating);
+
+    private double[]? OwnRows(double[]? values, string name)
+    {
+        Require.Finite(values, name);
+        return values is null ? null : System.Draft.Pick(values, name);
+    }
+
+    /// <summary>The vectors are scaled by a power of two, which changes no bit of the result and keeps squares in range.</summary>
+    private DistributedSolution Solve(double[]? b, SolveOptions? given, bool stationary)
+    {
+        long started = Stopwatch.GetTimestamp();
+        using var stop = new CancellationTokenSource();
+        SolveOptions options = (given ??= new SolveOptions()).Checked() with { Cancellation = stop.Token };
+        var inner = new SharedProduct(stop, given.Cancellation);
+        (Draft draft, MatrixOperator<double> a) = (System.Draft, System.Draft.Matrix.Operator);
+        RightHandSide rhs = draft.RightHandSide(OwnRows(b, "The right-hand side b"));
+        double scale = inner.Normalizer(rhs.Reference), norm = inner.Norm(rhs.Reference, scale);
+        if (!double.IsFinite(norm))
+        {
+            throw Require.Error($"The right-hand side must be finite, but overflows. Rescale the problem.");
+        }
+
+        (double[] solved, double[] reported, norm) = Consistent(Times(scale, rhs.Values), norm, scale, options, inner);
+        double[]? guess = norm == 0 ? null : OwnRows(options.InitialGuess, "The initial guess");
+        double[] x = guess is null ? Arrays.Filled(a.Rows, 0.0) : Times(scale, draft.Numbering.ToUnknowns(guess, "The initial guess"));
+        using var progress = new Progress(norm, Math.Max(options.Tolerance * norm, options.AbsoluteTolerance * scale), options);
+        Iteration method = stationary ? new StationaryIteration(a, Inverse, inner, options) : new ConjugateGradients(a, Inverse, inner, options);
+        method.Solve(solved, x, guess is not null, [progress]);
+        if (System.Floating is { } floating)
+        {
+            floating.Project(x);
+            double[] residual = Arrays.Uninitialized<double>(x.Length);
+            a.Residual(reported, x, residual);
+            progress.Revise(inner.Norm(residual, 1));
+        }
+
+        double energy = inner.Dot(reported, x) / scale / scale;
+        new Update<double>(x) { First = new(1 / scale, x) }.Run();
+        if (progress.Status != SolveStatus.Diverged && !double.IsFinite(inner.Norm(x, inner.Normalizer(x))))
+        {
+            throw Require.Error($"The solution overflows the range of double precision. Rescale the matrix or the right-hand side.");
+        }
+
+        double[] values = draft.Numbering.ToInput(x, rhs.Fixed);
+        draft.Complete?.Invoke(values);
+        var figures = new Solution
+        {
+            Status = progress.Status ?? SolveStatus.Stagnated,
+            History = progress.History,
+            Energy = energy,
+            SetupTime = SetupTime,
+            SolveTime = Slowest(Stopwatch.GetElapsedTime(started)),
+        };
+        return new DistributedSolution(figures, draft.Keys, values, System.Size, System.FirstRow);
+    }
+
+    private static double[] Times(double factor, double[] values)
+    {
+        double[] product = Arrays.Uninitialized<double>(values.Length);
+        new Update<double>(product) { First = new(factor, values) }.Run();
+        return product;
+    }
+
+    /// <summary>The b to solve for, the b that the residual is reported against, and the norm that it is relative to.</summary>
+    private (double[] Solved, double[] Reported, double Norm) Consistent(double[] b, double norm, double scale, SolveOptions options, InnerProduct inner)
+    {
+        if (System.Floating is not { } floating)
+        {
+            return (b, b, norm);
+        }
+
+        double[] projected = [.. b];
+        floating.Project(projected);
+        if (!options.ProjectRightHandSide)
+        {
+            floating.RequireConsistent(Times(1 / scale, b), Math.Max(1e-12, 0.1 * options.Tolerance) * norm / scale, System.NameOf);
+            return (projected, b, norm);
+        }
+
+        // What is left of a b that lay wholly in the nullspace is rounding.
+        return inner.Norm(projected, 1) is var rest && rest > 1e-14 * norm ? (projected, projected, rest) : (new double[b.Length], new double[b.Length], 0);
+    }
+}

@@ -1,0 +1,115 @@
+namespace Coarsen.Mpi;
+
+/// <summary>An immutable coarse space of a distributed system. Smoothing reaches across the borders of ranks.</summary>
+/// <remarks>The smoothed prolongator, the coarse matrix and its factor are made when first needed, and shared by every preconditioner on this space.</remarks>
+public sealed class DistributedSpace
+{
+    private readonly Origin origin;
+    private readonly Lazy<Timed<Level>> level;
+
+    private DistributedSpace(Origin origin, Recipe recipe)
+    {
+        (this.origin, Recipe) = (origin, recipe);
+        level = Timed.Later(() => Level.Create(System.Definite, origin.Basis.Value, recipe));
+    }
+
+    /// <summary>The system that the space belongs to.</summary>
+    public DistributedSystem System => origin.System;
+
+    /// <summary>The number of basis functions, on all ranks.</summary>
+    public long Size => origin.Basis.Value.Columns.Total;
+
+    /// <summary>What the user should know, such as a count that could not be met.</summary>
+    public IReadOnlyList<string> Notices => origin.Wanted == 0 || origin.Aggregates == origin.Wanted ? []
+        : [Invariant($"{origin.Wanted} aggregates were asked for, and {origin.Aggregates} made: there are {System.Unknowns} unknowns, and each of the {System.Definite.Rows.Holders} ranks with rows has aggregates of its own.")];
+
+    internal Recipe Recipe { get; }
+
+    internal long Aggregates => origin.Aggregates;
+
+    internal Level Level => level.Value.Value;
+
+    internal TimeSpan SetupTime => origin.Basis.Time + level.Value.Time;
+
+    /// <summary>One constant to an aggregate.</summary>
+    public static DistributedSpace FromAggregates(DistributedAggregates aggregates) => Ranks.Together(() =>
+    {
+        DistributedMatrix a = Require.NotNull(aggregates).System.Definite;
+        ((int[] labels, long[]? shared), TimeSpan partitionTime) = aggregates.Sets;
+        (Basis basis, TimeSpan time) = Timed.Run(() =>
+        {
+            if (aggregates.Strength is { } threshold)
+            {
+                return Basis.ByStrength(a, labels, SmoothVector(a), threshold);
+            }
+
+            (Layout made, long[]? numbers) = shared is null ? (Layout.Of(Labels.Count(labels)), null) : Labelling.Number(shared);
+            return Basis.OfSets(labels, made, numbers ?? made.Indices(), (a.Rows, a.Rows), () => NodeGraph.Of(a.Split.Interior, null));
+        });
+        return new DistributedSpace(new Origin(aggregates.System, new(basis, partitionTime + time), basis.Made.Total, aggregates.Wanted), new([]));
+    });
+
+    /// <summary>On each agglomerate, the eigenvectors with λ ≤ θ·λmax. Each rank solves its own; an aggregate that spans ranks is divided.</summary>
+    public static DistributedSpace Spectral(DistributedAggregates aggregates, double theta, SpectralOptions? options = null) => Ranks.Together(() =>
+    {
+        Require.Fraction(theta, "The spectral threshold θ");
+        DistributedSystem system = Require.NotNull(aggregates).System;
+        Layout rows = system.Definite.Rows;
+        long count = 0;
+        Timed<Basis> basis = Timed.Run(() =>
+        {
+            // A local problem without elements takes one layer around its aggregate, and the couplings of that layer.
+            CsrMatrix? wide = system.Draft.Elements is null ? system.Definite.Widened(2).Local : null;
+            (Tentative tentative, int[]? own) = (Basis.Nothing(), null);
+            if (rows.Count > 0)
+            {
+                (LinearSystem local, int[] rowOf) = wide is null ? system.Draft.Elements!() : (LinearSystem.FromMatrix(wide), Arrays.Identity(rows.Count));
+                tentative = CoarseSpace.Spectral(Agglomerates(aggregates, local, rowOf), theta, options).Tentative;
+                own = Arrays.Gather(local.Numbering.UnknownOf, rowOf);
+            }
+
+            count = World.Sum(Labels.Count(tentative.AggregateOf));
+            return Basis.Recursive(tentative, own, (rows, rows));
+        });
+        return new DistributedSpace(new Origin(system, basis, count, 0), new([]));
+    });
+
+    /// <summary>This space with its basis functions smoothed by a polynomial.</summary>
+    public DistributedSpace Smooth(ProlongatorSmoother smoother) => new(origin, Recipe with { Smoothers = [.. Recipe.Smoothers, Require.NotNull(smoother)] });
+
+    /// <summary>This space, with each smoothing step dropping the entries below this fraction of their row's largest.</summary>
+    public DistributedSpace WithDropTolerance(double tolerance) => tolerance is >= 0 and < 1
+        ? new(origin, Recipe with { DropTolerance = tolerance })
+        : throw Require.Error($"The drop tolerance must lie in [0, 1), but is {tolerance}.");
+
+    /// <summary>This space, for a two-grid method or V-cycle that is stored, applied and sent in single precision.</summary>
+    public DistributedSpace InSinglePrecision() => new(origin, Recipe with { IsSingle = true });
+
+    private static Core.Aggregates Agglomerates(DistributedAggregates aggregates, LinearSystem local, int[] rowOf)
+    {
+        if (aggregates.IsFree && local.Elements is not null)
+        {
+            return Core.Aggregates.Into(local, aggregates.System.Definite.Rows.ShareOf(aggregates.Wanted));
+        }
+
+        int[] parts = Arrays.Filled(local.Size, -1), labels = aggregates.Sets.Value.Labels;
+        for (int row = 0; row < labels.Length; row++)
+        {
+            parts[rowOf[row]] = labels[row];
+        }
+
+        return Core.Aggregates.FromParts(local, parts);
+    }
+
+    /// <summary>The core's choice of a vector that is smoother than the constant, made from the samples of all ranks.</summary>
+    private static double[]? SmoothVector(DistributedMatrix a)
+    {
+        var own = RowSample.Of(a.Local);
+        double share = (double)a.Rows.Count / Math.Max(1, a.Rows.Total);
+        Span<double> means = [share * own.Deficit, share * own.ScaledDeficit];
+        World.Reduce(means);
+        return (own with { Deficit = means[0], ScaledDeficit = means[1] }).Modes(a.Local)?.Values[..a.Rows.Count];
+    }
+
+    private sealed record Origin(DistributedSystem System, Timed<Basis> Basis, long Aggregates, long Wanted);
+}

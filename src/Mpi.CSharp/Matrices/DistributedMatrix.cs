@@ -1,0 +1,164 @@
+namespace Coarsen.Mpi;
+
+/// <summary>One entry of a matrix, at its global place.</summary>
+internal readonly record struct Entry(long Row, long Column, double Value);
+
+/// <summary>A sparse matrix of which each rank holds a range of rows, with its columns numbered by a halo.</summary>
+/// <remarks>
+/// Further rows may follow the own ones. A square matrix has one for each ghost, of which only the diagonal counts:
+/// with that, whatever the core computes row by row is right on the own rows. Every method that is not a plain
+/// accessor is collective.
+/// </remarks>
+internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo columns)
+{
+    private SplitRows? split;
+    private MatrixOperator<double>? product;
+
+    public CsrMatrix Local { get; } = local;
+
+    public Layout Rows { get; } = rows;
+
+    public Halo Columns { get; } = columns;
+
+    /// <summary>The entries of the own rows.</summary>
+    public int NonZeros => Local.Starts[Rows.Count];
+
+    public SplitRows Split => split ??= new(Local, Rows.Count, Columns);
+
+    public MatrixOperator<double> Operator => product ??= new HaloProduct<double>(Split, null, null);
+
+    /// <summary>The own rows alone, over the same arrays.</summary>
+    public CsrMatrix OwnRows => Local.RowCount == Rows.Count ? Local : new(Local.ColumnCount, Local.Starts[..(Rows.Count + 1)], Local.Indices, Local.Entries);
+
+    public static DistributedMatrix Empty(Layout rows, Layout columns) =>
+        new(new CsrMatrix(columns.Count, new int[rows.Count + 1], [], []), rows, new Halo(columns, []));
+
+    /// <summary>The square matrix of entries that any rank may hold. Repeated ones add up.</summary>
+    public static DistributedMatrix Square(Layout layout, Entry[] entries) => Empty(layout, layout).SquareWith(Deliver(entries, layout));
+
+    /// <summary>Takes over a square matrix whose ghosts' rows each have a diagonal entry, and gives those their true values.</summary>
+    public static DistributedMatrix Square(CsrMatrix local, Halo halo)
+    {
+        double[] shared = new double[halo.Own], ghosts = new double[halo.Ghosts.Length];
+        foreach (int row in halo.Shared)
+        {
+            shared[row] = Diagonals.PlaceOf(local, row) is >= 0 and int place ? local.Entries[place] : 0;
+        }
+
+        halo.Read<double>(shared, ghosts);
+        for (int ghost = 0; ghost < ghosts.Length; ghost++)
+        {
+            local.Entries[Diagonals.PlaceOf(local, halo.Own + ghost)] = ghosts[ghost];
+        }
+
+        return new DistributedMatrix(local, halo.Layout, halo);
+    }
+
+    /// <summary>Sends each entry to the owner of its row.</summary>
+    public static Entry[] Deliver(Entry[] entries, Layout rows) => World.Route(entries, entry => rows.OwnerOf(entry.Row));
+
+    /// <summary>The entries of some rows of a local matrix, under the global numbers of its rows and columns.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static Entry[] EntriesOf(CsrMatrix matrix, ReadOnlySpan<int> rows, Func<int, long> rowOf, Halo columns)
+    {
+        int count = 0;
+        foreach (int row in rows)
+        {
+            count = checked(count + matrix.ColumnsOf(row).Length);
+        }
+
+        Entry[] entries = Arrays.Uninitialized<Entry>(count);
+        count = 0;
+        foreach (int row in rows)
+        {
+            long global = rowOf(row);
+            for (int k = matrix.Starts[row]; k < matrix.Starts[row + 1]; k++)
+            {
+                entries[count++] = new Entry(global, columns.GlobalOf(matrix.Indices[k]), matrix.Entries[k]);
+            }
+        }
+
+        return entries;
+    }
+
+    /// <summary>The Lanczos process for a preconditioner of this square matrix.</summary>
+    public Lanczos Spectrum(Operator<double> inverse, IProjection? nullSpace = null) =>
+        new(Operator, inverse) { Inner = new SharedProduct(), NullSpace = nullSpace, Diagonal = Diagonals.Of(Local) };
+
+    public Entry[] OwnEntries() => EntriesOf(Local, Arrays.Identity(Rows.Count), row => Rows.First + row, Columns);
+
+    /// <summary>The entries of the rows that are ghosts of a halo.</summary>
+    public Entry[] Fetch(Halo wanted)
+    {
+        int[] starts = new int[World.Size + 1];
+        for (int rank = 0; rank < World.Size; rank++)
+        {
+            foreach (int row in wanted.ReadBy(rank))
+            {
+                starts[rank + 1] += Local.ColumnsOf(row).Length;
+            }
+        }
+
+        Arrays.CountsToStarts(starts);
+        return World.Exchange(EntriesOf(Local, wanted.Shared, row => Rows.First + row, Columns), World.Ranges(starts)).Items;
+    }
+
+    /// <summary>This matrix with a row for each ghost of a halo over its rows.</summary>
+    public DistributedMatrix Extended(Halo over)
+    {
+        Entry[] fetched = Fetch(over);
+        Halo wider = Columns.Including(fetched);
+        return new DistributedMatrix(RowMerging.Merge(this, fetched, over, wider), Rows, wider);
+    }
+
+    /// <summary>The square matrix of the own rows plus entries in those rows.</summary>
+    public DistributedMatrix SquareWith(Entry[] entries)
+    {
+        Halo wider = Columns.Including(entries);
+        return Square(RowMerging.Merge(this, [.. entries, .. wider.Ghosts.Select(ghost => new Entry(ghost, ghost, 1))], wider, wider), wider);
+    }
+
+    /// <summary>The principal submatrix on the own rows and those within this many steps of them.</summary>
+    public DistributedMatrix Widened(int layers)
+    {
+        Halo halo = Columns, front = Columns;
+        List<Entry> fetched = [];
+        for (int layer = 1; ; layer++)
+        {
+            Entry[] entries = Fetch(front);
+            fetched.AddRange(entries);
+            if (layer == layers || !World.Any(entries.Length > 0))
+            {
+                return new DistributedMatrix(RowMerging.Merge(this, [.. fetched.Where(entry => halo.LocalOf(entry.Column) >= 0)], halo, halo), Rows, halo);
+            }
+
+            Halo wider = halo.Including(entries);
+            (front, halo) = (new Halo(Rows, [.. wider.Ghosts.Except(halo.Ghosts)]), wider);
+        }
+    }
+
+    /// <summary>The same matrix with other owners for its rows.</summary>
+    public DistributedMatrix MovedTo(Layout rows)
+    {
+        Entry[] entries = Deliver(OwnEntries(), rows);
+        DistributedMatrix empty = Empty(rows, Columns.Layout);
+        Halo halo = empty.Columns.Including(entries);
+        return new DistributedMatrix(RowMerging.Merge(empty, entries, new Halo(rows, []), halo), rows, halo);
+    }
+
+    /// <summary>PᵀAP of this square matrix A. Each rank sums over its own rows of A, and sends the others their part.</summary>
+    /// <param name="p">The prolongator, extended over A's halo.</param>
+    /// <param name="restriction">The transpose of its own rows.</param>
+    public DistributedMatrix Galerkin(DistributedMatrix p, CsrMatrix restriction)
+    {
+        Halo coarse = p.Columns;
+        CsrMatrix sums = SparseProducts.Triple(new CsrMatrix(Local.RowCount, restriction.Starts, restriction.Indices, restriction.Entries), Local, p.Local);
+        if (World.Any(sums.NonZeros > 0 && !System.Numerics.Tensors.TensorPrimitives.IsFiniteAll<double>(sums.Entries)))
+        {
+            throw Require.Error($"The coarse matrix overflows: the prolongator's smoother diverges. Lower its damping ω or its degree.");
+        }
+
+        Entry[] foreign = EntriesOf(sums, [.. Enumerable.Range(coarse.Own, coarse.Ghosts.Length)], coarse.GlobalOf, coarse);
+        return new DistributedMatrix(sums, coarse.Layout, coarse).SquareWith(Deliver(foreign, coarse.Layout));
+    }
+}

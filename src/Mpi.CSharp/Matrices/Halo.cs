@@ -1,0 +1,167 @@
+namespace Coarsen.Mpi;
+
+/// <summary>The indices of other ranks that this one reads, its ghosts, and the messages that bring their values.</summary>
+/// <remarks>Local indices count the rank's own first and then the ghosts, both in their global order.</remarks>
+internal sealed class Halo
+{
+    private readonly (int Rank, Range Range)[] owners;
+    private readonly (int Rank, Range Range)[] readers;
+    private readonly int[] readerStarts;
+
+    /// <summary>Collective. The ghosts are ascending and distinct.</summary>
+    public Halo(Layout layout, long[] ghosts)
+    {
+        (Layout, Ghosts) = (layout, ghosts);
+        int[] starts = IndexLists.Group(Array.ConvertAll(ghosts, layout.OwnerOf), World.Size).Starts;
+        Delivery<long> wanted = World.Exchange(ghosts, World.Ranges(starts));
+        Shared = Array.ConvertAll(wanted.Items, index => (int)(index - layout.First));
+        (owners, readers, readerStarts) = (Partners(starts), Partners(wanted.Starts), wanted.Starts);
+    }
+
+    public Layout Layout { get; }
+
+    public long[] Ghosts { get; }
+
+    /// <summary>The own indices that others read, reader after reader.</summary>
+    public int[] Shared { get; }
+
+    public int Own => Layout.Count;
+
+    public int Size => Own + Ghosts.Length;
+
+    public int MessageCount => owners.Length + readers.Length;
+
+    [MethodImpl(Jit.Inline)]
+    public long GlobalOf(int local) => local < Own ? Layout.First + local : Ghosts[local - Own];
+
+    /// <summary>The local index, or −1.</summary>
+    [MethodImpl(Jit.Hot)]
+    public int LocalOf(long global) =>
+        Layout.Owns(global) ? (int)(global - Layout.First) : Ghosts.AsSpan().BinarySearch(global) is >= 0 and int ghost ? Own + ghost : -1;
+
+    /// <summary>The stretch of <see cref="Shared"/> that a rank reads.</summary>
+    public ReadOnlySpan<int> ReadBy(int rank) => Shared.AsSpan(readerStarts[rank]..readerStarts[rank + 1]);
+
+    /// <summary>Collective. This halo with the columns of the entries as well.</summary>
+    [MethodImpl(Jit.Hot)]
+    public Halo Including(ReadOnlySpan<Entry> entries)
+    {
+        HashSet<long> ghosts = [.. Ghosts];
+        foreach (Entry entry in entries)
+        {
+            if (!Layout.Owns(entry.Column))
+            {
+                ghosts.Add(entry.Column);
+            }
+        }
+
+        long[] sorted = [.. ghosts];
+        Array.Sort(sorted);
+        return new Halo(Layout, sorted);
+    }
+
+    /// <summary>Collective. The halo of just those ghosts that occur among the local indices, which are renumbered for it.</summary>
+    [MethodImpl(Jit.Hot)]
+    public Halo Tightened(Span<int> indices)
+    {
+        int[] places = new int[Ghosts.Length];
+        foreach (int index in indices)
+        {
+            if (index >= Own)
+            {
+                places[index - Own] = 1;
+            }
+        }
+
+        List<long> kept = [];
+        for (int ghost = 0; ghost < places.Length; ghost++)
+        {
+            if (places[ghost] > 0)
+            {
+                places[ghost] = Own + kept.Count;
+                kept.Add(Ghosts[ghost]);
+            }
+        }
+
+        foreach (ref int index in indices)
+        {
+            index = index < Own ? index : places[index - Own];
+        }
+
+        return new Halo(Layout, [.. kept]);
+    }
+
+    /// <summary>Starts to move values from the owners to the ghosts, or back. Both buffers are pinned.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Start<T>(Span<T> shared, Span<T> ghosts, Span<nint> requests, bool back = false)
+        where T : unmanaged
+    {
+        int next = 0;
+        foreach ((int rank, Range range) in back ? readers : owners)
+        {
+            requests[next++] = World.Receive((back ? shared : ghosts)[range], rank);
+        }
+
+        foreach ((int rank, Range range) in back ? owners : readers)
+        {
+            requests[next++] = World.Send((back ? ghosts : shared)[range], rank);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public void Pack<T>(ReadOnlySpan<T> own, Span<T> shared)
+    {
+        int[] indices = Shared;
+        for (int i = 0; i < indices.Length; i++)
+        {
+            shared[i] = own[indices[i]];
+        }
+    }
+
+    /// <summary>Copies each ghost's value from its owner.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Read<T>(ReadOnlySpan<T> own, Span<T> ghosts)
+        where T : unmanaged
+    {
+        using Rented<T> shared = Pool.Rent<T>(Shared.Length), incoming = Pool.Rent<T>(Ghosts.Length);
+        Pack(own, shared.Span);
+        Move(shared.Span, incoming.Span, back: false);
+        incoming.Span.CopyTo(ghosts);
+    }
+
+    /// <summary>Adds each ghost's value to its owner's, in the order of the ranks.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void AddBack(ReadOnlySpan<double> ghosts, Span<double> own)
+    {
+        using Rented<double> shared = Pool.Rent<double>(Shared.Length), outgoing = Pool.Rent<double>(Ghosts.Length);
+        ghosts.CopyTo(outgoing.Span);
+        Move(shared.Span, outgoing.Span, back: true);
+        ReadOnlySpan<double> received = shared.Span;
+        for (int i = 0; i < received.Length; i++)
+        {
+            own[Shared[i]] += received[i];
+        }
+    }
+
+    /// <summary>The own values, followed by those of the ghosts.</summary>
+    public T[] Extend<T>(ReadOnlySpan<T> own)
+        where T : unmanaged
+    {
+        T[] all = Arrays.Uninitialized<T>(Size);
+        own[..Own].CopyTo(all);
+        Read(own, all.AsSpan(Own));
+        return all;
+    }
+
+    private static (int Rank, Range Range)[] Partners(int[] starts) =>
+        [.. Enumerable.Range(0, World.Size).Where(rank => starts[rank + 1] > starts[rank]).Select(rank => (rank, starts[rank]..starts[rank + 1]))];
+
+    [MethodImpl(Jit.Hot)]
+    private void Move<T>(Span<T> shared, Span<T> ghosts, bool back)
+        where T : unmanaged
+    {
+        using var requests = Pool.Rent<nint>(MessageCount);
+        Start(shared, ghosts, requests.Span, back);
+        World.Wait(requests.Span);
+    }
+}

@@ -1,0 +1,42 @@
+namespace Coarsen.Mpi;
+
+/// <summary>Labels that mean the same on every rank, such as the number of a box. A negative one means none.</summary>
+internal static class Labelling
+{
+    /// <summary>The labels that occur here, ascending, and each row's place among them or −1.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static (int[] Labels, long[] Distinct) Compact(long[] labels)
+    {
+        HashSet<long> seen = [];
+        for (int row = 0; row < labels.Length; row++)
+        {
+            if (labels[row] >= 0 && (row == 0 || labels[row] != labels[row - 1]))
+            {
+                seen.Add(labels[row]);
+            }
+        }
+
+        long[] distinct = [.. seen];
+        Array.Sort(distinct);
+        int[] places = Arrays.Uninitialized<int>(labels.Length);
+        for (int row = 0; row < labels.Length; row++)
+        {
+            places[row] = labels[row] < 0 ? -1 : row > 0 && labels[row] == labels[row - 1] ? places[row - 1] : distinct.AsSpan().BinarySearch(labels[row]);
+        }
+
+        return (places, distinct);
+    }
+
+    /// <summary>Collective. Gives each label to the lowest rank that has it, and numbers them without gaps.</summary>
+    public static (Layout Layout, long[] Numbers) Number(long[] distinct)
+    {
+        int[] owners = World.Ask(Array.ConvertAll(distinct, label => (Label: label, World.Rank)), Array.ConvertAll(distinct, label => (int)(label % World.Size)), claims =>
+        {
+            Dictionary<long, int> first = [];
+            return Array.ConvertAll(claims, claim => first.TryAdd(claim.Label, claim.Rank) ? claim.Rank : first[claim.Label]);
+        });
+        long[] own = [.. distinct.Where((_, i) => owners[i] == World.Rank)];
+        var layout = Layout.Of(own.Length);
+        return (layout, World.Ask(distinct, owners, labels => Array.ConvertAll(labels, label => layout.First + Array.BinarySearch(own, label))));
+    }
+}

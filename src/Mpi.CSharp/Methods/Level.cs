@@ -1,0 +1,101 @@
+using System.Numerics;
+
+namespace Coarsen.Mpi;
+
+/// <summary>How a coarse space is smoothed and stored, on every level.</summary>
+internal sealed record Recipe(ProlongatorSmoother[] Smoothers, double DropTolerance = 0, bool IsSingle = false);
+
+/// <summary>One level of a hierarchy: its smoothed prolongator, and the coarse matrix PᵀAP.</summary>
+/// <remarks>
+/// A polynomial of degree ν reaches ν layers of rows. Each rank fetches those once and runs the core's smoother on them,
+/// which gives its own rows of P exactly as one process would.
+/// </remarks>
+internal sealed class Level
+{
+    private readonly Lazy<Timed<Operator<double>>> inverse;
+    private readonly (Operator<double> Up, Operator<double> Down)? inDouble;
+    private readonly (Operator<float> Up, Operator<float> Down)? inSingle;
+
+    private Level(DistributedMatrix a, Basis basis, Recipe recipe)
+    {
+        (Matrix, Basis) = (a, basis);
+        ProlongatorSmoother[] smoothers = [.. recipe.Smoothers.Where(smoother => smoother.Reach > 0 && basis.Columns.Total > 0)
+            .Select(smoother => smoother.WithRadius((damping, estimate) => Radius(damping == RichardsonDamping.FineMatrix ? a : Unsmoothed(), estimate)))];
+        int reach = smoothers.Sum(smoother => smoother.Reach);
+        DistributedMatrix wide = reach > 1 ? a.Widened(reach) : a;
+        (Tentative tentative, Halo columns) = basis.Over(wide.Columns);
+        CsrMatrix smoothed = Transfer.Smoothed(tentative, Transfer.Bind(wide.Local, tentative, smoothers), recipe.DropTolerance);
+        DistributedMatrix p = new DistributedMatrix(smoothed, a.Rows, columns).Extended(a.Columns);
+        CsrMatrix r = p.OwnRows.Transpose();
+        Coarse = recipe.IsSingle ? a.Galerkin(p, r) : WithSprings(a.Galerkin(p, r), p.Columns, Transfer.DiagonalEnergies(a.Local, r));
+        if (recipe.IsSingle)
+        {
+            inSingle = Transfers<float>(p, r, Diagonals.Invert(Arrays.Copy<double>(a.Local.Scales.UnitScale)), Coarse.Local.Scales.UnitScale);
+        }
+        else
+        {
+            inDouble = Transfers<double>(p, r, null, null);
+        }
+
+        inverse = Timed.Later(Invert);
+    }
+
+    public DistributedMatrix Matrix { get; }
+
+    public Basis Basis { get; }
+
+    public DistributedMatrix Coarse { get; }
+
+    /// <summary>The exact inverse of the coarse matrix, which rank 0 factors.</summary>
+    public Timed<Operator<double>> Inverse => inverse.Value;
+
+    public static Level Create(DistributedMatrix a, Basis basis, Recipe recipe)
+    {
+        Leftovers.Release(a);
+        var level = new Level(a, basis, recipe);
+        Leftovers.Release(a);
+        return level;
+    }
+
+    /// <summary>P · coarseInverse · Pᵀ.</summary>
+    public Operator<double> Correction(Operator<double> coarseInverse) =>
+        Around(inDouble ?? throw Require.Error($"Single precision is for twoGrid and multigrid. Leave it out for a Schwarz method."), coarseInverse);
+
+    /// <summary>The same in the scaling in which each level's weighted ℓ1 diagonal is the identity.</summary>
+    public Operator<float> Correction(Operator<float> coarseInverse) => Around(inSingle!.Value, coarseInverse);
+
+    private static Composition<T> Around<T>((Operator<T> Up, Operator<T> Down) transfer, Operator<T> coarseInverse)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(transfer.Up, new Composition<T>(coarseInverse, transfer.Down));
+
+    private static (Operator<T>, Operator<T>) Transfers<T>(DistributedMatrix p, CsrMatrix r, double[]? fine, double[]? coarse)
+        where T : unmanaged, IFloatingPointIeee754<T> => (new HaloProduct<T>(p.Split, fine, coarse), new TransposedProduct<T>(p, r, coarse, fine));
+
+    /// <summary>Adds <see cref="Transfer.Spring"/>, from this rank's terms of the energies in diag(A) over a halo.</summary>
+    private static DistributedMatrix WithSprings(DistributedMatrix coarse, Halo halo, double[] energies)
+    {
+        halo.AddBack(energies.AsSpan(halo.Own), energies);
+        Entry[] springs = [.. coarse.Rows.Indices().Zip(Diagonals.Of(coarse.Local).Zip(energies, Transfer.Spring), (row, spring) => new Entry(row, row, spring)).Where(entry => entry.Value > 0)];
+        return World.Any(springs.Length > 0) ? coarse.SquareWith(springs) : coarse;
+    }
+
+    private static double Radius(DistributedMatrix a, RadiusEstimate estimate) =>
+        SpectralRadius.Of(a.Operator, World.Max(SpectralRadius.Gershgorin(a.OwnRows)), estimate, new SharedProduct());
+
+    /// <summary>The coarse matrix of the basis with the largest entry of each column scaled to 1.</summary>
+    private DistributedMatrix Unsmoothed()
+    {
+        (Tentative own, Halo columns) = Basis.Over(new Halo(Matrix.Rows, []));
+        CsrMatrix scaled = Diagonals.Scaled(own.Prolongator, null, Diagonals.Invert(Diagonals.ColumnPeaks(own.Prolongator)));
+        DistributedMatrix p = new DistributedMatrix(scaled, Matrix.Rows, columns).Extended(Matrix.Columns);
+        return Matrix.Galerkin(p, p.OwnRows.Transpose());
+    }
+
+    private Operator<double> Invert()
+    {
+        Layout rows = Coarse.Rows;
+        Arrays.RequireRoom(World.Sum(Coarse.NonZeros), 60, "The coarse matrix on one rank", "Lower the number of aggregates or the smoother's degree ν, or use multigrid.");
+        var all = new Halo(rows, World.Rank > 0 ? [] : [.. Enumerable.Range(rows.Count, (int)rows.Total - rows.Count).Select(row => (long)row)]);
+        Entry[] others = Coarse.Fetch(all);
+        return new OnHalo(all, World.Rank > 0 ? new Diagonal<double>(rows.Count, null, 0) : CoarseSpace.Invert(RowMerging.Merge(Coarse, others, all, all)));
+    }
+}

@@ -1,0 +1,137 @@
+namespace Coarsen.Mpi;
+
+/// <summary>Assembles each rank's rows from its patch with the core's assembler. No matrix entry is sent.</summary>
+internal static class PatchAssembly
+{
+    /// <summary>Partitions a mesh that every rank holds, and refines each part in place.</summary>
+    public static Draft Assemble(Mesh whole, int refinements, Diffusion equation, SystemOptions options, int subdomains)
+    {
+        var patch = Patch.Of(whole, Layout.HoldersOf(subdomains));
+        double growth = Math.Pow(2, whole.Dimension * (double)Require.AtLeast(refinements, 0, "The number of refinements"));
+        Arrays.RequireRoom(patch.Mesh.Elements.Items.Length * growth, 20, "A rank's part of the refined mesh and its matrix", "Refine fewer times, or use more machines.");
+        for (int step = 0; step < refinements; step++)
+        {
+            patch = patch.Refine();
+        }
+
+        Draft draft = Assemble(() => patch, equation, options);
+        return draft with { Notices = whole.Notices, Complete = whole.HigherOrderNodes is { } weights ? Interpolation(weights, draft.Keys) : null };
+    }
+
+    public static Draft Assemble(Func<Patch> makePatch, Diffusion equation, SystemOptions options)
+    {
+        Patch patch = makePatch();
+        (bool[] isFixed, double[]? values, double[]? flux) = Impose(patch, equation, options);
+        (int[] own, int[] ghosts) = Part(patch.Owners, World.Rank);
+        var numbering = Numbering.Without(Arrays.Gather(isFixed, own));
+        var layout = Layout.Of(numbering.Unknowns);
+        int[] nodes = Arrays.Gather(own, numbering.Inputs()), unknownOf = Submatrices.Positions(nodes, patch.Keys.Length);
+
+        // Only its owner sees all the faces around a node, and so whether it is fixed.
+        (long Row, double Value)[] known = World.Ask(Arrays.Gather(patch.Keys, ghosts), Arrays.Gather(patch.Owners, ghosts), keys => Array.ConvertAll(keys, key =>
+            Array.BinarySearch(patch.Keys, key) is var node && unknownOf[node] < 0 ? (-1L, values?[node] ?? 0) : (layout.First + unknownOf[node], 0.0)));
+        long[] rows = [.. known.Select(ghost => ghost.Row).Where(row => row >= 0)];
+        Array.Sort(rows);
+        var halo = new Halo(layout, rows);
+        for (int i = 0; i < ghosts.Length; i++)
+        {
+            unknownOf[ghosts[i]] = known[i].Row < 0 ? -1 : halo.LocalOf(known[i].Row);
+            values?[ghosts[i]] = known[i].Value;
+        }
+
+        var assembled = new Assembler(Elements(patch, equation), unknownOf, halo.Size, values);
+        SortRows(assembled.Matrix);
+        double[] load = assembled.Load[..halo.Own];
+        if (flux is not null)
+        {
+            DenseVectors.AddScaled(1, Arrays.Gather(flux, nodes), load);
+        }
+
+        var constraints = new Constraints { Values = values is null ? null : Arrays.Gather(values, own), Lift = assembled.Lift?[..halo.Own] };
+        return new Draft(DistributedMatrix.Square(assembled.Matrix, halo), patch.NodeCount, Arrays.Gather(patch.Keys, own), numbering, Sides(constraints, numbering, load))
+        {
+            IsAssembled = true,
+            Elements = Alone(makePatch, equation, Array.ConvertAll(unknownOf, unknown => unknown < 0), nodes),
+        };
+    }
+
+    /// <summary>Collective. The fixed nodes, their values and the fluxes' load, all right on the rank's own nodes.</summary>
+    public static (bool[] IsFixed, double[]? Values, double[]? Flux) Impose(Patch patch, Diffusion equation, SystemOptions options)
+    {
+        Mesh mesh = patch.Mesh;
+        var outer = new Lazy<IndexLists>(mesh.Part!.Outer);
+        foreach (BoundaryCondition condition in equation.Dirichlet)
+        {
+            _ = World.Any(condition.On.Nodes(mesh, outer).Length > 0) ? 0 : throw condition.On.Empty("node");
+        }
+
+        foreach (BoundaryCondition condition in equation.Neumann)
+        {
+            _ = World.Any(condition.On.Faces(mesh, outer).Length > 0) ? 0 : throw condition.On.Empty(mesh.Dimension == 2 ? "edge" : "face");
+        }
+
+        bool[] isFixed = Draft.MarkFixed(patch.Keys, patch.NodeCount, options);
+        (double[]? values, double[]? flux) = equation.Impose(mesh, options.FixedRows.Count > 0, isFixed);
+        SystemDraft.FixUnused(mesh, isFixed);
+        return (isFixed, values, flux);
+    }
+
+    private static DiffusionElements Elements(Patch patch, Diffusion equation) => new(patch.Mesh, Require.NotNull(equation.Coefficient).On(patch.Mesh), equation.Source);
+
+    // Each closure below is made in a method of its own, so that it does not keep the patch alive.
+    private static Func<double[]?, RightHandSide> Sides(Constraints constraints, Numbering numbering, double[] load) =>
+        b => constraints.Apply(b is null ? load : numbering.ToUnknowns(b, "The right-hand side b"), load);
+
+    private static Func<(LinearSystem, int[])> Alone(Func<Patch> makePatch, Diffusion equation, bool[] isFixed, int[] nodes) => () =>
+    {
+        var options = new SystemOptions { FixedRows = [.. Enumerable.Range(0, isFixed.Length).Where(node => isFixed[node])] };
+        var system = new LinearSystem(SystemDraft.Of(Elements(makePatch(), equation), options), options, System.Diagnostics.Stopwatch.GetTimestamp());
+        return (system, nodes);
+    };
+
+    /// <summary>Gives the nodes of higher order their values from the corners, which are nodes of the mesh as it was read.</summary>
+    private static Action<double[]> Interpolation(CsrMatrix weights, long[] keys) => values =>
+    {
+        int count = keys.Count(key => key < weights.RowCount);
+        double[] corners = new double[weights.RowCount], others = new double[weights.RowCount];
+        for (int node = 0; node < count; node++)
+        {
+            corners[keys[node]] = values[node];
+        }
+
+        World.Reduce(corners);
+        weights.Multiply(corners, others);
+        for (int node = 0; node < count; node++)
+        {
+            values[node] += others[keys[node]];
+        }
+    };
+
+    [MethodImpl(Jit.Hot)]
+    private static (int[] Own, int[] Ghosts) Part(int[] owners, int rank)
+    {
+        int[] own = Arrays.Uninitialized<int>(owners.AsSpan().Count(rank)), ghosts = new int[owners.Length - own.Length];
+        for (int node = 0, count = 0; node < owners.Length; node++)
+        {
+            _ = owners[node] == rank ? own[count++] = node : ghosts[node - count] = node;
+        }
+
+        return (own, ghosts);
+    }
+
+    /// <summary>The assembler sorts a row by its nodes, among which the ghosts do not come last.</summary>
+    private static void SortRows(CsrMatrix matrix) => Loop.Ranges(matrix.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
+    {
+        for (int row = start; row < end; row++)
+        {
+            Span<int> columns = matrix.Indices.AsSpan(matrix.Starts[row]..matrix.Starts[row + 1]);
+            for (int k = 1; k < columns.Length; k++)
+            {
+                if (columns[k] < columns[k - 1])
+                {
+                    RowSorting.Sort(columns, matrix.Entries.AsSpan(matrix.Starts[row], columns.Length));
+                }
+            }
+        }
+    });
+}

@@ -1,0 +1,115 @@
+namespace Coarsen.Mpi;
+
+/// <summary>Deals out the rows of a badly ordered matrix anew, in slabs of breadth-first levels, so that few entries join two ranks.</summary>
+internal static class Redistribution
+{
+    // The share of the entries in other ranks' columns from which another order is tried.
+    private const double LargeCut = 0.05;
+
+    // Each level is a round of messages. What a search has not reached by then keeps its order.
+    private const int MostLevels = 4096;
+
+    /// <summary>The permuted matrix and the old number of each own row, or null if the order is as good as it is.</summary>
+    public static (DistributedMatrix Matrix, long[] Keys)? Improve(DistributedMatrix a)
+    {
+        Layout layout = a.Rows;
+        long cut = World.Sum(a.Split.Border.NonZeros);
+        if (cut <= LargeCut * World.Sum(a.NonZeros))
+        {
+            return null;
+        }
+
+        long[] places = a.Columns.Extend<long>(Search(a));
+        Entry[] entries = Array.ConvertAll(a.OwnEntries(), entry => entry with { Row = places[entry.Row - layout.First], Column = places[a.Columns.LocalOf(entry.Column)] });
+        if (World.Sum(entries.Count(entry => layout.OwnerOf(entry.Row) != layout.OwnerOf(entry.Column))) > 0.8 * cut)
+        {
+            return null;
+        }
+
+        long[] keys = new long[layout.Count];
+        (long Place, long Key)[] moves = [.. Enumerable.Range(0, layout.Count).Select(row => (places[row], layout.First + row))];
+        Array.ForEach(World.Route(moves, move => layout.OwnerOf(move.Place)), move => keys[move.Place - layout.First] = move.Key);
+        return (DistributedMatrix.Square(layout, entries), keys);
+    }
+
+    /// <summary>The place of each own row in a breadth-first search that all ranks make together.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static long[] Search(DistributedMatrix a)
+    {
+        Halo halo = a.Columns;
+        long[] places = Arrays.Filled(halo.Own, -1L);
+        bool[] seen = new bool[halo.Size];
+        List<int> front = [];
+        long placed = 0;
+        for (int level = 0, seed = 0; level < MostLevels; level++)
+        {
+            long before = placed;
+            placed = Place(front, placed, places);
+            front = Advance(a, front, seen);
+            if (placed == before)
+            {
+                while (seed < halo.Own && (seen[seed] || a.Local.ColumnsOf(seed).Length < 2))
+                {
+                    seed++;
+                }
+
+                int first = World.AllGather(seed < halo.Own).AsSpan().IndexOf(true);
+                if (first < 0)
+                {
+                    break;
+                }
+
+                if (first == World.Rank)
+                {
+                    seen[seed] = true;
+                    front.Add(seed);
+                }
+            }
+        }
+
+        Place([.. Enumerable.Range(0, halo.Own).Where(row => places[row] < 0)], placed, places);
+        return places;
+    }
+
+    private static long Place(List<int> rows, long placed, long[] places)
+    {
+        var level = Layout.Of(rows.Count);
+        for (int i = 0; i < rows.Count; i++)
+        {
+            places[rows[i]] = placed + level.First + i;
+        }
+
+        return placed + level.Total;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static List<int> Advance(DistributedMatrix a, List<int> front, bool[] seen)
+    {
+        List<int> next = [];
+        List<long> foreign = [];
+        void Visit(int column)
+        {
+            if (!seen[column] && column < a.Rows.Count)
+            {
+                next.Add(column);
+            }
+            else if (!seen[column])
+            {
+                foreign.Add(a.Columns.GlobalOf(column));
+            }
+
+            seen[column] = true;
+        }
+
+        foreach (int row in front)
+        {
+            foreach (int column in a.Local.ColumnsOf(row))
+            {
+                Visit(column);
+            }
+        }
+
+        Array.ForEach(World.Route<long>([.. foreign], a.Rows.OwnerOf), row => Visit((int)(row - a.Rows.First)));
+        return next;
+    }
+}
