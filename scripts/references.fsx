@@ -4,5 +4,6 @@
 #r "CSparse.dll"
 #r "MathNet.Numerics.dll"
 #r "Coarsen.Core.dll"
+#r "Coarsen.Mpi.dll"
 #r "Coarsen.Dsl.dll"
 #r "Coarsen.Studies.dll"

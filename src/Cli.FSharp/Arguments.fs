@@ -16,6 +16,7 @@ type SolveArgument =
     | [<Unique; EqualsAssignmentOrSpaced>] Out of FILE: string
     | Graph
     | Project
+    | Mpi
     | Json
 
     interface IArgParserTemplate with
@@ -30,6 +31,7 @@ type SolveArgument =
             | Out _ -> "write the solution: .mtx, .csv, .txt or .vtu, perhaps with .gz."
             | Graph -> "read a matrix as the adjacency of a graph, and solve with its Laplacian."
             | Project -> "in a singular system, remove the mean of b on each floating component."
+            | Mpi -> "spread the problem over the ranks of mpirun or srun. Only rank 0 prints."
             | Json -> "print the result as JSON."
 
 [<RequireQualifiedAccess>]

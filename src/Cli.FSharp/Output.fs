@@ -9,6 +9,7 @@ open System.Text.Json
 type Value =
     | Text of text: string
     | Count of count: int
+    | LongCount of count: int64
     | Number of number: float
     | Flag of flag: bool
     | Names of names: string list
@@ -39,6 +40,7 @@ let private printJson (fields: (string * Value) list) : unit =
         match value with
         | Value.Text text -> json.WriteStringValue text
         | Value.Count count -> json.WriteNumberValue count
+        | Value.LongCount count -> json.WriteNumberValue count
         | Value.Number number when Double.IsFinite number -> json.WriteNumberValue number
         | Value.Number _ -> json.WriteNullValue()
         | Value.Flag flag -> json.WriteBooleanValue flag
@@ -69,6 +71,7 @@ let private printLines (fields: (string * Value) list) : unit =
             match value with
             | Value.Text text -> text
             | Value.Count count -> string count
+            | Value.LongCount count -> string count
             | Value.Number number -> number.ToString "g9"
             | Value.Flag flag -> if flag then "yes" else "no"
             | Value.Names [] -> "(none)"

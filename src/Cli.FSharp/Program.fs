@@ -54,12 +54,23 @@ let private report (json: bool) (error: exn) : int =
 
 [<EntryPoint>]
 let main (words: string[]) : int =
+    let json, distributed = Array.contains "--json" words, Array.contains "--mpi" words
+
+    // Open MPI gives each rank a terminal, to which .NET would send control codes that end up in the launcher's output.
+    if distributed then
+        Environment.SetEnvironmentVariable("TERM", "dumb")
+
     try
         try
             Console.OutputEncoding <- UTF8Encoding false
-            Interruption.watch (dispatch words)
+
+            // The launcher ends the ranks on a signal, and the first rank that fails reports for all.
+            if distributed then
+                Mpi.Ranks.Together((fun () -> dispatch words CancellationToken.None), report json)
+            else
+                Interruption.watch (dispatch words)
         with error ->
-            report (Array.contains "--json" words) error
+            report json error
     with
     | :? IOException
     | :? UnauthorizedAccessException ->

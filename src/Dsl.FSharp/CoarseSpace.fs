@@ -3,19 +3,33 @@ namespace Coarsen
 open MathNet.Numerics.LinearAlgebra
 
 /// A coarse space for a problem.
-type CoarseSpace internal (text: string, problem: Problem, space: Lazy<Core.CoarseSpace>) =
+type CoarseSpace
+    internal (text: string, problem: Problem, space: Lazy<Core.CoarseSpace>, spread: Lazy<Mpi.DistributedSpace>) =
     inherit Stage(text)
+
+    /// A space that has no distributed form.
+    internal new(text: string, problem: Problem, space: Lazy<Core.CoarseSpace>) =
+        CoarseSpace(text, problem, space, lazy Stage.serialOnly $"The last stage of '{text}'")
 
     member internal _.Problem: Problem = problem
     member internal _.Built: Core.CoarseSpace = space.Value
+    member internal _.Spread: Mpi.DistributedSpace = spread.Value
 
 /// Aggregates. As they stand, they are the coarse space of their constants.
 [<Sealed>]
-type Aggregates internal (text: string, problem: Problem, aggregates: Lazy<Core.Aggregates>) =
+type Aggregates
+    internal
+    (text: string, problem: Problem, aggregates: Lazy<Core.Aggregates>, spread: Lazy<Mpi.DistributedAggregates>) =
     inherit
-        CoarseSpace(text, problem, Stage.once _.Notices (fun () -> Core.CoarseSpace.FromAggregates aggregates.Value))
+        CoarseSpace(
+            text,
+            problem,
+            Stage.once _.Notices (fun () -> Core.CoarseSpace.FromAggregates aggregates.Value),
+            Stage.together _.Notices (fun () -> Mpi.DistributedSpace.FromAggregates spread.Value)
+        )
 
     member internal _.Sets: Core.Aggregates = aggregates.Value
+    member internal _.SpreadSets: Mpi.DistributedAggregates = spread.Value
 
 /// What can be read from a coarse space.
 [<RequireQualifiedAccess>]
@@ -51,7 +65,8 @@ module CoarseSpaceStages =
         Aggregates(
             problem.Then $"aggregate {chi}",
             problem,
-            lazy Core.Aggregates.Within(problem.Plan.Blocks.Value, chi)
+            lazy Core.Aggregates.Within(problem.Plan.Blocks.Value, chi),
+            lazy Mpi.DistributedAggregates.Within(problem.Plan.Spread.Value, chi)
         )
 
     /// This many aggregates, which ignore the borders of subdomains.
@@ -61,7 +76,8 @@ module CoarseSpaceStages =
         Aggregates(
             problem.Then $"aggregateInto {count}",
             problem,
-            lazy Core.Aggregates.Into(Problem.system problem, count)
+            lazy Core.Aggregates.Into(Problem.system problem, count),
+            lazy Mpi.DistributedAggregates.Into(problem.Plan.Spread.Value, count)
         )
 
     /// Small aggregates along the couplings that reach θ times their rows' strongest, on every level of `multigrid`.
@@ -72,14 +88,21 @@ module CoarseSpaceStages =
         Aggregates(
             problem.Then $"aggregateByStrength {Text.number theta}",
             problem,
-            lazy Core.Aggregates.ByStrength(Problem.system problem, theta)
+            lazy Core.Aggregates.ByStrength(Problem.system problem, theta),
+            lazy Mpi.DistributedAggregates.ByStrength(problem.Plan.Spread.Value, theta)
         )
 
     /// The user's own aggregates: a number for each row, or for each element.
     let aggregateBy (parts: int[]) (problem: Problem) : Aggregates =
         let copy = Stage.copy "parts" parts
         let text = problem.Then("aggregateBy " + Text.data copy.Length "parts")
-        Aggregates(text, problem, lazy Core.Aggregates.FromParts(Problem.system problem, copy))
+
+        Aggregates(
+            text,
+            problem,
+            lazy Core.Aggregates.FromParts(Problem.system problem, copy),
+            lazy Mpi.DistributedAggregates.FromParts(problem.Plan.Spread.Value, copy)
+        )
 
     /// Linear elements on the grid of box subdomains, or else on the mesh before `refine`.
     let coarseGrid (problem: Problem) : CoarseSpace =
@@ -111,7 +134,8 @@ module CoarseSpaceStages =
         CoarseSpace(
             aggregates.Then $"{word} {Text.number theta}",
             aggregates.Problem,
-            Stage.once _.Notices (fun () -> Core.CoarseSpace.Spectral(aggregates.Sets, theta, settings))
+            Stage.once _.Notices (fun () -> Core.CoarseSpace.Spectral(aggregates.Sets, theta, settings)),
+            lazy Mpi.DistributedSpace.Spectral(aggregates.SpreadSets, theta, settings)
         )
 
     /// On each agglomerate, the local eigenvectors with λ ≤ θ·λmax in place of the constant.
@@ -120,13 +144,30 @@ module CoarseSpaceStages =
     /// Smooths the basis functions with a polynomial.
     let smooth (smoother: Smoother) (space: CoarseSpace) : CoarseSpace =
         let core = smoother.ToCore()
-        CoarseSpace(space.Then $"smooth {Text.argument smoother}", space.Problem, lazy space.Built.Smooth core)
+
+        CoarseSpace(
+            space.Then $"smooth {Text.argument smoother}",
+            space.Problem,
+            lazy space.Built.Smooth core,
+            lazy space.Spread.Smooth core
+        )
 
     /// Makes each smoothing step drop the entries below this fraction of their row's largest. The near-nullspace is kept.
     let dropTolerance (tolerance: float) (space: CoarseSpace) : CoarseSpace =
         let text = space.Then $"dropTolerance {Text.number tolerance}"
-        CoarseSpace(text, space.Problem, lazy space.Built.WithDropTolerance tolerance)
+
+        CoarseSpace(
+            text,
+            space.Problem,
+            lazy space.Built.WithDropTolerance tolerance,
+            lazy space.Spread.WithDropTolerance tolerance
+        )
 
     /// Makes `twoGrid` and `multigrid V` store and apply their levels in single precision. The iteration stays in double.
     let singlePrecision (space: CoarseSpace) : CoarseSpace =
-        CoarseSpace(space.Then "singlePrecision", space.Problem, lazy space.Built.InSinglePrecision())
+        CoarseSpace(
+            space.Then "singlePrecision",
+            space.Problem,
+            lazy space.Built.InSinglePrecision(),
+            lazy space.Spread.InSinglePrecision()
+        )

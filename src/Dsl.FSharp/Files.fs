@@ -11,7 +11,9 @@ module DataFiles =
 
     /// As `loadVector`; for a graph with ids, a row may give an id and a value, and vertices left out get 0.
     let loadVectorFor (problem: Problem) (path: string) : float[] =
-        Core.InputFile.ReadVector(path, Problem.system problem)
+        match Plan.systemWithIds problem.Plan with
+        | Some system -> Core.InputFile.ReadVector(path, system)
+        | None -> loadVector path
 
     /// The part of each row or element, for `subdomainsBy` or `aggregateBy`.
     let loadParts (path: string) : int[] = Core.InputFile.ReadPartition path
@@ -35,6 +37,10 @@ type Vtu =
 /// Files for other programs. A path that ends in .gz is gzipped, and a write that fails keeps an old file as it was.
 [<RequireQualifiedAccess>]
 module Save =
+    let internal isVtu (path: string) : bool =
+        [ ".vtu"; ".vtu.gz" ]
+        |> List.exists (fun suffix -> (Stage.notNull "path" path).EndsWith(suffix, StringComparison.OrdinalIgnoreCase))
+
     /// Any vector, as Matrix Market.
     let vector (path: string) (values: float[]) : unit =
         Core.OutputFile.WriteVector(path, ReadOnlySpan(Stage.notNull "values" values))
@@ -60,8 +66,24 @@ module Save =
         Core.OutputFile.WriteMatrix(path, space.Built.GetCoarseMatrix())
 
     /// A value to each input row, as the extension says: .mtx, .csv, .txt or, on a mesh, .vtu. A graph's ids are kept.
+    /// After `distribute` the ranks write one file together, except that rank 0 gathers for a .vtu file or for ids.
     let solution (path: string) (problem: Problem) (result: Solution) : unit =
-        Core.OutputFile.WriteSolution(path, Problem.system problem, ReadOnlySpan result.X)
+        let onFirst (part: Mpi.DistributedSolution) (write: float[] -> unit) =
+            Mpi.Ranks.Together(fun () ->
+                let values = part.Gather()
+
+                if Mpi.Ranks.Rank = 0 then
+                    write values)
+
+        match result.Part, Plan.systemWithIds problem.Plan with
+        | None, _ -> Core.OutputFile.WriteSolution(path, Problem.system problem, ReadOnlySpan result.X)
+        | Some part, _ when isVtu path ->
+            onFirst part (fun values ->
+                let mesh = Plan.meshOf "A .vtu file" problem.Plan.Statement.Input.Value
+                Core.OutputFile.WriteVtu(path, mesh, readOnlyDict [ "solution", values ], readOnlyDict []))
+        | Some part, Some system ->
+            onFirst part (fun values -> Core.OutputFile.WriteSolution(path, system, ReadOnlySpan values))
+        | Some part, None -> part.Write path
 
     /// The mesh for ParaView, with its coefficient, its regions and these fields.
     let vtu (path: string) (fields: Vtu list) (problem: Problem) : unit =

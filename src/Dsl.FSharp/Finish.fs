@@ -51,7 +51,9 @@ type SolveOptions =
 module Finish =
     /// Preconditioned conjugate gradients with these options.
     let pcgWith (options: SolveOptions) (preconditioner: Preconditioner) : Solution =
-        Results.solution (preconditioner.Built.Solve(preconditioner.Rhs, options.ToCore()))
+        match preconditioner.Spread with
+        | Some spread -> Results.part (spread.Solve(preconditioner.Rhs, options.ToCore()))
+        | None -> Results.solution (preconditioner.Built.Solve(preconditioner.Rhs, options.ToCore()))
 
     /// Preconditioned conjugate gradients, to a true relative residual of 1e-8.
     let pcg (preconditioner: Preconditioner) : Solution =
@@ -63,7 +65,10 @@ module Finish =
         (rightHandSides: float[] seq)
         (preconditioner: Preconditioner)
         : Solution[] =
-        Array.map Results.solution (preconditioner.Built.SolveMany(rightHandSides, options.ToCore()))
+        match preconditioner.Spread with
+        | Some spread ->
+            [| for b in rightHandSides -> Results.part (spread.Solve(Stage.notNull "b" b, options.ToCore())) |]
+        | None -> Array.map Results.solution (preconditioner.Built.SolveMany(rightHandSides, options.ToCore()))
 
     /// Solves for several right-hand sides, carrying up to eight through each pass over the matrices.
     let pcgMany (rightHandSides: float[] seq) (preconditioner: Preconditioner) : Solution[] =
@@ -71,22 +76,37 @@ module Finish =
 
     /// The stationary iteration with these options.
     let iterateWith (options: SolveOptions) (preconditioner: Preconditioner) : Solution =
-        Results.solution (preconditioner.Built.Iterate(preconditioner.Rhs, options.ToCore()))
+        match preconditioner.Spread with
+        | Some spread -> Results.part (spread.Iterate(preconditioner.Rhs, options.ToCore()))
+        | None -> Results.solution (preconditioner.Built.Iterate(preconditioner.Rhs, options.ToCore()))
 
     /// The stationary iteration x += B⁻¹(b − Ax), which converges if the convergence factor is below 1.
     let iterate (preconditioner: Preconditioner) : Solution =
         iterateWith SolveOptions.Default preconditioner
 
     /// κ(B⁻¹A).
-    let conditionNumber (preconditioner: Preconditioner) : float = preconditioner.Built.ConditionNumber()
+    let conditionNumber (preconditioner: Preconditioner) : float =
+        match preconditioner.Spread with
+        | Some spread -> spread.ConditionNumber()
+        | None -> preconditioner.Built.ConditionNumber()
 
     /// ‖I − B⁻¹A‖ in the energy norm.
     let convergenceFactor (preconditioner: Preconditioner) : float =
-        preconditioner.Built.ConvergenceFactor()
+        match preconditioner.Spread with
+        | Some spread -> spread.ConvergenceFactor()
+        | None -> preconditioner.Built.ConvergenceFactor()
 
     /// The sizes of the levels, and what else is known of the method.
     let describe (preconditioner: Preconditioner) : Description =
-        Results.description (string preconditioner) (preconditioner.Built.Describe())
+        match preconditioner.Spread with
+        | Some spread -> Results.spreadDescription (string preconditioner) spread
+        | None -> Results.description (string preconditioner) (preconditioner.Built.Describe())
+
+    /// The solution with its whole X on every rank. Without `distribute` it is whole already.
+    let gather (solution: Solution) : Solution =
+        match solution.Part with
+        | Some part -> { solution with X = part.Gather() }
+        | None -> solution
 
     /// Runs the work on this many threads. The results are the same on any number.
     let withThreads (count: int) (work: unit -> 'T) : 'T =

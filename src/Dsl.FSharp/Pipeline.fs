@@ -75,7 +75,7 @@ let parseWhole (text: string) : Preconditioner =
 
 /// Every stage of a pipeline for a file, from the problem to the preconditioner.
 /// The file takes the place of the path in a leading `load` or `loadGraph`.
-let internal stagesFor (path: string) (asGraph: bool) (text: string) : Stage list =
+let internal stagesAfter (start: Problem -> Problem) (path: string) (asGraph: bool) (text: string) : Stage list =
     interpret text (fun terms ->
         let graph, rest =
             match terms.Head.Shape with
@@ -83,5 +83,7 @@ let internal stagesFor (path: string) (asGraph: bool) (text: string) : Stage lis
             | Shape.Call("loadGraph", [ { Shape = Shape.Quoted _ } ]) -> true, terms.Tail
             | _ -> asGraph, terms
 
-        let problem = if graph then loadGraph path else load path
+        let problem = start (if graph then loadGraph path else load path)
         follow text rest problem |> snd |> List.scan (|>) (problem :> Stage))
+
+let internal stagesFor: string -> bool -> string -> Stage list = stagesAfter id

@@ -4,17 +4,33 @@ open MathNet.Numerics.LinearAlgebra.Solvers
 
 /// A preconditioner for a problem. Several solves may use one at once.
 [<Sealed>]
-type Preconditioner internal (text: string, problem: Problem, rhs: float[] option, built: Lazy<Core.Preconditioner>) =
+type Preconditioner
+    internal
+    (
+        text: string,
+        problem: Problem,
+        rhs: float[] option,
+        built: Lazy<Core.Preconditioner>,
+        spread: Lazy<Mpi.DistributedPreconditioner>
+    ) =
     inherit Stage(text)
+
+    /// A preconditioner that has no distributed form.
+    internal new(text: string, problem: Problem, rhs: float[] option, built: Lazy<Core.Preconditioner>) =
+        Preconditioner(text, problem, rhs, built, lazy Stage.serialOnly $"The last stage of '{text}'")
 
     member internal _.Problem: Problem = problem
     member internal _.Rhs: float[] | null = Option.toObj rhs
     member internal _.Work: Lazy<Core.Preconditioner> = built
     member internal _.Built: Core.Preconditioner = built.Value
 
+    /// What runs in place of Built after `distribute`.
+    member internal _.Spread: Mpi.DistributedPreconditioner option =
+        if problem.IsDistributed then Some spread.Value else None
+
     interface ITakesRhs<Preconditioner> with
         member this.WithRhs(b: float[]) : Preconditioner =
-            Preconditioner(this.Then("rhs " + Text.data b.Length "values"), problem, Some b, built)
+            Preconditioner(this.Then("rhs " + Text.data b.Length "values"), problem, Some b, built, spread)
 
 /// A preconditioner for other solvers.
 [<RequireQualifiedAccess>]
@@ -40,22 +56,30 @@ module PreconditionerStages =
         (word: string)
         (problem: Problem)
         (build: unit -> Core.Preconditioner)
+        (spread: unit -> Mpi.DistributedPreconditioner)
         : Preconditioner =
-        Preconditioner(before.Then word, problem, problem.Plan.Rhs, lazy build ())
+        Preconditioner(before.Then word, problem, problem.Plan.Rhs, lazy build (), lazy Mpi.Ranks.Together spread)
 
     /// The coarse space comes first, since a fault in it is found sooner than the subdomains are factored.
     let private twoLevel
         (word: string)
         (combine: Core.SchwarzSolver -> Core.CoarseSpace -> Core.Preconditioner)
+        (combineSpread: Mpi.DistributedSchwarz -> Mpi.DistributedSpace -> Mpi.DistributedPreconditioner)
         (space: CoarseSpace)
         : Preconditioner =
-        create space word space.Problem (fun () ->
+        let build () =
             let coarse = space.Built
-            combine space.Problem.Plan.Schwarz.Value coarse)
+            combine space.Problem.Plan.Schwarz.Value coarse
+
+        create space word space.Problem build (fun () ->
+            let coarse = space.Spread
+            combineSpread space.Problem.Plan.SpreadSchwarz.Value coarse)
 
     let private twoGridAs (word: string) (relaxation: Relaxation) (space: CoarseSpace) : Preconditioner =
         let core = relaxation.ToCore Scaling.WeightedL1
-        create space word space.Problem (fun () -> Core.Multigrid.TwoGrid(space.Built, core))
+
+        create space word space.Problem (fun () -> Core.Multigrid.TwoGrid(space.Built, core)) (fun () ->
+            Mpi.DistributedMultigrid.TwoGrid(space.Spread, core))
 
     let private multigridAs
         (word: string)
@@ -64,23 +88,34 @@ module PreconditionerStages =
         (space: CoarseSpace)
         : Preconditioner =
         let recursion, core = cycle.ToCore(), relaxation.ToCore Scaling.WeightedL1
-        create space word space.Problem (fun () -> Core.Multigrid.Create(space.Built, recursion, core))
+
+        create space word space.Problem (fun () -> Core.Multigrid.Create(space.Built, recursion, core)) (fun () ->
+            Mpi.DistributedMultigrid.Create(space.Spread, recursion, core))
 
     /// One-level additive Schwarz: the sum of the subdomains' solves.
     let oneLevel (problem: Problem) : Preconditioner =
-        create problem "oneLevel" problem (fun () -> problem.Plan.Schwarz.Value.OneLevel())
+        create problem "oneLevel" problem (fun () -> problem.Plan.Schwarz.Value.OneLevel()) (fun () ->
+            problem.Plan.SpreadSchwarz.Value.OneLevel())
 
     /// The subdomains' solves plus the coarse correction.
     let additive (space: CoarseSpace) : Preconditioner =
-        twoLevel "additive" (fun local coarse -> local.Additive coarse) space
+        twoLevel
+            "additive"
+            (fun local coarse -> local.Additive coarse)
+            (fun local coarse -> local.Additive coarse)
+            space
 
     /// The coarse correction, the subdomains' solves, and the coarse correction again.
     let hybrid (space: CoarseSpace) : Preconditioner =
-        twoLevel "hybrid" (fun local coarse -> local.Hybrid coarse) space
+        twoLevel "hybrid" (fun local coarse -> local.Hybrid coarse) (fun local coarse -> local.Hybrid coarse) space
 
     /// The subdomains' solves, damped, before and after the coarse correction.
     let multiplicative (space: CoarseSpace) : Preconditioner =
-        twoLevel "multiplicative" (fun local coarse -> local.Multiplicative coarse) space
+        twoLevel
+            "multiplicative"
+            (fun local coarse -> local.Multiplicative coarse)
+            (fun local coarse -> local.Multiplicative coarse)
+            space
 
     /// The Chebyshev-like relaxation of degree 3ν_r + 1 before and after an exact coarse correction.
     let twoGrid (degree: int) (space: CoarseSpace) : Preconditioner =
@@ -100,7 +135,8 @@ module PreconditionerStages =
 
     /// The fastest robust default, with no parameters. `describe` shows the stages that it chose.
     let auto (problem: Problem) : Preconditioner =
-        create problem "auto" problem (fun () -> Core.Auto.Create(Problem.system problem))
+        create problem "auto" problem (fun () -> Core.Auto.Create(Problem.system problem)) (fun () ->
+            Mpi.DistributedMultigrid.Auto problem.Plan.Spread.Value)
 
     /// The preconditioner for a problem with the same unknowns and pattern but other values, at a fraction of a setup's
     /// cost: its subdomains, aggregates and prolongators are kept.

@@ -3,35 +3,16 @@ namespace Coarsen
 open System
 open MathNet.Numerics.LinearAlgebra
 
-[<RequireQualifiedAccess; NoComparison; NoEquality>]
-type internal Input =
-    | Mesh of mesh: Core.Mesh
-    | Matrix of matrix: Core.CsrMatrix
-    | Graph of graph: Core.Graph
-    | Elements of rows: int * elements: Core.ElementMatrix[]
-
-/// What decides the matrix and the default right-hand side.
-[<NoComparison; NoEquality>]
-type internal Statement =
-    {
-        Input: Lazy<Input>
-        /// The full path of the file that the input is read from.
-        File: string option
-        Coefficient: Core.Coefficient option
-        Source: (Point -> float) option
-        Dirichlet: Core.BoundaryCondition list
-        Neumann: Core.BoundaryCondition list
-        FixedRows: int[]
-        BlockSize: int
-        NearNullspace: float[][]
-    }
-
 /// What decides the subdomains and their solves.
 [<NoComparison; NoEquality>]
 type internal Decomposition =
-    { Cut: Core.LinearSystem -> Core.Subdomains
-      Overlap: int
-      Local: Core.LocalSolver }
+    {
+        Cut: Core.LinearSystem -> Core.Subdomains
+        /// The number of subdomains: 0 where none was given, and None for the user's own.
+        Count: int option
+        Overlap: int
+        Local: Core.LocalSolver
+    }
 
 /// A problem's settings, each with the work that depends on it. A later stage keeps the work that it does not affect.
 [<NoComparison; NoEquality>]
@@ -41,6 +22,8 @@ type internal Plan =
       Decomposition: Decomposition
       Blocks: Lazy<Core.Subdomains>
       Schwarz: Lazy<Core.SchwarzSolver>
+      Spread: Lazy<Mpi.DistributedSystem>
+      SpreadSchwarz: Lazy<Mpi.DistributedSchwarz>
       Rhs: float[] option }
 
 module internal Plan =
@@ -51,65 +34,80 @@ module internal Plan =
             Stage.fail
                 $"'{stage}' needs a mesh, and this problem is a matrix, a graph or element matrices. Use 'rhs' and 'fixVertices' there."
 
-    let private assemble (statement: Statement) : Core.LinearSystem =
-        let options =
-            Core.SystemOptions(
-                FixedRows = statement.FixedRows,
-                BlockSize = statement.BlockSize,
-                NearNullspace = statement.NearNullspace,
-                CountRowsFromOne = statement.File.IsSome
-            )
-
-        match statement.Input.Value with
-        | Input.Matrix matrix -> Core.LinearSystem.FromMatrix(matrix, options)
-        | Input.Graph graph -> Core.LinearSystem.FromGraph(graph, options)
-        | Input.Elements(rows, elements) -> Core.LinearSystem.FromElements(rows, elements, options)
-        | Input.Mesh mesh ->
-            let equation =
-                Core.Diffusion(
-                    Coefficient = defaultArg statement.Coefficient (Core.Coefficient.Constant 1.0),
-                    Source = (statement.Source |> Option.map (fun f -> Func<_, _> f) |> Option.toObj),
-                    Dirichlet = statement.Dirichlet,
-                    Neumann = statement.Neumann
-                )
-
-            Core.LinearSystem.FromMesh(mesh, equation, options)
-
     let private factor (decomposition: Decomposition) (blocks: Lazy<Core.Subdomains>) : Lazy<Core.SchwarzSolver> =
         lazy Core.SchwarzSolver(blocks.Value.WithOverlap decomposition.Overlap, decomposition.Local)
 
     let private cut (decomposition: Decomposition) (system: Lazy<Core.LinearSystem>) : Lazy<Core.Subdomains> =
         Stage.once (fun (blocks: Core.Subdomains) -> blocks.Notices) (fun () -> decomposition.Cut system.Value)
 
+    let private spread (statement: Statement) (decomposition: Decomposition) : Lazy<Mpi.DistributedSystem> =
+        Stage.together (fun (system: Mpi.DistributedSystem) -> system.Notices) (fun () ->
+            match decomposition.Count with
+            | Some count when count < 0 -> Stage.fail "The number of subdomains must be at least 1."
+            | Some count -> Statement.spread statement count
+            | None -> Stage.serialOnly "'subdomainsBy'")
+
+    let private factorSpread
+        (decomposition: Decomposition)
+        (system: Lazy<Mpi.DistributedSystem>)
+        : Lazy<Mpi.DistributedSchwarz> =
+        lazy Mpi.DistributedSchwarz(system.Value, decomposition.Overlap, decomposition.Local)
+
     let create (statement: Statement) (decomposition: Decomposition) (rhs: float[] option) : Plan =
         let system =
-            Stage.once (fun (system: Core.LinearSystem) -> system.Notices) (fun () -> assemble statement)
+            Stage.once (fun (system: Core.LinearSystem) -> system.Notices) (fun () ->
+                if statement.IsDistributed then
+                    Stage.serialOnly "What was asked for"
+                else
+                    Statement.assemble statement)
 
-        let blocks = cut decomposition system
+        let blocks, parts = cut decomposition system, spread statement decomposition
 
         { Statement = statement
           System = system
           Decomposition = decomposition
           Blocks = blocks
           Schwarz = factor decomposition blocks
+          Spread = parts
+          SpreadSchwarz = factorSpread decomposition parts
           Rhs = rhs }
 
     let withSolves (decomposition: Decomposition) (plan: Plan) : Plan =
         { plan with
             Decomposition = decomposition
-            Schwarz = factor decomposition plan.Blocks }
+            Schwarz = factor decomposition plan.Blocks
+            SpreadSchwarz = factorSpread decomposition plan.Spread }
 
-    let withCut (split: Core.LinearSystem -> Core.Subdomains) (plan: Plan) : Plan =
-        let decomposition = { plan.Decomposition with Cut = split }
+    let withCut (count: int option) (split: Core.LinearSystem -> Core.Subdomains) (plan: Plan) : Plan =
+        let decomposition =
+            { plan.Decomposition with
+                Cut = split
+                Count = count }
 
         withSolves
             decomposition
             { plan with
-                Blocks = cut decomposition plan.System }
+                Blocks = cut decomposition plan.System
+                Spread = spread plan.Statement decomposition }
 
-    let ofInput (file: string option) (input: Lazy<Input>) : Plan =
+    /// The whole system, for the ids of its vertices. A distributed problem has one only if it is a graph with ids.
+    let systemWithIds (plan: Plan) : Core.LinearSystem option =
+        let statement = plan.Statement
+
+        if not statement.IsDistributed then
+            Some plan.System.Value
+        elif not (Statement.isHeldWhole statement) then
+            None
+        else
+            match statement.Input.Value with
+            | Input.Graph graph when not (isNull graph.Ids) -> Some(Statement.assemble statement)
+            | _ -> None
+
+    let ofInput (origin: Origin) (file: string option) (input: Lazy<Input>) : Plan =
         let statement =
             { Input = input
+              Origin = origin
+              IsDistributed = origin.IsLocalRows
               File = file
               Coefficient = None
               Source = None
@@ -121,6 +119,7 @@ module internal Plan =
 
         let whole =
             { Cut = fun system -> Core.Subdomains.Create(system, 1)
+              Count = Some 0
               Overlap = 0
               Local = Core.LocalSolver.Exact }
 
@@ -132,6 +131,7 @@ type Problem internal (text: string, plan: Plan) =
     inherit Stage(text)
 
     member internal _.Plan: Plan = plan
+    member internal _.IsDistributed: bool = plan.Statement.IsDistributed
 
     interface ITakesRhs<Problem> with
         member this.WithRhs(b: float[]) : Problem =
@@ -141,7 +141,7 @@ type Problem internal (text: string, plan: Plan) =
 [<RequireQualifiedAccess>]
 module Problem =
     let private ofData (text: string) (input: Input) : Problem =
-        Problem($"Problem.{text}", Plan.ofInput None (lazy input))
+        Problem($"Problem.{text}", Plan.ofInput Origin.Whole None (lazy input))
 
     /// An n × n matrix from (row, column, value) entries of both triangles, in any order. Repeated entries add up.
     let ofTriplets (n: int) (entries: (int * int * float) seq) : Problem =
@@ -159,6 +159,13 @@ module Problem =
         Core.CsrMatrix.FromCsr(n, ReadOnlySpan rowStarts, ReadOnlySpan columns, ReadOnlySpan values)
         |> Input.Matrix
         |> ofData ("ofCsr " + Text.data n "rows")
+
+    /// This rank's rows of a distributed matrix, in CSR form with global columns. They follow those of the rank before.
+    let ofLocalRows (rowStarts: int[]) (columns: int64[]) (values: float[]) : Problem =
+        let origin =
+            Origin.LocalRows(Stage.copy "rowStarts" rowStarts, Stage.copy "columns" columns, Stage.copy "values" values)
+
+        Problem("Problem.ofLocalRows <rows>", Plan.ofInput origin None (lazy Stage.serialOnly "A mesh's stage"))
 
     /// A dense or sparse Math.NET matrix.
     let ofMatrix (matrix: Matrix<float>) : Problem =

@@ -4,18 +4,18 @@ module Coarsen.ProblemStages
 
 open System.IO
 
-let private ofMesh (text: string) (create: unit -> Core.Mesh) : Problem =
-    Problem(text, Plan.ofInput None (lazy Input.Mesh(create ())))
+let private ofMesh (text: string) (cells: int[]) (sizes: float[]) (create: unit -> Core.Mesh) : Problem =
+    Problem(text, Plan.ofInput (Origin.Grid(cells, sizes)) None (lazy Input.Mesh(create ())))
 
 /// The path is resolved now, so that a later change of the working folder does not change the problem.
-let private ofFile (word: string) (path: string) (read: string -> Input) : Problem =
+let private ofFile (word: string) (path: string) (origin: string -> Origin) (read: string -> Input) : Problem =
     let full =
         try
             Path.GetFullPath(Stage.notNull "path" path)
         with :? System.ArgumentException ->
             Stage.fail $"{Text.quoted path} is not the path of a file."
 
-    Problem($"{word} {Text.quoted path}", Plan.ofInput (Some full) (lazy read full))
+    Problem($"{word} {Text.quoted path}", Plan.ofInput (origin full) (Some full) (lazy read full))
 
 let private restate (text: string) (change: Statement -> Statement) (problem: Problem) : Problem =
     let plan = problem.Plan
@@ -26,24 +26,32 @@ let private onMesh (word: string) (arguments: string) (change: Statement -> Stat
     restate $"{word} {arguments}" (fun statement ->
         change
             { statement with
-                Input = lazy Input.Mesh(Plan.meshOf word statement.Input.Value) })
+                Input = lazy Input.Mesh(Plan.meshOf word statement.Input.Value)
+                Origin =
+                    match statement.Origin with
+                    | Origin.Sliceable _
+                    | Origin.LocalRows _ -> Origin.Whole
+                    | other -> other })
 
 /// The unit square as n × n squares, each cut by the same diagonal.
 let unitSquare (n: int) : Problem =
-    ofMesh $"unitSquare {Text.integer n}" (fun () -> Core.Mesh.UnitSquare n)
+    ofMesh $"unitSquare {Text.integer n}" [| n; n |] [| 1.0; 1.0 |] (fun () -> Core.Mesh.UnitSquare n)
 
 /// The unit cube as n³ cubes of six tetrahedra.
 let unitCube (n: int) : Problem =
-    ofMesh $"unitCube {Text.integer n}" (fun () -> Core.Mesh.UnitCube n)
+    ofMesh $"unitCube {Text.integer n}" [| n; n; n |] [| 1.0; 1.0; 1.0 |] (fun () -> Core.Mesh.UnitCube n)
 
 /// The rectangle of this (width, height), with this many (cells across, cells up).
 let rectangle (width: float, height: float) (across: int, up: int) : Problem =
-    ofMesh $"rectangle ({Text.number width}, {Text.number height}) ({across}, {up})" (fun () ->
-        Core.Mesh.Rectangle(width, height, across, up))
+    ofMesh
+        $"rectangle ({Text.number width}, {Text.number height}) ({across}, {up})"
+        [| across; up |]
+        [| width; height |]
+        (fun () -> Core.Mesh.Rectangle(width, height, across, up))
 
 /// The mesh, matrix or graph in a file, told by its content.
 let load (path: string) : Problem =
-    ofFile "load" path (fun full ->
+    ofFile "load" path Origin.Sliceable (fun full ->
         let file = Core.InputFile.Read full
 
         match file.Mesh, file.Matrix with
@@ -53,14 +61,19 @@ let load (path: string) : Problem =
 
 /// The Laplacian of the graph in a file. A matrix file is read as adjacency.
 let loadGraph (path: string) : Problem =
-    ofFile "loadGraph" path (Core.InputFile.ReadGraph >> Input.Graph)
+    ofFile "loadGraph" path (fun _ -> Origin.Whole) (Core.InputFile.ReadGraph >> Input.Graph)
 
 /// Halves every edge of the mesh, this many times.
 let refine (times: int) (problem: Problem) : Problem =
     problem
     |> restate $"refine {Text.integer times}" (fun statement ->
         { statement with
-            Input = lazy Input.Mesh((Plan.meshOf "refine" statement.Input.Value).Refine times) })
+            Input = lazy Input.Mesh((Plan.meshOf "refine" statement.Input.Value).Refine times)
+            Origin =
+                match statement.Origin with
+                | Origin.Refined(coarse, before) when times >= 0 && before >= 0 ->
+                    Origin.Refined(coarse, before + times)
+                | _ -> Origin.Refined(lazy Input.Mesh(Plan.meshOf "refine" statement.Input.Value), times) })
 
 /// The function with this value everywhere. Unlike a lambda, it prints.
 let constant (value: float) : Point -> float =
@@ -115,11 +128,15 @@ let nearNullspace (vectors: float[] seq) (problem: Problem) : Problem =
 let blockSize (size: int) (problem: Problem) : Problem =
     restate $"blockSize {Text.integer size}" (fun statement -> { statement with BlockSize = size }) problem
 
+/// Spreads the problem over the ranks of an MPI run. The later stages keep their names, and every rank runs them.
+let distribute (problem: Problem) : Problem =
+    restate "distribute" (fun statement -> { statement with IsDistributed = true }) problem
+
 /// Cuts the unknowns into m subdomains: boxes where a structured mesh allows, otherwise the partitioner's parts.
 let subdomains (m: int) (problem: Problem) : Problem =
     Problem(
         problem.Then $"subdomains {Text.integer m}",
-        Plan.withCut (fun system -> Core.Subdomains.Create(system, m)) problem.Plan
+        Plan.withCut (Some(if m < 1 then -1 else m)) (fun system -> Core.Subdomains.Create(system, m)) problem.Plan
     )
 
 /// The user's own subdomains: a number for each row, or for each element.
@@ -127,7 +144,7 @@ let subdomainsBy (parts: int[]) (problem: Problem) : Problem =
     let copy = Stage.copy "parts" parts
 
     let plan =
-        Plan.withCut (fun system -> Core.Subdomains.FromParts(system, copy)) problem.Plan
+        Plan.withCut None (fun system -> Core.Subdomains.FromParts(system, copy)) problem.Plan
 
     Problem(problem.Then("subdomainsBy " + Text.data copy.Length "parts"), plan)
 

@@ -21,7 +21,8 @@ type Solution =
     {
         /// Converged, or why not.
         Status: Status
-        /// One value to an input row or node, in the input's order, the fixed ones included.
+        /// One value to an input row or node, in the input's order, the fixed ones included. Empty after `distribute`,
+        /// until `gather`.
         X: float[]
         /// The number of iterations.
         Iterations: int
@@ -35,6 +36,8 @@ type Solution =
         SetupTime: TimeSpan
         /// The time of the iteration.
         SolveTime: TimeSpan
+        /// After `distribute`: this rank's Rows, and their Values.
+        Part: Mpi.DistributedSolution option
         /// The figures in one line.
         Summary: string
     }
@@ -89,16 +92,46 @@ module internal Results =
           Energy = result.Energy
           SetupTime = result.SetupTime
           SolveTime = result.SolveTime
+          Part = None
           Summary = string result }
 
-    let description (text: string) (result: Core.Description) : Description =
+    let part (result: Mpi.DistributedSolution) : Solution =
+        { solution result.Figures with
+            Part = Some result }
+
+    let private spelledOut (text: string) (chosen: string | null) : string =
         let word = "|> auto"
 
-        let pipeline =
-            match result.ChosenStages, text.LastIndexOf(word, StringComparison.Ordinal) with
-            | null, _
-            | _, -1 -> text
-            | stages, place -> text.Remove(place, word.Length).Insert(place, $"|> {stages}")
+        match chosen, text.LastIndexOf(word, StringComparison.Ordinal) with
+        | null, _
+        | _, -1 -> text
+        | stages, place -> text.Remove(place, word.Length).Insert(place, $"|> {stages}")
+
+    /// The counts stop at the largest int; the summary has them in full.
+    let spreadDescription (text: string) (result: Mpi.DistributedPreconditioner) : Description =
+        let count (value: int64) = Int32.CreateSaturating value
+        let pipeline = spelledOut text result.ChosenStages
+
+        let levels =
+            [ for level in result.Levels -> Core.LevelSize(count level.Unknowns, count level.NonZeros) ]
+
+        let coarse = defaultArg (List.tryItem 1 levels) (Core.LevelSize(0, 0))
+
+        { Unknowns = levels.Head.Unknowns
+          CoarseSize = coarse.Unknowns
+          CoarseNonZeros = coarse.NonZeros
+          OperatorComplexity = result.OperatorComplexity
+          Levels = levels
+          Subdomains = count result.Subdomains
+          Geometry = None
+          SmallestRejectedEigenvalue = None
+          WeakestAgglomerate = None
+          Notices = List.ofSeq result.System.Notices
+          Pipeline = pipeline
+          Summary = $"{pipeline}\n  {result}" }
+
+    let description (text: string) (result: Core.Description) : Description =
+        let pipeline = spelledOut text result.ChosenStages
 
         { Unknowns = result.Unknowns
           CoarseSize = result.CoarseSize

@@ -37,3 +37,10 @@ module internal Stage =
                  System.Console.Error.WriteLine $"Coarsen: {notice}"
 
              result)
+
+    /// Work that all ranks do once, together. An error on one ends them all, and rank 0 prints the notices.
+    let together (notices: 'T -> string seq) (work: unit -> 'T) : Lazy<'T> =
+        once (fun result -> if Mpi.Ranks.Rank = 0 then notices result else []) (fun () -> Mpi.Ranks.Together work)
+
+    let serialOnly (what: string) : 'T =
+        fail $"{what} is not available after 'distribute', as it needs the whole problem in one process."

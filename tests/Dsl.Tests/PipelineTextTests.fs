@@ -31,6 +31,7 @@ let private samples: Preconditioner list =
       for solver in [ LocalSolver.Exact; LocalSolver.IncompleteCholesky; LocalSolver.Polynomial 2 ] do
           oneLevel (square |> subdomains 4 |> overlap 1 |> localSolver solver)
       additive (coarseGrid square)
+      auto (distribute square)
       hybrid (aggregateInto 5 square |> spectral 0.003)
       multiplicative (spectralWith [ Spectral.DiagonalScaling; Spectral.Exactly 2; Spectral.AtMost 3 ] 0.1 space)
       for smoother in

@@ -1,0 +1,89 @@
+namespace Coarsen
+
+open System
+
+[<RequireQualifiedAccess; NoComparison; NoEquality>]
+type internal Input =
+    | Mesh of mesh: Core.Mesh
+    | Matrix of matrix: Core.CsrMatrix
+    | Graph of graph: Core.Graph
+    | Elements of rows: int * elements: Core.ElementMatrix[]
+
+/// How a rank comes by its part of an input.
+[<RequireQualifiedAccess; NoComparison; NoEquality>]
+type internal Origin =
+    | Grid of cells: int[] * sizes: float[]
+    /// A file that is read in slices if it holds a matrix of a kind that allows it.
+    | Sliceable of path: string
+    | Refined of coarse: Lazy<Input> * times: int
+    | LocalRows of starts: int[] * columns: int64[] * values: float[]
+    | Whole
+
+/// What decides the matrix and the default right-hand side.
+[<NoComparison; NoEquality>]
+type internal Statement =
+    {
+        Input: Lazy<Input>
+        Origin: Origin
+        IsDistributed: bool
+        /// The full path of the file that the input is read from.
+        File: string option
+        Coefficient: Core.Coefficient option
+        Source: (Point -> float) option
+        Dirichlet: Core.BoundaryCondition list
+        Neumann: Core.BoundaryCondition list
+        FixedRows: int[]
+        BlockSize: int
+        NearNullspace: float[][]
+    }
+
+module internal Statement =
+    let private optionsOf (statement: Statement) : Core.SystemOptions =
+        Core.SystemOptions(
+            FixedRows = statement.FixedRows,
+            BlockSize = statement.BlockSize,
+            NearNullspace = statement.NearNullspace,
+            CountRowsFromOne = statement.File.IsSome
+        )
+
+    let private equationOf (statement: Statement) : Core.Diffusion =
+        Core.Diffusion(
+            Coefficient = defaultArg statement.Coefficient (Core.Coefficient.Constant 1.0),
+            Source = (statement.Source |> Option.map (fun f -> Func<_, _> f) |> Option.toObj),
+            Dirichlet = statement.Dirichlet,
+            Neumann = statement.Neumann
+        )
+
+    let assemble (statement: Statement) : Core.LinearSystem =
+        let options = optionsOf statement
+
+        match statement.Input.Value with
+        | Input.Matrix matrix -> Core.LinearSystem.FromMatrix(matrix, options)
+        | Input.Graph graph -> Core.LinearSystem.FromGraph(graph, options)
+        | Input.Elements(rows, elements) -> Core.LinearSystem.FromElements(rows, elements, options)
+        | Input.Mesh mesh -> Core.LinearSystem.FromMesh(mesh, equationOf statement, options)
+
+    /// Whether every rank holds the input as it was given, which only then may be looked at.
+    let isHeldWhole (statement: Statement) : bool =
+        match statement.Origin with
+        | Origin.Sliceable path -> not (Mpi.DistributedSystem.ReadsInSlices path)
+        | Origin.Whole -> true
+        | _ -> false
+
+    /// This rank's part of the system, with no subdomain divided between ranks.
+    let spread (statement: Statement) (subdomains: int) : Mpi.DistributedSystem =
+        let options, equation = optionsOf statement, equationOf statement
+
+        let ofInput (input: Lazy<Input>) (times: int) =
+            match input.Value with
+            | Input.Mesh mesh -> Mpi.DistributedSystem.FromMesh(mesh, times, equation, options, subdomains)
+            | _ -> Mpi.DistributedSystem.FromWhole(assemble statement, subdomains)
+
+        match statement.Origin with
+        | Origin.Grid(cells, sizes) -> Mpi.DistributedSystem.FromGrid(cells, sizes, equation, options, subdomains)
+        | Origin.Sliceable path when not (isHeldWhole statement) ->
+            Mpi.DistributedSystem.FromFile(path, options, subdomains)
+        | Origin.Refined(coarse, times) -> ofInput coarse times
+        | Origin.LocalRows(starts, columns, values) ->
+            Mpi.DistributedSystem.FromLocalRows(starts, columns, values, options, subdomains)
+        | _ -> ofInput statement.Input 0
