@@ -5,6 +5,7 @@ var benchmarks = new SortedDictionary<string, Action<string[]>>
 {
     ["contrast"] = ContrastBenchmark.Run,
     ["kernels"] = KernelBenchmark.Run,
+    ["mpi"] = MpiBenchmark.Run,
     ["partition"] = PartitionBenchmark.Run,
     ["read"] = ReadBenchmark.Run,
     ["schwarz"] = SchwarzBenchmark.Run,

@@ -1,0 +1,86 @@
+using System.Globalization;
+using System.Text.Json;
+using Coarsen.Mpi;
+
+namespace Coarsen.Benchmarks;
+
+/// <summary>Distributed auto beside one process and beside PETSc, and its traffic beside the cost model of docs/mpi.md.</summary>
+/// <remarks>The arguments choose among the parts time, petsc, memory and scaling.</remarks>
+internal static class MpiBenchmark
+{
+    private static readonly int[] Cube = [101, 101, 101];
+
+    public static void Run(string[] arguments)
+    {
+        if (arguments is [("ranks" or "process") and string kind, .. string[] numbers])
+        {
+            int[] values = Array.ConvertAll(numbers, number => int.Parse(number, CultureInfo.InvariantCulture));
+            MpiRank.Run(kind == "ranks", values[0], values[1..]);
+            return;
+        }
+
+        foreach ((string name, Action part) in new (string, Action)[] { ("time", Time), ("petsc", Petsc), ("memory", Memory), ("scaling", Scaling) })
+        {
+            if (arguments.Length == 0 || arguments.Contains(name))
+            {
+                part();
+            }
+        }
+    }
+
+    private static void Time()
+    {
+        MpiRank one = Measure(null, 1, 2, 6, Cube);
+        Harness.Header("unitCube 101", "assembly, s", "setup and solve, s", "iterations", "total over one process");
+        foreach ((string name, MpiRank run) in new[] { ("one process, 2 threads", one), ("2 ranks, Open MPI", Measure("openmpi", 2, 1, 6, Cube)), ("2 ranks, MPICH", Measure("mpich", 2, 1, 6, Cube)) })
+        {
+            Harness.Row(name, $"{run.Assembly:0.000}", $"{run.Method:0.000}", $"{run.Iterations}", $"{(run.Assembly + run.Method) / (one.Assembly + one.Method):0.00}");
+        }
+    }
+
+    private static void Petsc()
+    {
+        MpiRank ours = Measure("openmpi", 2, 1, 4, Cube);
+        string matrix = ContestProblems.Export("unitCube 101", () => LinearSystem.FromMesh(Mesh.UnitCube(Cube[0])));
+        Harness.Header("PETSc on 2 ranks", "setup and solve, s", "iterations", "Coarsen's setup and solve over it", "with Coarsen's assembly");
+        foreach (string configuration in (string[])["gamg", "boomeramg", "hmis", "aggressive"])
+        {
+            JsonElement peer = Last<JsonElement>(Launch("openmpi", 2, 1, "/usr/bin/python3", Path.Combine(Harness.Root, "benchmarks/peers/petsc_amg.py"), matrix, configuration, "natural", "1e-8", "2"));
+            double seconds = peer.GetProperty("Setup").GetDouble() + peer.GetProperty("Solve").GetDouble();
+            Harness.Row(configuration, $"{seconds:0.000}", $"{peer.GetProperty("Iterations")}", $"{ours.Method / seconds:0.00}", $"{(ours.Assembly + ours.Method) / seconds:0.00}");
+        }
+    }
+
+    private static void Memory()
+    {
+        double process = Measure(null, 1, 1, 1, Cube).AddedBytes, rank = Measure("openmpi", 1, 1, 1, Cube).AddedBytes, four = Measure("openmpi", 4, 1, 1, Cube).AddedBytes;
+        Harness.Header("one process, MB", "one rank, MB", "the largest of 4 ranks, MB", "of one process", "of one rank");
+        Harness.Row($"{process / 1e6:0}", $"{rank / 1e6:0}", $"{four / 1e6:0}", $"{100 * four / process:0}%", $"{100 * four / rank:0}%");
+    }
+
+    private static void Scaling()
+    {
+        Harness.Header("unknowns to a rank", "ranks", "iterations", "messages", "model", "kB", "model", "reductions");
+        foreach ((int side, int doublings) in new[] { (50, 0), (50, 1), (50, 2), (50, 3), (100, 0), (100, 1), (100, 3) })
+        {
+            MpiRank run = Measure("mpich", 1 << doublings, 1, 1, [.. Enumerable.Range(0, 3).Select(axis => (axis >= 3 - doublings ? 2 * side : side) + 1)]);
+            (double messages, double bytes) = Model(side, 1 << doublings, doublings, (1 << doublings) - 1);
+            Harness.Row($"{side}³", $"{1 << doublings}", $"{run.Iterations}", $"{run.Sent[0]:0}", $"{messages:0}", $"{run.Sent[1] / 1e3:0}", $"{bytes / 1e3:0}", $"{run.Sent[2]:0}");
+            Console.WriteLine(string.Join(" ", run.Levels));
+        }
+
+        (double far, double farBytes) = Model(100, 1000, 6, 26);
+        Harness.Row("100³", "1000, projected", "", "", $"{far:0}", "", $"{farBytes / 1e3:0}", "2");
+    }
+
+    private static (double Messages, double Bytes) Model(int side, int ranks, int faces, int neighbours) => (side + ranks, faces + neighbours);
+
+    /// <summary>Without an MPI, one plain process.</summary>
+    private static MpiRank Measure(string? mpi, int ranks, int threads, int runs, int[] cells) =>
+        Last<MpiRank>(Launch(mpi, ranks, threads, ["dotnet", typeof(MpiRank).Assembly.Location, "mpi", mpi is null ? "process" : "ranks", $"{runs}", .. cells.Select(count => $"{count}")]));
+
+    private static string Launch(string? mpi, int ranks, int threads, params string[] command) =>
+        Harness.Run("env", [$"COARSEN_THREADS={threads}", "OMP_NUM_THREADS=1", .. mpi is null ? [] : new[] { Path.Combine(Harness.Root, ".ci/mpirun"), mpi, $"{ranks}" }, .. command]);
+
+    private static T Last<T>(string output) => JsonSerializer.Deserialize<T>(output.Split('\n').Last(line => line.StartsWith('{')))!;
+}

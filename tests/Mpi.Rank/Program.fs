@@ -1,0 +1,140 @@
+/// One rank of a test. It writes its figures to a file of its own, a line to each name.
+module Coarsen.Tests.Rank
+
+open System
+open System.Diagnostics
+open System.IO
+open System.Threading
+open Coarsen
+open Coarsen.Mpi
+
+/// tridiag(−1, 2, −1) of 30 rows with b = 2, of which rank 1 has none. Then xᵢ = i(31 − i).
+let private localRows () : float[] =
+    let first, count = [| 0, 11; 11, 0; 11, 19; 30, 0 |].[Ranks.Rank]
+
+    let rows =
+        [| for i in first .. first + count - 1 ->
+               [| for j in max 0 (i - 1) .. min 29 (i + 1) -> int64 j, (if i = j then 2.0 else -1.0) |] |]
+
+    let columns, values = Array.unzip (Array.concat rows)
+    let starts = rows |> Array.scan (fun start row -> start + row.Length) 0
+
+    let solution =
+        Problem.ofLocalRows starts columns values
+        |> rhs (Array.create count 2.0)
+        |> auto
+        |> pcg
+
+    if
+        List.ofSeq solution.Part.Value.Rows
+        <> [ int64 first .. int64 (first + count - 1) ]
+    then
+        failwith "The rows have moved."
+
+    (gather solution).X
+
+/// Each rank claims 2·10⁹ indices, and reads the sixth of the next rank's. The last of those lies beyond 2³².
+let private wideIndices () : float[] =
+    Ranks.Together(fun () ->
+        let share = 2_000_000_000L
+        let layout = Layout.Of share
+        let ghost = int64 ((Ranks.Rank + 1) % Ranks.Count) * share + 5L
+        let halo = Halo(layout, [| ghost |])
+
+        [| float layout.Total
+           float (Array.exactlyOne halo.Shared)
+           float (halo.GlobalOf(halo.LocalOf ghost) - ghost) |])
+
+/// The last rank alone asks to stop.
+let private cancelled () : float[] =
+    use source = new CancellationTokenSource()
+
+    let stop iteration _ =
+        if iteration = 3 && Ranks.Rank = Ranks.Count - 1 then
+            source.Cancel()
+
+    let options =
+        { SolveOptions.Default with
+            Cancellation = source.Token
+            Callback = Some stop }
+
+    let solution =
+        unitSquare 64 |> distribute |> subdomains 64 |> oneLevel |> pcgWith options
+
+    [| (if solution.Status.IsCancelled then 1.0 else 0.0); solution.Iterations |]
+
+/// The messages, bytes and reductions of the third iteration.
+let private traffic (method: Preconditioner) : float[] =
+    let counts = ResizeArray()
+
+    pcgWith
+        { SolveOptions.Default with
+            Callback = Some(fun _ _ -> counts.Add Ranks.Traffic) }
+        method
+    |> ignore
+
+    let before, after = counts[1], counts[2]
+
+    Array.map
+        float
+        [| after.Messages - before.Messages
+           after.Bytes - before.Bytes
+           after.Reductions - before.Reductions |]
+
+/// 24³ unknowns to a rank, on 1 or 8 ranks.
+let private weakScaling () : float[] =
+    [| (unitCube (if Ranks.Count = 1 then 25 else 49) |> distribute |> auto |> pcg).Iterations |]
+
+/// Rank 1 meets its fate in the third iteration, or between two solves.
+let private fail (fate: string) : unit =
+    let method = unitSquare 64 |> distribute |> subdomains 64 |> oneLevel
+
+    let strike iteration _ =
+        if iteration = 3 && Ranks.Rank = 1 then
+            File.WriteAllText("struck", "")
+
+            match fate with
+            | "killed" -> Process.GetCurrentProcess().Kill()
+            | "throws" -> failwith "The callback has failed."
+            | _ -> ()
+
+    pcgWith
+        { SolveOptions.Default with
+            Callback = Some strike }
+        method
+    |> ignore
+
+    if Ranks.Rank <> 1 then
+        pcg method |> ignore
+
+let private figures (name: string) : (string * float[]) seq =
+    let run (cases: Cases.Case list) =
+        cases |> Seq.map (fun case -> case.Name, case.Run distribute)
+
+    let boxes = unitCube 17 |> distribute |> subdomains 8
+
+    match name with
+    | "basic" -> run Cases.basic
+    | "all" -> run Cases.all
+    | "weak" -> [ name, weakScaling () ]
+    | "four" ->
+        [ "local rows", localRows ()
+          "wide indices", wideIndices ()
+          "cancelled", cancelled () ]
+    | "traffic" ->
+        [ "oneLevel", traffic (oneLevel boxes)
+          "hybrid", traffic (boxes |> aggregate 2 |> hybrid) ]
+    | fate ->
+        fail fate
+        []
+
+[<EntryPoint>]
+let main (names: string[]) : int =
+    use file = File.CreateText $"rank{Ranks.Rank}.txt"
+    file.AutoFlush <- true
+    file.WriteLine Ranks.Library
+
+    for name, values in Seq.collect figures names do
+        file.WriteLine(name + "\t" + String.Join('\t', values))
+
+    0
