@@ -6,12 +6,14 @@ public static class Multigrid
     /// <summary>Relaxation, an exact coarse correction, and relaxation again.</summary>
     public static Preconditioner TwoGrid(CoarseSpace space, Relaxation relaxation) => Build([Require.NotNull(space)], Cycle.V, relaxation);
 
-    /// <summary>The space's construction repeated on each coarse matrix, down to 100 rows at the first level's rate of coarsening, or by strength to 500.</summary>
+    /// <summary>The space's construction repeated on each coarse matrix, down to 100 rows.</summary>
+    /// <remarks>Levels coarsen at the first level's rate, but into aggregates no wider than the 2ν + 1 nodes that a polynomial of degree ν smooths well.</remarks>
     public static Preconditioner Create(CoarseSpace space, Cycle cycle, Relaxation relaxation)
     {
         int aggregates = Require.NotNull(space).Tentative.AggregateOf is { } labels ? Labels.Count(labels) : space.Size;
-        int nodes = space.System.Unknowns / space.System.Options.BlockSize;
-        double ratio = Math.Max(Require.NotNull(cycle).SlowestCoarsening, (double)nodes / Math.Max(1, aggregates));
+        double first = (double)space.System.Unknowns / space.System.Options.BlockSize / Math.Max(1, aggregates);
+        double smoothable = Math.Pow((2.0 * Math.Max(1, space.Reach)) + 1, space.System.Mesh?.Dimension ?? 2);
+        double ratio = Math.Max(Require.NotNull(cycle).SlowestCoarsening, Math.Min(first, smoothable));
         List<CoarseSpace> spaces = [space];
         while (spaces[^1].Size > space.Tentative.Coarsest && spaces[^1].Next(ratio) is var next && next.Size < 0.7 * spaces[^1].Size)
         {
