@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
 
@@ -66,6 +67,29 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
     {
         var factor = new LdlFactor(a, structure, Arrays.Filled(a.RowCount, -shift));
         return (factor.DroppedPivots == 0 ? factor : new LdlFactor(a, structure, Arrays.Filled(a.RowCount, -shift - (1e-8 * Math.Abs(shift))))).NegativePivots;
+    }
+
+    /// <summary>The eigenpairs of QᵀAQ for the columns of Q, ascending. The images AQ are left for the caller.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static (double[] Values, double[] Rotation) RayleighRitz(CsrMatrix a, double[] q, double[] images)
+    {
+        int n = a.RowCount, width = q.Length / n;
+        double[] small = new double[width * width];
+        for (int j = 0; j < width; j++)
+        {
+            a.Operator.Apply(q.AsSpan(j * n, n), images.AsSpan(j * n, n));
+            for (int i = 0; i <= j; i++)
+            {
+                small[(i * width) + j] = small[(j * width) + i] = DenseVectors.Dot(q.AsSpan(i * n, n), images.AsSpan(j * n, n));
+            }
+        }
+
+        // The dense solver squares entries, which must not overflow or vanish.
+        double scale = Math.ScaleB(1, Math.ILogB(Math.Max(1e-300, Math.Abs(TensorPrimitives.MaxMagnitude<double>(small)))));
+        TensorPrimitives.Divide(small, scale, small);
+        (double[] values, double[] rotation) = Eigenpairs(small, width);
+        TensorPrimitives.Multiply(values, scale, values);
+        return (values, rotation);
     }
 
     private static CoarsenException NotSemidefinite() => new("Its matrix is not positive semidefinite.");
@@ -143,16 +167,7 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
                 random.Fill(y.AsSpan(rank * n));
             }
 
-            for (int j = 0; j < width; j++)
-            {
-                a.Operator.Apply(y.AsSpan(j * n, n), ay.AsSpan(j * n, n));
-                for (int i = 0; i <= j; i++)
-                {
-                    small[(i * width) + j] = small[(j * width) + i] = DenseVectors.Dot(y.AsSpan(i * n, n), ay.AsSpan(j * n, n));
-                }
-            }
-
-            (double[] values, double[] rotation) = Eigenpairs(small, width);
+            (double[] values, double[] rotation) = RayleighRitz(a, y, ay);
             DenseBlocks.Combine(y, n, width, rotation, x);
             DenseBlocks.Combine(ay, n, width, rotation, y.AsSpan(0, (kept + 1) * n));
             bool converged = true;

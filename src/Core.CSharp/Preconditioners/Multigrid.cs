@@ -6,7 +6,7 @@ public static class Multigrid
     /// <summary>Relaxation, an exact coarse correction, and relaxation again.</summary>
     public static Preconditioner TwoGrid(CoarseSpace space, Relaxation relaxation) => Build([Require.NotNull(space)], Cycle.V, relaxation);
 
-    /// <summary>The space's construction repeated on each coarse matrix, down to 100 rows.</summary>
+    /// <summary>The space's construction repeated on each coarse matrix, down to 100 rows, or by strength to 500.</summary>
     /// <remarks>Levels coarsen at the first level's rate, but into aggregates no wider than the 2ν + 1 nodes that a polynomial of degree ν smooths well.</remarks>
     public static Preconditioner Create(CoarseSpace space, Cycle cycle, Relaxation relaxation)
     {

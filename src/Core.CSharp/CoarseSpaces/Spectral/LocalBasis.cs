@@ -59,6 +59,25 @@ internal sealed record LocalBasis(double[] Columns, double FirstRejected)
         return new LocalBasis(rank <= 1 ? block[..(rank * size)] : Dominant(block, size, rank, r[..(rank * count)]), modes.FirstRejected / highest);
     }
 
+    /// <summary>The orthonormal basis of the same span that makes the aggregate's block of the coarse matrix diagonal.</summary>
+    /// <remarks>
+    /// Across a jump, another basis mixes high energies into every vector. The next level's diagonal scaling then hides
+    /// the low ones from its relaxation, and its eigenproblems keep them all.
+    /// </remarks>
+    [MethodImpl(Jit.Hot)]
+    public LocalBasis Decoupled(CsrMatrix block)
+    {
+        int size = block.RowCount, count = Columns.Length / size;
+        if (count <= 1)
+        {
+            return this;
+        }
+
+        double[] rotated = new double[Columns.Length];
+        DenseBlocks.Combine(Columns, size, count, LowModes.RayleighRitz(block, Columns, rotated).Rotation, rotated);
+        return this with { Columns = rotated };
+    }
+
     /// <summary>The left singular vectors of QR whose singular values are not negligible.</summary>
     private static double[] Dominant(double[] q, int size, int rank, double[] r)
     {

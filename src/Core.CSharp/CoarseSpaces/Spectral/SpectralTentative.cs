@@ -19,7 +19,7 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
             (LocalProblems problems, int[] labels) = system.Elements is { } elements
                 ? (new ElementProblems(elements, system.Numbering.UnknownOf, groups), Agglomeration.RowLabels(elements, system.Numbering, parts.Value))
                 : ((LocalProblems)new MatrixProblems(system.Definite, groups, blockSize > 1 ? system.Numbering.Inputs() : null, blockSize), parts.Value);
-            return Create(problems, labels, system.Modes, system.Options.NearNullspace.Count > 0, theta, options);
+            return Create(system.Definite, problems, labels, system.Modes, system.Options.NearNullspace.Count > 0, theta, options);
         });
         return made with { Time = parts.Time + made.Time };
     }
@@ -37,15 +37,15 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
         int count = Fewer(elements.Count, ratio);
         int[] parts = GraphPartitioner.Partition(MeshGraphs.Dual(elements.Rows, elements.RowCount, 1), count);
         var next = new ElementProblems(elements, Arrays.Identity(elements.RowCount), IndexLists.Group(parts, count));
-        return Create(next, Arrays.Gather(parts, Owners(firstColumn)), CoarseModes, keepsModes, theta, options);
+        return Create(coarse, next, Arrays.Gather(parts, Owners(firstColumn)), CoarseModes, keepsModes, theta, options);
     }
 
-    private static SpectralTentative Create(LocalProblems problems, int[] labels, Modes? modes, bool keepsModes, double theta, SpectralOptions options)
+    private static SpectralTentative Create(CsrMatrix a, LocalProblems problems, int[] labels, Modes? modes, bool keepsModes, double theta, SpectralOptions options)
     {
         var aggregates = IndexLists.Group(labels, problems.Count);
         modes ??= Modes.Constant(labels.Length);
         var bases = new LocalBasis[problems.Count];
-        Loop.Each(problems.Count, () => Tuple.Create(problems.NewScratch(), new int[labels.Length]), (agglomerate, scratch) =>
+        Loop.Each(problems.Count, () => Tuple.Create(problems.NewScratch(), new int[labels.Length], Arrays.Filled(labels.Length, -1)), (agglomerate, scratch) =>
         {
             int[] rows = aggregates[agglomerate].ToArray(), placeOf = scratch.Item2;
             LocalProblem local = problems.Build(agglomerate, scratch.Item1);
@@ -59,7 +59,7 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
                 double[] extra = keepsModes ? [.. Enumerable.Range(0, modes.Count).SelectMany(mode => rows.Select(row => modes[row][mode]))] : [];
                 bases[agglomerate] = rows.Length == 0
                     ? new LocalBasis([], double.PositiveInfinity)
-                    : LocalBasis.Of(local.Matrix, Arrays.Gather(placeOf, rows), extra, theta, options);
+                    : LocalBasis.Of(local.Matrix, Arrays.Gather(placeOf, rows), extra, theta, options).Decoupled(Submatrices.Principal(a, rows, scratch.Item3));
             }
             catch (Exception fault) when (fault is CoarsenException or MathNet.Numerics.NonConvergenceException)
             {
