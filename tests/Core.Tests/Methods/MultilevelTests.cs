@@ -61,6 +61,26 @@ public sealed class MultilevelTests
     }
 
     [Fact]
+    public void WithWideAggregatesTheWCycleStaysBesideTheTwoGridMethod()
+    {
+        var aggregates = Aggregates.Into(LinearSystem.FromMesh(Mesh.UnitSquare(385)), 48 * 48);
+        CoarseSpace space = CoarseSpace.FromAggregates(aggregates).Smooth(ProlongatorSmoother.Chebyshev(1));
+        double exact = Multigrid.TwoGrid(space, Relaxation.Chebyshev(1)).ConditionNumber();
+        Assert.InRange(Multigrid.Create(space, Cycle.W, Relaxation.Chebyshev(1)).ConditionNumber(), 0.999 * exact, 1.2 * exact);
+    }
+
+    [Fact]
+    public void AcrossJumpsTheSpectralLevelsKeepShrinking()
+    {
+        var aggregates = Aggregates.Into(Checkerboard(Unstructured("square").Refine(4), 1e6), 500);
+        CoarseSpace space = CoarseSpace.Spectral(aggregates, 0.01).Smooth(ProlongatorSmoother.Chebyshev(3));
+        Preconditioner method = Multigrid.Create(space, Cycle.V, Relaxation.Chebyshev(3));
+        IReadOnlyList<LevelSize> levels = method.Describe().Levels;
+        Assert.All(levels.Zip(levels.Skip(1)), pair => Assert.True(pair.First.Unknowns > 5 * pair.Second.Unknowns));
+        Assert.InRange(Iterations(method), 1, Iterations(Multigrid.TwoGrid(space, Relaxation.Chebyshev(3))) + 2);
+    }
+
+    [Fact]
     public void TheSpectralRecursionKeepsRigidBodyModesOnEveryLevel()
     {
         var aggregates = Aggregates.Into(Elastic(Mesh.UnitSquare(64)), 512);

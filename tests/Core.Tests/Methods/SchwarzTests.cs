@@ -5,11 +5,12 @@ namespace Coarsen.Core.Tests.Methods;
 public sealed class SchwarzTests
 {
     [Theory]
-    [InlineData(2, 4, 64)]
-    [InlineData(3, 3, 8)]
-    public void OnlyTheOneLevelMethodSuffersFromMoreSubdomains(int dimension, int cellsEach, int mostStrips)
+    [InlineData(2, 64, 1.01)]
+    [InlineData(3, 8, 1.1)]
+    public void OnlyTheOneLevelMethodSuffersFromMoreSubdomains(int dimension, int mostStrips, double mostGrowth)
     {
-        double[][] kappas = [.. new[] { mostStrips / 4, mostStrips / 2, mostStrips }.Select(strips =>
+        const int cellsEach = 4;
+        double[][] kappas = [.. new[] { 3 * mostStrips / 4, mostStrips }.Select(strips =>
         {
             Mesh mesh = dimension == 2 ? Mesh.UnitSquare(cellsEach * strips) : Mesh.UnitCube(cellsEach * strips);
             var subdomains = Subdomains.Create(LinearSystem.FromMesh(mesh), (int)Math.Pow(strips, dimension));
@@ -19,10 +20,10 @@ public sealed class SchwarzTests
             return Array.ConvertAll(methods, method => method.ConditionNumber());
         })];
 
-        // With 4³ boxes nearly all touch the boundary, so in 3D the plateau is only being approached.
-        double[] growth = [.. kappas[2].Zip(kappas[1], (after, before) => after / before)];
-        Assert.True(growth[0] > 3.4 && kappas[1][0] > 2.5 * kappas[0][0]);
-        Assert.All(growth[1..], ratio => Assert.InRange(ratio, 0.9, dimension == 2 ? 1.03 : 1.5));
+        // Without a coarse space, κ grows as 1/H², which here is by 16/9.
+        double[] growth = [.. kappas[1].Zip(kappas[0], (after, before) => after / before)];
+        Assert.Equal(16.0 / 9, growth[0], 0.03);
+        Assert.All(growth[1..], ratio => Assert.InRange(ratio, 0.99, mostGrowth));
     }
 
     [Fact]
