@@ -31,9 +31,6 @@ internal static class ContrastBenchmark
         Harness.Row([name, .. Cells(CoarseSpace.Spectral(aggregates, 0.003)), .. Cells(CoarseSpace.FromAggregates(aggregates))]);
     }
 
-    private static string[] Cells(CoarseSpace space)
-    {
-        Solution solution = Multigrid.TwoGrid(space.Smooth(ProlongatorSmoother.ChebyshevSquared(6)), Relaxation.Chebyshev(6)).Solve();
-        return [solution.Status == SolveStatus.Converged ? $"{solution.Iterations}" : $"{solution.Iterations} ({solution.Status} at {solution.Residual:0e0})", $"{space.Size}"];
-    }
+    private static string[] Cells(CoarseSpace space) =>
+        [ConvergenceBenchmark.Iterations(Multigrid.TwoGrid(space.Smooth(ProlongatorSmoother.ChebyshevSquared(6)), Relaxation.Chebyshev(6))), $"{space.Size}"];
 }

@@ -4,6 +4,7 @@ using Coarsen.Benchmarks;
 var benchmarks = new SortedDictionary<string, Action<string[]>>
 {
     ["contrast"] = ContrastBenchmark.Run,
+    ["convergence"] = ConvergenceBenchmark.Run,
     ["kernels"] = KernelBenchmark.Run,
     ["mpi"] = MpiBenchmark.Run,
     ["partition"] = PartitionBenchmark.Run,
