@@ -36,14 +36,18 @@ internal static class KernelBenchmark
     private static void Measure(string name, Mesh mesh)
     {
         CsrMatrix a = null!;
-        double firstAssembly = Harness.Best(1, () => a = LinearSystem.FromMesh(mesh).Matrix);
-        double assembly = Harness.Best(8, () => LinearSystem.FromMesh(mesh));
+        (string Name, double Seconds)[] setups =
+        [
+            ("FromMesh, first call", Harness.Best(1, () => a = LinearSystem.FromMesh(mesh).Matrix)),
+            ("FromMesh", Harness.Best(8, () => LinearSystem.FromMesh(mesh))),
+            ("Assembly", Harness.Best(8, () => SystemDraft.Of(mesh, new Diffusion(), new SystemOptions()))),
+        ];
         KernelCases.Operands = [.. Enumerable.Range(0, ManyCopies).Select(_ => new KernelOperands(a))];
 
         // Of the triads before and after the kernels, the faster one is the yardstick.
-        double before = Medians<TriadCase>().Values.Single();
-        Dictionary<(string Method, int? Copies), double> seconds = Medians<KernelCases>();
-        double triadArray = sizeof(double) * (double)TriadCase.Length / Math.Min(before, Medians<TriadCase>().Values.Single());
+        double before = Fastest<TriadCase>().Values.Single();
+        Dictionary<(string Method, int? Copies), double> seconds = Fastest<KernelCases>();
+        double triadArray = sizeof(double) * (double)TriadCase.Length / Math.Min(before, Fastest<TriadCase>().Values.Single());
         KernelCases.Operands = [];
 
         Console.WriteLine($"\n{name}: {a}, {(double)a.Operator.Bytes / a.NonZeros:0.0} bytes each; triad {3 * triadArray / 1e9:0.0} GB/s");
@@ -62,22 +66,25 @@ internal static class KernelBenchmark
         }
 
         double product = seconds[(nameof(KernelCases.Product), 1)];
-        Harness.Header("Assembly, ms", "In products", "First assembly, ms", "In products");
-        Harness.Row($"{assembly * 1e3:0}", $"{assembly / product:0}", $"{firstAssembly * 1e3:0}", $"{firstAssembly / product:0}");
+        Harness.Header("Setup", "ms", "In products");
+        foreach ((string setup, double time) in setups)
+        {
+            Harness.Row(setup, $"{time * 1e3:0}", $"{time / product:0}");
+        }
     }
 
-    /// <summary>Each case's median time, in seconds.</summary>
-    private static Dictionary<(string Method, int? Copies), double> Medians<TCases>()
+    /// <summary>Each case's time in its fastest iteration, as STREAM reports it, in seconds.</summary>
+    private static Dictionary<(string Method, int? Copies), double> Fastest<TCases>()
     {
         Job job = Job.ShortRun
             .WithToolchain(InProcessNoEmitToolchain.Instance)
-            .WithIterationTime(TimeInterval.FromMilliseconds(100))
-            .WithIterationCount(15)
+            .WithIterationTime(TimeInterval.FromMilliseconds(50))
+            .WithIterationCount(20)
             .WithUnrollFactor(1)
             .WithEvaluateOverhead(false);
         ManualConfig config = ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance).WithArtifactsPath(Harness.Scratch("kernels"));
         return BenchmarkRunner.Run<TCases>(config).Reports.ToDictionary(
             report => (report.BenchmarkCase.Descriptor.WorkloadMethod.Name, (int?)report.BenchmarkCase.Parameters[nameof(KernelCases.Copies)]),
-            report => 1e-9 * (report.ResultStatistics ?? throw new InvalidOperationException($"{report.BenchmarkCase} failed: see the log in {config.ArtifactsPath}.")).Median);
+            report => 1e-9 * (report.ResultStatistics ?? throw new InvalidOperationException($"{report.BenchmarkCase} failed: see the log in {config.ArtifactsPath}.")).Min);
     }
 }

@@ -3,11 +3,12 @@ namespace Coarsen.Core;
 /// <summary>Sums element matrices into a sparse matrix, in parallel and with the same bits on any number of threads.</summary>
 /// <remarks>
 /// A task owns a block of rows. It computes each element that touches them once, into a buffer that stays in cache,
-/// and then sums every row over its elements in their order. No two tasks write to one place.
+/// and then sums every row over its elements in their order. No two tasks write to one place. A mesh of triangles
+/// takes the shorter way of <see cref="TriangleRows"/>.
 /// </remarks>
 internal sealed class Assembler
 {
-    private const int BlockShift = 12;
+    private const int BlockShift = 13;
 
     private readonly ElementSet elements;
     private readonly int[] unknownOf;
@@ -22,16 +23,7 @@ internal sealed class Assembler
         Load = Arrays.Uninitialized<double>(unknowns);
         Lift = fixedValues is null ? null : Arrays.Uninitialized<double>(unknowns);
         IndexLists touching = ElementsOfBlocks(Loop.Chunks(unknowns, 1 << BlockShift));
-        Matrix = RowBuilder.Build(
-            unknowns,
-            unknowns,
-            1 << BlockShift,
-            () => new Scratch(elements.RowCount),
-            (start, end, scratch, buffer, lengths) =>
-            {
-                ComputeBlock(touching[start >> BlockShift], start, end - start, scratch);
-                SumRows(start, end, scratch, buffer, lengths);
-            });
+        Matrix = Triangles is null ? SumElements(touching, unknowns) : SumTriangles(Triangles, touching, unknowns);
     }
 
     /// <summary>Entries that sum to exactly zero are not stored.</summary>
@@ -41,6 +33,23 @@ internal sealed class Assembler
 
     /// <summary>The product of the fixed columns with their values, which the right-hand side loses.</summary>
     public double[]? Lift { get; }
+
+    /// <summary>The elements, if they are those of a mesh of triangles alone.</summary>
+    private DiffusionElements? Triangles => elements.Rows.Items.Length == 3L * elements.Count ? elements as DiffusionElements : null;
+
+    private CsrMatrix SumElements(IndexLists touching, int unknowns) =>
+        RowBuilder.Build(unknowns, unknowns, 1 << BlockShift, () => new Scratch(elements.RowCount), (start, end, scratch, buffer, lengths) =>
+        {
+            ComputeBlock(touching[start >> BlockShift], start, end - start, scratch);
+            SumRows(start, end, scratch, buffer, lengths);
+        });
+
+    private CsrMatrix SumTriangles(DiffusionElements triangles, IndexLists touching, int unknowns) => RowBuilder.Build(
+        unknowns, unknowns, 1 << BlockShift, () => new TriangleRows(triangles, unknownOf, fixedValues, Math.Min(unknowns, 1 << BlockShift)), (start, end, rows, buffer, lengths) =>
+        {
+            rows.Sum(touching[start >> BlockShift], start, end - start);
+            rows.Write(start, end, buffer, lengths, Load, Lift);
+        });
 
     /// <summary>The elements that touch each block of rows, ascending.</summary>
     private IndexLists ElementsOfBlocks(int blockCount)
@@ -65,26 +74,25 @@ internal sealed class Assembler
     [MethodImpl(Jit.Hot)]
     private int[] Distribute(int start, int end, int[] cursor, int[]? items)
     {
-        int[] last = new int[cursor.Length], numbers = unknownOf;
+        int[] last = new int[cursor.Length], numbers = unknownOf, starts = elements.Rows.Starts, rows = elements.Rows.Items;
         for (int element = start; element < end; element++)
         {
-            ReadOnlySpan<int> rows = elements.Rows[element];
-            bool touches = false;
-            foreach (int row in rows)
+            int noted = -1;
+            foreach (int row in rows.AsSpan(starts[element], starts[element + 1] - starts[element]))
             {
                 int block = numbers[row] >> BlockShift;
-                if (block >= 0 && last[block] != element + 1)
+                if (block != noted && block >= 0 && last[block] != element + 1)
                 {
-                    (last[block], touches) = (element + 1, true);
+                    (last[block], noted) = (element + 1, block);
                     int place = cursor[block]++;
                     items?[place] = element;
                 }
             }
 
             // An element with only fixed nodes adds nothing, but a fault in it is still a fault of the mesh.
-            if (!touches && items is null)
+            if (noted < 0 && items is null)
             {
-                elements.Compute(element, new double[rows.Length * rows.Length], default);
+                elements.Compute(element, new double[elements.Rows[element].Length * elements.Rows[element].Length], default);
             }
         }
 

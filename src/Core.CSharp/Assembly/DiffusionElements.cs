@@ -9,6 +9,10 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
 
     public CoefficientValues Coefficient => coefficient;
 
+    public Mesh Mesh => mesh;
+
+    public Func<Point, double>? Source => source;
+
     public override IndexLists Adjacency() => MeshGraphs.Dual(Rows, RowCount, mesh.Dimension);
 
     [MethodImpl(Jit.Hot)]
@@ -74,12 +78,11 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
         }
     }
 
-    /// <summary>∇φᵢ is the opposite edge, turned by a right angle in the triangle's plane, over twice the area.</summary>
+    /// <summary>A triangle's entries (0, 1), (0, 2) and (1, 2), and its area. Constants are in the kernel, which gives the diagonal.</summary>
+    /// <remarks>∇φᵢ is the opposite edge, turned by a right angle in the triangle's plane, over twice the area.</remarks>
     [MethodImpl(Jit.Inline)]
-    private double Triangle(int element, ReadOnlySpan<int> corners, Span<double> matrix)
+    public double Couplings(int element, in Point p0, in Point p1, in Point p2, out double a, out double b, out double c)
     {
-        ReadOnlySpan<Point> points = mesh.Positions;
-        Point p0 = points[corners[0]], p1 = points[corners[1]], p2 = points[corners[2]];
         Point g0 = p2.Minus(p1), g1 = p0.Minus(p2), g2 = p1.Minus(p0), normal = g1.Cross(g2);
         double squared = normal.Dot(normal), twiceArea = Math.Sqrt(squared);
         if (Flatness.OfArea(squared, p0, g1, g2))
@@ -87,21 +90,38 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
             throw ZeroVolume(element);
         }
 
-        Point f0 = g0, f1 = g1;
+        double weight = coefficient.ScalarOf(element) / (2 * twiceArea);
+        a = weight * g0.Dot(g1);
+        b = weight * g0.Dot(g2);
+        c = weight * g1.Dot(g2);
         if (coefficient.Tensors is not null)
         {
-            normal = normal.Times(1 / twiceArea);
-            (g1, g2) = (normal.Cross(g1), normal.Cross(g2));
-            (f0, f1) = (coefficient.Flux(element, normal.Cross(g0)), coefficient.Flux(element, g1));
+            Point products = TensorProducts(element, p0, p1, p2);
+            (a, b, c) = (weight * products.X, weight * products.Y, weight * products.Z);
         }
 
-        // Constants are in the kernel, which gives the diagonal.
-        double weight = coefficient.ScalarOf(element) / (2 * twiceArea);
-        double a = weight * f0.Dot(g1), b = weight * f0.Dot(g2), c = weight * f1.Dot(g2);
+        return twiceArea / 2;
+    }
+
+    /// <summary>The products of a triangle's turned edges in its tensor.</summary>
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    private Point TensorProducts(int element, in Point p0, in Point p1, in Point p2)
+    {
+        Point normal = p0.Minus(p2).Cross(p1.Minus(p0));
+        normal = normal.Times(1 / Math.Sqrt(normal.Dot(normal)));
+        Point g1 = normal.Cross(p0.Minus(p2)), g2 = normal.Cross(p1.Minus(p0)), f0 = coefficient.Flux(element, normal.Cross(p2.Minus(p1)));
+        return new Point(f0.Dot(g1), f0.Dot(g2), coefficient.Flux(element, g1).Dot(g2));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private double Triangle(int element, ReadOnlySpan<int> corners, Span<double> matrix)
+    {
+        ReadOnlySpan<Point> points = mesh.Positions;
+        double area = Couplings(element, points[corners[0]], points[corners[1]], points[corners[2]], out double a, out double b, out double c);
         (matrix[8], matrix[7], matrix[6]) = (-b - c, c, b);
         (matrix[5], matrix[4], matrix[3]) = (c, -a - c, a);
         (matrix[2], matrix[1], matrix[0]) = (b, a, -a - b);
-        return twiceArea / 2;
+        return area;
     }
 
     [MethodImpl(Jit.Hot)]
@@ -130,7 +150,7 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
 
     /// <summary>The rule of degree 2 with one point near each corner.</summary>
     [MethodImpl(Jit.Hot)]
-    private void SimplexLoad(ReadOnlySpan<int> corners, double measure, Func<Point, double> f, Span<double> load)
+    public void SimplexLoad(ReadOnlySpan<int> corners, double measure, Func<Point, double> f, Span<double> load)
     {
         int count = corners.Length;
         double far = (1 - (1 / Math.Sqrt(count + 1))) / count, extra = 1 - (count * far), total = 0;

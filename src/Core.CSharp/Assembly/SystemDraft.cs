@@ -87,11 +87,12 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
         bool[] used = new bool[isFixed.Length];
         Loop.Ranges(mesh.Elements.Items.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
+            bool[] marks = used;
             foreach (int node in mesh.Elements.Items.AsSpan(start..end))
             {
-                if (!used[node])
+                if (!marks[node])
                 {
-                    used[node] = true;
+                    marks[node] = true;
                 }
             }
         }, 16 * Loop.Grain);
