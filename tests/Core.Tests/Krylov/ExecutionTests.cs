@@ -1,3 +1,5 @@
+using System.Runtime;
+
 namespace Coarsen.Core.Tests;
 
 /// <summary>These run alone, since another test could take a buffer from the pool between two iterations.</summary>
@@ -62,8 +64,21 @@ public class ExecutionTests
     {
         long[] counts = new long[6];
         var options = new SolveOptions { Tolerance = 0, MaxIterations = 5, Callback = (iteration, _) => counts[iteration] = GC.GetAllocatedBytesForCurrentThread() };
-        solve(options);
-        solve(options);
+
+        // A background collection adds what is left of the thread's allocation quantum to its counter.
+        GCLatencyMode mode = GCSettings.LatencyMode;
+        GCSettings.LatencyMode = GCLatencyMode.Batch;
+        GC.Collect();
+        try
+        {
+            solve(options);
+            solve(options);
+        }
+        finally
+        {
+            GCSettings.LatencyMode = mode;
+        }
+
         Assert.NotEqual(0, counts[5]);
         return counts[5] - counts[1];
     }
