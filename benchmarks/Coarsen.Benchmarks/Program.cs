@@ -1,17 +1,25 @@
 using Coarsen.Benchmarks;
 
-// Each benchmark runs Coarsen and its peer in turn and prints a Markdown table for docs/performance.md.
+// Each benchmark runs Coarsen and its peer in turn and prints a Markdown table for the docs.
 var benchmarks = new SortedDictionary<string, Action<string[]>>
 {
+    ["contest"] = ContestBenchmark.Run,
     ["contrast"] = ContrastBenchmark.Run,
     ["convergence"] = ConvergenceBenchmark.Run,
     ["kernels"] = KernelBenchmark.Run,
     ["mpi"] = MpiBenchmark.Run,
     ["partition"] = PartitionBenchmark.Run,
     ["read"] = ReadBenchmark.Run,
+    ["scaling"] = ScalingBenchmark.Run,
     ["schwarz"] = SchwarzBenchmark.Run,
     ["spectral"] = SpectralBenchmark.Run,
 };
+
+if (args is [Contestant.Command, string matrix])
+{
+    Contestant.Report(matrix);
+    return 0;
+}
 
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<string[]>? benchmark))
 {

@@ -4,6 +4,7 @@ Usage: mpirun -n 2 /usr/bin/python3 petsc_amg.py FILE CONFIGURATION natural|rcm 
 The clock runs from an assembled, distributed matrix to the solution for b = 1. Reordering is not timed.
 """
 
+import ctypes
 import glob
 import json
 import os
@@ -106,6 +107,8 @@ def main() -> None:
     for name, value in CONFIGURATIONS[configuration].items():
         PETSc.Options()[name] = value
     matrix = read(path, ordering)
+    # What reading has freed goes back to the system, so that the solver's use of it is counted.
+    ctypes.CDLL(None).malloc_trim(0)
     with open("/proc/self/clear_refs", "w", encoding="ascii") as peak:
         peak.write("5")
     before = memory("VmRSS")

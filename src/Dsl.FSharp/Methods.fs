@@ -42,7 +42,7 @@ type Smoother =
     | Spai
     /// I − MA, with M on the pattern of A.
     | SpaiOnPattern
-    /// I − (4/3)X without its small entries, and nothing on a level that would fill in: for small aggregates.
+    /// I − 1.6X without its small entries, and nothing on a level that would fill in: for small aggregates.
     | FilteredJacobi
 
     member internal this.ToCore() : Core.ProlongatorSmoother =

@@ -34,7 +34,7 @@ public sealed class LinearSystem
             checks.RequireMinors(symmetric, Numbering, symmetric.Scales.InverseRoots);
         }
 
-        NullSpace = survey.MayFloat ? NullSpace.Find(symmetric) : null;
+        NullSpace = survey.MayFloat && (Order is null || MatrixSurvey.AnyMayFloat(symmetric)) ? NullSpace.Find(symmetric) : null;
         Definite = NullSpace?.Pin(symmetric) ?? symmetric;
         (Mesh, Graph, Elements, Options) = (draft.Mesh, draft.Graph, draft.Elements, options);
         Modes = Modes.Of(options, Numbering);

@@ -10,6 +10,18 @@ internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositi
         new MatrixSurvey(0, int.MaxValue, false),
         (all, part) => new MatrixSurvey(all.Asymmetry + part.Asymmetry, Math.Min(all.FirstNotPositive, part.FirstNotPositive), all.MayFloat || part.MayFloat));
 
+    /// <summary><see cref="MayFloat"/> alone. In breadth-first order only the first row of a component has no earlier neighbour.</summary>
+    public static bool AnyMayFloat(CsrMatrix a) => Loop.Map(a.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
+    {
+        bool any = false;
+        for (int row = start; row < end; row++)
+        {
+            any |= MayBeFirst(row, a.ColumnsOf(row), a.ValuesOf(row));
+        }
+
+        return any;
+    }).Contains(true);
+
     /// <summary>Whether the entries sum to zero within their rounding, also after a round trip through 15 digits.</summary>
     [MethodImpl(Jit.Inline)]
     public static bool SumsToZero(ReadOnlySpan<double> values)
@@ -23,6 +35,9 @@ internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositi
 
         return Math.Abs(sum) <= (1e-14 + (1e-16 * values.Length)) * size;
     }
+
+    [MethodImpl(Jit.Inline)]
+    private static bool MayBeFirst(int row, ReadOnlySpan<int> columns, ReadOnlySpan<double> values) => (columns.IsEmpty || columns[0] >= row) && SumsToZero(values);
 
     [MethodImpl(Jit.Hot)]
     private static MatrixSurvey Of(CsrMatrix a, int start, int end)
@@ -45,7 +60,7 @@ internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositi
             }
 
             firstNotPositive = positive ? firstNotPositive : Math.Min(firstNotPositive, row);
-            mayFloat |= (columns.IsEmpty || columns[0] >= row) && SumsToZero(values);
+            mayFloat |= MayBeFirst(row, columns, values);
         }
 
         return new MatrixSurvey(asymmetry, firstNotPositive, mayFloat);

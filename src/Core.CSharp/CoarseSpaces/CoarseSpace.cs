@@ -10,11 +10,13 @@ public sealed class CoarseSpace
     private readonly Lazy<Timed<SingleLevel>> single;
     private readonly Lazy<Timed<Operator<double>>> inverse;
 
-    private CoarseSpace(Origin origin, Recipe? recipe = null, KeptProlongator? kept = null)
+    private CoarseSpace(Origin origin, Recipe? recipe = null, StoredProlongator? kept = null)
     {
         (this.origin, this.recipe) = (origin, recipe ?? new([]));
-        transfer = Timed.Later(() => kept is not null ? Transfer.Stored(Matrix, kept) : Transfer.Create(Matrix, Tentative, this.recipe.Smoothers, this.recipe.DropTolerance));
-        single = Timed.Later(() => new SingleLevel(Matrix, kept ?? new(Smoothed())));
+        transfer = Timed.Later(() => IsSingle ? Transfer.Stored(Matrix, SingleLevel.Prolongator, Coarse)
+            : kept is not null ? Transfer.Stored(Matrix, kept)
+            : Transfer.Create(Matrix, Tentative, this.recipe.Smoothers, this.recipe.DropTolerance));
+        single = Timed.Later(() => new SingleLevel(Matrix, kept ?? Transfer.Store(Tentative, Bound(), this.recipe.DropTolerance)));
         inverse = new(() => Coarse is var coarse ? Timed.Run(() => Invert(coarse)) : default);
     }
 
@@ -39,9 +41,7 @@ public sealed class CoarseSpace
 
     internal bool IsSingle => recipe.IsSingle;
 
-    internal Transfer Transfer => !IsSingle
-        ? transfer.Value.Value
-        : throw Require.Error($"Single precision is for twoGrid and multigrid. Leave it out for a Schwarz method.");
+    internal Transfer Transfer => transfer.Value.Value;
 
     internal SingleLevel SingleLevel => single.Value.Value;
 
@@ -99,14 +99,14 @@ public sealed class CoarseSpace
     {
         double[] unit = new double[Size], values = new double[System.Unknowns];
         unit[(uint)index < Size ? index : throw Require.Error($"There is no basis function {index}: the coarse space has {Size}, counted from 0.")] = 1;
-        transfer.Value.Value.Prolong.Apply(unit, values);
+        Transfer.Prolong.Apply(unit, values);
         return System.ToSolution(values, null);
     }
 
     /// <summary>P, with a row to each unknown in the input's order. At a high degree it may be much larger than the form that solves use.</summary>
     public CsrMatrix GetProlongator()
     {
-        CsrMatrix p = Smoothed();
+        CsrMatrix p = Transfer.Smoothed(Tentative, Bound(), recipe.DropTolerance);
         return System.Order is null ? p : Submatrices.Select(p, Submatrices.Positions(System.Order, p.RowCount), Arrays.Identity(Size), Size);
     }
 
@@ -118,13 +118,13 @@ public sealed class CoarseSpace
 
     /// <summary>This space's aggregates, and its prolongator where that is stored, for another matrix on the same unknowns.</summary>
     internal CoarseSpace For(LinearSystem system, CsrMatrix matrix) =>
-        new(origin with { System = system, Matrix = matrix, Tentative = new(Tentative, default) }, recipe, IsSingle ? SingleLevel.Kept : Transfer.Kept);
+        new(origin with { System = system, Matrix = matrix, Tentative = new(Tentative, default) }, recipe, IsSingle ? SingleLevel.Prolongator : Transfer.Kept);
 
     internal static Operator<double> Invert(CsrMatrix coarse) =>
         LdlFactor.OfSemidefinite(coarse, "The coarse matrix's factor", "Lower the number of aggregates or the smoother's degree ν, or use multigrid.")
         ?? throw MatrixChecks.NotPositiveDefinite("its coarse matrix PᵀAP has a negative eigenvalue");
 
-    private CsrMatrix Smoothed() => Transfer.Smoothed(Tentative, Transfer.Bind(Matrix, Tentative, recipe.Smoothers), recipe.DropTolerance);
+    private BoundSmoother[] Bound() => Transfer.Bind(Matrix, Tentative, recipe.Smoothers);
 
     private sealed record Recipe(ProlongatorSmoother[] Smoothers, double DropTolerance = 0, bool IsSingle = false);
 

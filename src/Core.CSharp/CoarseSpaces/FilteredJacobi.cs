@@ -4,76 +4,95 @@ namespace Coarsen.Core;
 /// <remarks>Dropping keeps anisotropic and 3D coarse matrices sparse. Where they would fill in all the same, as around hubs, nothing is smoothed.</remarks>
 internal static class FilteredJacobi
 {
-    private const double Omega = 4.0 / 3;
-    private const double DropTolerance = 0.1;
+    // The usual 4/3 assumes λmax(D⁻¹A) = 1. Beyond the five-point stencil, most of the spectrum lies well below that.
+    private const double Omega = 1.6;
+    private const double DropTolerance = 0.03;
 
-    // The coarse matrix may have this many times the entries of the fine one.
+    // The coarse matrix may have this many times the entries of the fine one, or a third of that if its rows are long.
     private const double MostGrowth = 1.5;
+    private const double LongRow = 150;
+    private const int FewEntries = 20_000;
 
     public static Recurrence Step { get; } = Recurrence.Power(1, Omega);
 
-    /// <summary>Smooths a prolongator, which is the tentative one if null.</summary>
-    public static CsrMatrix Smooth(CsrMatrix a, Tentative tentative, CsrMatrix? prolongator, RowFilter? filter)
+    /// <summary>Smooths the 0s and 1s of aggregates straight from their labels, and keeps at most four entries to a row.</summary>
+    public static ShortRows SmoothConstants(CsrMatrix a, int[] labels, int count)
     {
-        CsrMatrix smoothed;
-        if (prolongator is null && filter is null && tentative is { CoarseModes: null, AggregateOf: { } labels })
+        var p = new ShortRows(a.RowCount, count);
+        Loop.Ranges(a.RowCount, () => new double[count + 1], (start, end, sums) => WriteSmoothed(a, labels, start, end, sums, p), a.RowsPerTask);
+        if (FillsIn(a, p.ColumnsOf, count, 1))
         {
-            smoothed = RowBuilder.Build(
-                a.RowCount,
-                tentative.Size,
-                a.RowsPerTask,
-                () => new RowAccumulator(tentative.Size + 1),
-                (start, end, sums, buffer, lengths) => SmoothConstants(a, labels, start, end, sums, buffer, lengths));
-        }
-        else
-        {
-            // Rows that must hold several modes have little to drop.
-            filter ??= tentative.CoarseModes?.Count > 1 ? null : RowFilter.For(tentative, DropTolerance);
-            smoothed = StoredSmoothing.Apply(prolongator ?? tentative.Prolongator, [new(a, Diagonals.Invert(Diagonals.WeightedL1(a)), [Step])], filter);
+            Loop.Ranges(a.RowCount, (start, end) => WriteUnsmoothed(labels, start, end, p));
         }
 
-        return FillsIn(a, smoothed, tentative.CoarseModes?.Count ?? 1) ? prolongator ?? tentative.Prolongator : smoothed;
+        return p;
     }
 
-    private static bool FillsIn(CsrMatrix a, CsrMatrix p, int modes) => a.NonZeros > 20_000 && CoarseFill.Entries(a, p) > MostGrowth * modes * a.NonZeros;
-
-    /// <summary>Rows of (I − ωD⁻¹A)P̃ for a P̃ of 0s and 1s, straight from the labels. Column 0 of the sums collects the rows in no aggregate.</summary>
-    [MethodImpl(Jit.Hot)]
-    private static void SmoothConstants(CsrMatrix a, int[] labels, int start, int end, RowAccumulator sums, RowBuffer buffer, int[] lengths)
+    /// <summary>Smooths any prolongator.</summary>
+    public static CsrMatrix Smooth(CsrMatrix a, Tentative tentative, CsrMatrix prolongator, RowFilter? filter)
     {
+        // Rows that must hold several modes have little to drop.
+        int modes = tentative.CoarseModes?.Count ?? 1;
+        filter ??= modes > 1 ? null : RowFilter.For(tentative, DropTolerance);
+        CsrMatrix smoothed = StoredSmoothing.Apply(prolongator, [new(a, Diagonals.Invert(Diagonals.WeightedL1(a)), [Step])], filter);
+        return FillsIn(a, smoothed.ColumnsOf, tentative.Size, modes) ? prolongator : smoothed;
+    }
+
+    private static bool FillsIn(CsrMatrix a, Func<int, ReadOnlySpan<int>> p, int size, int modes) =>
+        a.NonZeros > FewEntries && CoarseFill.Entries(a, p) / modes is var entries && entries > (entries > LongRow * size ? MostGrowth / 3 : MostGrowth) * a.NonZeros;
+
+    [MethodImpl(Jit.Hot)]
+    private static void WriteUnsmoothed(int[] labels, int start, int end, ShortRows p)
+    {
+        p.Indices.AsSpan((ShortRows.Width * start)..(ShortRows.Width * end)).Clear();
+        p.Entries.AsSpan((ShortRows.Width * start)..(ShortRows.Width * end)).Clear();
+        for (int row = start; row < end; row++)
+        {
+            (p.Indices[ShortRows.Width * row], p.Entries[ShortRows.Width * row]) = labels[row] < 0 ? (0, 0f) : (labels[row], 1f);
+        }
+    }
+
+    /// <summary>Rows of (I − ωD⁻¹A)P̃. The sums are zero before and after; their place 0 collects the rows in no aggregate.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void WriteSmoothed(CsrMatrix a, int[] labels, int start, int end, double[] sums, ShortRows p)
+    {
+        // The labels of all columns first: one loop whose cache misses overlap.
+        int offset = a.Starts[start];
+        ReadOnlySpan<int> columns = a.Indices.AsSpan(offset..a.Starts[end]);
+        using var rented = Pool.Rent<int>(columns.Length);
+        Span<int> allPlaces = rented.Span[..columns.Length];
+        for (int k = 0; k < columns.Length; k++)
+        {
+            allPlaces[k] = labels[columns[k]] + 1;
+        }
+
         double[] l1 = a.Scales.WeightedL1;
         for (int row = start; row < end; row++)
         {
-            sums.AddByLabel(a.ColumnsOf(row), a.ValuesOf(row), l1[row] > 0 ? -Omega / l1[row] : 0, labels);
-            sums.Add(labels[row] + 1, 1);
-            buffer.Reserve(row, sums.Count, out Span<int> columns, out Span<double> values);
-            sums.Drain(columns, values);
-            int first = columns[0] == 0 ? 1 : 0, length = 0;
-            double total = 0, largest = 0, kept = 0;
-            foreach (double value in values[first..])
+            ReadOnlySpan<double> values = a.ValuesOf(row);
+            ReadOnlySpan<int> places = allPlaces.Slice(a.Starts[row] - offset, values.Length);
+            double factor = l1[row] > 0 ? -Omega / l1[row] : 0, total = 1;
+            sums[labels[row] + 1] = 1;
+            for (int k = 0; k < places.Length; k++)
             {
-                total += value;
-                largest = double.MaxNative(largest, Math.Abs(value));
+                double term = factor * values[k];
+                sums[places[k]] += term;
+                total += term;
             }
 
-            for (int k = first; k < columns.Length; k++)
+            total -= sums[0];
+            sums[0] = 0;
+            LargestFour largest = default;
+            foreach (int place in places)
             {
-                double value = values[k];
-                int keeps = Math.Abs(value) > DropTolerance * largest ? 1 : 0;
-                (columns[length], values[length]) = (columns[k] - 1, value);
-                kept += keeps * Math.Abs(value);
-                length += keeps;
-                total -= keeps * value;
+                largest.Offer(place - 1, sums[place]);
+                sums[place] = 0;
             }
 
-            // What was dropped is shared out by size, so that constants are interpolated as before.
-            double share = total / kept;
-            foreach (ref double value in values[..length])
-            {
-                value += share * Math.Abs(value);
-            }
-
-            buffer.Commit(lengths[row + 1] = length);
+            // A row that lacks its diagonal entry has not met its own aggregate.
+            largest.Offer(labels[row], sums[labels[row] + 1]);
+            sums[labels[row] + 1] = 0;
+            largest.Write(total, DropTolerance, p, row);
         }
     }
 }

@@ -36,7 +36,7 @@ public sealed class ProlongatorSmoother
     public static ProlongatorSmoother SpaiOnPattern { get; } =
         new(2, (a, _) => new(SparseApproximateInverse.TimesMatrix(a), Arrays.Filled(a.RowCount, 1.0), [Recurrence.Power(1)]));
 
-    /// <summary>I − (4/3)X without its small entries, and no smoothing on a level where the coarse matrix would fill in: for small aggregates.</summary>
+    /// <summary>I − 1.6X without its small entries, and no smoothing on a level where the coarse matrix would fill in: for small aggregates.</summary>
     public static ProlongatorSmoother FilteredJacobi { get; } = new(1, (a, _) => new(a, [], [Core.FilteredJacobi.Step]) { IsFiltered = true });
 
     /// <summary>The layers of nodes by which a basis function grows.</summary>

@@ -18,5 +18,5 @@ internal sealed class StrengthTentative(double threshold) : Tentative
         return new(threshold) { Prolongator = prolongator, AggregateOf = labels, CoarseModes = coarse.Count == 1 ? coarse with { NodeOf = null } : coarse };
     }
 
-    public override Tentative Next(CsrMatrix coarse, double ratio) => Create(StrengthAggregation.Label(coarse, CoarseModes, threshold), CoarseModes, threshold);
+    public override Tentative Next(CsrMatrix coarse, double ratio) => Create(StrengthAggregation.Label(coarse, CoarseModes, StrengthAggregation.OnCoarseLevels(threshold)), CoarseModes, threshold);
 }

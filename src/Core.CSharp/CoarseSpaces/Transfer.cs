@@ -11,7 +11,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
     private const double SparseProductCost = 6;
 
     /// <summary>Null where P is applied as a polynomial.</summary>
-    public KeptProlongator? Kept { get; private init; }
+    public StoredProlongator? Kept { get; private init; }
 
     public static Transfer Create(CsrMatrix a, Tentative tentative, IReadOnlyList<ProlongatorSmoother> smoothers, double dropTolerance)
     {
@@ -19,7 +19,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         int degree = bound.Sum(smoother => smoother.Steps);
         if (degree < 2 || dropTolerance > 0 || bound.Any(smoother => smoother.IsFiltered || smoother.Matrix != a || smoother.Scale.Contains(0)))
         {
-            return Stored(a, new(Smoothed(tentative, bound, dropTolerance)));
+            return Stored(a, Store(tentative, bound, dropTolerance));
         }
 
         CsrMatrix p = tentative.Prolongator, r = p.Transpose();
@@ -36,11 +36,11 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         CsrMatrix smoothed = StoredSmoothing.Apply(p, bound, null);
         if (smoothed.NonZeros <= (degree + 1) * pass)
         {
-            return Stored(a, new(smoothed));
+            return Stored(a, StoredProlongator.Of(smoothed));
         }
 
         (Operator<double> up, Operator<double> down) = AsPolynomial(a, p, r, bound);
-        return new Transfer(up, down, Galerkin(a, new(smoothed)));
+        return new Transfer(up, down, StoredProlongator.Of(smoothed).Galerkin(a));
     }
 
     public static BoundSmoother[] Bind(CsrMatrix a, Tentative tentative, IReadOnlyList<ProlongatorSmoother> smoothers) =>
@@ -50,16 +50,16 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
     public static CsrMatrix Smoothed(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance)
     {
         RowFilter? filter = dropTolerance == 0 ? null : RowFilter.For(tentative, dropTolerance);
-        CsrMatrix? p = null;
-        foreach (BoundSmoother smoother in smoothers)
-        {
-            p = smoother.IsFiltered ? FilteredJacobi.Smooth(smoother.Matrix, tentative, p, filter) : StoredSmoothing.Apply(p ?? tentative.Prolongator, [smoother], filter);
-        }
-
-        return p ?? tentative.Prolongator;
+        return Short(tentative, smoothers, dropTolerance)?.ToCsr() ?? smoothers.Aggregate(
+            tentative.Prolongator,
+            (p, smoother) => smoother.IsFiltered ? FilteredJacobi.Smooth(smoother.Matrix, tentative, p, filter) : StoredSmoothing.Apply(p, [smoother], filter));
     }
 
-    public static Transfer Stored(CsrMatrix a, KeptProlongator kept) => new(kept.P.Operator, kept.R.Operator, Galerkin(a, kept)) { Kept = kept };
+    /// <summary>P in the sparse form that suits it.</summary>
+    public static StoredProlongator Store(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance) =>
+        Short(tentative, smoothers, dropTolerance) is { } p ? StoredProlongator.Of(p) : StoredProlongator.Of(Smoothed(tentative, smoothers, dropTolerance));
+
+    public static Transfer Stored(CsrMatrix a, StoredProlongator p, CsrMatrix? coarse = null) => new(p.P.Operator, p.R.Operator, coarse ?? p.Galerkin(a)) { Kept = p };
 
     /// <summary>P · coarseInverse · Pᵀ.</summary>
     public Operator<double> Correction(Operator<double> coarseInverse) => new Composition<double>(Prolong, new Composition<double>(coarseInverse, Restrict));
@@ -88,13 +88,10 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         return energies;
     }
 
-    /// <summary>PᵀAP, with its springs.</summary>
-    private static CsrMatrix Galerkin(CsrMatrix a, KeptProlongator kept)
-    {
-        CsrMatrix coarse = kept.Galerkin(a);
-        double[] springs = [.. Diagonals.Of(coarse).Zip(DiagonalEnergies(a, kept.R), Spring)];
-        return springs.AsSpan().ContainsAnyExcept(0) ? SparseProducts.Add(1, coarse, 1, Diagonals.ToMatrix(springs)) : coarse;
-    }
+    private static ShortRows? Short(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance) =>
+        dropTolerance == 0 && smoothers is [{ IsFiltered: true } only] && tentative is { CoarseModes: null, AggregateOf: { } labels }
+            ? FilteredJacobi.SmoothConstants(only.Matrix, labels, tentative.Size)
+            : null;
 
     /// <summary>With a diagonal M, the transpose of p(MA) is M⁻¹p(MA)M.</summary>
     private static (Operator<double> Prolong, Operator<double> Restrict) AsPolynomial(CsrMatrix a, CsrMatrix p, CsrMatrix r, BoundSmoother[] smoothers)

@@ -84,7 +84,7 @@ internal sealed class SystemSolver(LinearSystem system, Iteration method, SolveO
         {
             nullSpace.Project(x);
             double[] residual = Arrays.Uninitialized<double>(x.Length);
-            system.Matrix.Operator.Residual(lane.Given, x, residual);
+            system.Matrix.Unsliced.Residual(lane.Given, x, residual);
             progress.Revise(inner.Norm(residual, lane.Scale));
         }
 

@@ -43,6 +43,9 @@ internal sealed class StrengthAggregation
         return modes?.NodeOf is null ? labels : Arrays.Gather(labels, modes.NodeOf);
     }
 
+    /// <summary>Twice the finest level's threshold, up to 1/2: smoothing gives a coarse matrix many couplings of middling strength.</summary>
+    public static double OnCoarseLevels(double threshold) => Math.Max(threshold, Math.Min(0.5, 2 * threshold));
+
     /// <summary>The Frobenius norms of the blocks of the matrix with a unit diagonal, negative off the diagonal.</summary>
     private static CsrMatrix OfNodes(CsrMatrix a, int[] nodeOf)
     {

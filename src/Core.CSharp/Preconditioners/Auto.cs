@@ -9,7 +9,7 @@ namespace Coarsen.Core;
 /// </remarks>
 public static class Auto
 {
-    internal const double Strength = 0.25;
+    internal const double Strength = 0.2;
     internal const int Degree = 2;
 
     // Rounding to floats adds ε²κ to the relative energy of a correction, with ε² ≈ 4e-15.
@@ -38,25 +38,18 @@ public static class Auto
     {
         CoarseSpace space = CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Smooth(ProlongatorSmoother.FilteredJacobi);
         string stages = Invariant($"aggregateByStrength {Strength} |> smooth FilteredJacobi");
-        Choice choice = VCycle(space.InSinglePrecision(), stages + " |> singlePrecision");
-        if (!SuitsSingle(choice.Method))
-        {
-            choice = VCycle(space, stages);
-        }
+        RowScales scales = system.Definite.Scales;
+        double range = scales.UnitScaleRange.Highest / scales.UnitScaleRange.Lowest;
 
+        // The margin is for the coarse levels, whose scales spread further.
+        Choice? single = range < 1e-6 * SingleLevel.WidestRange ? VCycle(space.InSinglePrecision(), stages + " |> singlePrecision") : null;
+        Choice choice = single is not null && SuitsSingle(single.Method.Inverse, scales.UnitScale, system.Unknowns * range, InnerProduct.Local) ? single : VCycle(space, stages);
         bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Definite).IsDiffusion;
         return trusted || choice.Method.Spectrum().Estimate(TrialSteps).Lowest > SlowBelow ? choice : Direct(system) ?? Spectral(system) ?? choice;
     }
 
     private static Choice VCycle(CoarseSpace space, string stages, int degree = Degree) =>
         new(Multigrid.Create(space, Cycle.V, Relaxation.FourthKind(degree)), Invariant($"{stages} |> multigridWith V (Relaxation.FourthKind {degree})"));
-
-    private static bool SuitsSingle(Preconditioner cycle)
-    {
-        double[] scale = cycle.System.Definite.Scales.UnitScale;
-        return scale.Length == 0
-            || SuitsSingle(cycle.Inverse, scale, scale.Length * (TensorPrimitives.MaxNumber<double>(scale) / TensorPrimitives.MinNumber<double>(scale)), InnerProduct.Local);
-    }
 
     /// <summary>Where the size times the range of the scale allows a high condition number, one cycle on a smooth vector measures it.</summary>
     internal static bool SuitsSingle(Operator<double> cycle, double[] scale, double sizeTimesRange, InnerProduct rows)

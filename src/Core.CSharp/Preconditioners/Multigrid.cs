@@ -34,7 +34,8 @@ public static class Multigrid
 
         TimeSpan shared = spaces.Aggregate(spaces[^1].Inverse.Time, (sum, space) => sum + space.TransferTime);
         (Operator<double> whole, TimeSpan own) = Timed.Run(() => first.IsSingle ? InSingle(spaces, relaxation) : InDouble(spaces, cycle, relaxation));
-        return new Preconditioner(first.System, whole, shared + own, () => Description.Of(first.System, spaces.Select(space => LevelSize.Of(space.Coarse)), first))
+        Lazy<Operator<double>>? twin = first.IsSingle ? new(() => InDouble(spaces, cycle, relaxation)) : null;
+        return new Preconditioner(first.System, whole, shared + own, () => Description.Of(first.System, spaces.Select(space => LevelSize.Of(space.Coarse)), first), twin)
         {
             Rebuild = system => Build(For(system, spaces), cycle, relaxation),
         };
@@ -65,7 +66,7 @@ public static class Multigrid
         Operator<float> inverse = new InDouble(spaces[^1].Inverse.Value, Diagonals.Invert([.. spaces[^1].Coarse.Scales.UnitScale]));
         foreach (SingleLevel level in spaces.Select(space => space.SingleLevel).Reverse())
         {
-            inverse = Cycle.Level(level.Matrix, relaxation.Bind(level.Matrix), new Composition<float>(level.Prolong, new Composition<float>(inverse, level.Restrict)));
+            inverse = Cycle.Level(level.Matrix, relaxation.Bind(level.Matrix), level.Correction(inverse));
         }
 
         return new InSingle(inverse, spaces[0].Matrix.Scales.UnitScale, InnerProduct.Local);

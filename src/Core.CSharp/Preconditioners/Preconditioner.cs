@@ -5,10 +5,17 @@ public sealed class Preconditioner
 {
     private readonly Lazy<Description> description;
 
-    internal Preconditioner(LinearSystem system, Operator<double> inverse, TimeSpan setupTime, Func<Description> describe)
+    // Where the inverse works in single precision: the same in double, which is linear to the last digits, as other solvers need.
+    private readonly Lazy<Operator<double>>? inDouble;
+    private readonly MatrixOperator<double> matrix;
+
+    internal Preconditioner(LinearSystem system, Operator<double> inverse, TimeSpan setupTime, Func<Description> describe, Lazy<Operator<double>>? inDouble = null)
     {
-        (System, Inverse, description) = (system, inverse, new(describe));
-        SetupTime = system.SetupTime + setupTime + Timed.Run(() => system.Matrix.Operator).Time;
+        (System, Inverse, description, this.inDouble) = (system, inverse, new(describe), inDouble);
+
+        // Around a cycle in single precision, A in double is multiplied only once to an iteration.
+        (matrix, TimeSpan time) = Timed.Run<MatrixOperator<double>>(() => inDouble is null ? system.Matrix.Operator : system.Matrix.Unsliced);
+        SetupTime = system.SetupTime + setupTime + time;
     }
 
     /// <summary>The system that it belongs to.</summary>
@@ -50,6 +57,7 @@ public sealed class Preconditioner
     public Solution Iterate(double[]? b = null, SolveOptions? options = null) => Solver(options, stationary: true).Solve([b])[0];
 
     /// <summary>z = B⁻¹r, over the unknowns in the input's order: the order of <see cref="LinearSystem.GetMatrix"/>.</summary>
+    /// <remarks>This is always in double precision, which a single-precision method sets up at the first call.</remarks>
     [MethodImpl(Jit.Hot)]
     public void Apply(ReadOnlySpan<double> r, Span<double> z)
     {
@@ -63,7 +71,7 @@ public sealed class Preconditioner
             input[i] = r[order is null ? i : order[i]];
         }
 
-        Inverse.Apply(input, output);
+        (inDouble?.Value ?? Inverse).Apply(input, output);
         for (int i = 0; i < output.Length; i++)
         {
             z[order is null ? i : order[i]] = output[i];
@@ -83,19 +91,19 @@ public sealed class Preconditioner
     public override string ToString() => Describe().ToString();
 
     /// <summary>This preconditioner as the choice of <see cref="Auto"/>, which took this long in all.</summary>
-    internal Preconditioner AsChosen(string stages, TimeSpan time) => new(System, Inverse, time, () => Describe().WithStages(stages))
+    internal Preconditioner AsChosen(string stages, TimeSpan time) => new(System, Inverse, time, () => Describe().WithStages(stages), inDouble)
     {
         Rebuild = system => Update(system) is var updated ? updated.AsChosen(stages, updated.SetupTime - system.SetupTime) : this,
     };
 
-    internal Lanczos Spectrum() => new(System.Matrix.Operator, Inverse) { NullSpace = System.NullSpace, Diagonal = Diagonals.Of(System.Definite) };
+    internal Lanczos Spectrum() => new(matrix, Inverse) { NullSpace = System.NullSpace, Diagonal = Diagonals.Of(System.Definite) };
 
     private SystemSolver Solver(SolveOptions? options, bool stationary)
     {
         options = (options ?? new SolveOptions()).Checked();
         Iteration method = stationary
-            ? new StationaryIteration(System.Matrix.Operator, Inverse, InnerProduct.Local, options)
-            : new ConjugateGradients(System.Matrix.Operator, Inverse, InnerProduct.Local, options);
+            ? new StationaryIteration(matrix, Inverse, InnerProduct.Local, options)
+            : new ConjugateGradients(matrix, Inverse, InnerProduct.Local, options);
         return new SystemSolver(System, method, options, SetupTime);
     }
 }

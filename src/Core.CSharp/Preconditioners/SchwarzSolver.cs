@@ -54,6 +54,11 @@ public sealed class SchwarzSolver
             throw Require.Error($"The coarse space and the subdomains belong to different systems. Build both from the same one.");
         }
 
+        if (space.IsSingle)
+        {
+            throw Require.Error($"Single precision is for twoGrid and multigrid. Leave it out for a Schwarz method.");
+        }
+
         return new Preconditioner(
             space.System,
             combine(space.Transfer.Correction(space.Inverse.Value)),

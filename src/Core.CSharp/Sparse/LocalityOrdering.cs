@@ -5,6 +5,7 @@ internal static class LocalityOrdering
 {
     // Below this a vector fits in the first levels of the cache whatever the order.
     private const int SmallestWorthOrdering = 4096;
+    private const int Ahead = 8;
 
     /// <summary>The old number of each new row, or null where the matrix is as well ordered as it is.</summary>
     public static int[]? For(IndexLists pattern) =>
@@ -12,7 +13,7 @@ internal static class LocalityOrdering
 
     /// <summary>Cuthill and McKee's order without the sort by degree: level sets, each component from a vertex of low degree.</summary>
     [MethodImpl(Jit.Hot)]
-    public static int[] BreadthFirst(IndexLists pattern)
+    public static unsafe int[] BreadthFirst(IndexLists pattern)
     {
         int count = pattern.Count;
         int[] starts = pattern.Starts, neighbours = pattern.Items;
@@ -21,19 +22,30 @@ internal static class LocalityOrdering
         Span<byte> unseen = rented.Span;
         unseen.Fill(1);
         int head = 0, tail = 0;
-        for (int seed = LowestDegree(starts), scan = 0; tail < count; seed = scan++)
+        fixed (int* start = starts, neighbour = neighbours)
         {
-            queue[tail] = seed;
-            tail += unseen[seed];
-            unseen[seed] = 0;
-            for (; head < tail; head++)
+            for (int seed = LowestDegree(starts), scan = 0; tail < count; seed = scan++)
             {
-                for (int k = starts[queue[head]], end = starts[queue[head] + 1]; k < end && tail < count; k++)
+                queue[tail] = seed;
+                tail += unseen[seed];
+                unseen[seed] = 0;
+                for (; head < tail; head++)
                 {
-                    int neighbour = neighbours[k];
-                    queue[tail] = neighbour;
-                    tail += unseen[neighbour];
-                    unseen[neighbour] = 0;
+                    if (head + (2 * Ahead) < tail)
+                    {
+                        Cache.Prefetch(start + queue[head + (2 * Ahead)]);
+                        Cache.Prefetch(neighbour + start[queue[head + Ahead]]);
+                        Cache.Prefetch(neighbour + start[queue[head + Ahead] + 1] - 1);
+                    }
+
+                    foreach (int next in pattern[queue[head]])
+                    {
+                        if (unseen[next] != 0)
+                        {
+                            unseen[next] = 0;
+                            queue[tail++] = next;
+                        }
+                    }
                 }
             }
         }

@@ -50,23 +50,6 @@ internal sealed class RowAccumulator
         Count = count;
     }
 
-    /// <summary>Adds factor times a row, each entry in the column that is one more than its own column's label.</summary>
-    [MethodImpl(Jit.Inline)]
-    public void AddByLabel(ReadOnlySpan<int> columns, ReadOnlySpan<double> values, double factor, int[] labels)
-    {
-        (double[] sum, byte[] isNew, int[] list, int count) = (sums, unused, used, Count);
-        for (int k = 0; k < columns.Length; k++)
-        {
-            int column = labels[columns[k]] + 1;
-            sum[column] += factor * values[k];
-            list[count] = column;
-            count += isNew[column];
-            isNew[column] = 0;
-        }
-
-        Count = count;
-    }
-
     /// <summary>Adds factor times a row of the matrix.</summary>
     [MethodImpl(Jit.Inline)]
     public void Add(double factor, CsrMatrix matrix, int row) => AddProduct([row], [factor], 1, matrix);

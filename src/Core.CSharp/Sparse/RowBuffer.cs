@@ -1,7 +1,8 @@
 namespace Coarsen.Core;
 
 /// <summary>One thread's finished rows, in pooled pages, until the size of their matrix is known.</summary>
-internal sealed class RowBuffer : IDisposable
+/// <param name="pageLength">The entries of each page, or 0 for pages that grow.</param>
+internal sealed class RowBuffer(int pageLength) : IDisposable
 {
     private const int FirstPage = 1 << 10;
     private const int LargestPage = 1 << 19;
@@ -73,7 +74,7 @@ internal sealed class RowBuffer : IDisposable
         EndRun();
         if (pages.Count == 0 || length > capacity - used)
         {
-            capacity = Math.Max(length, (int)Math.Clamp(8L * capacity, FirstPage, LargestPage));
+            capacity = Math.Max(length, pageLength > FirstPage ? pageLength : (int)Math.Clamp(8L * capacity, FirstPage, LargestPage));
             (columns, values, used) = (Pool.Rent<int>(capacity), Pool.Rent<double>(capacity), 0);
             pages.Add((columns, values));
         }

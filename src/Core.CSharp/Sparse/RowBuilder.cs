@@ -11,13 +11,13 @@ internal static class RowBuilder
     /// <summary>Shortens a finished row in place, and returns its new length.</summary>
     public delegate int RowEdit(Span<int> columns, Span<double> values);
 
-    public static CsrMatrix Build<TScratch>(int rowCount, int columnCount, int grain, Func<TScratch> create, RangeWriter<TScratch> write)
+    public static CsrMatrix Build<TScratch>(int rowCount, int columnCount, int grain, Func<TScratch> create, RangeWriter<TScratch> write, int pageLength = 0)
     {
         int[] starts = Arrays.Uninitialized<int>(rowCount + 1);
         var buffers = new List<RowBuffer>();
         Tuple<TScratch, RowBuffer> Enlist()
         {
-            var buffer = new RowBuffer();
+            var buffer = new RowBuffer(pageLength);
             lock (buffers)
             {
                 buffers.Add(buffer);

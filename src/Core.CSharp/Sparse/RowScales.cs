@@ -19,13 +19,35 @@ internal sealed class RowScales
     public double[] WeightedL1 { get; }
 
     /// <summary>1/√dᵢ, which scales the matrix to one with its spectrum in [0, 1]. Made when first needed.</summary>
-    public double[] UnitScale => field ??= Diagonals.InverseRoots(Arrays.Copy<double>(WeightedL1));
+    public double[] UnitScale => Unit.Scale;
+
+    /// <summary>The lowest and the highest positive <see cref="UnitScale"/>; 1 without any.</summary>
+    public (double Lowest, double Highest) UnitScaleRange => (Unit.Lowest, Unit.Highest);
 
     /// <summary>The largest −aᵢⱼ/√(aᵢᵢaⱼⱼ) of each row, and at least 0.</summary>
     public float[] Strongest { get; }
 
     /// <summary>The largest |aᵢⱼ|/√(aᵢᵢaⱼⱼ), which is at most 1 in a semidefinite matrix; infinite if one is not a number.</summary>
     public double LargestCoupling { get; }
+
+    private Scaling Unit => field ??= Invert(WeightedL1);
+
+    private static Scaling Invert(double[] l1)
+    {
+        double[] scale = Arrays.Uninitialized<double>(l1.Length);
+        (double Lowest, double Highest)[] parts = Loop.Map(l1.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            double lowest = double.MaxValue, highest = 0;
+            for (int i = start; i < end; i++)
+            {
+                scale[i] = l1[i] > 0 ? 1 / Math.Sqrt(l1[i]) : 0;
+                (lowest, highest) = (l1[i] > 0 ? double.MinNative(lowest, scale[i]) : lowest, double.MaxNative(highest, scale[i]));
+            }
+
+            return (lowest, highest);
+        });
+        return parts.Any(part => part.Highest > 0) ? new(scale, parts.Min(part => part.Lowest), parts.Max(part => part.Highest)) : new(scale, 1, 1);
+    }
 
     [MethodImpl(Jit.Hot)]
     private double Measure(CsrMatrix a, int start, int end)
@@ -51,4 +73,6 @@ internal sealed class RowScales
 
         return largest;
     }
+
+    private sealed record Scaling(double[] Scale, double Lowest, double Highest);
 }

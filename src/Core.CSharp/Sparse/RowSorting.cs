@@ -5,7 +5,7 @@ namespace Coarsen.Core;
 /// <summary>Puts the entries of one sparse row in order.</summary>
 internal static class RowSorting
 {
-    /// <summary>The spare room that <see cref="SortDistinct"/> needs behind its input.</summary>
+    /// <summary>The spare room that sorting distinct columns needs behind its input.</summary>
     public const int Slack = 8;
 
     private const int InsertionLimit = 48;
@@ -26,16 +26,34 @@ internal static class RowSorting
 
         for (int first = 0; first < count; first += Slack)
         {
-            var columns = Vector256.Create<int>(scratch[first..]);
-            Vector256<int> places = default;
-            foreach (int other in scratch[..count])
-            {
-                places -= Vector256.GreaterThan(columns, Vector256.Create(other));
-            }
-
+            Vector256<int> places = Places(scratch, first, count);
             for (int i = first; i < Math.Min(count, first + Slack); i++)
             {
                 result[places[i - first]] = scratch[i];
+            }
+        }
+    }
+
+    /// <summary>As the other overload, with a value to each column.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void SortDistinct(ReadOnlySpan<int> scratch, ReadOnlySpan<double> values, Span<int> sortedColumns, Span<double> sortedValues)
+    {
+        int count = sortedColumns.Length;
+        if (count > RankingLimit)
+        {
+            scratch[..count].CopyTo(sortedColumns);
+            values[..count].CopyTo(sortedValues);
+            sortedColumns.Sort(sortedValues);
+            return;
+        }
+
+        for (int first = 0; first < count; first += Slack)
+        {
+            Vector256<int> places = Places(scratch, first, count);
+            for (int i = first; i < Math.Min(count, first + Slack); i++)
+            {
+                int place = places[i - first];
+                (sortedColumns[place], sortedValues[place]) = (scratch[i], values[i]);
             }
         }
     }
@@ -96,5 +114,18 @@ internal static class RowSorting
         }
 
         return length;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static Vector256<int> Places(ReadOnlySpan<int> all, int first, int count)
+    {
+        var columns = Vector256.Create(all[first..]);
+        Vector256<int> places = default;
+        foreach (int other in all[..count])
+        {
+            places -= Vector256.GreaterThan(columns, Vector256.Create(other));
+        }
+
+        return places;
     }
 }

@@ -23,7 +23,8 @@ internal static class Submatrices
     }
 
     /// <summary>The principal submatrix on the given rows, in their order.</summary>
-    public static CsrMatrix Principal(CsrMatrix matrix, int[] rows) => Select(matrix, rows, Positions(rows, matrix.ColumnCount), rows.Length);
+    public static CsrMatrix Principal(CsrMatrix matrix, int[] rows) =>
+        rows.Length == matrix.ColumnCount && rows.Length == matrix.RowCount ? Permutation.Apply(matrix, rows) : Select(matrix, rows, Positions(rows, matrix.ColumnCount), rows.Length);
 
     /// <summary>As <see cref="Principal(CsrMatrix, int[])"/>, with a scratch array of −1s that is handed back as it came.</summary>
     [MethodImpl(Jit.Hot)]

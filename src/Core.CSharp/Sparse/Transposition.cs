@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Coarsen.Core;
 
 /// <summary>Parallel transposition by count, scan and fill.</summary>
@@ -10,40 +12,52 @@ internal static class Transposition
     private const int MostBlocks = 8;
     private const int EntriesPerBlock = 1 << 15;
 
-    public static (IndexLists Lists, double[] Values) Of(IndexLists rows, int columnCount, double[]? values)
+    public static (IndexLists Lists, double[] Values) Of(IndexLists rows, int columnCount, double[]? values) => Of(rows.Count, rows.Starts, rows.Items, values, columnCount);
+
+    /// <summary>Without starts, the rows are <see cref="ShortRows"/>, whose zeros are left out.</summary>
+    public static (IndexLists Lists, T[] Values) Of<T>(int rowCount, int[]? rowStarts, int[] columns, T[]? values, int columnCount)
+        where T : unmanaged, INumber<T>
     {
-        int entries = rows.Starts[^1];
+        int entries = Start(rowStarts, rowCount);
         int blocks = Math.Clamp(entries / Math.Max(columnCount, EntriesPerBlock), 1, Math.Min(Threads.Count, MostBlocks));
-        int FirstRow(int block) => (int)((long)rows.Count * block / blocks);
+        int FirstRow(int block) => (int)((long)rowCount * block / blocks);
 
         var cursors = new Rented<int>[blocks];
         Loop.Each(blocks, block =>
         {
             cursors[block] = Pool.Rent<int>(columnCount);
-            Count(rows.Items.AsSpan(rows.Starts[FirstRow(block)]..rows.Starts[FirstRow(block + 1)]), cursors[block].Span);
+            Range own = Start(rowStarts, FirstRow(block))..Start(rowStarts, FirstRow(block + 1));
+            Count<T>(columns.AsSpan(own), rowStarts is null ? values.AsSpan(own) : default, cursors[block].Span);
         });
 
         int[] starts = Arrays.Uninitialized<int>(columnCount + 1);
         Loop.Ranges(columnCount, (start, end) => OffsetBlocks(cursors, start, starts.AsSpan(start + 1, end - start)));
-        Arrays.CountsToStarts(starts);
+        entries = Arrays.CountsToStarts(starts);
 
         var result = new IndexLists(starts, Arrays.Uninitialized<int>(entries));
-        double[] moved = values is null ? [] : Arrays.Uninitialized<double>(entries);
+        T[] moved = values is null ? [] : Arrays.Uninitialized<T>(entries);
         Loop.Each(blocks, block =>
         {
             using Rented<int> cursor = cursors[block];
-            Fill(rows, values, FirstRow(block), FirstRow(block + 1), cursor.Span, result, moved);
+            Fill(rowStarts, columns, values, FirstRow(block), FirstRow(block + 1), cursor.Span, result, moved);
         });
         return (result, moved);
     }
 
+    [MethodImpl(Jit.Inline)]
+    private static int Start(int[]? starts, int row) => starts is null ? ShortRows.Width * row : starts[row];
+
     [MethodImpl(Jit.Hot)]
-    private static void Count(ReadOnlySpan<int> columns, Span<int> counts)
+    private static void Count<T>(ReadOnlySpan<int> columns, ReadOnlySpan<T> unlessZero, Span<int> counts)
+        where T : unmanaged, INumber<T>
     {
         counts.Clear();
-        foreach (int column in columns)
+        for (int k = 0; k < columns.Length && counts.Length > 0; k++)
         {
-            counts[column]++;
+            if (unlessZero.IsEmpty || unlessZero[k] != T.Zero)
+            {
+                counts[columns[k]]++;
+            }
         }
     }
 
@@ -63,9 +77,10 @@ internal static class Transposition
     }
 
     [MethodImpl(Jit.Hot)]
-    private static void Fill(IndexLists rows, double[]? values, int first, int end, Span<int> cursor, IndexLists result, double[] moved)
+    private static void Fill<T>(int[]? rowStarts, int[] columns, T[]? values, int first, int end, Span<int> cursor, IndexLists result, T[] moved)
+        where T : unmanaged, INumber<T>
     {
-        int[] rowStarts = rows.Starts, columns = rows.Items, starts = result.Starts, items = result.Items;
+        int[] starts = result.Starts, items = result.Items;
         for (int column = 0; column < cursor.Length; column++)
         {
             cursor[column] += starts[column];
@@ -73,8 +88,13 @@ internal static class Transposition
 
         for (int row = first; row < end; row++)
         {
-            for (int k = rowStarts[row], last = rowStarts[row + 1]; k < last; k++)
+            for (int k = Start(rowStarts, row), last = Start(rowStarts, row + 1); k < last; k++)
             {
+                if (rowStarts is null && values![k] == T.Zero)
+                {
+                    continue;
+                }
+
                 int place = cursor[columns[k]]++;
                 items[place] = row;
                 if (values is not null)

@@ -61,7 +61,7 @@ internal sealed class Basis
         StrengthTentative.Create(labels, mode is null ? null : new Modes(1, mode, null), threshold),
         null,
         (a.Rows, a.Rows),
-        (basis, coarse, _) => ByStrength(coarse, StrongSets(coarse, threshold), basis.Mode, threshold));
+        (basis, coarse, _) => ByStrength(coarse, StrongSets(coarse, StrengthAggregation.OnCoarseLevels(threshold)), basis.Mode, threshold));
 
     /// <summary>A rank's own construction, level after level.</summary>
     /// <param name="local">The construction, which may have rows besides the rank's own.</param>

@@ -45,7 +45,7 @@ internal static unsafe class SliceBlockKernel<T>
     [MethodImpl(Jit.Inline)]
     private static void MultiplyFourRows(SliceKind kind, int width, int lane, T* value, int* index, T* x, T* y)
     {
-        Row first = default, second = default, third = default, fourth = default;
+        LaneSums<T> first = default, second = default, third = default, fourth = default;
         T* last = value + (width * (nint)Height);
         if (kind == SliceKind.Diagonals)
         {
@@ -92,41 +92,13 @@ internal static unsafe class SliceBlockKernel<T>
         uint* column = (uint*)(lengths + Height);
         for (int row = 0; row < rows; row++, y += Stride)
         {
-            Row sum = default;
+            LaneSums<T> sum = default;
             for (T* last = value + lengths[row]; value < last; value++, column++)
             {
                 sum.Add(*value, x + (*column * Stride));
             }
 
             sum.Store(y);
-        }
-    }
-
-    /// <summary>Eight running sums: one SIMD vector of floats, or two of doubles.</summary>
-    private struct Row
-    {
-        private Vector256<T> low;
-        private Vector256<T> high;
-
-        [MethodImpl(Jit.Inline)]
-        public void Add(T value, T* x)
-        {
-            var factor = Vector256.Create(value);
-            low += factor * Vector256.Load(x);
-            if (typeof(T) == typeof(double))
-            {
-                high += factor * Vector256.Load(x + Height);
-            }
-        }
-
-        [MethodImpl(Jit.Inline)]
-        public readonly void Store(T* y)
-        {
-            low.Store(y);
-            if (typeof(T) == typeof(double))
-            {
-                high.Store(y + Height);
-            }
         }
     }
 }

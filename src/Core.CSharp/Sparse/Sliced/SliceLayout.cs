@@ -23,36 +23,25 @@ internal enum SliceKind
 /// <remarks>Slices are grouped into tiles, the unit in which a product is handed to an <see cref="Update{T}"/>.</remarks>
 internal sealed class SliceLayout
 {
-    public const int MostTileRows = 256;
-    private const int EntriesPerTile = 2048;
-    private const int EntriesPerTask = 16384;
-
     public SliceLayout(IndexLists rows, int columnCount, int height)
     {
         Height = height;
         RowCount = rows.Count;
-        int meanLength = (rows.Starts[^1] / Math.Max(1, RowCount)) + 1;
-        TileRows = Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(EntriesPerTile / meanLength)), height, MostTileRows);
-        TilesPerTask = (int)Math.Max(1, EntriesPerTask / ((long)TileRows * meanLength));
-        TileCount = Loop.Chunks(RowCount, TileRows);
+        Tiles = new Tiling(RowCount, rows.Starts[^1], height);
         Shapes = Arrays.Uninitialized<int>(Loop.Chunks(RowCount, height));
-        ValueStarts = new int[TileCount + 1];
-        IndexStarts = new int[TileCount + 1];
-        Loop.Ranges(TileCount, (first, end) => Measure(rows, columnCount, first, end), TilesPerTask);
+        ValueStarts = new int[Tiles.Count + 1];
+        IndexStarts = new int[Tiles.Count + 1];
+        Loop.Ranges(Tiles.Count, (first, end) => Measure(rows, columnCount, first, end), Tiles.PerTask);
         Arrays.CountsToStarts(ValueStarts);
         Indices = Pool.Rent<int>(Arrays.CountsToStarts(IndexStarts));
-        Loop.Ranges(TileCount, (first, end) => WriteIndices(rows, first, end), TilesPerTask);
+        Loop.Ranges(Tiles.Count, (first, end) => WriteIndices(rows, first, end), Tiles.PerTask);
     }
 
     public int Height { get; }
 
     public int RowCount { get; }
 
-    public int TileRows { get; }
-
-    public int TileCount { get; }
-
-    public int TilesPerTask { get; }
+    public Tiling Tiles { get; }
 
     /// <summary>For each slice, four times its values in SIMD vectors, plus its kind.</summary>
     public int[] Shapes { get; }
@@ -81,7 +70,7 @@ internal sealed class SliceLayout
     };
 
     [MethodImpl(Jit.Inline)]
-    public int FirstRow(int tile) => (int)Math.Min(RowCount, (long)tile * TileRows);
+    public int FirstRow(int tile) => Tiles.FirstRow(tile);
 
     /// <summary>Whether every entry of the slice lies on a diagonal through an entry of its longest row.</summary>
     [MethodImpl(Jit.Hot)]

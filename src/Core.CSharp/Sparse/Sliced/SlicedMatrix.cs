@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics;
 namespace Coarsen.Core;
 
 /// <summary>A matrix in the form that is fastest to multiply: see <see cref="SliceLayout"/>.</summary>
-internal sealed class SlicedMatrix<T> : MatrixOperator<T>
+internal sealed class SlicedMatrix<T> : TiledMatrix<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Rented<T> values; // Kept for the matrix's life and left to the collector.
@@ -14,8 +14,9 @@ internal sealed class SlicedMatrix<T> : MatrixOperator<T>
         : base(matrix.RowCount, matrix.ColumnCount)
     {
         Layout = layout ?? new SliceLayout(matrix.Pattern, matrix.ColumnCount, Height);
+        Cut(matrix.NonZeros, Height);
         values = Pool.Rent<T>(Layout.ValueStarts[^1]);
-        Loop.Ranges(Layout.TileCount, (first, end) => WriteValues(matrix, left, right, first, end), Layout.TilesPerTask);
+        Loop.Ranges(Layout.Tiles.Count, (first, end) => WriteValues(matrix, left, right, first, end), Layout.Tiles.PerTask);
     }
 
     public SliceLayout Layout { get; }
@@ -26,21 +27,16 @@ internal sealed class SlicedMatrix<T> : MatrixOperator<T>
     private static int Height => Vector256<T>.Count;
 
     [MethodImpl(Jit.Hot)]
-    public override double Pass(double weight, ReadOnlySpan<T> x, scoped in Update<T> update)
+    protected override void Multiply(int tile, int lanes, ReadOnlySpan<T> vector, Span<T> product)
     {
-        int lanes = Lanes.In(update.Result.Length, Rows);
-        if (Rows == 0)
+        if (lanes == 1)
         {
-            return 0;
+            SliceKernel<T>.Multiply(Layout, tile, values.Span, vector, product);
         }
-
-        Require.Length(x.Length, Columns * lanes, "The vector");
-        if (x.Overlaps(update.Result))
+        else
         {
-            throw Require.Error($"The result of a product must not overlap the vector that is multiplied.");
+            SliceBlockKernel<T>.Multiply(Layout, tile, values.Span, vector, product);
         }
-
-        return Loop.Sum(Layout.TileCount, Layout.TilesPerTask, new Job(this, lanes, weight, x, update));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -74,39 +70,6 @@ internal sealed class SlicedMatrix<T> : MatrixOperator<T>
 
             output = output[(width * Height)..];
             indices = indices[SliceLayout.IndexCount(shape, Height)..];
-        }
-    }
-
-    private readonly ref struct Job(SlicedMatrix<T> matrix, int lanes, double weight, ReadOnlySpan<T> x, Update<T> update) : IRangeJob
-    {
-        private readonly ReadOnlySpan<T> x = x;
-        private readonly Update<T> update = update;
-
-        [MethodImpl(Jit.Hot)]
-        [SkipLocalsInit]
-        public double Run(int start, int end)
-        {
-            SliceLayout layout = matrix.Layout;
-            Span<T> buffer = stackalloc T[SliceLayout.MostTileRows * lanes];
-            bool direct = weight == 1 && update.IsPlain;
-            double dot = 0;
-            for (int tile = start; tile < end; tile++)
-            {
-                int first = layout.FirstRow(tile) * lanes, last = layout.FirstRow(tile + 1) * lanes;
-                Span<T> product = direct ? update.Result[first..last] : buffer[..(last - first)];
-                if (lanes == 1)
-                {
-                    SliceKernel<T>.Multiply(layout, tile, matrix.values.Span, x, product);
-                }
-                else
-                {
-                    SliceBlockKernel<T>.Multiply(layout, tile, matrix.values.Span, x, product);
-                }
-
-                dot += direct ? 0 : update.Run(first, last, new Term<T>(weight, product));
-            }
-
-            return dot;
         }
     }
 }

@@ -1,0 +1,46 @@
+namespace Coarsen.Core;
+
+/// <summary>A sparse prolongator with its transpose: what an update of the matrix's values keeps.</summary>
+internal abstract class StoredProlongator
+{
+    public abstract CsrMatrix P { get; }
+
+    public CsrMatrix R => field ??= P.Transpose();
+
+    public abstract (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict) InSingle { get; }
+
+    public static StoredProlongator Of(CsrMatrix p) => new General(p);
+
+    public static StoredProlongator Of(ShortRows p) => new Short(p);
+
+    public CsrMatrix Galerkin(CsrMatrix a) => Transfer.RequireFinite(Multiply(a));
+
+    protected abstract CsrMatrix Multiply(CsrMatrix a);
+
+    private sealed class General(CsrMatrix p) : StoredProlongator
+    {
+        private MatrixOperator<float>? prolong, restrict;
+
+        public override CsrMatrix P => p;
+
+        public override (MatrixOperator<float>, MatrixOperator<float>) InSingle => (prolong ??= new SlicedMatrix<float>(P), restrict ??= new SlicedMatrix<float>(R));
+
+        protected override CsrMatrix Multiply(CsrMatrix a)
+        {
+            CsrMatrix coarse = SparseProducts.Triple(R, a, P);
+            double[] springs = [.. Diagonals.Of(coarse).Zip(Transfer.DiagonalEnergies(a, R), Transfer.Spring)];
+            return springs.AsSpan().ContainsAnyExcept(0) ? SparseProducts.Add(1, coarse, 1, Diagonals.ToMatrix(springs)) : coarse;
+        }
+    }
+
+    private sealed class Short(ShortRows p) : StoredProlongator
+    {
+        private readonly PlainRows<float> r = p.Transpose();
+
+        public override CsrMatrix P => field ??= p.ToCsr();
+
+        public override (MatrixOperator<float>, MatrixOperator<float>) InSingle => (p, r);
+
+        protected override CsrMatrix Multiply(CsrMatrix a) => ShortGalerkin.Of(r, a, p);
+    }
+}

@@ -1,0 +1,135 @@
+using System.Runtime.Intrinsics;
+
+namespace Coarsen.Core;
+
+/// <summary>One thread's part of RAP, in double precision, for a P with short rows and its transpose R.</summary>
+/// <remarks>Each row of RA is used as soon as it is made. The invariants of the three matrices keep every access in range.</remarks>
+internal sealed unsafe class ShortGalerkin(PlainRows<float> r, CsrMatrix a, ShortRows p)
+{
+    private const int Width = GroupSums.Width;
+
+    // The next coarse rows mostly need the fine rows just after this one's: a cache line or two further on.
+    private const int Ahead = 24;
+    private readonly GroupSums sums = new();
+    private int[] columns = [];
+    private double[] values = [];
+    private (int Start, int End)[] extents = [];
+
+    public static CsrMatrix Of(PlainRows<float> r, CsrMatrix a, ShortRows p)
+    {
+        Require.Length(a.RowCount, r.Columns, "A column of the matrix");
+        Require.Length(a.ColumnCount, p.Rows, "A row of the matrix");
+        int grain = Math.Clamp(r.Rows / 64, 4, 1024);
+
+        // Pages as long as a vector serve the solve afterwards, which then touches no new memory for them.
+        return RowBuilder.Build(r.Rows, p.Columns, grain, () => new ShortGalerkin(r, a, p), (start, end, own, buffer, lengths) => own.Write(start, end, buffer, lengths), a.RowCount);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Write(int start, int end, RowBuffer buffer, int[] lengths)
+    {
+        for (int row = start; row < end; row++)
+        {
+            int first = r.Pattern.Starts[row], length = r.Pattern.Starts[row + 1] - first;
+            sums.Sum(WriteRowsOfA(r.Pattern.Items.AsSpan(first, length), r.Entries.AsSpan(first, length)));
+            int count = sums.Count;
+            FetchRowsOfA(r.Pattern[Math.Min(row + 1, end - 1)]);
+            if (count > columns.Length)
+            {
+                (columns, values) = (new int[2 * count], new double[2 * count]);
+            }
+
+            sums.Drain(columns, values, sorted: false);
+            WriteRowsOfP(count);
+            sums.Sum(count);
+            buffer.Reserve(row, sums.Count, out Span<int> rowColumns, out Span<double> rowValues);
+            sums.Drain(rowColumns, rowValues, sorted: true);
+            buffer.Commit(lengths[row + 1] = sums.Count);
+        }
+    }
+
+    /// <summary>Asks for what the next row will read, and for the starts beyond it, which the rows after that will.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void FetchRowsOfA(ReadOnlySpan<int> rows)
+    {
+        fixed (int* starts = a.Starts, indices = a.Indices)
+        fixed (double* entries = a.Entries)
+        {
+            foreach (int row in rows)
+            {
+                nint first = starts[row], last = starts[row + 1] - 1;
+                Cache.Prefetch(starts + row + 16);
+                Cache.Prefetch(indices + first);
+                Cache.Prefetch(indices + last);
+                Cache.Prefetch(entries + first);
+                Cache.Prefetch(entries + ((first + last) >> 1));
+                Cache.Prefetch(entries + last);
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private int WriteRowsOfA(ReadOnlySpan<int> rows, ReadOnlySpan<float> weights)
+    {
+        extents = rows.Length <= extents.Length ? extents : new (int, int)[2 * rows.Length];
+        Span<(int Start, int End)> extent = extents.AsSpan(0, rows.Length);
+        int[] starts = a.Starts;
+        int groups = 0;
+        for (int i = 0; i < extent.Length; i++)
+        {
+            (int start, int end) = extent[i] = (starts[rows[i]], starts[rows[i] + 1]);
+            groups += (end - start + Width - 1) >> 2;
+        }
+
+        sums.Reserve(groups, out Span<int> termColumns, out Span<double> termValues);
+        int lastWhole = a.NonZeros - Width;
+        fixed (int* indices = a.Indices, firstColumn = termColumns)
+        fixed (double* entries = a.Entries, firstValue = termValues)
+        {
+            nint place = 0;
+            for (int i = 0; i < extent.Length; i++)
+            {
+                var weight = Vector256.Create((double)weights[i]);
+                Vector128<int> left = Vector128.Create(extent[i].End - extent[i].Start - 1) - Vector128<int>.Indices;
+                for (nint k = extent[i].Start, end = extent[i].End; k < end; k += Width, place += Width, left -= Vector128.Create(Width))
+                {
+                    // What is read beyond the row's end goes to the padding's place.
+                    if (k <= lastWhole)
+                    {
+                        (Vector128.Load(indices + k) | (left >> 31)).Store(firstColumn + place);
+                        (weight * Vector256.Load(entries + k)).Store(firstValue + place);
+                        continue;
+                    }
+
+                    for (int lane = 0; lane < Width; lane++)
+                    {
+                        firstColumn[place + lane] = k + lane < end ? indices[k + lane] : -1;
+                        firstValue[place + lane] = k + lane < end ? weights[i] * entries[k + lane] : 0;
+                    }
+                }
+            }
+        }
+
+        return groups;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void WriteRowsOfP(int count)
+    {
+        sums.Reserve(count, out Span<int> termColumns, out Span<double> termValues);
+        fixed (int* rows = columns, indices = p.Indices, toColumns = termColumns)
+        fixed (float* entries = p.Entries)
+        fixed (double* weights = values, toValues = termValues)
+        {
+            for (nint i = 0; i < count; i++)
+            {
+                nint k = Width * (nint)rows[i];
+                Cache.Prefetch(entries + k + Ahead);
+                Cache.Prefetch(indices + k + Ahead);
+                var row = Vector128.Load(entries + k);
+                (Vector128.Load(indices + k) | Vector128.Equals(row, Vector128<float>.Zero).AsInt32()).Store(toColumns + (Width * i));
+                (weights[i] * Vector256.WidenLower(row.ToVector256Unsafe())).Store(toValues + (Width * i));
+            }
+        }
+    }
+}

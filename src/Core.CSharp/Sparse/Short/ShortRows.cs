@@ -1,0 +1,70 @@
+using System.Runtime.Intrinsics;
+
+namespace Coarsen.Core;
+
+/// <summary>A single-precision matrix with four places to a row, in any order. The unused ones come last, with column 0 and value 0.</summary>
+/// <remarks>It is written without counting first, and read without a branch.</remarks>
+internal sealed class ShortRows : TiledMatrix<float>
+{
+    public const int Width = GroupSums.Width;
+
+    public ShortRows(int rows, int columns)
+        : base(rows, columns)
+    {
+        Arrays.RequireRoom((double)Width * rows, 16, "The prolongator", "Use fewer unknowns to a process.");
+        (Indices, Entries) = (Arrays.Uninitialized<int>(Width * rows), Arrays.Uninitialized<float>(Width * rows));
+        Cut(Width * (long)rows, 1);
+    }
+
+    public int[] Indices { get; }
+
+    public float[] Entries { get; }
+
+    [MethodImpl(Jit.Inline)]
+    public ReadOnlySpan<int> ColumnsOf(int row) =>
+        Indices.AsSpan(Width * row, Width - Vector128.Count(Vector128.Create<float>(Entries.AsSpan(Width * row)), 0f));
+
+    public PlainRows<float> Transpose()
+    {
+        (IndexLists lists, float[] values) = Transposition.Of(Rows, null, Indices, Entries, Columns);
+        return new PlainRows<float>(Rows, lists, values);
+    }
+
+    public CsrMatrix ToCsr() => RowBuilder.Accumulate(Rows, Columns, () => [MethodImpl(Jit.Hot)] (row, sums) =>
+    {
+        for (int k = Width * row; k < Width * (row + 1); k++)
+        {
+            if (Entries[k] != 0)
+            {
+                sums.Add(Indices[k], Entries[k]);
+            }
+        }
+    });
+
+    [MethodImpl(Jit.Hot)]
+    protected override unsafe void Multiply(int tile, int lanes, ReadOnlySpan<float> vector, Span<float> product)
+    {
+        if (vector.IsEmpty)
+        {
+            product.Clear();
+            return;
+        }
+
+        fixed (int* indices = &Indices[Width * FirstRow(tile)])
+        fixed (float* entries = &Entries[Width * FirstRow(tile)], x = vector, result = product)
+        {
+            uint* j = (uint*)indices;
+            float* p = entries, y = result, end = result + product.Length;
+            for (; lanes == 1 && y < end; y++, j += Width, p += Width)
+            {
+                *y = (p[0] * x[j[0]]) + (p[1] * x[j[1]]) + ((p[2] * x[j[2]]) + (p[3] * x[j[3]]));
+            }
+
+            var rows = (Vector256<float>*)x;
+            for (; y < end; y += Lanes.Width, j += Width, p += Width)
+            {
+                ((p[0] * rows[j[0]]) + (p[1] * rows[j[1]]) + ((p[2] * rows[j[2]]) + (p[3] * rows[j[3]]))).Store(y);
+            }
+        }
+    }
+}
