@@ -15,6 +15,16 @@ internal static class ContestProblems
         ("scale-free graph", ScaleFree),
     ];
 
+    /// <summary>The problems with these numbers, from 1; all if none is given.</summary>
+    public static IEnumerable<(string Name, Func<LinearSystem> Create)> Chosen(string[] numbers) =>
+        All.Where((_, index) => numbers.Length == 0 || numbers.Contains(FormattableString.Invariant($"{index + 1}")));
+
+    public static int Rows(string path)
+    {
+        using var reader = new BinaryReader(File.OpenRead(path));
+        return reader.ReadInt32();
+    }
+
     /// <summary>The path of a problem's matrix in a raw form that the peer reads too: sizes, row starts, columns, values.</summary>
     public static string Export(string name, Func<LinearSystem> create)
     {

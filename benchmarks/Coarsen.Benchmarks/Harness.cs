@@ -41,6 +41,13 @@ internal static class Harness
         return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed: {output}");
     }
 
+    /// <summary>The arguments of mpirun for a script in benchmarks/peers, under Debian's Python.</summary>
+    public static string[] OnTwoRanks(string script, params string[] arguments) =>
+    [
+        .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
+        "-n", "2", "-x", "OMP_NUM_THREADS=1", "/usr/bin/python3", Path.Combine(Root, "benchmarks", "peers", script), .. arguments,
+    ];
+
     public static void Header(params string[] titles)
     {
         Console.WriteLine();

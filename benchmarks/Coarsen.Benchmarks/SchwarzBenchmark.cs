@@ -16,9 +16,7 @@ internal static class SchwarzBenchmark
         Mesh mesh = Mesh.UnitSquare(Cells);
         string[] choices = arguments.Length > 0 ? arguments : Factorisations;
         string path = Write(Subdomains.Create(LinearSystem.FromMesh(mesh), Blocks));
-        string script = Path.Combine(Harness.Root, "benchmarks", "peers", "petsc_schwarz.py");
-        string[] launch = ["-n", "2", "-x", "OMP_NUM_THREADS=1", "/usr/bin/python3", script, path, .. choices];
-        double[][] peers = [.. Harness.Run("mpirun", Environment.IsPrivilegedProcess ? ["--allow-run-as-root", .. launch] : launch)
+        double[][] peers = [.. Harness.Run("mpirun", Harness.OnTwoRanks("petsc_schwarz.py", [path, .. choices]))
             .Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Select(line => Array.ConvertAll(line.Split(' '), figure => double.Parse(figure, CultureInfo.InvariantCulture)))];
         double fastest = peers.Min(peer => peer[0]);
