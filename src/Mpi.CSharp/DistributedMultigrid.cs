@@ -45,8 +45,8 @@ public static class DistributedMultigrid
 
     private static bool SuitsSingle(DistributedPreconditioner cycle)
     {
-        (double[] scale, double lowest, double highest) = ScaleOf(cycle.System.Definite);
-        return Core.Auto.SuitsSingle(cycle.Inverse, scale, cycle.System.Unknowns * (highest / lowest), new SharedProduct());
+        DistributedMatrix a = cycle.System.Definite;
+        return Core.Auto.SuitsSingle(cycle.Inverse, a.Local.Scales.UnitScale[..a.Rows.Count], new SharedProduct());
     }
 
     private static (double[] Scale, double Lowest, double Highest) ScaleOf(DistributedMatrix a)

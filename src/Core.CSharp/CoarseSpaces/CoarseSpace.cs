@@ -10,13 +10,13 @@ public sealed class CoarseSpace
     private readonly Lazy<Timed<SingleLevel>> single;
     private readonly Lazy<Timed<Operator<double>>> inverse;
 
-    private CoarseSpace(Origin origin, Recipe? recipe = null, StoredProlongator? kept = null)
+    private CoarseSpace(Origin origin, Recipe? recipe = null, StoredProlongator? kept = null, LevelPatterns? patterns = null)
     {
         (this.origin, this.recipe) = (origin, recipe ?? new([]));
         transfer = Timed.Later(() => IsSingle ? Transfer.Stored(Matrix, SingleLevel.Prolongator, Coarse)
             : kept is not null ? Transfer.Stored(Matrix, kept)
             : Transfer.Create(Matrix, Tentative, this.recipe.Smoothers, this.recipe.DropTolerance));
-        single = Timed.Later(() => new SingleLevel(Matrix, kept ?? Transfer.Store(Tentative, Bound(), this.recipe.DropTolerance)));
+        single = Timed.Later(() => new SingleLevel(Matrix, kept ?? Transfer.Store(Tentative, Bound(), this.recipe.DropTolerance), patterns));
         inverse = new(() => Coarse is var coarse ? Timed.Run(() => Invert(coarse)) : default);
     }
 
@@ -118,7 +118,7 @@ public sealed class CoarseSpace
 
     /// <summary>This space's aggregates, and its prolongator where that is stored, for another matrix on the same unknowns.</summary>
     internal CoarseSpace For(LinearSystem system, CsrMatrix matrix) =>
-        new(origin with { System = system, Matrix = matrix, Tentative = new(Tentative, default) }, recipe, IsSingle ? SingleLevel.Prolongator : Transfer.Kept);
+        new(origin with { System = system, Matrix = matrix, Tentative = new(Tentative, default) }, recipe, IsSingle ? SingleLevel.Prolongator : Transfer.Kept, IsSingle ? SingleLevel.Patterns : null);
 
     internal static Operator<double> Invert(CsrMatrix coarse) =>
         LdlFactor.OfSemidefinite(coarse, "The coarse matrix's factor", "Lower the number of aggregates or the smoother's degree ν, or use multigrid.")

@@ -1,5 +1,8 @@
 namespace Coarsen.Core;
 
+/// <summary>What a level lends to one with the same pattern and prolongator, but other values.</summary>
+internal sealed record LevelPatterns(IndexLists Fine, SliceLayout Layout, IndexLists Coarse);
+
 /// <summary>One level of a hierarchy in single precision, in the scaling SAS in which its weighted ℓ1 diagonal is the identity.</summary>
 /// <remarks>The scaling keeps the matrix within the range of floats. The coarse matrix is formed in double precision.</remarks>
 internal sealed class SingleLevel
@@ -9,7 +12,7 @@ internal sealed class SingleLevel
 
     private readonly float[] unscale, coarseScale;
 
-    public SingleLevel(CsrMatrix a, StoredProlongator prolongator)
+    public SingleLevel(CsrMatrix a, StoredProlongator prolongator, LevelPatterns? known)
     {
         (double lowest, double highest) = a.Scales.UnitScaleRange;
         if (highest > WidestRange * lowest)
@@ -17,12 +20,13 @@ internal sealed class SingleLevel
             throw Require.Error($"The matrix's diagonal spans more than 40 orders of magnitude, which is too many for single precision. Use double precision.");
         }
 
-        (Prolongator, Coarse) = (prolongator, prolongator.Galerkin(a));
+        known = known?.Fine.SameAs(a.Pattern) == true ? known : null;
+        (Prolongator, Coarse) = (prolongator, prolongator.Galerkin(a, known?.Coarse));
         double middle = Math.Sqrt(lowest) * Math.Sqrt(highest);
         unscale = Rounded(a.Scales.UnitScale, middle, invert: true);
         coarseScale = Rounded(Coarse.Scales.UnitScale, middle, invert: false);
-        Matrix = new(a, a.Scales.UnitScale, a.Scales.UnitScale, a.Layout);
-        a.Layout = Matrix.Layout;
+        Matrix = new(a, a.Scales.UnitScale, a.Scales.UnitScale, known?.Layout);
+        Patterns = new(a.Pattern, Matrix.Layout, Coarse.Pattern);
         _ = prolongator.InSingle;
     }
 
@@ -31,6 +35,8 @@ internal sealed class SingleLevel
     public StoredProlongator Prolongator { get; }
 
     public CsrMatrix Coarse { get; }
+
+    public LevelPatterns Patterns { get; }
 
     /// <summary>S⁻¹PS_c · coarseInverse · S_cPᵀS⁻¹.</summary>
     public Operator<float> Correction(Operator<float> coarseInverse) => new ScaledCorrection(this, coarseInverse);

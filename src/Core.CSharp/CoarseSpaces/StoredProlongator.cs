@@ -13,9 +13,10 @@ internal abstract class StoredProlongator
 
     public static StoredProlongator Of(ShortRows p) => new Short(p);
 
-    public CsrMatrix Galerkin(CsrMatrix a) => Transfer.RequireFinite(Multiply(a));
+    /// <summary>PᵀAP. Its pattern may be given, from a matrix with the pattern of this one.</summary>
+    public CsrMatrix Galerkin(CsrMatrix a, IndexLists? pattern = null) => Transfer.RequireFinite(Multiply(a, pattern));
 
-    protected abstract CsrMatrix Multiply(CsrMatrix a);
+    protected abstract CsrMatrix Multiply(CsrMatrix a, IndexLists? pattern);
 
     private sealed class General(CsrMatrix p) : StoredProlongator
     {
@@ -25,7 +26,7 @@ internal abstract class StoredProlongator
 
         public override (MatrixOperator<float>, MatrixOperator<float>) InSingle => (prolong ??= new SlicedMatrix<float>(P), restrict ??= new SlicedMatrix<float>(R));
 
-        protected override CsrMatrix Multiply(CsrMatrix a)
+        protected override CsrMatrix Multiply(CsrMatrix a, IndexLists? pattern)
         {
             CsrMatrix coarse = SparseProducts.Triple(R, a, P);
             double[] springs = [.. Diagonals.Of(coarse).Zip(Transfer.DiagonalEnergies(a, R), Transfer.Spring)];
@@ -41,6 +42,6 @@ internal abstract class StoredProlongator
 
         public override (MatrixOperator<float>, MatrixOperator<float>) InSingle => (p, r);
 
-        protected override CsrMatrix Multiply(CsrMatrix a) => ShortGalerkin.Of(r, a, p);
+        protected override CsrMatrix Multiply(CsrMatrix a, IndexLists? pattern) => ShortGalerkin.Of(r, a, p, pattern);
     }
 }

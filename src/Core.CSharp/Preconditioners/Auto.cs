@@ -43,7 +43,7 @@ public static class Auto
 
         // The margin is for the coarse levels, whose scales spread further.
         Choice? single = range < 1e-6 * SingleLevel.WidestRange ? VCycle(space.InSinglePrecision(), stages + " |> singlePrecision") : null;
-        Choice choice = single is not null && SuitsSingle(single.Method.Inverse, scales.UnitScale, system.Unknowns * range, InnerProduct.Local) ? single : VCycle(space, stages);
+        Choice choice = single is not null && SuitsSingle(single.Method.Inverse, scales.UnitScale, InnerProduct.Local) ? single : VCycle(space, stages);
         bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Definite).IsDiffusion;
         return trusted || choice.Method.Spectrum().Estimate(TrialSteps).Lowest > SlowBelow ? choice : Direct(system) ?? Spectral(system) ?? choice;
     }
@@ -51,19 +51,19 @@ public static class Auto
     private static Choice VCycle(CoarseSpace space, string stages, int degree = Degree) =>
         new(Multigrid.Create(space, Cycle.V, Relaxation.FourthKind(degree)), Invariant($"{stages} |> multigridWith V (Relaxation.FourthKind {degree})"));
 
-    /// <summary>Where the size times the range of the scale allows a high condition number, one cycle on a smooth vector measures it.</summary>
-    internal static bool SuitsSingle(Operator<double> cycle, double[] scale, double sizeTimesRange, InnerProduct rows)
+    /// <summary>The growth of a smooth vector in one cycle measures the condition number.</summary>
+    internal static bool SuitsSingle(Operator<double> cycle, double[] scale, InnerProduct rows)
     {
-        if (sizeTimesRange * sizeTimesRange < 4 * LargestConditionInSingle)
-        {
-            return true;
-        }
-
         using Rented<double> r = Pool.Rent<double>(scale.Length), z = Pool.Rent<double>(scale.Length);
-        TensorPrimitives.Reciprocal(scale, r.Span);
+        Loop.Ranges(scale.Length, (start, end) => TensorPrimitives.Reciprocal(scale.AsSpan(start..end), r.Span[start..end]));
         cycle.Apply(r.Span, z.Span);
-        TensorPrimitives.Multiply(z.Span, r.Span, z.Span);
-        return rows.CompleteMaximum(scale.Length == 0 ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude<double>(z.Span))) < LargestConditionInSingle;
+        double[] growths = Loop.Map(scale.Length, (start, end) =>
+        {
+            TensorPrimitives.Multiply(z.Span[start..end], r.Span[start..end], z.Span[start..end]);
+            double growth = Math.Abs(TensorPrimitives.MaxMagnitude<double>(z.Span[start..end]));
+            return double.IsNaN(growth) ? double.PositiveInfinity : growth;
+        });
+        return rows.CompleteMaximum(growths.DefaultIfEmpty().Max()) < LargestConditionInSingle;
     }
 
     private static Choice? Direct(LinearSystem system) => system.NonZeros <= MostEntriesToOrder && new Supernodes(system.Definite).Work <= MostFactorWork * system.NonZeros

@@ -54,9 +54,6 @@ public sealed class CsrMatrix
     /// <summary>The matrix for products that are too few to repay the SIMD form.</summary>
     internal PlainRows<double> Unsliced => field ??= new(ColumnCount, Pattern, Entries);
 
-    /// <summary>The layout of the pattern in single precision, where a matrix with the same pattern has made it.</summary>
-    internal SliceLayout? Layout { get; set; }
-
     /// <summary>The rows to a task of a setup loop: some tens of thousands of entries.</summary>
     internal int RowsPerTask => (int)Math.Clamp(32768L * RowCount / Math.Max(1, NonZeros), 16, Loop.Grain);
 

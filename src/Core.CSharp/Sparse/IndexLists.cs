@@ -69,6 +69,8 @@ internal sealed class IndexLists(int[] starts, int[] items)
         return new IndexLists(starts, items);
     }
 
+    public bool SameAs(IndexLists other) => Starts.AsSpan().SequenceEqual(other.Starts) && Items.AsSpan(0, Starts[^1]).SequenceEqual(other.Items.AsSpan(0, Starts[^1]));
+
     /// <summary>For each item, the lists that hold it, ascending.</summary>
     public IndexLists Transpose(int itemCount) => Transposition.Of(this, itemCount, null).Lists;
 }

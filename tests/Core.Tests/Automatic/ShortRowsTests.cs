@@ -33,6 +33,7 @@ public class ShortRowsTests
         Matrix<double> dense = Dense.Of(AsCsr(p));
         Dense.AssertClose(dense.Transpose() * Dense.Of(a) * dense, Dense.Of(coarse), 1e-13);
         Assert.Equal(a.Galerkin(AsCsr(p)).Indices, coarse.Indices);
+        Assert.Equal(coarse.Entries, ShortGalerkin.Of(p.Transpose(), a, p, coarse.Pattern).Entries);
     }
 
     [Theory]

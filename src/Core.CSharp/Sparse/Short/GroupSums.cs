@@ -51,6 +51,25 @@ internal sealed unsafe class GroupSums
         }
     }
 
+    /// <summary>Sums the groups that were written, whose columns are known to be just these.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void SumInto(int groups, ReadOnlySpan<int> columns, Span<double> values)
+    {
+        ToPlaces(termColumns.AsSpan(0, (Width * groups) + Width), Width * groups);
+        fixed (int* places = termColumns)
+        fixed (double* terms = termValues, sum = sums)
+        {
+            Add((uint*)places, (uint*)places + (Width * groups), terms, sum);
+        }
+
+        (double[] all, int shift) = (sums, origin - 1);
+        for (int i = 0; i < columns.Length; i++)
+        {
+            ref double sum = ref all[columns[i] - shift];
+            (values[i], sum) = (sum, 0);
+        }
+    }
+
     /// <summary>Moves the row out, sorted or in the order of the columns' first terms.</summary>
     [MethodImpl(Jit.Hot)]
     public void Drain(Span<int> columns, Span<double> values, bool sorted)

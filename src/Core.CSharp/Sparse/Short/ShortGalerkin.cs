@@ -15,11 +15,18 @@ internal sealed unsafe class ShortGalerkin(PlainRows<float> r, CsrMatrix a, Shor
     private double[] values = [];
     private (int Start, int End)[] extents = [];
 
-    public static CsrMatrix Of(PlainRows<float> r, CsrMatrix a, ShortRows p)
+    /// <summary>The product. A pattern, if given, must be that of an earlier product with the same patterns.</summary>
+    public static CsrMatrix Of(PlainRows<float> r, CsrMatrix a, ShortRows p, IndexLists? pattern = null)
     {
         Require.Length(a.RowCount, r.Columns, "A column of the matrix");
         Require.Length(a.ColumnCount, p.Rows, "A row of the matrix");
         int grain = Math.Clamp(r.Rows / 64, 4, 1024);
+        if (pattern is not null)
+        {
+            var known = new CsrMatrix(p.Columns, pattern.Starts, pattern.Items, Arrays.Uninitialized<double>(pattern.Starts[^1]));
+            Loop.Ranges(r.Rows, () => new ShortGalerkin(r, a, p), (start, end, own) => own.WriteValues(start, end, known), grain);
+            return known;
+        }
 
         // Pages as long as a vector serve the solve afterwards, which then touches no new memory for them.
         return RowBuilder.Build(r.Rows, p.Columns, grain, () => new ShortGalerkin(r, a, p), (start, end, own, buffer, lengths) => own.Write(start, end, buffer, lengths), a.RowCount);
@@ -30,22 +37,38 @@ internal sealed unsafe class ShortGalerkin(PlainRows<float> r, CsrMatrix a, Shor
     {
         for (int row = start; row < end; row++)
         {
-            int first = r.Pattern.Starts[row], length = r.Pattern.Starts[row + 1] - first;
-            sums.Sum(WriteRowsOfA(r.Pattern.Items.AsSpan(first, length), r.Entries.AsSpan(first, length)));
-            int count = sums.Count;
-            FetchRowsOfA(r.Pattern[Math.Min(row + 1, end - 1)]);
-            if (count > columns.Length)
-            {
-                (columns, values) = (new int[2 * count], new double[2 * count]);
-            }
-
-            sums.Drain(columns, values, sorted: false);
-            WriteRowsOfP(count);
-            sums.Sum(count);
+            sums.Sum(WriteTerms(row, end));
             buffer.Reserve(row, sums.Count, out Span<int> rowColumns, out Span<double> rowValues);
             sums.Drain(rowColumns, rowValues, sorted: true);
             buffer.Commit(lengths[row + 1] = sums.Count);
         }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void WriteValues(int start, int end, CsrMatrix product)
+    {
+        for (int row = start; row < end; row++)
+        {
+            sums.SumInto(WriteTerms(row, end), product.ColumnsOf(row), product.Entries.AsSpan(product.Starts[row]));
+        }
+    }
+
+    /// <summary>Forms a row of RA, and writes the terms of its product with P. Returns their groups.</summary>
+    [MethodImpl(Jit.Hot)]
+    private int WriteTerms(int row, int end)
+    {
+        int first = r.Pattern.Starts[row], length = r.Pattern.Starts[row + 1] - first;
+        sums.Sum(WriteRowsOfA(r.Pattern.Items.AsSpan(first, length), r.Entries.AsSpan(first, length)));
+        int count = sums.Count;
+        FetchRowsOfA(r.Pattern[Math.Min(row + 1, end - 1)]);
+        if (count > columns.Length)
+        {
+            (columns, values) = (new int[2 * count], new double[2 * count]);
+        }
+
+        sums.Drain(columns, values, sorted: false);
+        WriteRowsOfP(count);
+        return count;
     }
 
     /// <summary>Asks for what the next row will read, and for the starts beyond it, which the rows after that will.</summary>
