@@ -63,6 +63,9 @@ internal readonly ref struct Update<T>(Span<T> result)
         nuint i = 0;
         for (nuint last = (nuint)(length & -Vector256<T>.Count); i < last; i += (nuint)Vector256<T>.Count)
         {
+            Prefetch.Ahead(ref b, i);
+            Prefetch.Ahead(ref s, interleaved ? i / Lanes.Width : i);
+            Prefetch.Ahead(ref y, i);
             Vector256<T> sum = Add(Add(default, cp, ref p, i), cb, ref b, i);
             if (!Unsafe.IsNullRef(ref s))
             {

@@ -28,6 +28,7 @@ internal static unsafe class SliceKernel<T>
                 {
                     for (; value < last; value += Height, index++)
                     {
+                        Prefetch.Ahead(value);
                         sum += Vector256.Load(value) * Vector256.Load(x + (uint)*index);
                     }
                 }
@@ -35,6 +36,7 @@ internal static unsafe class SliceKernel<T>
                 {
                     for (T* origin = x + (uint)*index++; value < last; value += Height, index += Height / 2)
                     {
+                        Prefetch.Ahead(value);
                         sum += Vector256.Load(value) * Gather(origin, (ushort*)index);
                     }
                 }
@@ -42,6 +44,7 @@ internal static unsafe class SliceKernel<T>
                 {
                     for (; value < last; value += Height, index += Height)
                     {
+                        Prefetch.Ahead(value);
                         sum += Vector256.Load(value) * Gather(x, (uint*)index);
                     }
                 }

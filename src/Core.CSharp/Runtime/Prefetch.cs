@@ -1,0 +1,31 @@
+using System.Runtime.Intrinsics.X86;
+
+namespace Coarsen.Core;
+
+/// <summary>A hint for loops that stream from memory in bursts too short for the processor's own prefetcher.</summary>
+internal static unsafe class Prefetch
+{
+    // One tile of a vector of doubles, so that a tile's update asks for the next one's operands.
+    private const int Distance = 2048;
+
+    /// <summary>Asks for the bytes some way past the address, which need not exist.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void Ahead(void* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0((byte*)address + Distance);
+        }
+    }
+
+    /// <summary>The same for an entry of a vector, if the reference is not null.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void Ahead<T>(ref T vector, nuint index)
+        where T : unmanaged
+    {
+        if (!Unsafe.IsNullRef(ref vector))
+        {
+            Ahead((T*)Unsafe.AsPointer(ref vector) + index);
+        }
+    }
+}
