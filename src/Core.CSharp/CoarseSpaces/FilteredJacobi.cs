@@ -38,8 +38,16 @@ internal static class FilteredJacobi
         return FillsIn(a, smoothed.ColumnsOf, tentative.Size, modes) ? prolongator : smoothed;
     }
 
-    private static bool FillsIn(CsrMatrix a, Func<int, ReadOnlySpan<int>> p, int size, int modes) =>
-        a.NonZeros > FewEntries && CoarseFill.Entries(a, p) / modes is var entries && entries > (entries > LongRow * size ? MostGrowth / 3 : MostGrowth) * a.NonZeros;
+    private static bool FillsIn(CsrMatrix a, Func<int, ReadOnlySpan<int>> p, int size, int modes)
+    {
+        if (a.NonZeros <= FewEntries || (double)size * size <= MostGrowth * a.NonZeros)
+        {
+            return false;
+        }
+
+        double entries = CoarseFill.Entries(a, p) / modes;
+        return entries > (entries > LongRow * size ? MostGrowth / 3 : MostGrowth) * a.NonZeros;
+    }
 
     [MethodImpl(Jit.Hot)]
     private static void WriteUnsmoothed(int[] labels, int start, int end, ShortRows p)
@@ -66,12 +74,12 @@ internal static class FilteredJacobi
             allPlaces[k] = labels[columns[k]] + 1;
         }
 
-        double[] l1 = a.Scales.WeightedL1;
+        double[] unit = a.Scales.UnitScale;
         for (int row = start; row < end; row++)
         {
             ReadOnlySpan<double> values = a.ValuesOf(row);
             ReadOnlySpan<int> places = allPlaces.Slice(a.Starts[row] - offset, values.Length);
-            double factor = l1[row] > 0 ? -Omega / l1[row] : 0, total = 1;
+            double factor = -Omega * unit[row] * unit[row], total = 1;
             sums[labels[row] + 1] = 1;
             for (int k = 0; k < places.Length; k++)
             {

@@ -6,6 +6,9 @@ namespace Coarsen.Core;
 /// <remarks>Each right-hand side is scaled by a power of two, which changes no bit of the result and keeps squares in range.</remarks>
 internal sealed class SystemSolver(LinearSystem system, Iteration method, SolveOptions options, TimeSpan setupTime)
 {
+    // A right-hand side within this factor of 1 is used as it is, without a copy.
+    private const double Moderate = 1 << 24;
+
     private readonly InnerProduct inner = InnerProduct.Local;
 
     /// <summary>Solves up to eight right-hand sides together; null stands for the system's own.</summary>
@@ -17,25 +20,37 @@ internal sealed class SystemSolver(LinearSystem system, Iteration method, SolveO
         Arrays.RequireRoom((double)n * width, 8 * sizeof(double), "The vectors of the solve", "Solve the right-hand sides one by one.");
         Progress[] lanes = [.. used.Select(lane => lane.Progress), .. Enumerable.Range(0, width - used.Length).Select(_ => new Progress(1, 0, options))];
         double[]? guess = options.InitialGuess is null ? null : system.Numbering.ToUnknowns(options.InitialGuess, "The initial guess");
-        double[][] unknowns = new double[used.Length][];
-        using (Rented<double> b = Pool.Rent<double>(n * width), x = Pool.Rent<double>(n * width))
-        {
-            // With b = 0 the solution is 0, whatever the guess.
-            Lanes.Interleave([.. used.Select(lane => (lane.Rhs.Values, lane.Scale))], b, width);
-            Lanes.Interleave([.. used.Select(lane => (lane.IsZero ? null : guess, lane.Scale))], x, width);
-            method.Solve(b.Span, x.Span, guess is not null, lanes);
-            Lanes.Separate(x, width, [.. used.Select((lane, index) => (unknowns[index] = Arrays.Uninitialized<double>(n), 1 / lane.Scale))]);
-        }
-
+        double[][] unknowns = used is [{ Scale: 1 }] && guess is null ? [InPlace(used[0], lanes)] : Interleaved(used, guess, lanes);
         Solution[] solutions = [.. used.Select((lane, index) => Finish(lane, unknowns[index], started))];
         Array.ForEach(lanes, lane => lane.Dispose());
         return solutions;
     }
 
+    private double[] InPlace(Lane lane, Progress[] lanes)
+    {
+        double[] x = Arrays.Filled(system.Unknowns, 0.0);
+        method.Solve(lane.Rhs.Values, x, hasGuess: false, lanes);
+        return x;
+    }
+
+    private double[][] Interleaved(Lane[] used, double[]? guess, Progress[] lanes)
+    {
+        using Rented<double> b = Pool.Rent<double>(system.Unknowns * lanes.Length), x = Pool.Rent<double>(system.Unknowns * lanes.Length);
+
+        // With b = 0 the solution is 0, whatever the guess.
+        Lanes.Interleave([.. used.Select(lane => (lane.Rhs.Values, lane.Scale))], b, lanes.Length);
+        Lanes.Interleave([.. used.Select(lane => (lane.IsZero ? null : guess, lane.Scale))], x, lanes.Length);
+        method.Solve(b.Span, x.Span, guess is not null, lanes);
+        double[][] unknowns = Array.ConvertAll(used, _ => Arrays.Uninitialized<double>(system.Unknowns));
+        Lanes.Separate(x, lanes.Length, [.. unknowns.Zip(used, (vector, lane) => (vector, 1 / lane.Scale))]);
+        return unknowns;
+    }
+
     private Lane Prepare(double[]? b)
     {
         RightHandSide rhs = system.RightHandSide(b);
-        double scale = inner.Normalizer(rhs.Reference), norm = inner.Norm(rhs.Reference, scale);
+        double normalizer = inner.Normalizer(rhs.Reference), scale = normalizer is > 1 / Moderate and < Moderate ? 1 : normalizer;
+        double norm = inner.Norm(rhs.Reference, scale);
         if (!double.IsFinite(norm))
         {
             throw Require.Error($"The right-hand side must be finite, but overflows. Rescale the problem.");

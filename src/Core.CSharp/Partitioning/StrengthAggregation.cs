@@ -13,7 +13,7 @@ internal sealed class StrengthAggregation
     private const int MostBlocks = 32;
     private const int SmallestBlock = 1 << 15;
 
-    // A row whose couplings add up to less than this share of its diagonal is left to the smoother.
+    // A row whose couplings add up to less than about this share of its diagonal is left to the smoother.
     private const double Dominance = 0.2;
 
     private readonly CsrMatrix a;
@@ -93,15 +93,15 @@ internal sealed class StrengthAggregation
             _ = unfinished[block] && Found(block * size, Math.Min(n, (block + 1) * size), 0, n);
         }
 
-        int[] joined = Arrays.Uninitialized<int>(n);
-        Loop.Ranges(n, (start, end) => Join(root, joined, start, end, last: false), a.RowsPerTask);
-        Loop.Ranges(n, (start, end) => Join(joined, root, start, end, last: true), a.RowsPerTask);
+        using var joined = Pool.Rent<int>(n);
+        Loop.Ranges(n, (start, end) => Join(root, joined.Span, start, end, last: false), a.RowsPerTask);
+        Loop.Ranges(n, (start, end) => Join(joined.Span, root, start, end, last: true), a.RowsPerTask);
         return Number(joined);
     }
 
     [MethodImpl(Jit.Inline)]
     private bool NeedsAggregate(int row) =>
-        scales.Strongest[row] > 0 && scales.WeightedL1[row] * scales.InverseRoots[row] * scales.InverseRoots[row] > 1 + Dominance;
+        scales.Strongest[row] > 0 && scales.InverseRoots[row] > (1 + (Dominance / 2)) * scales.UnitScale[row];
 
     [MethodImpl(Jit.Inline)]
     private bool IsStrong(int row, int column, double value) =>
@@ -147,7 +147,7 @@ internal sealed class StrengthAggregation
 
     /// <summary>A free row joins the neighbour that pulls it most, unless that pull is slight. In the last round it otherwise stays alone.</summary>
     [MethodImpl(Jit.Hot)]
-    private void Join(int[] before, int[] after, int start, int end, bool last)
+    private void Join(ReadOnlySpan<int> before, Span<int> after, int start, int end, bool last)
     {
         for (int row = start; row < end; row++)
         {
@@ -174,12 +174,13 @@ internal sealed class StrengthAggregation
     }
 
     /// <summary>Numbers the aggregates in the order of their founders, which keeps the coarse matrix banded like the fine one.</summary>
-    private int[] Number(int[] numberOf)
+    private int[] Number(Rented<int> numbers)
     {
-        int[] firsts = [0, .. Loop.Map(root.Length, (start, end) => NumberFounders(start, end, numberOf))];
+        int[] firsts = [0, .. Loop.Map(root.Length, (start, end) => NumberFounders(start, end, numbers.Span))];
         Arrays.CountsToStarts(firsts);
         Loop.Ranges(root.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
+            ReadOnlySpan<int> numberOf = numbers.Span;
             foreach (ref int label in root.AsSpan(start..end))
             {
                 label = label == Free ? Free : firsts[label / Loop.Grain] + numberOf[label];
@@ -189,7 +190,7 @@ internal sealed class StrengthAggregation
     }
 
     [MethodImpl(Jit.Hot)]
-    private int NumberFounders(int start, int end, int[] numberOf)
+    private int NumberFounders(int start, int end, Span<int> numberOf)
     {
         int count = 0;
         for (int row = start; row < end; row++)

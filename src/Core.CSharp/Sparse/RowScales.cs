@@ -3,26 +3,30 @@ namespace Coarsen.Core;
 /// <summary>What checks, aggregation and smoothers need to know of each row of a square matrix, from one pass over it.</summary>
 internal sealed class RowScales
 {
+    private readonly CsrMatrix a;
+
     public RowScales(CsrMatrix a)
     {
-        InverseRoots = Diagonals.InverseRoots(Diagonals.Of(a));
-        WeightedL1 = Arrays.Uninitialized<double>(a.RowCount);
+        (this.a, InverseRoots) = (a, Diagonals.InverseRoots(Diagonals.Of(a)));
+        UnitScale = Arrays.Uninitialized<double>(a.RowCount);
         Strongest = Arrays.Uninitialized<float>(a.RowCount);
-        LargestCoupling = Loop.Map(a.RowCount, (start, end) => Measure(a, start, end), a.RowsPerTask).DefaultIfEmpty().Max();
+        (double Coupling, double Lowest, double Highest)[] parts = Loop.Map(a.RowCount, Measure, a.RowsPerTask);
+        LargestCoupling = parts.Select(part => part.Coupling).DefaultIfEmpty().Max();
+        UnitScaleRange = parts.Any(part => part.Highest > 0) ? (parts.Min(part => part.Lowest), parts.Max(part => part.Highest)) : (1, 1);
     }
 
     /// <summary>1/√aᵢᵢ, or 0 where the diagonal is not positive.</summary>
     public double[] InverseRoots { get; }
 
-    /// <summary>The weighted ℓ1 diagonal dᵢ = Σⱼ |aᵢⱼ|·√(aᵢᵢ/aⱼⱼ).</summary>
+    /// <summary>The weighted ℓ1 diagonal dᵢ = Σⱼ |aᵢⱼ|·√(aᵢᵢ/aⱼⱼ), made when first needed.</summary>
     /// <remarks>D − A is positive semidefinite, so polynomials in D⁻¹A need no eigenvalue estimate.</remarks>
-    public double[] WeightedL1 { get; }
+    public double[] WeightedL1 => field ??= FromUnitScale();
 
-    /// <summary>1/√dᵢ, which scales the matrix to one with its spectrum in [0, 1]. Made when first needed.</summary>
-    public double[] UnitScale => Unit.Scale;
+    /// <summary>1/√dᵢ, which scales the matrix to one with its spectrum in [0, 1]; 0 where the diagonal is not positive.</summary>
+    public double[] UnitScale { get; }
 
     /// <summary>The lowest and the highest positive <see cref="UnitScale"/>; 1 without any.</summary>
-    public (double Lowest, double Highest) UnitScaleRange => (Unit.Lowest, Unit.Highest);
+    public (double Lowest, double Highest) UnitScaleRange { get; }
 
     /// <summary>The largest −aᵢⱼ/√(aᵢᵢaⱼⱼ) of each row, and at least 0.</summary>
     public float[] Strongest { get; }
@@ -30,30 +34,24 @@ internal sealed class RowScales
     /// <summary>The largest |aᵢⱼ|/√(aᵢᵢaⱼⱼ), which is at most 1 in a semidefinite matrix; infinite if one is not a number.</summary>
     public double LargestCoupling { get; }
 
-    private Scaling Unit => field ??= Invert(WeightedL1);
-
-    private static Scaling Invert(double[] l1)
+    private double[] FromUnitScale()
     {
-        double[] scale = Arrays.Uninitialized<double>(l1.Length);
-        (double Lowest, double Highest)[] parts = Loop.Map(l1.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        double[] l1 = Arrays.Uninitialized<double>(a.RowCount);
+        Loop.Ranges(l1.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
-            double lowest = double.MaxValue, highest = 0;
-            for (int i = start; i < end; i++)
+            for (int row = start; row < end; row++)
             {
-                scale[i] = l1[i] > 0 ? 1 / Math.Sqrt(l1[i]) : 0;
-                (lowest, highest) = (l1[i] > 0 ? double.MinNative(lowest, scale[i]) : lowest, double.MaxNative(highest, scale[i]));
+                l1[row] = UnitScale[row] > 0 ? 1 / UnitScale[row] / UnitScale[row] : 0;
             }
-
-            return (lowest, highest);
         });
-        return parts.Any(part => part.Highest > 0) ? new(scale, parts.Min(part => part.Lowest), parts.Max(part => part.Highest)) : new(scale, 1, 1);
+        return l1;
     }
 
     [MethodImpl(Jit.Hot)]
-    private double Measure(CsrMatrix a, int start, int end)
+    private (double Coupling, double Lowest, double Highest) Measure(int start, int end)
     {
         double[] scale = InverseRoots;
-        double largest = 0;
+        double largest = 0, lowestUnit = double.MaxValue, highestUnit = 0;
         for (int row = start; row < end; row++)
         {
             ReadOnlySpan<int> columns = a.ColumnsOf(row);
@@ -66,13 +64,12 @@ internal sealed class RowScales
                 (lowest, highest) = (double.MinNative(lowest, scaled), double.MaxNative(highest, scaled));
             }
 
-            WeightedL1[row] = scale[row] > 0 ? sum / scale[row] : 0;
+            double unit = UnitScale[row] = scale[row] > 0 ? scale[row] / Math.Sqrt(sum * scale[row]) : 0;
+            (lowestUnit, highestUnit) = (unit > 0 ? double.MinNative(lowestUnit, unit) : lowestUnit, double.MaxNative(highestUnit, unit));
             Strongest[row] = (float)(-lowest * scale[row]);
             largest = double.IsFinite(sum) ? double.MaxNative(largest, double.MaxNative(highest, -lowest) * scale[row]) : double.PositiveInfinity;
         }
 
-        return largest;
+        return (largest, lowestUnit, highestUnit);
     }
-
-    private sealed record Scaling(double[] Scale, double Lowest, double Highest);
 }
