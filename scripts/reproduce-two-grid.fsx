@@ -10,7 +10,7 @@ open Coarsen
 open Coarsen.Studies
 open Published
 
-/// Preferential attachment: a tree, and further edges spread evenly over its growth.
+/// Preferential attachment: a tree, and further edges spread evenly over its growth. The hubs are numbered last.
 let scaleFree (vertices: int) (edges: int) : Problem =
     let random, ends = System.Random 1, ResizeArray [ 0; 1 ]
 
@@ -23,7 +23,7 @@ let scaleFree (vertices: int) (edges: int) : Problem =
         for other in chosen do
             ends.AddRange [ other; vertex ]
 
-    Problem.ofEdges vertices [ for pair in Seq.chunkBySize 2 ends -> pair[0], pair[1] ]
+    Problem.ofEdges vertices [ for pair in Seq.chunkBySize 2 ends -> vertices - 1 - pair[0], vertices - 1 - pair[1] ]
 
 let graphName, graph =
     match fsi.CommandLineArgs with
@@ -41,13 +41,13 @@ let checkered (mesh: string) (refinements: int) : Problem =
     |> coefficient (Checkerboard(10, 1e6))
 
 let smoothers = Map [ "S2", ChebyshevSquared; "S", Chebyshev; "Z", Jacobi ]
-let compared = [ CoarseNonZeros; OperatorComplexity; ConvergenceFactor ]
+let sizes = [ CoarseSize; CoarseNonZeros; OperatorComplexity ]
 
 let reproduce (table: string) (subject: string) (publishedSize: int) (space: CoarseSpace) : Results * Table list =
     let published = read "two-grid.csv" |> List.filter (Map.find "table" >> (=) table)
 
     let results =
-        study $"Table {table}" (CoarseSize :: compared) {
+        study $"Table {table}" (sizes @ [ ConvergenceFactor ]) {
             for lines in published |> along "P" "prolongator" do
                 for lines in lines |> along "ν" "nu_p" do
                     for lines in lines |> along "ν_r" "nu_r" do
@@ -65,8 +65,10 @@ let reproduce (table: string) (subject: string) (publishedSize: int) (space: Coa
         |> Study.run
 
     let tables =
-        [ Table.pivot [ "P"; "ν" ] [ "ν_r" ] compared results
-          |> Table.titled $"Table {table}: {subject}" ]
+        [ Table.pivot [ "P"; "ν" ] [] sizes results
+          |> Table.titled $"Table {table}, sizes: {subject}"
+          Table.pivot [ "P"; "ν" ] [ "ν_r" ] [ ConvergenceFactor ] results
+          |> Table.titled $"Table {table}, ρ: {subject}" ]
 
     List.iter Table.print tables
 
@@ -75,9 +77,6 @@ let reproduce (table: string) (subject: string) (publishedSize: int) (space: Coa
               match Row.value ConvergenceFactor row, Row.reference ConvergenceFactor row with
               | Some rho, Some theirs -> (1.0 - rho) / (1.0 - theirs)
               | _ -> () ]
-
-    for size in results.Rows |> List.choose (Row.value CoarseSize) |> List.truncate 1 do
-        printfn $"The coarse size is {size}, against the published {publishedSize}."
 
     if not gaps.IsEmpty then
         printfn $"1 − ρ is %.2f{List.min gaps} to %.2f{List.max gaps} times the published.\n"
@@ -102,10 +101,5 @@ let sections =
       |> reproduce "III" graphName 502 ]
 
 printfn $"""Report: {Report.writeSections "coarsen-results/reproduce-two-grid.html" sections}"""
-
-exit (
-    if sections |> List.forall (fst >> _.Failures.IsEmpty) then
-        0
-    else
-        1
-)
+let failures = sections |> List.collect (fst >> _.Failures)
+exit (if failures.IsEmpty then 0 else 1)

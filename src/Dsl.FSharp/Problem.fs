@@ -103,6 +103,20 @@ module internal Plan =
             | Input.Graph graph when not (isNull graph.Ids) -> Some(Statement.assemble statement)
             | _ -> None
 
+    let private whole: Decomposition =
+        { Cut = fun system -> Core.Subdomains.Create(system, 1)
+          Count = Some 0
+          Overlap = 0
+          Local = Core.LocalSolver.Exact }
+
+    /// The same system, before any cut into subdomains.
+    let uncut (plan: Plan) : Plan =
+        withSolves
+            whole
+            { plan with
+                Blocks = cut whole plan.System
+                Spread = spread plan.Statement whole }
+
     let ofInput (origin: Origin) (file: string option) (input: Lazy<Input>) : Plan =
         let statement =
             { Input = input
@@ -116,12 +130,6 @@ module internal Plan =
               FixedRows = [||]
               BlockSize = 1
               NearNullspace = [||] }
-
-        let whole =
-            { Cut = fun system -> Core.Subdomains.Create(system, 1)
-              Count = Some 0
-              Overlap = 0
-              Local = Core.LocalSolver.Exact }
 
         create statement whole None
 

@@ -13,15 +13,31 @@ let private vary (pattern: string) (choices: string -> string list) (stages: str
           for choice in List.except [ found.Value ] (choices found.Value) do
               stages.Remove(found.Index, found.Length).Insert(found.Index, choice) ]
 
-let private steps (lowest: int) (text: string) : string list =
-    [ int text - 1; int text + 1 ] |> List.filter ((<=) lowest) |> List.map string
+/// The rungs of a ladder above and below a value.
+let private steps (ladder: string list) (text: string) : string list =
+    let value (rung: string) = defaultArg (Labels.number rung) 0.0
+
+    [ ladder |> List.tryFind (fun rung -> value rung > value text)
+      ladder |> List.tryFindBack (fun rung -> value rung < value text) ]
+    |> List.choose id
+
+/// Single precision allows the V-cycle alone.
+let private otherCycles (stages: string) : string list =
+    vary
+        @"((?:singlePrecision \|> )?multigridWith [VW])"
+        (fun _ -> [ "singlePrecision |> multigridWith V"; "multigridWith V"; "multigridWith W" ])
+        stages
+
+let private prolongators (_: string) : string list = [ ""; "smooth FilteredJacobi |> " ]
 
 /// The pipelines that differ from this one in one choice, the most promising first.
 let neighbours (stages: string) : string list =
-    [ vary @"Relaxation\.\w+ (\d+)" (steps 1)
-      vary @"multigridWith (V|W|\(Amli \d+\))" (fun _ -> [ "V"; "W" ])
-      vary @"aggregateInto (\d+)" (fun count -> [ string (max 1 (int count / 3)); string (2L * int64 count) ])
-      vary @"smooth \(\w+ (\d+)\)" (steps 0) ]
+    [ vary @"Relaxation\.\w+ (\d+)" (steps [ "1"; "2"; "3"; "4"; "6"; "10"; "16" ])
+      vary @"aggregateByStrength (\S+)" (steps [ "0.0"; "0.1"; "0.2"; "0.5" ])
+      vary @"aggregateByStrength \S+ \|> ((?:smooth FilteredJacobi \|> )?)" prolongators
+      vary @"aggregateInto (\d+) \|> s" (fun count -> [ string (max 1 (int count / 3)); string (2L * int64 count) ])
+      vary @"smooth \(\w+ (\d+)\)" (steps [ "1"; "2"; "4" ])
+      otherCycles ]
     |> List.collect (fun move -> move stages)
 
 /// The most unknowns at one distance from a far corner of the matrix's graph: about the size of a separator.
@@ -60,22 +76,8 @@ let private widestLevel (system: Core.LinearSystem) : int =
 
     widest
 
-/// The other families, each with a cautious guess of its setup in seconds. A setup cannot be stopped once begun.
-/// `pass` is the time of one product with the matrix.
-let families (problem: Problem) (pass: float) : (string * float) list =
-    let system = Problem.system problem
-    let parts (size: int) = max 1 (system.Unknowns / size)
-    let dense = float (widestLevel system) ** 3.0 / float (max 1 system.NonZeros)
-
-    [ "subdomains 1 |> oneLevel", pass * (1000.0 + 2.0 * dense)
-      "aggregateInto 1 |> twoGridWith (Relaxation.FourthKind 3)", pass * 50.0
-      $"aggregateInto {parts 30} |> smooth (Chebyshev 1) |> multigridWith W (Relaxation.FourthKind 2)", pass * 1500.0
-      $"subdomains {parts 400} |> aggregate 3 |> smooth (Chebyshev 1) |> hybrid", pass * 3000.0
-      $"aggregateInto {parts 250} |> spectral 0.01 |> smooth (Chebyshev 2) |> multigridWith W (Relaxation.FourthKind 3)",
-      pass * 20_000.0 ]
-
 /// The time of one product with the problem's matrix.
-let passSeconds (problem: Problem) : float =
+let private passSeconds (problem: Problem) : float =
     let matrix = (Problem.system problem).GetMatrix()
     let x, y = Array.create matrix.RowCount 1.0, Array.zeroCreate<float> matrix.RowCount
 
@@ -84,3 +86,19 @@ let passSeconds (problem: Problem) : float =
               let started = Diagnostics.Stopwatch.GetTimestamp()
               matrix.Multiply(ReadOnlySpan x, Span y)
               Diagnostics.Stopwatch.GetElapsedTime(started).TotalSeconds ]
+
+/// A start in each family, with a guess of its setup in seconds. A setup cannot be stopped once begun.
+let families (problem: Problem) : (string * float) list =
+    let system, pass = Problem.system problem, passSeconds problem
+    let parts (size: int) = max 1 (system.Unknowns / size)
+    let dense = float (widestLevel system) ** 3.0 / float (max 1 system.NonZeros)
+
+    let cycle (degree: int) =
+        $"singlePrecision |> multigridWith V (Relaxation.FourthKind {degree})"
+
+    [ $"aggregateByStrength 0.2 |> smooth FilteredJacobi |> {cycle 2}", pass * 100.0
+      $"aggregateByStrength 0.2 |> {cycle 2}", pass * 50.0
+      "aggregateInto 1 |> twoGridWith (Relaxation.FourthKind 3)", pass * 50.0
+      "subdomains 1 |> localSolver LocalSolver.Exact |> oneLevel", pass * (500.0 + 2.0 * dense)
+      $"subdomains {parts 400} |> aggregate 3 |> smooth (Chebyshev 1) |> hybrid", pass * 3000.0
+      $"aggregateInto {parts 400} |> spectral 0.005 |> smooth (Chebyshev 1) |> {cycle 4}", pass * 20_000.0 ]

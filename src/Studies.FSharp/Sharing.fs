@@ -24,7 +24,9 @@ type internal Source(problem: Problem) =
 
     /// For a source of the same text.
     member this.IsSameAs(other: Source) : bool =
-        obj.ReferenceEquals(problem, other.Problem)
+        obj.ReferenceEquals(problem.Plan.System, other.Problem.Plan.System)
+        && obj.ReferenceEquals(problem.Plan.Rhs, other.Problem.Plan.Rhs)
+        && obj.ReferenceEquals(problem.Plan.Decomposition, other.Problem.Plan.Decomposition)
         || problem.Plan.Statement.File = other.Problem.Plan.Statement.File
            && (PipelineText.isComplete (string problem)
                || Identity.isSettledBySystem (string problem)
@@ -70,13 +72,34 @@ type internal Sharing(texts: string seq) =
             stages[prefix] <- (source, stage)
             stage
 
+    /// The problem before it was cut into subdomains, so that all its cuts share one assembly.
+    let uncut (problem: Problem) : Problem =
+        let text = string problem
+
+        let isCut (term: PipelineSyntax.Term) =
+            List.contains (PipelineText.word term) [ "subdomains"; "subdomainsBy"; "overlap"; "localSolver" ]
+
+        let terms = PipelineText.terms text
+
+        let before, after =
+            List.takeWhile (isCut >> not) terms, List.skipWhile (isCut >> not) terms
+
+        match List.tryLast before with
+        | Some last when
+            not after.IsEmpty
+            && after
+               |> List.forall (fun term -> isCut term && not (PipelineText.isOpaque term))
+            ->
+            Problem(text.Remove last.End, Plan.uncut problem.Plan)
+        | _ -> problem
+
     member _.Share(method: Preconditioner) : Shared =
-        let text, source = string method, sourceOf method.Problem
+        let text, source = string method, sourceOf (uncut method.Problem)
 
         let rebuilt =
             Guard.attempt (fun () ->
                 PipelineText.terms text
-                |> List.filter (fun term -> term.Start > (string method.Problem).Length)
+                |> List.filter (fun term -> term.Start > (string source.Problem).Length)
                 |> List.scan (step source text) source.Problem)
 
         match rebuilt |> Result.map List.rev with

@@ -86,10 +86,16 @@ module Table =
         quantities
         |> List.iter (fun quantity -> Results.requireMeasured quantity results)
 
+        let agree (rows: Row list) (quantity: Quantity) =
+            let values (row: Row) =
+                Row.value quantity row, Row.reference quantity row
+
+            (List.distinctBy values rows).Length = 1
+
         for labels, rows in List.groupBy (Labels.only (down @ across)) results.Rows do
-            if rows.Length > 1 then
+            if not (List.forall (agree rows) quantities) then
                 Stage.fail (
-                    $"{rows.Length} cases share the cell '{Labels.text labels}'. Add the axes on which they differ "
+                    $"{rows.Length} cases give the cell '{Labels.text labels}' different values. Add the other axes "
                     + $"""({String.concat ", " (Labels.varying rows)}) to the table, or choose with Results.where."""
                 )
 
@@ -102,10 +108,7 @@ module Table =
             |> List.sortBy (List.map (snd >> Labels.number))
 
         let isConstant (quantity: Quantity) =
-            let values (row: Row) =
-                Row.value quantity row, Row.reference quantity row
-
-            lines |> List.forall (fun rows -> (List.distinctBy values rows).Length = 1)
+            lines |> List.forall (fun rows -> agree rows quantity)
 
         let once, repeated =
             match List.partition isConstant quantities with

@@ -162,7 +162,7 @@ module internal TableFormats =
             String.collect (fun c -> latexCharacters.TryFind c |> Option.defaultValue (string c))
 
         let title, header, rows, notes =
-            texts escape (fun numbers -> $"$^{{{numbers}}}$") grid
+            texts escape (fun numbers -> $"$^{{[{numbers}]}}$") grid
 
         let line (cells: string list) = String.concat " & " cells + @" \\"
 
@@ -186,7 +186,7 @@ module internal TableFormats =
 
     let html (grid: Grid) : string =
         let title, header, rows, notes =
-            texts WebUtility.HtmlEncode (fun numbers -> $"<sup>{numbers}</sup>") grid
+            texts WebUtility.HtmlEncode (fun numbers -> $"<sup>[{numbers}]</sup>") grid
 
         let numeric = Array.init header.Length grid.IsNumeric
 

@@ -6,6 +6,7 @@ open System.Threading
 open Coarsen
 
 /// One timed run of a pipeline that `tune` tried.
+[<RequireQualifiedAccess>]
 type Trial =
     {
         /// The stages after the problem.
@@ -30,9 +31,17 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
             Array.iter2 (Array.set b) (Problem.unknownRows problem) (Problem.rightHandSide problem)
             Some(Array.create 8 b), ceil (float rightHandSides / 8.0)
 
-    /// Compiling the kernels is no part of a pipeline's time.
+    let mutable chosen = None
+
+    /// The stages that `auto` stands for, once it has run.
+    member _.Chosen: string = defaultArg chosen "auto"
+
+    /// Neither compiling the kernels nor collecting an earlier run's garbage is part of a pipeline's time.
     static member Now: float =
-        (Stopwatch.GetElapsedTime 0L - Runtime.JitInfo.GetCompilationTime true).TotalSeconds
+        (Stopwatch.GetElapsedTime 0L
+         - Runtime.JitInfo.GetCompilationTime true
+         - GC.GetTotalPauseDuration())
+            .TotalSeconds
 
     /// Gives up once the run cannot finish in `toBeat` seconds, or once it has taken `allowed` seconds.
     member _.Run(stages: string, toBeat: float, allowed: float) : Trial =
@@ -41,11 +50,21 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
         Preconditioner.build method |> ignore
         let ready = Timer.Now
         use stop = new CancellationTokenSource()
-        let worst = ref 1.0
+        let worst, ends = ref 1.0, ResizeArray<float>()
+
+        // All iterations do the same work, so a slow one was disturbed, and each counts as the fastest of the last few.
+        let solving () =
+            match [ for k in max 1 (ends.Count - 32) .. ends.Count - 1 -> ends[k] - ends[k - 1] ] with
+            | [] -> Timer.Now - ready
+            | laps ->
+                ends[0] - ready + float (ends.Count - 1) * List.min laps + Timer.Now
+                - ends[ends.Count - 1]
 
         let cost (solve: float) = ready - started + repeats * solve
 
         let watch (iteration: int) (residual: float) =
+            ends.Add Timer.Now
+
             // The residual of CG may rise at first and fall faster later, so the forecast is trusted only by half.
             worst.Value <- max worst.Value residual
             let progress = log (worst.Value / residual) / log (worst.Value / tolerance)
@@ -58,7 +77,7 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
 
             if
                 residual > tolerance
-                && (cost ((Timer.Now - ready) / share) > toBeat || Timer.Now - started > allowed)
+                && (cost (solving () / share) > toBeat || Timer.Now - started > allowed)
             then
                 stop.Cancel()
 
@@ -76,12 +95,13 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
             | Some all -> (pcgManyWith options all method)[0]
             | None -> pcgWith options method
 
-        { Stages = stages
-          Seconds =
-            if solution.Status = Converged then
-                cost (Timer.Now - ready)
-            else
-                infinity
+        let seconds = cost (solving ())
+
+        if stages = "auto" && chosen.IsNone then
+            chosen <- Option.ofObj ((Preconditioner.build method).Describe().ChosenStages)
+
+        { Trial.Stages = stages
+          Seconds = if solution.Status = Converged then seconds else infinity
           Iterations = solution.Iterations
           Failure =
             match solution.Status with

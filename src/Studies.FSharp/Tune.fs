@@ -1,8 +1,6 @@
 namespace Coarsen.Studies
 
 open System
-open System.Collections.Generic
-open System.Diagnostics
 open System.Globalization
 open Coarsen
 
@@ -45,118 +43,6 @@ type Tuned =
 
     override this.ToString() : string = this.Summary
 
-/// A descent from what `auto` chose, a look at the other families, and a final between the best and `auto`.
-[<Sealed>]
-type internal Search(problem: Problem, options: TuneOptions) =
-    let timer = Timer(problem, options.RightHandSides, options.Tolerance)
-    let clock, trials = Stopwatch.StartNew(), List<Trial>()
-
-    /// The least time that a run of each pipeline took from the budget.
-    let spent = Dictionary<string, float>()
-
-    let mutable budget =
-        options.Budget |> Option.fold (fun _ time -> time.TotalSeconds) infinity
-
-    let left () = budget - clock.Elapsed.TotalSeconds
-
-    let secondsOf (stages: string) : float =
-        trials
-        |> Seq.fold
-            (fun least trial ->
-                if trial.Stages = stages then
-                    min least trial.Seconds
-                else
-                    least)
-            infinity
-
-    let ranked () : string list =
-        spent.Keys |> Seq.sortBy secondsOf |> List.ofSeq
-
-    let best () : string = (ranked ()).Head
-
-    let record (stages: string) (run: unit -> Trial) : unit =
-        let started = Timer.Now
-        trials.Add(run ())
-        spent[stages] <- min (Timer.Now - started) (spent.GetValueOrDefault(stages, infinity))
-
-    /// A pipeline that the problem does not allow is one that lost.
-    let attempt (allowed: float) (stages: string) : unit =
-        record stages (fun () ->
-            try
-                timer.Run(stages, 1.25 * secondsOf (best ()), allowed)
-            with :? CoarsenException as refusal ->
-                { Stages = stages
-                  Seconds = infinity
-                  Iterations = 0
-                  Failure = Some refusal.Message })
-
-    /// What remains once the final is paid for.
-    let free () : float =
-        left ()
-        - if Double.IsFinite(secondsOf (best ())) then
-              2.0 * spent["auto"] + 3.0 * spent[best ()]
-          else
-              0.0
-
-    let rec descend (spelled: string -> string) (chosen: string) : unit =
-        let untried (stages: string) =
-            stages <> chosen && not (spent.ContainsKey stages)
-
-        let next =
-            ranked ()
-            |> List.takeWhile (fun stages -> stages = "auto" || secondsOf stages <= 1.25 * secondsOf (best ()))
-            |> List.collect (spelled >> Candidates.neighbours)
-            |> List.tryFind untried
-
-        match next with
-        | Some stages when free () > 1.5 * spent[best ()] ->
-            attempt (free ()) stages
-            descend spelled chosen
-        | _ -> ()
-
-    member _.Run() : unit =
-        // A fault in the problem itself ends the search here. The first run also pays for cold code and cold memory.
-        let first = problem |> auto
-
-        let runAuto () =
-            record "auto" (fun () -> timer.Run("auto", infinity, left ()))
-
-        runAuto ()
-
-        if left () > spent["auto"] then
-            runAuto ()
-
-        if options.Budget.IsNone then
-            budget <- clock.Elapsed.TotalSeconds + 27.0 * spent["auto"]
-
-        if free () > 3.0 * spent["auto"] then
-            let chosen =
-                (describe first).Pipeline.Substring((string problem).Length + " |> ".Length)
-
-            for stages, setup in Candidates.families problem (Candidates.passSeconds problem) do
-                if setup < free () / 3.0 && setup < 3.0 * secondsOf (best ()) then
-                    attempt (free () / 3.0) stages
-
-            descend (fun stages -> if stages = "auto" then chosen else stages) chosen
-
-        let finalists = ranked () |> List.except [ "auto" ] |> List.truncate 2
-
-        for stages in List.collect id (List.replicate 2 (finalists @ [ "auto" ])) do
-            if secondsOf stages <= 1.25 * secondsOf (best ()) && left () > 1.3 * spent[stages] then
-                attempt (left ()) stages
-
-    member _.Trials: Trial list = List.ofSeq trials
-    member _.Elapsed: TimeSpan = clock.Elapsed
-    member _.SecondsOf(stages: string) : float = secondsOf stages
-    member _.Ranked: string list = ranked ()
-
-    /// `auto` stays unless another wins by more than timings scatter.
-    member _.Winner: string =
-        if secondsOf (best ()) < 0.95 * secondsOf "auto" then
-            best ()
-        else
-            "auto"
-
 /// The search for the fastest pipeline.
 [<RequireQualifiedAccess>]
 module Tune =
@@ -197,7 +83,10 @@ module Tune =
     let run (options: TuneOptions) (problem: Problem) : Tuned =
         check options
         Problem.system (Stage.notNull "problem" problem) |> ignore
-        let search = Search(problem, options)
+
+        let search =
+            Search(problem, Timer(problem, options.RightHandSides, options.Tolerance), options.Budget)
+
         search.Run()
         let elapsed, stages = search.Elapsed, search.Winner
         let seconds, autoSeconds = search.SecondsOf stages, search.SecondsOf "auto"

@@ -1,7 +1,9 @@
 // Run by .ci/packages, outside the checkout.
 #r "nuget: Coarsen.Dsl"
+#r "nuget: Coarsen.Studies"
 
 open Coarsen
+open Coarsen.Studies
 
 let solution =
     unitSquare 64 |> aggregate 8 |> smooth (Chebyshev 2) |> twoGrid 3 |> pcg
@@ -10,4 +12,15 @@ printfn $"{solution}"
 
 // ∫u for −Δu = 1 on the unit square, from its Fourier series.
 if solution.Status <> Converged || abs (solution.Energy - 0.0351443) > 1e-4 then
+    exit 1
+
+let results =
+    study "packaged" [ Iterations ] {
+        for nuR in axis "ν_r" [ 1; 2 ] -> load "bracket.msh" |> aggregate 8 |> twoGrid nuR
+    }
+    |> Study.run
+
+Table.print (Table.ofResults results)
+
+if not (System.IO.File.ReadAllText(Report.write results).Contains "Residual histories") then
     exit 1

@@ -17,7 +17,7 @@ internal static class Listing
     public static IEnumerable<string> Of(Assembly assembly) => assembly.GetExportedTypes()
         .Where(type => !(type.IsNested && type.Name == "Tags"))
         .OrderBy(Name, StringComparer.Ordinal)
-        .SelectMany(type => type.GetMembers(Declared).Select(Describe).OfType<string>().Order(StringComparer.Ordinal)
+        .SelectMany(type => type.GetMembers(Declared).Where(member => !member.Name.Contains('@')).Select(Describe).OfType<string>().Order(StringComparer.Ordinal)
             .Select(member => $"{Name(type)}.{member}").Prepend(Header(type)));
 
     private static string Header(Type type)

@@ -1,0 +1,141 @@
+module Coarsen.Tests.ReportTests
+
+open System
+open System.IO
+open System.Text.RegularExpressions
+open Expecto
+open Coarsen
+open Coarsen.Studies
+open Coarsen.Tests.Workspace
+open Coarsen.Tests.Samples
+
+/// Notes on each figure how many marks its SVG export has. Its last line shows that errors are noticed.
+let private probe =
+    """<script>
+for (const figure of document.querySelectorAll("figure")) {
+    Plotly.toImage(figure.querySelector(".plot"), { format: "svg", imageDataOnly: true }).then(svg => {
+        const image = new DOMParser().parseFromString(svg, "image/svg+xml");
+        figure.dataset.marks = image.querySelectorAll(".scatterlayer path[d], .heatmaplayer image").length;
+    });
+}
+throw new Error("the probe's own");
+</script>"""
+
+/// The page after its scripts have run, in a browser that can resolve no name, and what it logged.
+let private browse (folder: Folder) (report: string) : string * string list =
+    let chromium = "/usr/bin/chromium"
+    Outside.need (File.Exists chromium) "Chromium"
+    let page = folder.Write("probed.html", File.ReadAllText report + probe)
+
+    let ended =
+        folder.Run
+            [ chromium
+              "--headless"
+              "--no-sandbox"
+              "--disable-gpu"
+              "--disable-renderer-backgrounding"
+              "--disable-background-networking"
+              "--no-proxy-server"
+              "--host-resolver-rules=MAP * ~NOTFOUND"
+              "--user-data-dir=" + folder.Path "profile"
+              "--enable-logging=stderr"
+              "--virtual-time-budget=3000"
+              "--dump-dom"
+              Uri(page).AbsoluteUri ]
+
+    Expect.equal ended.Code 0 ended.Errors
+
+    ended.Output,
+    ended.Errors.Split '\n'
+    |> Array.filter (fun line -> line.Contains ":CONSOLE")
+    |> List.ofArray
+
+let private label = "</script><b id=\"label\">x</b>"
+
+let private sections (folder: Folder) : Results list =
+    [ load (Outside.project "scripts/meshes/square-coarse.msh")
+      |> coefficient (Checkerboard(4, 100.0))
+      |> degrees [ Iterations; ConvergenceFactor; TotalSeconds ]
+
+      study label [ ConditionNumber; SubdomainRatio; BoundFactor ] {
+          for combine in labelledAxis "method" [ label, additive; "hybrid", hybrid ] do
+              for cells in axis "1/h" [ 6; 9; 12 ] -> unitCube cells |> subdomains 8 |> aggregate 1 |> combine
+      }
+
+      study "failed" [ Iterations ] { load (folder.Path "<b id=label>.msh") |> auto } ]
+    |> List.map (runIn folder)
+
+[<Tests>]
+let reports =
+    testList
+        "A report"
+        [ test "draws and exports every plot in Chromium, offline and without an error" {
+              use folder = new Folder()
+              let all = [ for results in sections folder -> results, [ Table.ofResults results ] ]
+
+              let page, logged =
+                  browse folder (Report.writeSections (folder.Path "report.html") all)
+
+              let drawn =
+                  Regex.Matches(page, "<figure data-name=\"([^\"]*)\" data-state=\"drawn\" data-marks=\"[1-9]")
+
+              Expect.equal
+                  [ for figure in drawn -> figure.Groups[1].Value ]
+                  [ "Residual histories"
+                    "Time against iterations"
+                    "ρ against ν"
+                    "ρ against ν_r"
+                    "Mesh"
+                    "Coefficient"
+                    "Aggregates"
+                    "A basis function"
+                    "The same, smoothed"
+                    "κ against H/h" ]
+                  "the plots"
+
+              Expect.equal (Regex.Count(page, "<figure ")) drawn.Count "the figures"
+              Expect.stringContains (List.exactlyOne logged) "the probe's own" "the only error"
+              Expect.isMatch page "legendtext[^>]*>bound, C = " "the bound"
+
+              Expect.isFalse
+                  (Regex.IsMatch(Regex.Replace(page, "data-unformatted=\"[^\"]*\"", ""), "<b id=\"label"))
+                  "a label became markup"
+
+              Expect.stringContains page "<h2>&lt;/script&gt;&lt;b id=\"label\"&gt;" "the label as text"
+          }
+
+          test "is no heavier for a large mesh" {
+              use folder = new Folder()
+
+              let bytes (cells: int) =
+                  study "large" [ Unknowns ] { unitSquare cells |> aggregate 8 |> smooth (Chebyshev 1) |> twoGrid 1 }
+                  |> runIn folder
+                  |> Report.write
+                  |> FileInfo
+                  |> _.Length
+
+              Expect.isLessThan (float (bytes 400)) (1.05 * float (bytes 40)) "with 100 times the elements"
+          }
+
+          test "from the file alone is the same" {
+              use folder = new Folder()
+              let results = unitSquare 12 |> degrees [ Iterations ] |> runIn folder
+              let first = File.ReadAllText(Report.write results)
+              Expect.isTrue (File.ReadAllText(Report.write (Results.load results.Path)) = first) "the reports"
+          }
+
+          test "marks exactly the trade-offs that no case beats" {
+              let random = Random 3
+
+              for _ in 1..50 do
+                  let points =
+                      List.distinct (List.init 20 (fun _ -> float (random.Next 9), float (random.Next 9), ""))
+
+                  let isBeaten (x, y, _) =
+                      points |> List.exists (fun (u, v, _) -> u <= x && v <= y && (u, v) <> (x, y))
+
+                  Expect.equal
+                      (Plots.bestTradeOffs points)
+                      (List.sort (List.filter (isBeaten >> not) points))
+                      "the front"
+          } ]

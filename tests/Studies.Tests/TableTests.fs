@@ -1,0 +1,97 @@
+module Coarsen.Tests.TableTests
+
+open Expecto
+open Coarsen
+open Coarsen.Studies
+open Coarsen.Tests.Workspace
+open Coarsen.Tests.Samples
+
+/// unitSquare n has (n − 1)² unknowns, and `aggregate χ` makes χ² aggregates.
+let private sizes (folder: Folder) : Results =
+    study "sizes" [ Unknowns; CoarseSize ] {
+        for side in axis "side" [ 4; 8; 16 ] do
+            for chi in axis "χ" [ 2; 1 ] do
+                if chi < side / 2 then
+                    unitSquare (side + 1)
+                    |> aggregate chi
+                    |> twoGrid 1
+                    |> beside [ (CoarseSize, 2.0) ]
+    }
+    |> runIn folder
+
+let private labelled (labels: string list) : Table =
+    use folder = new Folder()
+
+    study "t" [ Unknowns ] { for _ in axis "label" labels -> unitSquare 3 |> auto }
+    |> runIn folder
+    |> Table.ofResults
+
+[<Tests>]
+let tables =
+    testList
+        "Tables"
+        [ test "pivot, with references, deviations and gaps" {
+              use folder = new Folder()
+              let table = sizes folder |> Table.pivot [ "side" ] [ "χ" ] [ CoarseSize ]
+              let header = "side,χ = 1,ref.,dev. %,χ = 2,ref.,dev. %\n"
+              Expect.equal (Table.toCsv table) (header + "4,1,2,-50,,,\n8,1,2,-50,4,2,100\n16,1,2,-50,4,2,100\n") "CSV"
+              Expect.stringContains (Table.toMarkdown table) "| 8 | 1 | 2 | -50.0 | 4 | 2 | +100.0 |" "Markdown"
+              Expect.stringContains (Table.toLatex table) @"side & $\chi$ = 1 & ref. & dev. \% &" "LaTeX"
+              Expect.isMatch (string table) @"8 │ +1 │ +2 │ +-50\.0 │ +4 │" "the terminal"
+          }
+
+          test "cases share a cell only if they agree" {
+              use folder = new Folder()
+              let results = sizes folder
+              let csv = results |> Table.pivot [ "side" ] [] [ Unknowns ] |> Table.toCsv
+              Expect.equal csv "side,unknowns\n4,16\n8,64\n16,256\n" "the table"
+
+              Expect.stringContains
+                  (refusal (fun () -> Table.pivot [ "side" ] [] [ CoarseSize ] results))
+                  "(χ)"
+                  "a clash"
+
+              Expect.stringContains
+                  (refusal (fun () -> Table.pivot [ "n" ] [] [ Unknowns ] results))
+                  "side, χ"
+                  "an axis"
+
+              Expect.stringContains
+                  (refusal (fun () -> Table.pivot [] [] [ Energy ] results))
+                  "did not measure"
+                  "a quantity"
+          }
+
+          test "a growth rate is exact for a power law, and linear for plain aggregation" {
+              use folder = new Folder()
+              let square = sizes folder |> Growth.fit "side" Unknowns
+              near 1e-12 [ 2.0; 1.0; 1.0 ] [ square.Exponent; square.Factor; square.RSquared ]
+
+              let results =
+                  study "growth" [ ConditionNumber; SubdomainRatio ] {
+                      for cells in axis "1/h" [ 16; 32; 64 ] ->
+                          unitSquare cells |> subdomains 16 |> aggregate 1 |> additive
+                  }
+                  |> runIn folder
+
+              // Sala's Table 4 has 13.37 at H/h = 4 and 54.33 at 16.
+              near 0.005 [ log (54.33 / 13.37) / log 4.0 ] [ (Growth.fit "H/h" ConditionNumber results).Exponent ]
+          }
+
+          test "labels stay text in a spreadsheet" {
+              let labels = [ "=1+1"; "@SUM(A1)"; "-2+3"; "1/2"; "a,\"b\""; "-2" ]
+              let fields = [ "'=1+1"; "'@SUM(A1)"; "'-2+3"; "'1/2"; "\"a,\"\"b\"\"\""; "-2" ]
+
+              let expected =
+                  "label,unknowns\n" + String.concat "" [ for field in fields -> field + ",4\n" ]
+
+              Expect.equal (Table.toCsv (labelled labels)) expected "CSV"
+          }
+
+          test "labels stay text in LaTeX, Markdown and the terminal" {
+              let table = labelled [ @"\input{x} 5% & a_b"; "[red]<b>|*x*"; "a\u001b[2J\nb" ]
+              Expect.stringContains (Table.toLatex table) @"\textbackslash{}input\{x\} 5\% \& a\_b & 4 \\" "LaTeX"
+              Expect.stringContains (Table.toMarkdown table) @"| \[red\]\<b\>\|\*x\* | 4 |" "Markdown"
+              Expect.stringContains (string table) "[red]<b>|*x*" "markup"
+              Expect.stringContains (string table) "a [2J b" "control characters"
+          } ]
