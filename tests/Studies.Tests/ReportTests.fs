@@ -27,13 +27,16 @@ let private browse (folder: Folder) (report: string) : string * string list =
     Outside.need (File.Exists chromium) "Chromium"
     let page = folder.Write("probed.html", File.ReadAllText report + probe)
 
+    // In a locale that is not installed, Chromium's services crash on a path with an accent.
     let ended =
         folder.Run
-            [ chromium
+            [ "env"
+              "LC_ALL=C.UTF-8"
+              "XDG_CONFIG_HOME=" + folder.Path "configuration"
+              chromium
               "--headless"
               "--no-sandbox"
               "--disable-gpu"
-              "--disable-renderer-backgrounding"
               "--disable-background-networking"
               "--no-proxy-server"
               "--host-resolver-rules=MAP * ~NOTFOUND"
