@@ -2,21 +2,25 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Coarsen.Core;
 
-/// <summary>A hint for loops that stream from memory in bursts too short for the processor's own prefetcher.</summary>
+/// <summary>A hint for loops that stream from memory in bursts too short, or too many streams, for the processor's own prefetcher.</summary>
 internal static unsafe class Prefetch
 {
     // One tile of a vector of doubles, so that a tile's update asks for the next one's operands.
     private const int Distance = 2048;
 
-    /// <summary>Asks for the bytes some way past the address, which need not exist.</summary>
+    /// <summary>Asks for the bytes at an address, which need not exist.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Ahead(void* address)
+    public static void At(void* address)
     {
         if (Sse.IsSupported)
         {
-            Sse.Prefetch0((byte*)address + Distance);
+            Sse.Prefetch0(address);
         }
     }
+
+    /// <summary>Asks for the bytes some way past the address.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void Ahead(void* address) => At((byte*)address + Distance);
 
     /// <summary>The same for an entry of a vector, if the reference is not null.</summary>
     [MethodImpl(Jit.Inline)]

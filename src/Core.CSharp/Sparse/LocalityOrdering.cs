@@ -33,9 +33,9 @@ internal static class LocalityOrdering
                 {
                     if (head + (2 * Ahead) < tail)
                     {
-                        Cache.Prefetch(start + queue[head + (2 * Ahead)]);
-                        Cache.Prefetch(neighbour + start[queue[head + Ahead]]);
-                        Cache.Prefetch(neighbour + start[queue[head + Ahead] + 1] - 1);
+                        Prefetch.At(start + queue[head + (2 * Ahead)]);
+                        Prefetch.At(neighbour + start[queue[head + Ahead]]);
+                        Prefetch.At(neighbour + start[queue[head + Ahead] + 1] - 1);
                     }
 
                     foreach (int next in pattern[queue[head]])

@@ -46,11 +46,11 @@ internal static class Permutation
             {
                 if (i + Ahead < sources.Length)
                 {
-                    Cache.Prefetch(indices + sources[i + Ahead]);
-                    Cache.Prefetch(indices + sources[i + Ahead] + 12);
-                    Cache.Prefetch(entries + sources[i + Ahead]);
-                    Cache.Prefetch(entries + sources[i + Ahead] + 8);
-                    Cache.Prefetch(entries + sources[i + Ahead] + 14);
+                    Prefetch.At(indices + sources[i + Ahead]);
+                    Prefetch.At(indices + sources[i + Ahead] + 12);
+                    Prefetch.At(entries + sources[i + Ahead]);
+                    Prefetch.At(entries + sources[i + Ahead] + 8);
+                    Prefetch.At(entries + sources[i + Ahead] + 14);
                 }
 
                 a.Indices.AsSpan(sources[i], starts[i + 1] - starts[i]).CopyTo(columns[(starts[i] - offset)..]);

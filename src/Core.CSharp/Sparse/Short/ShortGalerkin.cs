@@ -81,12 +81,12 @@ internal sealed unsafe class ShortGalerkin(PlainRows<float> r, CsrMatrix a, Shor
             foreach (int row in rows)
             {
                 nint first = starts[row], last = starts[row + 1] - 1;
-                Cache.Prefetch(starts + row + 16);
-                Cache.Prefetch(indices + first);
-                Cache.Prefetch(indices + last);
-                Cache.Prefetch(entries + first);
-                Cache.Prefetch(entries + ((first + last) >> 1));
-                Cache.Prefetch(entries + last);
+                Prefetch.At(starts + row + 16);
+                Prefetch.At(indices + first);
+                Prefetch.At(indices + last);
+                Prefetch.At(entries + first);
+                Prefetch.At(entries + ((first + last) >> 1));
+                Prefetch.At(entries + last);
             }
         }
     }
@@ -147,8 +147,8 @@ internal sealed unsafe class ShortGalerkin(PlainRows<float> r, CsrMatrix a, Shor
             for (nint i = 0; i < count; i++)
             {
                 nint k = Width * (nint)rows[i];
-                Cache.Prefetch(entries + k + Ahead);
-                Cache.Prefetch(indices + k + Ahead);
+                Prefetch.At(entries + k + Ahead);
+                Prefetch.At(indices + k + Ahead);
                 var row = Vector128.Load(entries + k);
                 (Vector128.Load(indices + k) | Vector128.Equals(row, Vector128<float>.Zero).AsInt32()).Store(toColumns + (Width * i));
                 (weights[i] * Vector256.WidenLower(row.ToVector256Unsafe())).Store(toValues + (Width * i));
