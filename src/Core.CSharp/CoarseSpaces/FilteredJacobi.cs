@@ -74,12 +74,14 @@ internal static class FilteredJacobi
             allPlaces[k] = labels[columns[k]] + 1;
         }
 
-        double[] unit = a.Scales.UnitScale;
+        double[] unit = a.Scales.UnitScale, roots = a.Scales.InverseRoots;
         for (int row = start; row < end; row++)
         {
             ReadOnlySpan<double> values = a.ValuesOf(row);
             ReadOnlySpan<int> places = allPlaces.Slice(a.Starts[row] - offset, values.Length);
-            double factor = -Omega * unit[row] * unit[row], total = 1;
+
+            // A step beyond 1/aᵢᵢ would overshoot the value that the row's neighbours give it.
+            double factor = -double.MinNative(Omega * unit[row] * unit[row], roots[row] * roots[row]), total = 1;
             sums[labels[row] + 1] = 1;
             for (int k = 0; k < places.Length; k++)
             {

@@ -18,7 +18,7 @@ internal sealed class StrengthAggregation
 
     private readonly CsrMatrix a;
     private readonly RowScales scales;
-    private readonly float threshold;
+    private readonly float threshold, waryThreshold;
 
     /// <summary>For each row, the row that founded its aggregate.</summary>
     private readonly int[] root;
@@ -26,6 +26,7 @@ internal sealed class StrengthAggregation
     private StrengthAggregation(CsrMatrix a, double threshold)
     {
         (this.a, scales, this.threshold) = (a, a.Scales, (float)threshold);
+        waryThreshold = threshold == 0 ? 0 : (float)Math.Max(threshold, 0.4);
         root = Arrays.Filled(a.RowCount, Free);
     }
 
@@ -101,11 +102,28 @@ internal sealed class StrengthAggregation
 
     [MethodImpl(Jit.Inline)]
     private bool NeedsAggregate(int row) =>
-        scales.Strongest[row] > 0 && scales.InverseRoots[row] > (1 + (Dominance / 2)) * scales.UnitScale[row];
+        scales.Strongest[row] != 0 && (scales.InverseRoots[row] > (1 + (Dominance / 2)) * scales.UnitScale[row] || FollowsItsNeighbours(row));
+
+    /// <summary>Among far stiffer rows, a row's scaled couplings are slight even if it sums to zero. A constant must still reach it.</summary>
+    [MethodImpl(Jit.Hot)]
+    private bool FollowsItsNeighbours(int row)
+    {
+        double sum = 0;
+        foreach (double value in a.ValuesOf(row))
+        {
+            sum += value;
+        }
+
+        return sum * scales.InverseRoots[row] * scales.InverseRoots[row] < 1 - Dominance;
+    }
 
     [MethodImpl(Jit.Inline)]
     private bool IsStrong(int row, int column, double value) =>
-        -value * scales.InverseRoots[row] * scales.InverseRoots[column] >= threshold * float.MaxNative(scales.Strongest[row], scales.Strongest[column]);
+        -value * scales.InverseRoots[row] * scales.InverseRoots[column] >= float.MaxNative(Weakest(row), Weakest(column));
+
+    /// <summary>A large positive coupling cancels negative ones, which then look stronger than they are, as at the corners of a stretched bilinear element.</summary>
+    [MethodImpl(Jit.Inline)]
+    private float Weakest(int row) => float.MaxNative(threshold * scales.Strongest[row], -waryThreshold * scales.Strongest[row]);
 
     /// <summary>Founds aggregates at the rows whose columns lie within the limits. Returns whether no row was passed over.</summary>
     [MethodImpl(Jit.Hot)]

@@ -28,10 +28,10 @@ internal sealed class RowScales
     /// <summary>The lowest and the highest positive <see cref="UnitScale"/>; 1 without any.</summary>
     public (double Lowest, double Highest) UnitScaleRange { get; }
 
-    /// <summary>The largest −aᵢⱼ/√(aᵢᵢaⱼⱼ) of each row, and at least 0.</summary>
+    /// <summary>The largest −aᵢⱼ/√(aᵢᵢaⱼⱼ) of each row, or 0; negated where a positive coupling reaches 0.4 of it.</summary>
     public float[] Strongest { get; }
 
-    /// <summary>The largest |aᵢⱼ|/√(aᵢᵢaⱼⱼ), which is at most 1 in a semidefinite matrix; infinite if one is not a number.</summary>
+    /// <summary>The largest |aᵢⱼ|/√(aᵢᵢaⱼⱼ) off the diagonal, which is at most 1 in a semidefinite matrix; infinite if one is not a number.</summary>
     public double LargestCoupling { get; }
 
     private double[] FromUnitScale()
@@ -61,12 +61,12 @@ internal sealed class RowScales
             {
                 double scaled = values[k] * scale[columns[k]];
                 sum += Math.Abs(scaled);
-                (lowest, highest) = (double.MinNative(lowest, scaled), double.MaxNative(highest, scaled));
+                (lowest, highest) = (double.MinNative(lowest, scaled), double.MaxNative(highest, scaled * (columns[k] != row ? 1 : 0)));
             }
 
             double unit = UnitScale[row] = scale[row] > 0 ? scale[row] / Math.Sqrt(sum * scale[row]) : 0;
             (lowestUnit, highestUnit) = (unit > 0 ? double.MinNative(lowestUnit, unit) : lowestUnit, double.MaxNative(highestUnit, unit));
-            Strongest[row] = (float)(-lowest * scale[row]);
+            Strongest[row] = (float)double.CopySign(lowest * scale[row], -lowest - (2.5 * highest));
             largest = double.IsFinite(sum) ? double.MaxNative(largest, double.MaxNative(highest, -lowest) * scale[row]) : double.PositiveInfinity;
         }
 

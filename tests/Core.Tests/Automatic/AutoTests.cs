@@ -29,7 +29,7 @@ public class AutoTests
         LinearSystem system = Models.Diffusing(Mesh.UnitCube(9));
         Matrix<double> a = Dense.Of(system.GetMatrix()), p = Dense.Of(Space(system).GetProlongator());
         Vector<double> roots = a.Diagonal().PointwiseSqrt(), l1 = (a.PointwiseAbs() * (1 / roots)).PointwiseMultiply(roots);
-        Dense.AssertClose(1 - (1.6 * a.RowSums().PointwiseDivide(l1)), p.RowSums(), 1e-6);
+        Dense.AssertClose(1 - a.RowSums().PointwiseDivide((l1 / 1.6).PointwiseMaximum(a.Diagonal())), p.RowSums(), 1e-6);
         Dense.AssertClose(p.Transpose() * a * p, Dense.Of(Space(system).GetCoarseMatrix()), 1e-13);
     }
 
@@ -52,6 +52,38 @@ public class AutoTests
     [InlineData("square", 1, 4, 1)]
     public void IterationsHardlyGrowWithTheMesh(string shape, int coarse, int fine, double contrast) =>
         Assert.All([coarse, fine], times => Assert.InRange(Models.Iterations(Auto.Create(Models.Checkerboard(Models.Unstructured(shape).Refine(times), contrast))), 1, 22));
+
+    [Fact]
+    public void WeightsThatJumpFromEdgeToEdgeCostFewIterations()
+    {
+        const int side = 150;
+        (int From, int To)[] edges = [.. Enumerable.Range(0, side * side).SelectMany(k => new[] { (k % side > 0 ? k - 1 : -1, k), (k - side, k) }).Where(edge => edge.Item1 >= 0)];
+        double[] weights = [.. Dense.RandomVector(edges.Length, 1).Select(value => Math.Pow(10, 4 * value))];
+        Graph graph = Graph.FromEdges(side * side, [.. edges.Select(edge => edge.From)], [.. edges.Select(edge => edge.To)], weights);
+        Preconditioner method = Auto.Create(LinearSystem.FromGraph(graph, new SystemOptions { FixedRows = [.. Enumerable.Range(0, side)] }));
+        Solution solution = method.Solve(null, new SolveOptions { Tolerance = 1e-6 });
+        Assert.True(solution is { Status: SolveStatus.Converged, Iterations: <= 30 }, solution.ToString());
+    }
+
+    [Fact]
+    public void StretchedBilinearElementsKeepTheCycle()
+    {
+        const int side = 150;
+        double[] stiffness = [-1, 2, -1], mass = [1, 4, 1];
+        (int Row, int Column, double Value)[] entries =
+        [
+            .. from row in Enumerable.Range(0, side * side)
+               from k in Enumerable.Range(0, 9)
+               let x = (row % side) + (k % 3) - 1
+               let y = (row / side) + (k / 3) - 1
+               where x is >= 0 and < side && y is >= 0 and < side
+               select (row, x + (side * y), (stiffness[k % 3] * mass[k / 3]) + (1e-3 * mass[k % 3] * stiffness[k / 3])),
+        ];
+        Preconditioner method = Auto.Create(LinearSystem.FromMatrix(CsrMatrix.FromTriplets(
+            side * side, side * side, [.. entries.Select(entry => entry.Row)], [.. entries.Select(entry => entry.Column)], [.. entries.Select(entry => entry.Value)])));
+        Assert.Contains("multigrid", method.Describe().ChosenStages, StringComparison.Ordinal);
+        Assert.InRange(Models.Iterations(method), 1, 25);
+    }
 
     [Fact]
     public void AnyNumberOfThreadsGivesTheSameBits()
