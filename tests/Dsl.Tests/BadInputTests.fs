@@ -149,6 +149,15 @@ let arguments =
               expectRefused [ "GiB"; "fewer cells" ] (fun () -> unitCube 5000 |> auto |> pcg)
           }
 
+          test "an exact subdomain that would outgrow memory" {
+              let n, random = 150_000, Random 1
+
+              let expander =
+                  Problem.ofEdges n [ for k in 0 .. 6 * n - 1 -> k % n, (k + 1 + random.Next(n - 1)) % n ]
+
+              expectRefused [ "GiB"; "more subdomains" ] (fun () -> expander |> fixVertices [ 0 ] |> oneLevel |> pcg)
+          }
+
           test "a coarse matrix that would outgrow memory" {
               let space = scaleFree 120_000 |> aggregateBy (Array.init 120_000 (fun i -> i / 2))
               expectRefused [ "GiB"; "degree ν" ] (fun () -> space |> smooth (Chebyshev 8) |> twoGrid 1 |> pcg)
