@@ -49,8 +49,8 @@ let private interpret (text: string) (read: Term list -> 'T) : 'T =
         | terms when terms.Length > mostStages -> refuse terms[mostStages].Start $"more than {mostStages} stages."
         | terms -> read terms
     with
-    | Fault(at, reason) -> refuse at reason
-    | Mismatch(term, expected) ->
+    | SyntaxException(at, reason) -> refuse at reason
+    | MismatchException(term, expected) ->
         let found = excerpt (text.Substring(term.Start, term.End - term.Start))
 
         match term.Shape with

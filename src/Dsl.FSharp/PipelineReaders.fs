@@ -6,7 +6,7 @@ open System.Globalization
 open Coarsen.PipelineSyntax
 
 /// A term is not what its place needs. Only the caller has the text, so it words the message.
-exception Mismatch of term: Term * expected: string
+exception MismatchException of term: Term * expected: string
 
 [<NoComparison; NoEquality>]
 type Reader<'T> =
@@ -30,7 +30,7 @@ let private reader (name: string) (expected: string) (read: Shape -> 'T option) 
       Read =
         fun term ->
             read term.Shape
-            |> Option.defaultWith (fun () -> raise (Mismatch(term, expected))) }
+            |> Option.defaultWith (fun () -> raise (MismatchException(term, expected))) }
 
 let private parsed (success: bool, value: 'T) : 'T option = if success then Some value else None
 
@@ -93,7 +93,7 @@ let indices: Reader<int seq> =
                 let first, last = integer.Read first, integer.Read last
 
                 if int64 last - int64 first >= longestRange then
-                    raise (Mismatch(term, $"a range of at most {longestRange} numbers"))
+                    raise (MismatchException(term, $"a range of at most {longestRange} numbers"))
 
                 seq { first..last }
             | _ -> listed.Read term }
@@ -116,7 +116,7 @@ let word2 (word: string) (a: Reader<'A>) (b: Reader<'B>) (meaning: 'A -> 'B -> '
 /// The one of these words that a term calls, with its arguments read.
 let choose (what: string) (words: Word<'T> list) (term: Term) : 'T =
     let refuse () =
-        raise (Mismatch(term, $"{what}: " + String.Join(", ", words |> List.map _.Usage)))
+        raise (MismatchException(term, $"{what}: " + String.Join(", ", words |> List.map _.Usage)))
 
     match term.Shape with
     | Shape.Call(name, arguments) ->
@@ -125,18 +125,18 @@ let choose (what: string) (words: Word<'T> list) (term: Term) : 'T =
         | Some word when word.Parameters.Length = arguments.Length -> word.Build arguments
         | Some word ->
             match arguments |> List.tryFind _.Shape.IsOmitted with
-            | Some omitted -> raise (Mismatch(omitted, word.Usage))
+            | Some omitted -> raise (MismatchException(omitted, word.Usage))
             | None when
                 arguments.Length > word.Parameters.Length
                 && List.exists _.Shape.IsCall arguments
                 ->
                 raise (
-                    Mismatch(
+                    MismatchException(
                         term,
                         $"{word.Usage}, with '|>' between stages and parentheses around an argument of several words"
                     )
                 )
-            | None -> raise (Mismatch(term, word.Usage))
+            | None -> raise (MismatchException(term, word.Usage))
     | _ -> refuse ()
 
 let oneOf (name: string) (words: Word<'T> list) : Reader<'T> =

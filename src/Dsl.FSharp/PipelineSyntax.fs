@@ -18,9 +18,9 @@ and [<RequireQualifiedAccess>] Shape =
     | Omitted
 
 /// What is wrong, and at which character.
-exception Fault of at: int * reason: string
+exception SyntaxException of at: int * reason: string
 
-let fault (at: int) (reason: string) : 'T = raise (Fault(at, reason))
+let fault (at: int) (reason: string) : 'T = raise (SyntaxException(at, reason))
 
 /// Deeper than any word needs, and far from the end of the stack.
 let private deepest = 32

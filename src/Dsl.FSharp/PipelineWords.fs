@@ -1,6 +1,9 @@
 /// The vocabulary of pipeline text, a word to a line.
 module internal Coarsen.PipelineWords
 
+// The reader of relaxations refers to itself, inside a function that runs after it is made.
+#nowarn "40"
+
 open System
 open Coarsen.PipelineReaders
 
@@ -56,10 +59,10 @@ let private smoother =
           word0 "SpaiOnPattern" SpaiOnPattern
           word0 "FilteredJacobi" FilteredJacobi ]
 
-let rec private relaxations () : Reader<Relaxation> =
+let rec private relaxation: Reader<Relaxation> =
     let inner =
         { Name = "RELAXATION"
-          Read = fun term -> relaxations().Read term }
+          Read = fun term -> relaxation.Read term }
 
     oneOf
         inner.Name
@@ -67,8 +70,6 @@ let rec private relaxations () : Reader<Relaxation> =
           word1 "Relaxation.Jacobi" integer Relaxation.Jacobi
           word1 "Relaxation.FourthKind" integer Relaxation.FourthKind
           word1 "Relaxation.Scaled" (pair scaling inner) Relaxation.Scaled ]
-
-let private relaxation = relaxations ()
 
 let private solver =
     oneOf
@@ -107,7 +108,7 @@ let stages: (Type * Word<Stage -> Stage>) list =
                 word1 "source" field source
                 word2 "dirichlet" boundary field dirichlet
                 word2 "neumann" boundary field neumann
-                word1 "rhs" values (fun b (problem: Problem) -> rhs b problem)
+                word1 "rhs" values (rhs: float[] -> Problem -> Problem)
                 word1 "fixVertices" indices fixVertices
                 word1 "nearNullspace" (unprintable "VECTORS") nearNullspace
                 word1 "blockSize" integer blockSize
@@ -139,5 +140,5 @@ let stages: (Type * Word<Stage -> Stage>) list =
                 word2 "multigrid" cycle integer multigrid
                 word2 "multigridWith" cycle relaxation multigridWith ]
           after
-              [ word1 "rhs" values (fun b (preconditioner: Preconditioner) -> rhs b preconditioner)
+              [ word1 "rhs" values (rhs: float[] -> Preconditioner -> Preconditioner)
                 word1 "updateTo" (unprintable "PROBLEM") updateTo ] ]

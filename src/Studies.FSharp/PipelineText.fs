@@ -8,7 +8,7 @@ open Coarsen.PipelineSyntax
 let terms (text: string) : Term list =
     try
         stages text
-    with Fault _ ->
+    with SyntaxException _ ->
         []
 
 let word (term: Term) : string =

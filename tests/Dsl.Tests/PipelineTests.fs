@@ -112,6 +112,10 @@ let text =
                   let literal = text.Split("constant ").[1].Trim('(', ')')
                   Outside.number literal = value && literal.IndexOfAny [| '.'; 'e' |] >= 0) ]
 
+let private clear (arrays: Array list) =
+    for array in arrays do
+        Array.Clear array
+
 [<Tests>]
 let sharing =
     testList
@@ -179,7 +183,7 @@ let sharing =
                   spoil [ starts; columns; values; rows; element; entries; b; mode; a; parts; corner ]
                   [ for pipeline in pipelines -> (pcg pipeline).X ]
 
-              Expect.equal (solve (List.iter (fun array -> Array.Clear array))) (solve ignore) "The solutions"
+              Expect.equal (solve clear) (solve ignore) "The solutions"
           }
 
           test "are not changed through their results" {
@@ -188,9 +192,7 @@ let sharing =
               let first = pcg method
               let kept = Array.copy first.X
 
-              List.iter<Array>
-                  (fun array -> Array.Clear array)
-                  [ first.X; Problem.rightHandSide problem; Problem.unknownRows problem ]
+              clear [ first.X; Problem.rightHandSide problem; Problem.unknownRows problem ]
 
               Expect.equal (pcg method).X kept "The second solution"
           }
