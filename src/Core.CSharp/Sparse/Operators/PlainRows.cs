@@ -7,6 +7,9 @@ namespace Coarsen.Core;
 internal sealed class PlainRows<T> : TiledMatrix<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>A dense row is summed in runs of this length. In one long sum, rounding would falsify the residual.</summary>
+    public const int RunLength = 256;
+
     public PlainRows(int columns, IndexLists pattern, T[] entries)
         : base(pattern.Count, columns)
     {
@@ -31,6 +34,14 @@ internal sealed class PlainRows<T> : TiledMatrix<T>
             {
                 T even = T.Zero, odd = T.Zero;
                 nuint last = *++start;
+                for (; k + RunLength < last; even += odd, odd = T.Zero)
+                {
+                    for (nuint stop = k + RunLength; k < stop; k++)
+                    {
+                        odd += value[k] * x[column[k]];
+                    }
+                }
+
                 for (; k + 1 < last; k += 2)
                 {
                     even += value[k] * x[column[k]];

@@ -69,6 +69,17 @@ internal static unsafe class SliceKernel<T>
         {
             Vector256<T> sums = default;
             T* last = value + lengths[row];
+            while (value + PlainRows<T>.RunLength < last)
+            {
+                Vector256<T> run = default;
+                for (T* stop = value + PlainRows<T>.RunLength; value < stop; value += Height, column += Height)
+                {
+                    run += Vector256.Load(value) * Gather(x, column);
+                }
+
+                sums += run;
+            }
+
             for (; value + Height <= last; value += Height, column += Height)
             {
                 sums += Vector256.Load(value) * Gather(x, column);
