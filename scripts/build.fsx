@@ -37,9 +37,18 @@ let private isCurrent (sources: string) : bool =
 
 /// Scripts that start together, such as the ranks of one run, take turns, and all but the first find the work done.
 let rec private takeTurn (attempts: int) : FileStream =
-    try
-        File.Open(Path.Combine(artifacts, "lib.lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None)
-    with :? IOException when attempts > 0 ->
+    let path = Path.Combine(artifacts, "lib.lock")
+
+    // A retry inside the handler would be no tail call, and a long wait would overflow the stack.
+    let turn =
+        try
+            Some(File.Open(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None))
+        with :? IOException when attempts > 0 ->
+            None
+
+    match turn with
+    | Some file -> file
+    | None ->
         Threading.Thread.Sleep 200
         takeTurn (attempts - 1)
 

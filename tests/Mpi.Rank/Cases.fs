@@ -137,6 +137,10 @@ let private methods: Case list =
           "spectral on a matrix"
           (load (data "matrices/1138_bus.mtx"))
           (aggregateInto 20 >> spectral 0.01 >> twoGrid 2)
+      iterations
+          "a coarse matrix whose entries cancel"
+          (unitCube 20)
+          (subdomains 512 >> aggregate 2 >> smooth (Chebyshev 1) >> hybrid)
       iterations "AMLI" (unitSquare 128) (aggregate 43 >> smooth (Chebyshev 1) >> multigrid (Amli 2) 1)
       iterations "Schwarz on a mesh file" (mesh "bracket.msh") (subdomains 12 >> overlap 1 >> aggregate 2 >> hybrid)
       iterations "auto with jumps" (unitCube 30 |> jumps) auto ]

@@ -96,6 +96,13 @@ internal sealed class Level
         Arrays.RequireRoom(World.Sum(Coarse.NonZeros), 60, "The coarse matrix on one rank", "Lower the number of aggregates or the smoother's degree ν, or use multigrid.");
         var all = new Halo(rows, World.Rank > 0 ? [] : [.. Enumerable.Range(rows.Count, (int)rows.Total - rows.Count).Select(row => (long)row)]);
         Entry[] others = Coarse.Fetch(all);
-        return new OnHalo(all, World.Rank > 0 ? new Diagonal<double>(rows.Count, null, 0) : CoarseSpace.Invert(RowMerging.Merge(Coarse, others, all, all)));
+        if (World.Rank > 0)
+        {
+            return new OnHalo(all, new Diagonal<double>(rows.Count, null, 0));
+        }
+
+        // A zero that was sent is not stored, though its mirror image may be, and a factorisation needs a symmetric pattern.
+        CsrMatrix whole = RowMerging.Merge(Coarse, others, all, all);
+        return new OnHalo(all, CoarseSpace.Invert(SparseProducts.Add(0.5, whole, 0.5, whole.Transpose())));
     }
 }
