@@ -49,11 +49,28 @@ internal sealed class Basis
         };
     }
 
-    /// <summary>Aggregates along the strong couplings among a rank's own rows, where a row's strongest may lead to another rank.</summary>
+    /// <summary>Aggregates along the strong couplings among a rank's own rows.</summary>
+    /// <remarks>A row that is tied far more strongly to another rank than to its aggregate stays alone, until a gathered level joins the two.</remarks>
+    [MethodImpl(Jit.Hot)]
     public static int[] StrongSets(DistributedMatrix a, double threshold)
     {
         CsrMatrix own = a.Split.Interior;
-        return StrengthAggregation.Label(new CsrMatrix(own.ColumnCount, own.Starts, own.Indices, own.Entries) { Scales = a.Local.Scales }, null, threshold);
+        int[] labels = StrengthAggregation.Label(new CsrMatrix(own.ColumnCount, own.Starts, own.Indices, own.Entries) { Scales = a.Local.Scales }, null, threshold);
+        int count = Labels.Count(labels);
+        foreach (int row in a.Split.BorderRows)
+        {
+            double inside = 0, outside = 0;
+            for (int k = a.Local.Starts[row]; k < a.Local.Starts[row + 1]; k++)
+            {
+                (int column, double pull) = (a.Local.Indices[k], -a.Local.Entries[k]);
+                outside = column >= labels.Length ? Math.Max(outside, pull) : outside;
+                inside = column < labels.Length && labels[column] == labels[row] ? Math.Max(inside, pull) : inside;
+            }
+
+            labels[row] = labels[row] >= 0 && inside > 0 && inside < threshold * outside ? count++ : labels[row];
+        }
+
+        return labels;
     }
 
     /// <summary>The constant, or another smooth vector, on such aggregates. Every further level is aggregated by strength too.</summary>
