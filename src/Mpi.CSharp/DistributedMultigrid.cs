@@ -35,19 +35,15 @@ public static class DistributedMultigrid
     {
         long started = System.Diagnostics.Stopwatch.GetTimestamp();
         var space = DistributedSpace.FromAggregates(DistributedAggregates.ByStrength(system, Core.Auto.Strength)).Smooth(ProlongatorSmoother.FilteredJacobi);
-        DistributedPreconditioner method = Create(space.InSinglePrecision(), Cycle.V, Relaxation.FourthKind(Core.Auto.Degree));
-        bool single = SuitsSingle(method);
-        method = single ? method : Create(space, Cycle.V, Relaxation.FourthKind(Core.Auto.Degree));
+        DistributedPreconditioner VCycle(DistributedSpace stored) => Create(stored, Cycle.V, Relaxation.FourthKind(Core.Auto.Degree));
+        (double[] scale, double lowest, double highest) = ScaleOf(system.Definite);
+        DistributedPreconditioner? tried = highest < 1e-6 * SingleLevel.WidestRange * lowest ? VCycle(space.InSinglePrecision()) : null;
+        bool single = tried is not null && Core.Auto.SuitsSingle(tried.Inverse, scale, new SharedProduct());
+        DistributedPreconditioner method = single ? tried! : VCycle(space);
         return method.AsChosen(
             Invariant($"aggregateByStrength {Core.Auto.Strength} |> smooth FilteredJacobi{(single ? " |> singlePrecision" : "")} |> multigridWith V (Relaxation.FourthKind {Core.Auto.Degree})"),
             System.Diagnostics.Stopwatch.GetElapsedTime(started));
     });
-
-    private static bool SuitsSingle(DistributedPreconditioner cycle)
-    {
-        DistributedMatrix a = cycle.System.Definite;
-        return Core.Auto.SuitsSingle(cycle.Inverse, a.Local.Scales.UnitScale[..a.Rows.Count], new SharedProduct());
-    }
 
     private static (double[] Scale, double Lowest, double Highest) ScaleOf(DistributedMatrix a)
     {

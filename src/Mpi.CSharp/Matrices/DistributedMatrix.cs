@@ -146,6 +146,14 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
         return new DistributedMatrix(RowMerging.Merge(empty, entries, new Halo(rows, []), halo), rows, halo);
     }
 
+    /// <summary>The diagonal block of this square matrix that is this rank's in another layout.</summary>
+    public CsrMatrix BlockOn(Layout layout)
+    {
+        Entry[] entries = [.. Deliver(OwnEntries(), layout).Where(entry => layout.Owns(entry.Column))];
+        DistributedMatrix empty = Empty(layout, layout);
+        return RowMerging.Merge(empty, entries, empty.Columns, empty.Columns);
+    }
+
     /// <summary>PᵀAP of this square matrix A. Each rank sums over its own rows of A, and sends the others their part.</summary>
     /// <param name="p">The prolongator, extended over A's halo.</param>
     /// <param name="restriction">The transpose of its own rows.</param>

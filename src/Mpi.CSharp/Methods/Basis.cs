@@ -85,7 +85,11 @@ internal sealed class Basis
     /// <param name="ownRows">Which of its rows those are; null for all.</param>
     /// <param name="rows">Where the rows were made, and where they lie now.</param>
     public static Basis Recursive(Tentative local, int[]? ownRows, (Layout Made, Layout Now) rows) =>
-        Of(local, ownRows, rows, (basis, coarse, ratio) => Recursive(local.Size == 0 ? Nothing() : local.Next(coarse.Local, ratio), null, (basis.Made, coarse.Rows)));
+        Of(local, ownRows, rows, (basis, coarse, ratio) =>
+        {
+            CsrMatrix block = coarse.BlockOn(basis.Made);
+            return Recursive(local.Size == 0 ? Nothing() : local.Next(block, ratio), null, (basis.Made, coarse.Rows));
+        });
 
     /// <summary>The construction of a rank that has no basis function.</summary>
     public static Tentative Nothing() => new StrengthTentative(0) { Prolongator = new CsrMatrix(0, [0], [], []), CoarseModes = Modes.Constant(0) };
