@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Coarsen.Mpi;
 
 /// <summary>The two-grid method, its recursion and the default preconditioner, on distributed rows. Small levels lie on fewer ranks.</summary>
@@ -36,7 +34,7 @@ public static class DistributedMultigrid
         long started = System.Diagnostics.Stopwatch.GetTimestamp();
         var space = DistributedSpace.FromAggregates(DistributedAggregates.ByStrength(system, Core.Auto.Strength)).Smooth(ProlongatorSmoother.FilteredJacobi);
         DistributedPreconditioner VCycle(DistributedSpace stored) => Create(stored, Cycle.V, Relaxation.FourthKind(Core.Auto.Degree));
-        (double[] scale, double lowest, double highest) = ScaleOf(system.Definite);
+        (double[] scale, double lowest, double highest) = system.Definite.UnitScale();
         DistributedPreconditioner? tried = highest < 1e-6 * SingleLevel.WidestRange * lowest ? VCycle(space.InSinglePrecision()) : null;
         bool single = tried is not null && Core.Auto.SuitsSingle(tried.Inverse, scale, new SharedProduct());
         DistributedPreconditioner method = single ? tried! : VCycle(space);
@@ -44,14 +42,6 @@ public static class DistributedMultigrid
             Invariant($"aggregateByStrength {Core.Auto.Strength} |> smooth FilteredJacobi{(single ? " |> singlePrecision" : "")} |> multigridWith V (Relaxation.FourthKind {Core.Auto.Degree})"),
             System.Diagnostics.Stopwatch.GetElapsedTime(started));
     });
-
-    private static (double[] Scale, double Lowest, double Highest) ScaleOf(DistributedMatrix a)
-    {
-        double[] scale = a.Local.Scales.UnitScale[..a.Rows.Count];
-        Span<double> ends = scale.Length == 0 ? [double.MinValue, 0] : [-TensorPrimitives.MinNumber<double>(scale), TensorPrimitives.MaxNumber<double>(scale)];
-        World.Reduce(ends, largest: true);
-        return (scale, -ends[0], ends[1]);
-    }
 
     private static DistributedPreconditioner Build(DistributedSpace space, List<Level> levels, Cycle cycle, Relaxation relaxation, TimeSpan time)
     {
@@ -81,16 +71,14 @@ public static class DistributedMultigrid
 
     private static InSingle InSingle(List<Level> levels, Relaxation relaxation)
     {
-        DistributedMatrix last = levels[^1].Coarse;
-        Operator<float> inverse = new InDouble(levels[^1].Inverse.Value, Diagonals.Invert(last.Local.Scales.UnitScale[..last.Rows.Count]));
+        Operator<float> inverse = new InDouble(levels[^1].Inverse.Value, Diagonals.Invert([.. levels[^1].Coarse.UnitScale().Own]));
         foreach (Level level in Enumerable.Reverse(levels))
         {
-            double[] unit = level.Matrix.Local.Scales.UnitScale;
-            var a = new HaloProduct<float>(level.Matrix.Split, unit, unit);
+            var a = new HaloProduct<float>(level.Matrix.Split, level.Matrix.UnitScale().Own);
             inverse = Cycle.Level(a, relaxation.Bind(a), level.Correction(inverse));
         }
 
-        (double[] scale, double lowest, double highest) = ScaleOf(levels[0].Matrix);
+        (double[] scale, double lowest, double highest) = levels[0].Matrix.UnitScale();
         return new InSingle(inverse, scale, lowest > 1 / ModerateScale && highest < ModerateScale ? new InRange() : new SharedProduct());
     }
 

@@ -11,6 +11,7 @@ internal readonly record struct Entry(long Row, long Column, double Value);
 /// </remarks>
 internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo columns)
 {
+    private (double[], double, double)? scale;
     private SplitRows? split;
     private MatrixOperator<double>? product;
 
@@ -25,7 +26,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
 
     public SplitRows Split => split ??= new(Local, Rows.Count, Columns);
 
-    public MatrixOperator<double> Operator => product ??= new HaloProduct<double>(Split, null, null);
+    public MatrixOperator<double> Operator => product ??= new HaloProduct<double>(Split);
 
     /// <summary>The own rows alone, over the same arrays.</summary>
     public CsrMatrix OwnRows => Local.RowCount == Rows.Count ? Local : new(Local.ColumnCount, Local.Starts[..(Rows.Count + 1)], Local.Indices, Local.Entries);
@@ -54,6 +55,13 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
         return new DistributedMatrix(local, halo.Layout, halo);
     }
 
+    /// <summary>The coarse matrix that is the sum of every rank's terms, whose rows and columns both count in a halo.</summary>
+    public static DistributedMatrix Summed(CsrMatrix terms, Halo halo)
+    {
+        Entry[] foreign = EntriesOf(Transfer.RequireFinite(terms), [.. Enumerable.Range(halo.Own, halo.Ghosts.Length)], halo.GlobalOf, halo);
+        return new DistributedMatrix(terms, halo.Layout, halo).SquareWith(Deliver(foreign, halo.Layout));
+    }
+
     /// <summary>Sends each entry to the owner of its row.</summary>
     public static Entry[] Deliver(Entry[] entries, Layout rows) => World.Route(entries, entry => rows.OwnerOf(entry.Row));
 
@@ -79,6 +87,33 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
         }
 
         return entries;
+    }
+
+    /// <summary>For a square matrix: 1/√dᵢ of the own rows' weighted ℓ1 diagonal, and its range over all ranks, where it is not 0.</summary>
+    public (double[] Own, double Lowest, double Highest) UnitScale()
+    {
+        if (scale is null)
+        {
+            double[] own = Local.Scales.UnitScale[..Rows.Count];
+            Span<double> ends = [double.MinValue, 0];
+            Extremes(own, ends);
+            World.Reduce(ends, largest: true);
+            scale = ends[1] > 0 ? (own, -ends[0], ends[1]) : (own, 1, 1);
+        }
+
+        return scale.Value;
+
+        [MethodImpl(Jit.Hot)]
+        static void Extremes(double[] values, Span<double> ends)
+        {
+            (double lowest, double highest) = (-ends[0], ends[1]);
+            foreach (double value in values)
+            {
+                (lowest, highest) = (value > 0 && value < lowest ? value : lowest, value > highest ? value : highest);
+            }
+
+            (ends[0], ends[1]) = (-lowest, highest);
+        }
     }
 
     /// <summary>The Lanczos process for a preconditioner of this square matrix.</summary>
@@ -157,16 +192,6 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     /// <summary>PᵀAP of this square matrix A. Each rank sums over its own rows of A, and sends the others their part.</summary>
     /// <param name="p">The prolongator, extended over A's halo.</param>
     /// <param name="restriction">The transpose of its own rows.</param>
-    public DistributedMatrix Galerkin(DistributedMatrix p, CsrMatrix restriction)
-    {
-        Halo coarse = p.Columns;
-        CsrMatrix sums = SparseProducts.Triple(new CsrMatrix(Local.RowCount, restriction.Starts, restriction.Indices, restriction.Entries), Local, p.Local);
-        if (World.Any(sums.NonZeros > 0 && !System.Numerics.Tensors.TensorPrimitives.IsFiniteAll<double>(sums.Entries)))
-        {
-            throw Require.Error($"The coarse matrix overflows: the prolongator's smoother diverges. Lower its damping ω or its degree.");
-        }
-
-        Entry[] foreign = EntriesOf(sums, [.. Enumerable.Range(coarse.Own, coarse.Ghosts.Length)], coarse.GlobalOf, coarse);
-        return new DistributedMatrix(sums, coarse.Layout, coarse).SquareWith(Deliver(foreign, coarse.Layout));
-    }
+    public DistributedMatrix Galerkin(DistributedMatrix p, CsrMatrix restriction) =>
+        Summed(SparseProducts.Triple(new CsrMatrix(Local.RowCount, restriction.Starts, restriction.Indices, restriction.Entries), Local, p.Local), p.Columns);
 }

@@ -131,16 +131,26 @@ internal sealed class Halo
 
     /// <summary>Adds each ghost's value to its owner's, in the order of the ranks.</summary>
     [MethodImpl(Jit.Hot)]
-    public void AddBack(ReadOnlySpan<double> ghosts, Span<double> own)
+    public void AddBack<T>(ReadOnlySpan<T> ghosts, Span<T> own)
+        where T : unmanaged, System.Numerics.INumber<T>
     {
-        using Rented<double> shared = Pool.Rent<double>(Shared.Length), outgoing = Pool.Rent<double>(Ghosts.Length);
+        using Rented<T> shared = Pool.Rent<T>(Shared.Length), outgoing = Pool.Rent<T>(Ghosts.Length);
         ghosts.CopyTo(outgoing.Span);
         Move(shared.Span, outgoing.Span, back: true);
-        ReadOnlySpan<double> received = shared.Span;
+        ReadOnlySpan<T> received = shared.Span;
         for (int i = 0; i < received.Length; i++)
         {
             own[Shared[i]] += received[i];
         }
+    }
+
+    /// <summary>The ghosts' values.</summary>
+    public T[] GhostsOf<T>(ReadOnlySpan<T> own)
+        where T : unmanaged
+    {
+        var ghosts = new T[Ghosts.Length];
+        Read<T>(own, ghosts);
+        return ghosts;
     }
 
     /// <summary>The own values, followed by those of the ghosts.</summary>

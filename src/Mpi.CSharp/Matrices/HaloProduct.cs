@@ -36,7 +36,7 @@ internal abstract class OverlappedProduct<T>(SlicedMatrix<T> interior) : MatrixO
     }
 }
 
-/// <summary>diag(left) · A · diag(right): each rank reads the ghosts of the vector.</summary>
+/// <summary>A, or SAS for a diagonal S: each rank reads the ghosts of the vector.</summary>
 internal sealed class HaloProduct<T> : OverlappedProduct<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -44,12 +44,12 @@ internal sealed class HaloProduct<T> : OverlappedProduct<T>
     private readonly int[] borderRows;
     private readonly SlicedMatrix<T> border;
 
-    /// <summary>Collective. The scalings are over the own rows and the own columns.</summary>
-    public HaloProduct(SplitRows rows, double[]? left, double[]? right)
-        : base(new SlicedMatrix<T>(rows.Interior, left, right))
+    /// <summary>Collective. The scale is that of the own rows.</summary>
+    public HaloProduct(SplitRows rows, double[]? scale = null)
+        : base(new SlicedMatrix<T>(rows.Interior, scale, scale))
     {
         (halo, borderRows) = (rows.Halo, rows.BorderRows);
-        border = new SlicedMatrix<T>(rows.Border, left is null ? null : Arrays.Gather(left, borderRows), right is null ? null : halo.Extend<double>(right)[halo.Own..]);
+        border = new SlicedMatrix<T>(rows.Border, scale is null ? null : Arrays.Gather(scale, borderRows), scale is null ? null : halo.GhostsOf<double>(scale));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -65,7 +65,7 @@ internal sealed class HaloProduct<T> : OverlappedProduct<T>
     }
 }
 
-/// <summary>diag(left) · Pᵀ · diag(right): each rank sends its terms for the ghosts to their owners.</summary>
+/// <summary>Pᵀ: each rank sends its terms for the ghosts to their owners.</summary>
 internal sealed class TransposedProduct<T> : OverlappedProduct<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -73,12 +73,12 @@ internal sealed class TransposedProduct<T> : OverlappedProduct<T>
     private readonly SlicedMatrix<T> border;
 
     /// <summary>Collective. The transpose is that of P's own rows, with a row to each local column.</summary>
-    public TransposedProduct(DistributedMatrix p, CsrMatrix transpose, double[]? left, double[]? right)
-        : base(new SlicedMatrix<T>(new CsrMatrix(transpose.ColumnCount, transpose.Starts[..(p.Columns.Own + 1)], transpose.Indices, transpose.Entries), left, right))
+    public TransposedProduct(DistributedMatrix p, CsrMatrix transpose)
+        : base(new SlicedMatrix<T>(new CsrMatrix(transpose.ColumnCount, transpose.Starts[..(p.Columns.Own + 1)], transpose.Indices, transpose.Entries)))
     {
         halo = p.Split.Halo;
         CsrMatrix rows = Submatrices.Select(transpose, Array.ConvertAll(halo.Ghosts, p.Columns.LocalOf), Arrays.Identity(transpose.ColumnCount), transpose.ColumnCount);
-        border = new SlicedMatrix<T>(rows, left is null ? null : halo.Extend<double>(left)[halo.Own..], right);
+        border = new SlicedMatrix<T>(rows);
     }
 
     [MethodImpl(Jit.Hot)]

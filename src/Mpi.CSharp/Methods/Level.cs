@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace Coarsen.Mpi;
 
 /// <summary>How a coarse space is smoothed and stored, on every level.</summary>
@@ -14,7 +12,7 @@ internal sealed class Level
 {
     private readonly Lazy<Timed<Operator<double>>> inverse;
     private readonly (Operator<double> Up, Operator<double> Down)? inDouble;
-    private readonly (Operator<float> Up, Operator<float> Down)? inSingle;
+    private readonly (MatrixOperator<float> Up, MatrixOperator<float> Down)? inSingle;
 
     private Level(DistributedMatrix a, Basis basis, Recipe recipe)
     {
@@ -24,20 +22,20 @@ internal sealed class Level
         int reach = smoothers.Sum(smoother => smoother.Reach);
         DistributedMatrix wide = reach > 1 ? a.Widened(reach) : a;
         (Tentative tentative, Halo columns) = basis.Over(wide.Columns);
+        inverse = Timed.Later(Invert);
+        if (recipe is { IsSingle: true, DropTolerance: 0 } && smoothers is [var only] && only == ProlongatorSmoother.FilteredJacobi && tentative.CoarseModes is null)
+        {
+            (MatrixOperator<float> up, MatrixOperator<float> down, Coarse) = ShortTransfer.Create(a, tentative.AggregateOf!, columns);
+            inSingle = (up, down);
+            return;
+        }
+
         CsrMatrix smoothed = Transfer.Smoothed(tentative, Transfer.Bind(wide.Local, tentative, smoothers), recipe.DropTolerance);
         DistributedMatrix p = new DistributedMatrix(smoothed, a.Rows, columns).Extended(a.Columns);
         CsrMatrix r = p.OwnRows.Transpose();
-        Coarse = recipe.IsSingle ? a.Galerkin(p, r) : WithSprings(a.Galerkin(p, r), p.Columns, Transfer.DiagonalEnergies(a.Local, r));
-        if (recipe.IsSingle)
-        {
-            inSingle = Transfers<float>(p, r, Diagonals.Invert(Arrays.Copy<double>(a.Local.Scales.UnitScale)), Coarse.Local.Scales.UnitScale);
-        }
-        else
-        {
-            inDouble = Transfers<double>(p, r, null, null);
-        }
-
-        inverse = Timed.Later(Invert);
+        Coarse = WithSprings(a.Galerkin(p, r), p.Columns, Transfer.DiagonalEnergies(a.Local, r));
+        inSingle = recipe.IsSingle ? (new HaloProduct<float>(p.Split), new TransposedProduct<float>(p, r)) : null;
+        inDouble = recipe.IsSingle ? null : (new HaloProduct<double>(p.Split), new TransposedProduct<double>(p, r));
     }
 
     public DistributedMatrix Matrix { get; }
@@ -58,17 +56,20 @@ internal sealed class Level
     }
 
     /// <summary>P · coarseInverse · Pᵀ.</summary>
-    public Operator<double> Correction(Operator<double> coarseInverse) =>
-        Around(inDouble ?? throw Require.Error($"Single precision is for twoGrid and multigrid. Leave it out for a Schwarz method."), coarseInverse);
+    public Operator<double> Correction(Operator<double> coarseInverse) => inDouble is var (up, down)
+        ? new Composition<double>(up, new Composition<double>(coarseInverse, down))
+        : throw Require.Error($"Single precision is for twoGrid and multigrid. Leave it out for a Schwarz method.");
 
     /// <summary>The same in the scaling in which each level's weighted ℓ1 diagonal is the identity.</summary>
-    public Operator<float> Correction(Operator<float> coarseInverse) => Around(inSingle!.Value, coarseInverse);
-
-    private static Composition<T> Around<T>((Operator<T> Up, Operator<T> Down) transfer, Operator<T> coarseInverse)
-        where T : unmanaged, IFloatingPointIeee754<T> => new(transfer.Up, new Composition<T>(coarseInverse, transfer.Down));
-
-    private static (Operator<T>, Operator<T>) Transfers<T>(DistributedMatrix p, CsrMatrix r, double[]? fine, double[]? coarse)
-        where T : unmanaged, IFloatingPointIeee754<T> => (new HaloProduct<T>(p.Split, fine, coarse), new TransposedProduct<T>(p, r, coarse, fine));
+    public Operator<float> Correction(Operator<float> coarseInverse)
+    {
+        (double[] scale, double lowest, double highest) = Matrix.UnitScale();
+        double middle = highest <= SingleLevel.WidestRange * lowest
+            ? Math.Sqrt(lowest) * Math.Sqrt(highest)
+            : throw Require.Error($"The matrix's diagonal spans too many orders of magnitude for single precision. Use double precision.");
+        float[] coarseScale = ScaledCorrection.Rounded(Coarse.UnitScale().Own, middle, invert: false);
+        return new ScaledCorrection(inSingle!.Value, ScaledCorrection.Rounded(scale, middle, invert: true), coarseScale, coarseInverse);
+    }
 
     /// <summary>Adds <see cref="Transfer.Spring"/>, from this rank's terms of the energies in diag(A) over a halo.</summary>
     private static DistributedMatrix WithSprings(DistributedMatrix coarse, Halo halo, double[] energies)

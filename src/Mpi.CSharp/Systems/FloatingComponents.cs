@@ -39,7 +39,7 @@ internal sealed class FloatingComponents : IProjection
 
         for (bool changed = true; World.Any(changed);)
         {
-            (double, long)[] ghosts = split.Halo.Extend<(double, long)>(Arrays.Gather(best, labels))[labels.Length..];
+            (double, long)[] ghosts = split.Halo.GhostsOf<(double, long)>(Arrays.Gather(best, labels));
             changed = false;
             for (int i = 0; i < split.BorderRows.Length; i++)
             {

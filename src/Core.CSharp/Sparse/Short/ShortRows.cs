@@ -16,6 +16,14 @@ internal sealed class ShortRows : TiledMatrix<float>
         Cut(Width * (long)rows, 1);
     }
 
+    /// <summary>The first rows of another, over the same arrays, with a number of columns that covers them.</summary>
+    public ShortRows(ShortRows whole, int rows, int columns)
+        : base(rows, columns)
+    {
+        (Indices, Entries) = (whole.Indices, whole.Entries);
+        Cut(Width * (long)rows, 1);
+    }
+
     public int[] Indices { get; }
 
     public float[] Entries { get; }
