@@ -74,7 +74,7 @@ public static class DistributedMultigrid
         Operator<float> inverse = new InDouble(levels[^1].Inverse.Value, Diagonals.Invert([.. levels[^1].Coarse.UnitScale().Own]));
         foreach (Level level in Enumerable.Reverse(levels))
         {
-            var a = new HaloProduct<float>(level.Matrix.Split, level.Matrix.UnitScale().Own);
+            MatrixOperator<float> a = level.Matrix.InSingle;
             inverse = Cycle.Level(a, relaxation.Bind(a), level.Correction(inverse));
         }
 

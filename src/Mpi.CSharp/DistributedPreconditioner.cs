@@ -15,8 +15,7 @@ public sealed class DistributedPreconditioner
     {
         (System, Inverse) = (system, inverse);
         Levels = [.. coarse.Prepend(system.Draft.Matrix).Select(a => new DistributedLevel(a.Rows.Total, World.Sum(a.NonZeros), a.Rows.Holders))];
-        SetupTime = Slowest(system.SetupTime + setupTime + Timed.Run(() => system.Draft.Matrix.Operator).Time);
-        Leftovers.Release(system.Draft.Matrix);
+        SetupTime = Slowest(system.SetupTime + setupTime);
     }
 
     /// <summary>The system that it belongs to.</summary>

@@ -16,8 +16,8 @@ public sealed class DistributedSystem
         Floating = FloatingComponents.Find(symmetric);
         Definite = Floating?.Pin(symmetric) ?? symmetric;
 
-        // Splitting is collective, and ranks without rows skip the work that would first ask for it.
-        _ = Definite.Split;
+        // These are collective, and ranks without rows skip the work that would first ask for them.
+        _ = (Definite.Split, draft.Matrix.Operator);
         NonZeros = World.Sum(draft.Matrix.NonZeros);
         BoxesPerSide = draft.Lattice?.BoxesPerSide(subdomains) ?? 0;
         subdomainOf = Timed.Later(Cut);

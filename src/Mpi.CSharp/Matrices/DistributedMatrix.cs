@@ -28,6 +28,9 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
 
     public MatrixOperator<double> Operator => product ??= new HaloProduct<double>(Split);
 
+    /// <summary>A square matrix in single precision, in the scaling in which its weighted ℓ1 diagonal is the identity.</summary>
+    public MatrixOperator<float> InSingle => field ??= new HaloProduct<float>(Split, UnitScale().Own);
+
     /// <summary>The own rows alone, over the same arrays.</summary>
     public CsrMatrix OwnRows => Local.RowCount == Rows.Count ? Local : new(Local.ColumnCount, Local.Starts[..(Rows.Count + 1)], Local.Indices, Local.Entries);
 

@@ -49,6 +49,8 @@ internal sealed class Level
 
     public static Level Create(DistributedMatrix a, Basis basis, Recipe recipe)
     {
+        // Sliced now, while the interior that aggregation has used is still there.
+        _ = recipe.IsSingle ? a.InSingle.Rows : a.Operator.Rows;
         Leftovers.Release(a);
         var level = new Level(a, basis, recipe);
         Leftovers.Release(a);
