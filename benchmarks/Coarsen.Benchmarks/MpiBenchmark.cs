@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using Coarsen.Mpi;
 
 namespace Coarsen.Benchmarks;
 
@@ -61,19 +60,37 @@ internal static class MpiBenchmark
     private static void Scaling()
     {
         Harness.Header("unknowns to a rank", "ranks", "iterations", "messages", "model", "kB", "model", "reductions");
-        foreach ((int side, int doublings) in new[] { (50, 0), (50, 1), (50, 2), (50, 3), (100, 0), (100, 1), (100, 3) })
+        foreach ((int side, int doublings) in new[] { (25, 0), (25, 3), (50, 0), (50, 1), (50, 2), (50, 3), (100, 0), (100, 3) })
         {
             MpiRank run = Measure("mpich", 1 << doublings, 1, 1, [.. Enumerable.Range(0, 3).Select(axis => (axis >= 3 - doublings ? 2 * side : side) + 1)]);
-            (double messages, double bytes) = Model(side, 1 << doublings, doublings, (1 << doublings) - 1);
+            (double messages, double bytes) = Model(side, 1 << doublings);
             Harness.Row($"{side}³", $"{1 << doublings}", $"{run.Iterations}", $"{run.Sent[0]:0}", $"{messages:0}", $"{run.Sent[1] / 1e3:0}", $"{bytes / 1e3:0}", $"{run.Sent[2]:0}");
-            Console.WriteLine(string.Join(" ", run.Levels));
         }
 
-        (double far, double farBytes) = Model(100, 1000, 6, 26);
+        (double far, double farBytes) = Model(100, 1000);
         Harness.Row("100³", "1000, projected", "", "", $"{far:0}", "", $"{farBytes / 1e3:0}", "2");
     }
 
-    private static (double Messages, double Bytes) Model(int side, int ranks, int faces, int neighbours) => (side + ranks, faces + neighbours);
+    /// <summary>What a rank that holds a part of every level sends in an iteration, with side³ unknowns to a rank.</summary>
+    private static (double Messages, double Bytes) Model(int side, int ranks)
+    {
+        const double coarsening = 10, haloDepth = 2.5;
+        int Holders(double rows) => (int)Math.Ceiling(ranks / Math.Pow(2, Math.Max(0, Math.Ceiling(Math.Log2(1000 * ranks / rows)))));
+        (double messages, double bytes, double rows) = (0, 0, Math.Pow(side, 3) * ranks);
+        for (int level = 0; Holders(rows) is > 1 and int holders; level++, rows /= coarsening)
+        {
+            double faces = holders > 8 ? 6 : Math.Log2(holders), neighbours = Math.Min(26, holders - 1), coarse = rows / coarsening;
+            double Surface(double total) => faces * Math.Pow(total / holders, 2.0 / 3);
+            int passes = level < 2 ? 4 : 8;
+            (messages, bytes) = level == 0
+                ? (5 * faces, (8 + (4 * passes)) * Surface(rows))
+                : (messages + (passes * neighbours), bytes + (4 * passes * haloDepth * Surface(rows)));
+            messages += (Holders(coarse) > 1 ? 2 : 1) * neighbours;
+            bytes += (8 * Surface(coarse)) + (4 * ((coarse / Holders(coarse)) - (coarse / holders)));
+        }
+
+        return (messages, bytes);
+    }
 
     /// <summary>Without an MPI, one plain process.</summary>
     private static MpiRank Measure(string? mpi, int ranks, int threads, int runs, int[] cells) =>

@@ -10,9 +10,8 @@ namespace Coarsen.Benchmarks;
 /// <param name="Method">Seconds from there to the solution.</param>
 /// <param name="Iterations">Those of conjugate gradients.</param>
 /// <param name="AddedBytes">The largest rise of a process's resident memory in its first run, over that after a small problem.</param>
-/// <param name="Sent">What a rank sends in one iteration, on average.</param>
-/// <param name="Levels">The distributed hierarchy.</param>
-internal sealed record MpiRank(double Assembly, double Method, int Iterations, double AddedBytes, double[] Sent, DistributedLevel[] Levels)
+/// <param name="Sent">The messages, bytes and reductions of one iteration on rank 0, which holds a part of every level.</param>
+internal sealed record MpiRank(double Assembly, double Method, int Iterations, double AddedBytes, double[] Sent)
 {
     /// <summary>Measures, and prints one line of JSON.</summary>
     public static void Run(bool distributed, int runs, int[] cells)
@@ -30,7 +29,7 @@ internal sealed record MpiRank(double Assembly, double Method, int Iterations, d
             best = solve(cells) is var next && next.Assembly + next.Method < best.Assembly + best.Method ? next : best;
         }
 
-        best = distributed ? best with { AddedBytes = OfAllRanks(added).Max(), Sent = [.. best.Sent.Select(count => OfAllRanks(count).Average())] } : best with { AddedBytes = added };
+        best = best with { AddedBytes = distributed ? Ranks.Together(() => World.Max(added)) : added };
         if (!distributed || Ranks.Rank == 0)
         {
             Console.WriteLine(JsonSerializer.Serialize(best));
@@ -45,7 +44,7 @@ internal sealed record MpiRank(double Assembly, double Method, int Iterations, d
         var system = LinearSystem.FromMesh(Mesh.UnitCube(cells[0]));
         double assembly = clock.Elapsed.TotalSeconds;
         int iterations = Converged(Auto.Create(system).Solve());
-        return new MpiRank(assembly, clock.Elapsed.TotalSeconds - assembly, iterations, 0, [], []);
+        return new MpiRank(assembly, clock.Elapsed.TotalSeconds - assembly, iterations, 0, []);
     }
 
     private static MpiRank OnRanks(int[] cells)
@@ -57,12 +56,10 @@ internal sealed record MpiRank(double Assembly, double Method, int Iterations, d
         List<Traffic> counts = [];
         int iterations = Converged(method.Solve(null, new SolveOptions { Callback = (_, _) => counts.Add(Ranks.Traffic) }).Figures);
         double[] sent = [counts[2].Messages - counts[1].Messages, counts[2].Bytes - counts[1].Bytes, counts[2].Reductions - counts[1].Reductions];
-        return new MpiRank(assembly, clock.Elapsed.TotalSeconds - assembly, iterations, 0, sent, [.. method.Levels]);
+        return new MpiRank(assembly, clock.Elapsed.TotalSeconds - assembly, iterations, 0, sent);
     }
 
     private static int Converged(Solution solution) => solution.Status == SolveStatus.Converged ? solution.Iterations : throw new InvalidOperationException(solution.ToString());
-
-    private static double[] OfAllRanks(double value) => Ranks.Together(() => World.AllGather(value));
 
     private static long Memory(string field) =>
         1024 * long.Parse(File.ReadLines("/proc/self/status").First(line => line.StartsWith(field, StringComparison.Ordinal))[field.Length..^2], CultureInfo.InvariantCulture);

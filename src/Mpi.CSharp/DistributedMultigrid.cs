@@ -11,6 +11,7 @@ public static class DistributedMultigrid
         Ranks.Together(() => Build(Require.NotNull(space), [space.Level], Cycle.V, relaxation, default));
 
     /// <summary>The space's construction, repeated on each coarse matrix.</summary>
+    /// <remarks>With aggregates by strength, the third level and those below relax with twice the degree.</remarks>
     public static DistributedPreconditioner Create(DistributedSpace space, Cycle cycle, Relaxation relaxation) => Ranks.Together(() =>
     {
         List<Level> levels = [Require.NotNull(space).Level];
@@ -52,27 +53,30 @@ public static class DistributedMultigrid
         }
 
         time += space.SetupTime + levels[^1].Inverse.Time;
-        (Operator<double> whole, TimeSpan own) = Timed.Run(() => space.Recipe.IsSingle ? InSingle(levels, relaxation) : InDouble(levels, cycle, relaxation));
+
+        // More ranks mean more levels, and a V-cycle loses a little on each. On the small ones that is cheap to make up for.
+        Relaxation[] relaxations = [.. levels.Select((_, level) => level >= 2 && space.IsByStrength ? relaxation.Doubled() : relaxation)];
+        (Operator<double> whole, TimeSpan own) = Timed.Run(() => space.Recipe.IsSingle ? InSingle(levels, relaxations) : InDouble(levels, cycle, relaxations));
         return new DistributedPreconditioner(space.System, whole, time + own, [.. levels.Select(level => level.Coarse)]);
     }
 
-    private static Operator<double> InDouble(List<Level> levels, Cycle cycle, Relaxation relaxation)
+    private static Operator<double> InDouble(List<Level> levels, Cycle cycle, Relaxation[] relaxations)
     {
         Operator<double> inverse = levels[^1].Inverse.Value;
         for (int level = levels.Count - 1; level >= 0; level--)
         {
             DistributedMatrix a = levels[level].Matrix;
-            Operator<double> once = Cycle.Level(a.Operator, relaxation.Bind(a.Operator, a.Local.Scales.WeightedL1[..a.Rows.Count]), levels[level].Correction(inverse));
+            Operator<double> once = Cycle.Level(a.Operator, relaxations[level].Bind(a.Operator, a.Local.Scales.WeightedL1[..a.Rows.Count]), levels[level].Correction(inverse));
             inverse = level == 0 ? once : cycle.CoarseSolver(a.Operator, once, () => a.Spectrum(once));
         }
 
         return inverse;
     }
 
-    private static InSingle InSingle(List<Level> levels, Relaxation relaxation)
+    private static InSingle InSingle(List<Level> levels, Relaxation[] relaxations)
     {
         Operator<float> inverse = new InDouble(levels[^1].Inverse.Value, Diagonals.Invert([.. levels[^1].Coarse.UnitScale().Own]));
-        foreach (Level level in Enumerable.Reverse(levels))
+        foreach ((Level level, Relaxation relaxation) in levels.Zip(relaxations).Reverse())
         {
             MatrixOperator<float> a = level.Matrix.InSingle;
             inverse = Cycle.Level(a, relaxation.Bind(a), level.Correction(inverse));

@@ -27,6 +27,8 @@ public sealed class DistributedSpace
 
     internal long Aggregates => origin.Aggregates;
 
+    internal bool IsByStrength => origin.IsByStrength;
+
     internal Level Level => level.Value.Value;
 
     internal TimeSpan SetupTime => origin.Basis.Time + level.Value.Time;
@@ -46,7 +48,7 @@ public sealed class DistributedSpace
             (Layout made, long[]? numbers) = shared is null ? (Layout.Of(Labels.Count(labels)), null) : Labelling.Number(shared);
             return Basis.OfSets(labels, made, numbers ?? made.Indices(), (a.Rows, a.Rows), () => NodeGraph.Of(a.Split.Interior, null));
         });
-        return new DistributedSpace(new Origin(aggregates.System, new(basis, partitionTime + time), basis.Made.Total, aggregates.Wanted), new([]));
+        return new DistributedSpace(new Origin(aggregates.System, new(basis, partitionTime + time), basis.Made.Total, aggregates.Wanted, aggregates.Strength is not null), new([]));
     });
 
     /// <summary>On each agglomerate, the eigenvectors with λ ≤ θ·λmax. Each rank solves its own; an aggregate that spans ranks is divided.</summary>
@@ -111,5 +113,5 @@ public sealed class DistributedSpace
         return (own with { Deficit = means[0], ScaledDeficit = means[1] }).Modes(a.Local)?.Values[..a.Rows.Count];
     }
 
-    private sealed record Origin(DistributedSystem System, Timed<Basis> Basis, long Aggregates, long Wanted);
+    private sealed record Origin(DistributedSystem System, Timed<Basis> Basis, long Aggregates, long Wanted, bool IsByStrength = false);
 }

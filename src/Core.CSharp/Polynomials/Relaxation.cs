@@ -22,30 +22,35 @@ public sealed class Relaxation
     /// <summary>Far above any useful degree, and low enough that a slip of the finger does not run for days.</summary>
     internal const int HighestDegree = 10_000;
 
+    private readonly Func<int, Recurrence[]> family;
+    private readonly int degree;
     private readonly Recurrence[] factors;
     private readonly RelaxationScaling scaling;
 
-    private Relaxation(Recurrence[] factors, RelaxationScaling scaling)
+    private Relaxation(Func<int, Recurrence[]> family, int degree, RelaxationScaling scaling)
     {
-        this.factors = factors;
+        (this.family, this.degree, factors) = (family, degree, family(degree));
         this.scaling = Enum.IsDefined(scaling) ? scaling : throw Require.Error($"There is no scaling {scaling}.");
     }
 
     /// <summary>(1 − T²₂ᵥ₊₁(√t))·s_ν(t), of degree 3ν + 1: the smoother of Hu, Vassilevski and Xu.</summary>
     public static Relaxation Chebyshev(int degree, RelaxationScaling scaling = RelaxationScaling.WeightedL1) =>
-        new(Recurrence.ChebyshevLike(Degree(degree, 0, "The relaxation's degree ν_r")), scaling);
+        new(Recurrence.ChebyshevLike, Degree(degree, 0, "The relaxation's degree ν_r"), scaling);
 
     /// <summary>(1 − t)^ν.</summary>
     public static Relaxation Jacobi(int degree, RelaxationScaling scaling = RelaxationScaling.WeightedL1) =>
-        new([Recurrence.Power(Degree(degree, 1, "The Jacobi relaxation's degree ν_r"))], scaling);
+        new(steps => [Recurrence.Power(steps)], Degree(degree, 1, "The Jacobi relaxation's degree ν_r"), scaling);
 
     /// <summary>s_ν(t) alone, Chebyshev's fourth kind, of degree ν: the cheapest good smoother.</summary>
     public static Relaxation FourthKind(int degree, RelaxationScaling scaling = RelaxationScaling.WeightedL1) =>
-        new([Recurrence.FourthKind(Degree(degree, 1, "The fourth-kind relaxation's degree ν_r"))], scaling);
+        new(steps => [Recurrence.FourthKind(steps)], Degree(degree, 1, "The fourth-kind relaxation's degree ν_r"), scaling);
 
     internal static int Degree(int degree, int lowest, string name) => Require.AtLeast(degree, lowest, name) <= HighestDegree
         ? degree
         : throw Require.Error($"{name} must be from {lowest} to {HighestDegree}, but is {degree}.");
+
+    /// <summary>This relaxation with twice its ν.</summary>
+    internal Relaxation Doubled() => new(family, 2 * degree, scaling);
 
     internal Operator<double> Bind(CsrMatrix a) => new PolynomialIteration<double>(a.Operator, InverseScaling(a), factors);
 
