@@ -29,9 +29,12 @@ internal static class MpiBenchmark
 
     private static void Time()
     {
-        MpiRank one = Measure(null, 1, 2, 6, Cube);
+        // The three take turns, so that a slow spell of the machine falls on all.
+        MpiRank[][] rounds = [.. Enumerable.Range(0, 3).Select(_ => new[] { Measure(null, 1, 2, 3, Cube), Measure("openmpi", 2, 1, 3, Cube), Measure("mpich", 2, 1, 3, Cube) })];
+        MpiRank Best(int kind) => rounds.Select(round => round[kind]).MinBy(run => run.Assembly + run.Method)!;
+        MpiRank one = Best(0);
         Harness.Header("unitCube 101", "assembly, s", "setup and solve, s", "iterations", "total over one process");
-        foreach ((string name, MpiRank run) in new[] { ("one process, 2 threads", one), ("2 ranks, Open MPI", Measure("openmpi", 2, 1, 6, Cube)), ("2 ranks, MPICH", Measure("mpich", 2, 1, 6, Cube)) })
+        foreach ((string name, MpiRank run) in new[] { ("one process, 2 threads", one), ("2 ranks, Open MPI", Best(1)), ("2 ranks, MPICH", Best(2)) })
         {
             Harness.Row(name, $"{run.Assembly:0.000}", $"{run.Method:0.000}", $"{run.Iterations}", $"{(run.Assembly + run.Method) / (one.Assembly + one.Method):0.00}");
         }
