@@ -15,10 +15,14 @@ let scaleFree (vertices: int) (edges: int) : Problem =
     let random, ends = System.Random 1, ResizeArray [ 0; 1 ]
 
     for vertex in 2 .. vertices - 1 do
-        let chosen = System.Collections.Generic.SortedSet<int>()
+        let wanted =
+            int (int64 edges * int64 vertex / int64 (vertices - 1)) - ends.Count / 2
 
-        while chosen.Count < int (int64 edges * int64 vertex / int64 (vertices - 1)) - ends.Count / 2 do
-            chosen.Add ends[random.Next ends.Count] |> ignore
+        let chosen =
+            Seq.initInfinite (fun _ -> ends[random.Next ends.Count])
+            |> Seq.distinct
+            |> Seq.take wanted
+            |> List.ofSeq
 
         for other in chosen do
             ends.AddRange [ other; vertex ]

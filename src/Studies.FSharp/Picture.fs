@@ -104,7 +104,7 @@ module internal Picture =
 
     /// The elements that the functions touch, and a margin.
     let private surroundings (mesh: FlatMesh) (functions: float[] list) : Window =
-        let touched = System.Collections.Generic.HashSet(Seq.collect support functions)
+        let touched = set (Seq.collect support functions)
 
         let tight =
             Seq.init mesh.Count mesh.Corners

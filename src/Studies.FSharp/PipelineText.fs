@@ -19,14 +19,20 @@ let word (term: Term) : string =
 let source (text: string) (term: Term) : string =
     text.Substring(term.Start, term.End - term.Start)
 
+[<TailCall>]
+let rec private anyOmitted (waiting: Term list) : bool =
+    match waiting with
+    | [] -> false
+    | term :: rest ->
+        match term.Shape with
+        | Shape.Omitted -> true
+        | Shape.Call(_, items)
+        | Shape.Tuple items
+        | Shape.Items items -> anyOmitted (items @ rest)
+        | _ -> anyOmitted rest
+
 /// Whether the stage holds a function or data, which do not print.
-let rec isOpaque (term: Term) : bool =
-    match term.Shape with
-    | Shape.Omitted -> true
-    | Shape.Call(_, items)
-    | Shape.Tuple items
-    | Shape.Items items -> List.exists isOpaque items
-    | _ -> false
+let isOpaque (term: Term) : bool = anyOmitted [ term ]
 
 let isComplete (text: string) : bool =
     match terms text with
@@ -52,13 +58,14 @@ let withInput (path: string) (text: string) : string =
         $"{load} {Text.quoted path}{text.Substring first.End}"
     | _ -> text
 
+[<TailCall>]
+let rec private degree (term: Term) : int =
+    match term.Shape with
+    | Shape.Number literal -> Labels.number literal |> Option.fold (fun _ value -> int value) 1
+    | Shape.Call(_, first :: _)
+    | Shape.Tuple(first :: _) -> degree first
+    | _ -> 1
+
 /// The degrees of the prolongator's smoothers, added up.
 let smoothing (text: string) : int =
-    let rec degree (term: Term) =
-        match term.Shape with
-        | Shape.Number literal -> Labels.number literal |> Option.fold (fun _ value -> int value) 1
-        | Shape.Call(_, first :: _)
-        | Shape.Tuple(first :: _) -> degree first
-        | _ -> 1
-
     terms text |> List.filter (word >> (=) "smooth") |> List.sumBy degree

@@ -79,6 +79,14 @@ let private writeArray (json: Utf8JsonWriter) (name: string) (write: 'T -> unit)
     Seq.iter write items
     json.WriteEndArray()
 
+let private writeTexts (json: Utf8JsonWriter) (name: string) (texts: string list) : unit =
+    json.WriteStartArray name
+
+    for text in texts do
+        json.WriteStringValue text
+
+    json.WriteEndArray()
+
 let private writeObject (json: Utf8JsonWriter) (name: string) (write: 'T -> unit) (items: (string * 'T) seq) : unit =
     json.WriteStartObject name
 
@@ -92,7 +100,7 @@ let private writeHeader (json: Utf8JsonWriter) (header: Header) : unit =
     json.WriteString("format", "coarsen-study")
     json.WriteNumber("version", version)
     json.WriteString("study", header.Study)
-    writeArray json "quantities" (fun (name: string) -> json.WriteStringValue name) header.Quantities
+    writeTexts json "quantities" header.Quantities
     json.WriteNumber("tolerance", header.Stop.Tolerance)
     json.WriteNumber("maxIterations", header.Stop.MaxIterations)
     json.WriteString("library", header.Library)
@@ -139,7 +147,7 @@ let encode (line: Line) : byte[] =
     match line with
     | Line.Header header -> writeHeader json header
     | Line.Case entry -> writeEntry json entry
-    | Line.Finished keys -> writeArray json "finished" (fun (key: string) -> json.WriteStringValue key) keys
+    | Line.Finished keys -> writeTexts json "finished" keys
 
     json.WriteEndObject()
     json.Flush()

@@ -28,11 +28,11 @@ type internal Search(problem: Problem, timer: Timer, budget: TimeSpan option) =
             [ infinity
               yield! trials |> Seq.filter (_.Stages >> (=) stages) |> Seq.map _.Seconds ]
 
-    /// The default keeps four of its 30 runs in hand, since the time of `auto` is known only roughly.
+    /// The default keeps seven of its 30 runs in hand, since the time of `auto` is known only roughly.
     let left () : float =
         match budget, warm with
         | Some time, _ -> (time - clock.Elapsed).TotalSeconds
-        | None, Some since -> 25.0 * min spent["auto"] (secondsOf "auto") - (working () - since)
+        | None, Some since -> 22.0 * min spent["auto"] (secondsOf "auto") - (working () - since)
         | None, None -> infinity
 
     let ranked () : string list =
@@ -144,7 +144,7 @@ type internal Search(problem: Problem, timer: Timer, budget: TimeSpan option) =
 
     /// `auto` stays unless another wins by more than timings scatter.
     member _.Winner: string =
-        if secondsOf (best ()) < 0.92 * secondsOf "auto" then
+        if secondsOf (best ()) < 0.88 * secondsOf "auto" then
             best ()
         else
             "auto"

@@ -28,7 +28,10 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
             None, float rightHandSides
         else
             let b = Array.zeroCreate (Problem.system problem).Size
-            Array.iter2 (Array.set b) (Problem.unknownRows problem) (Problem.rightHandSide problem)
+
+            for row, value in Seq.zip (Problem.unknownRows problem) (Problem.rightHandSide problem) do
+                b[row] <- value
+
             Some(Array.create 8 b), ceil (float rightHandSides / 8.0)
 
     let mutable chosen = None

@@ -178,10 +178,10 @@ let sharing =
 
           test "cuts share an assembly, and equal texts of different functions share nothing" {
               use folder = new Folder()
-              let systems = Collections.Generic.HashSet<Core.LinearSystem>()
+              let systems = ResizeArray<Core.LinearSystem>()
 
               let count (method: Preconditioner) =
-                  systems.Add (Preconditioner.build method).System |> ignore
+                  systems.Add (Preconditioner.build method).System
                   float systems.Count
 
               let pipeline (scale: float) (parts: int) (layers: int) =
@@ -199,7 +199,7 @@ let sharing =
                   |> runIn folder
 
               let energies = valuesOf Energy results
-              Expect.equal systems.Count 2 "the assemblies"
+              Expect.hasLength (Seq.distinct systems) 2 "the assemblies"
               near 1e-9 [ for energy in List.take 3 energies -> 4.0 * energy ] (List.skip 3 energies)
 
               Expect.equal
