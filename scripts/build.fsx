@@ -36,10 +36,10 @@ let private isCurrent (sources: string) : bool =
     && File.ReadAllText stamp = sources
 
 /// Scripts that start together, such as the ranks of one run, take turns, and all but the first find the work done.
+[<TailCall>]
 let rec private takeTurn (attempts: int) : FileStream =
     let path = Path.Combine(artifacts, "lib.lock")
 
-    // A retry inside the handler would be no tail call, and a long wait would overflow the stack.
     let turn =
         try
             Some(File.Open(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None))
