@@ -21,7 +21,7 @@ public sealed class DistributedSpace
 
     /// <summary>What the user should know, such as a count that could not be met.</summary>
     public IReadOnlyList<string> Notices => origin.Wanted == 0 || origin.Aggregates == origin.Wanted ? []
-        : [Invariant($"{origin.Wanted} aggregates were asked for, and {origin.Aggregates} made: there are {System.Unknowns} unknowns, and each of the {System.Definite.Rows.Holders} ranks with rows has aggregates of its own.")];
+        : [Invariant($"{origin.Wanted} aggregates were asked for, and {origin.Aggregates} made: there are {System.Unknowns} unknowns, uncoupled ones need none, and each of the {System.Definite.Rows.Holders} ranks with rows makes its own.")];
 
     internal Recipe Recipe { get; }
 

@@ -190,10 +190,7 @@ let private inputs: Case list =
                     if i % 9 > 0 then
                         i, i - 1 ])
       solved "a huge scale" (Problem.ofTriplets 900 (chain 900 2.0 (fun _ -> 1e75)))
-      iterations
-          "scaled rows and columns"
-          (Problem.ofTriplets 3000 (chain 3000 2.0 (fun i -> 10.0 ** sin (float i))))
-          auto ]
+      iterations "scaled rows and columns" (Problem.ofTriplets 3000 (chain 3000 2.0 (float >> sin >> ( ** ) 10.0))) auto ]
 
 /// What every launch runs.
 let basic: Case list = tables @ matrices
