@@ -3,7 +3,6 @@ namespace Coarsen.Core;
 /// <summary>Constants or modes on aggregates that follow the strong couplings, as those of every further level do.</summary>
 internal sealed class StrengthTentative(double threshold) : Tentative
 {
-    // Such small aggregates make many levels, and a V-cycle loses a little on each.
     public override int Coarsest => 500;
 
     public static StrengthTentative Create(int[] labels, Modes? modes, double threshold)

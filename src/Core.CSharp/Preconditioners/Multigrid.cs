@@ -48,13 +48,17 @@ public static class Multigrid
         return updated;
     }
 
+    /// <summary>Small aggregates make many levels, and a V-cycle loses a little on each. On the small ones that is cheap to make up for.</summary>
+    private static Relaxation On(CoarseSpace space, Relaxation relaxation) =>
+        space.Tentative is StrengthTentative && space.Matrix.NonZeros < space.System.NonZeros / 10 ? relaxation.Doubled() : relaxation;
+
     private static Operator<double> InDouble(List<CoarseSpace> spaces, Cycle cycle, Relaxation relaxation)
     {
         Operator<double> inverse = spaces[^1].Inverse.Value;
         for (int level = spaces.Count - 1; level >= 0; level--)
         {
             CsrMatrix a = spaces[level].Matrix;
-            Operator<double> once = Cycle.Level(a.Operator, relaxation.Bind(a), spaces[level].Transfer.Correction(inverse));
+            Operator<double> once = Cycle.Level(a.Operator, On(spaces[level], relaxation).Bind(a), spaces[level].Transfer.Correction(inverse));
             inverse = level == 0 ? once : cycle.CoarseSolver(a.Operator, once, () => new Lanczos(a.Operator, once) { Diagonal = Diagonals.Of(a) });
         }
 
@@ -64,9 +68,10 @@ public static class Multigrid
     private static InSingle InSingle(List<CoarseSpace> spaces, Relaxation relaxation)
     {
         Operator<float> inverse = new InDouble(spaces[^1].Inverse.Value, Diagonals.Invert([.. spaces[^1].Coarse.Scales.UnitScale]));
-        foreach (SingleLevel level in spaces.Select(space => space.SingleLevel).Reverse())
+        foreach (CoarseSpace space in Enumerable.Reverse(spaces))
         {
-            inverse = Cycle.Level(level.Matrix, relaxation.Bind(level.Matrix), level.Correction(inverse));
+            SingleLevel level = space.SingleLevel;
+            inverse = Cycle.Level(level.Matrix, On(space, relaxation).Bind(level.Matrix), level.Correction(inverse));
         }
 
         return new InSingle(inverse, spaces[0].Matrix.Scales.UnitScale, InnerProduct.Local);
