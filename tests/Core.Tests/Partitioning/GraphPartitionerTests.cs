@@ -29,6 +29,12 @@ public class GraphPartitionerTests
         Assert.All([1, 2, 3, 16, 200, n / 64, n / 8, n / 2, n - 1, n], parts => Balanced(grid, parts));
     }
 
+    [Theory]
+    [InlineData(16)]
+    [InlineData(200)]
+    public void NoPartOfAGridIsMuchBelowTheMean(int parts) =>
+        Assert.InRange(Balanced(Grid(300, 200), parts).CountBy(label => label).Min(part => part.Value), 0.9 * 60_000 / parts, 60_000 / parts);
+
     [Fact]
     public void TheCutOfAGridIsNearThatOfBoxes()
     {

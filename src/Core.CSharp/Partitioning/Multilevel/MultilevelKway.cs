@@ -12,9 +12,6 @@ internal sealed class MultilevelKway
     private const int PartsInAllStarts = 64;
     private const int MostStarts = 4;
 
-    // Refinement shrinks no part below this share of the mean, or by more than it may grow one if that is more.
-    private const double Floor = 0.8;
-
     // A spanning tree is cut anew when diffusion leaves a part this far above the limit.
     private const double RecutAbove = 1.05;
     private const int MostRecuts = 2;
@@ -78,7 +75,9 @@ internal sealed class MultilevelKway
     {
         bool finest = graph.Count == graph.TotalWeight;
         int mean = graph.TotalWeight / parts, most = LevelLimit(graph, parts);
-        int floor = Math.Max(1, Math.Min((int)(Floor * mean), mean - (most - mean)));
+
+        // Refinement may shrink a part as far below the mean as it may grow one above it.
+        int floor = Math.Max(1, mean - (most - mean));
         int rounds = finest ? 64 : 8;
 
         var partition = new KwayPartition(graph, labels, parts);
