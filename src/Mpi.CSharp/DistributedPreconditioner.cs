@@ -94,7 +94,7 @@ public sealed class DistributedPreconditioner
         double[]? guess = norm == 0 ? null : OwnRows(options.InitialGuess, "The initial guess");
         double[] x = guess is null ? Arrays.Filled(a.Rows, 0.0) : Times(scale, draft.Numbering.ToUnknowns(guess, "The initial guess"));
         using var progress = new Progress(norm, Math.Max(options.Tolerance * norm, options.AbsoluteTolerance * scale), options);
-        Iteration method = stationary ? new StationaryIteration(a, Inverse, inner, options) : new ConjugateGradients(a, Inverse, inner, options);
+        Iteration method = stationary ? new StationaryIteration(a, Inverse, inner, options) : new ConjugateGradients(a, Inverse, inner, options) { NullSpace = System.Floating };
         method.Solve(solved, x, guess is not null, [progress]);
         if (System.Floating is { } floating)
         {

@@ -35,9 +35,9 @@ public sealed class LinearSystem
         }
 
         NullSpace = survey.MayFloat && (Order is null || MatrixSurvey.AnyMayFloat(symmetric)) ? NullSpace.Find(symmetric) : null;
-        Definite = NullSpace?.Pin(symmetric) ?? symmetric;
         (Mesh, Graph, Elements, Options) = (draft.Mesh, draft.Graph, draft.Elements, options);
         Modes = Modes.Of(options, Numbering);
+        Definite = NullSpace?.Pin(symmetric, hasMore: Modes?.Count > 1) ?? symmetric;
         Notices = Mesh?.Notices ?? Graph?.Notices ?? [];
         SetupTime = Stopwatch.GetElapsedTime(started);
     }

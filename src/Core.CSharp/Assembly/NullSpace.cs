@@ -9,6 +9,9 @@ internal interface IProjection
 /// <summary>The floating components of a Laplacian: those whose rows all sum to zero, so that their constants are null vectors.</summary>
 internal sealed class NullSpace : IProjection
 {
+    // Far enough above rounding to keep a factor's pivots clear of it, and below the spectrum of what double precision solves.
+    private const double Softest = 1e-11;
+
     private NullSpace(IndexLists members) => Members = members;
 
     /// <summary>The unknowns of each floating component.</summary>
@@ -38,9 +41,12 @@ internal sealed class NullSpace : IProjection
     }
 
     /// <summary>The matrix with the largest diagonal entry of each component doubled, which makes it definite.</summary>
-    /// <remarks>Its inverse solves every consistent singular system, so preconditioners never meet the singularity.</remarks>
+    /// <remarks>
+    /// Its inverse solves every consistent singular system, so preconditioners never meet the singularity.
+    /// Where there are more null vectors than the constants, as a free elastic body has, each floating row gets a trace of its diagonal too.
+    /// </remarks>
     [MethodImpl(Jit.Hot)]
-    public CsrMatrix Pin(CsrMatrix a)
+    public CsrMatrix Pin(CsrMatrix a, bool hasMore)
     {
         double[] diagonal = Diagonals.Of(a);
         int[] pins = new int[Members.Count];
@@ -54,6 +60,11 @@ internal sealed class NullSpace : IProjection
         }
 
         double[] springs = Array.ConvertAll(pins, pin => diagonal[pin] > 0 ? diagonal[pin] : 1);
+        if (hasMore)
+        {
+            (pins, springs) = ([.. pins, .. Members.Items], [.. springs, .. Members.Items.Select(row => Softest * diagonal[row])]);
+        }
+
         return SparseProducts.Add(1, a, 1, CsrMatrix.FromTriplets(a.RowCount, a.RowCount, pins, pins, springs));
     }
 

@@ -7,6 +7,9 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
     // Below this relative residual, a quadratic form may lose its sign to rounding.
     private const double RoundingLevel = 1e-11;
 
+    /// <summary>The nullspace of a singular A, where it is known.</summary>
+    public IProjection? NullSpace { get; init; }
+
     [MethodImpl(Jit.Hot)]
     protected override void Run(Span<double> r, Span<double> x, Progress[] lanes)
     {
@@ -15,9 +18,10 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
         Span<double> alpha = stackalloc double[lanes.Length], beta = stackalloc double[lanes.Length];
         Span<double> rz = stackalloc double[lanes.Length], both = stackalloc double[2 * lanes.Length];
         Span<double> sums = both[..lanes.Length], next = both[lanes.Length..];
+        Project(r, lanes.Length);
         Preconditioner.Apply(r, p);
         Dot(r, p, rz);
-        while (true)
+        for (long step = 1; ; step++)
         {
             MultiplyAndDot(p, q, sums);
             for (int lane = 0; lane < lanes.Length; lane++)
@@ -26,6 +30,10 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
             }
 
             KrylovKernels.Descend(alpha, q, r, sums);
+            if (long.IsPow2(step))
+            {
+                Project(r, lanes.Length);
+            }
 
             // Among processes, rᵀr waits to be summed with rᵀz, unless this may be the last iteration, which needs no z.
             bool fused = Inner.IsShared && !lanes[0].MayEndNext;
@@ -76,6 +84,25 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
 
     private static CoarsenException Indefinite(int iteration, double form) => MatrixChecks.NotPositiveDefinite(
         Invariant($"conjugate gradients met a direction of curvature {form:G3} in iteration {iteration}, so it is indefinite or singular"));
+
+    /// <summary>Rounding leaves a part of r in the nullspace, which no step removes. Once the rest is as small, the method would diverge.</summary>
+    /// <remarks>What a step adds to that part is in proportion to the step, so ever rarer projections suffice.</remarks>
+    private void Project(Span<double> r, int lanes)
+    {
+        if (NullSpace is null || lanes == 1)
+        {
+            NullSpace?.Project(r);
+            return;
+        }
+
+        using var one = Pool.Rent<double>(r.Length / lanes);
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            Lanes.Extract(r, lane, lanes, one.Span);
+            NullSpace.Project(one.Span);
+            Lanes.Insert(one.Span, lane, lanes, r);
+        }
+    }
 
     [MethodImpl(Jit.Hot)]
     private void MultiplyAndDot(ReadOnlySpan<double> p, Span<double> q, Span<double> sums)

@@ -103,7 +103,7 @@ public sealed class Preconditioner
         options = (options ?? new SolveOptions()).Checked();
         Iteration method = stationary
             ? new StationaryIteration(matrix, Inverse, InnerProduct.Local, options)
-            : new ConjugateGradients(matrix, Inverse, InnerProduct.Local, options);
+            : new ConjugateGradients(matrix, Inverse, InnerProduct.Local, options) { NullSpace = System.NullSpace };
         return new SystemSolver(System, method, options, SetupTime);
     }
 }
