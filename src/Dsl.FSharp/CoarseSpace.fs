@@ -108,7 +108,7 @@ module CoarseSpaceStages =
     let coarseGrid (problem: Problem) : CoarseSpace =
         CoarseSpace(problem.Then "coarseGrid", problem, lazy Core.CoarseSpace.FromGrid problem.Plan.Blocks.Value)
 
-    /// As `spectral`, with another local scaling or bounds on the number of vectors.
+    /// As `spectral`, with another local scaling, bounds on the number of vectors, or other owners of shared nodes.
     let spectralWith (options: Spectral list) (theta: float) (aggregates: Aggregates) : CoarseSpace =
         if not (theta > 0.0 && theta < 1.0) then
             Stage.fail $"The spectral threshold θ (theta) must lie in (0, 1), but is {Text.number theta}."
@@ -118,12 +118,18 @@ module CoarseSpaceStages =
             | Spectral.DiagonalScaling -> Core.LocalScaling.Diagonal, fewest, most
             | Spectral.Exactly vectors -> scaling, vectors, vectors
             | Spectral.AtMost vectors -> scaling, fewest, vectors
+            | Spectral.StiffestOwner -> scaling, fewest, most
 
         let scaling, fewest, most =
             List.fold choose (Core.LocalScaling.WeightedL1, 1, System.Int32.MaxValue) options
 
         let settings =
-            Core.SpectralOptions(Scaling = scaling, MinVectors = fewest, MaxVectors = most)
+            Core.SpectralOptions(
+                Scaling = scaling,
+                MinVectors = fewest,
+                MaxVectors = most,
+                StiffestOwner = List.contains Spectral.StiffestOwner options
+            )
 
         let word =
             if options.IsEmpty then

@@ -153,9 +153,12 @@ type Spectral =
     | Exactly of vectors: int
     /// No more than this many vectors to an agglomerate.
     | AtMost of vectors: int
+    /// With aggregateBy on elements too, a shared node joins an agglomerate that is much stiffer there.
+    | StiffestOwner
 
     override this.ToString() : string =
         match this with
         | DiagonalScaling -> "Spectral.DiagonalScaling"
         | Exactly vectors -> $"Spectral.Exactly {Text.integer vectors}"
         | AtMost vectors -> $"Spectral.AtMost {Text.integer vectors}"
+        | StiffestOwner -> "Spectral.StiffestOwner"

@@ -82,6 +82,7 @@ let private spectralOption =
     oneOf
         "OPTION"
         [ word0 "Spectral.DiagonalScaling" Spectral.DiagonalScaling
+          word0 "Spectral.StiffestOwner" Spectral.StiffestOwner
           word1 "Spectral.Exactly" integer Spectral.Exactly
           word1 "Spectral.AtMost" integer Spectral.AtMost ]
 

@@ -33,6 +33,7 @@ let private samples: Preconditioner list =
       additive (coarseGrid square)
       auto (distribute square)
       hybrid (aggregateInto 5 square |> spectral 0.003)
+      hybrid (spectralWith [ Spectral.StiffestOwner ] 0.1 space)
       multiplicative (spectralWith [ Spectral.DiagonalScaling; Spectral.Exactly 2; Spectral.AtMost 3 ] 0.1 space)
       for smoother in
           [ Chebyshev 2

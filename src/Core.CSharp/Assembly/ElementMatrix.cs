@@ -5,7 +5,7 @@ namespace Coarsen.Core;
 /// <param name="Values">The square matrix.</param>
 public readonly record struct ElementMatrix(int[] Rows, double[,] Values)
 {
-    // Relative to the element's largest entry: well above rounding, and below any real fault.
+    // Relative to the diagonal: well above rounding, and below any real fault.
     private const double Tolerance = 1e-9;
 
     /// <summary>Checks and copies the user's elements.</summary>
@@ -25,12 +25,13 @@ public readonly record struct ElementMatrix(int[] Rows, double[,] Values)
 
     /// <summary>Whether the matrix has a Cholesky factorisation after a shift of its diagonal by the slack.</summary>
     [MethodImpl(Jit.Hot)]
-    private static bool IsSemidefinite(double[] matrix, int size, double slack)
+    private static bool IsSemidefinite(double[] matrix, double[] slack)
     {
+        int size = slack.Length;
         double[] work = [.. matrix];
         for (int k = 0; k < size; k++)
         {
-            double pivot = work[(k * size) + k] + slack;
+            double pivot = work[(k * size) + k] + slack[k];
             if (!(pivot > 0))
             {
                 return false;
@@ -61,23 +62,47 @@ public readonly record struct ElementMatrix(int[] Rows, double[,] Values)
             throw Fault($"adds to row {Rows[outside]}, out of range for {rowCount} rows counted from 0");
         }
 
-        double largest = 0;
         foreach (double value in Values)
         {
-            largest = double.IsFinite(value) ? Math.Max(largest, Math.Abs(value)) : throw Fault($"must be finite, but holds {value}");
+            _ = double.IsFinite(value) ? value : throw Fault($"must be finite, but holds {value}");
         }
 
-        double[] matrix = new double[size * size];
+        double[] matrix = new double[size * size], slack = Slack(size);
         for (int i = 0; i < size; i++)
         {
             for (int j = 0; j < size; j++)
             {
-                matrix[(i * size) + j] = Math.Abs(Values[i, j] - Values[j, i]) <= Tolerance * largest
+                matrix[(i * size) + j] = Math.Abs(Values[i, j] - Values[j, i]) <= Math.Sqrt(slack[i]) * Math.Sqrt(slack[j])
                     ? (Values[i, j] + Values[j, i]) / 2
                     : throw Fault($"is not symmetric: entry ({i}, {j}) is {Values[i, j]}, but ({j}, {i}) is {Values[j, i]}");
             }
         }
 
-        return largest == 0 || IsSemidefinite(matrix, size, Tolerance * largest) ? matrix : throw Fault($"is not positive semidefinite");
+        return IsSemidefinite(matrix, slack) ? matrix : throw Fault($"is not positive semidefinite");
+    }
+
+    /// <summary>The error allowed in each row. It follows the row's own diagonal, so that a penalty in another hides no fault.</summary>
+    [MethodImpl(Jit.Hot)]
+    private double[] Slack(int size)
+    {
+        double diagonal = 0, coupling = 0;
+        for (int i = 0; i < size; i++)
+        {
+            diagonal = Math.Max(diagonal, Math.Abs(Values[i, i]));
+            for (int j = 0; j < i; j++)
+            {
+                coupling = Math.Max(coupling, Math.Abs(Values[i, j]));
+            }
+        }
+
+        // A row that should be zero holds the rounding of the others.
+        double noise = Math.Max(double.Epsilon, coupling > 0 ? 1e-3 * Tolerance * coupling : 1e-15 * diagonal);
+        double[] slack = new double[size];
+        for (int i = 0; i < size; i++)
+        {
+            slack[i] = (Tolerance * Math.Abs(Values[i, i])) + noise;
+        }
+
+        return slack;
     }
 }

@@ -68,8 +68,8 @@ public sealed class CoarseSpace
     public static CoarseSpace Spectral(Aggregates aggregates, double theta, SpectralOptions? options = null)
     {
         Require.Fraction(theta, "The spectral threshold θ");
-        (SpectralTentative tentative, TimeSpan time) = SpectralTentative.Create(Require.NotNull(aggregates), theta, (options ?? new()).Checked());
-        return new(new Origin(aggregates.System, aggregates.System.Definite, new(tentative, time), aggregates.NoticesFor(tentative.AgglomerateCount)));
+        ((SpectralTentative tentative, string[] notices), TimeSpan time) = SpectralTentative.Create(Require.NotNull(aggregates), theta, (options ?? new()).Checked());
+        return new(new Origin(aggregates.System, aggregates.System.Definite, new(tentative, time), [.. aggregates.NoticesFor(tentative.AgglomerateCount), .. notices]));
     }
 
     /// <summary>Linear elements on the grid of box subdomains, or else on the mesh that the system's was refined from.</summary>

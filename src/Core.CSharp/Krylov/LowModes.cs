@@ -47,7 +47,7 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
         }
 
         double[] start = [];
-        for (int width = kept + 4 + (kept / 2); 3L * width < n; width *= 2)
+        for (int width = FirstWidth(kept); 3L * width < n; width *= 2)
         {
             Arrays.RequireRoom((double)n * width, 24 * Threads.Count, Invariant($"A block for {kept} eigenvectors"), "Lower θ, or use more agglomerates.");
             if (Iterate(a, inverse, width, kept, ref start) is { } found && Confirms(a, structure, found, below, threshold))
@@ -60,6 +60,14 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
 
         return n <= LargestDense ? Dense(a, threshold, fewest, most) : throw Require.Error(
             $"Finding {kept} of its {n} eigenvectors takes a dense solver, whose limit is {LargestDense} rows. Lower θ, or use more agglomerates.");
+    }
+
+    /// <summary>About the operations of <see cref="Of"/>: ten steps of dense algebra on a block, or the dense solver.</summary>
+    public static double Work(CsrMatrix a, double threshold, int fewest, int most)
+    {
+        int kept = Math.Clamp(CountBelow(a, new Supernodes(a), Math.Max(threshold, Resolution)), fewest, most);
+        double width = Math.Min(FirstWidth(Math.Min(kept, a.RowCount)), a.RowCount / 3.0);
+        return 100 * width * width * a.RowCount;
     }
 
     /// <summary>The eigenvalues below the shift. A shift that meets a zero pivot is nudged up.</summary>
@@ -91,6 +99,8 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
         TensorPrimitives.Multiply(values, scale, values);
         return (values, rotation);
     }
+
+    private static int FirstWidth(int kept) => kept + 4 + (kept / 2);
 
     private static CoarsenException NotSemidefinite() => new("Its matrix is not positive semidefinite.");
 

@@ -40,6 +40,12 @@ public sealed class Aggregates
     /// <summary>The threshold of aggregates that follow the strong couplings.</summary>
     internal double? Strength { get; }
 
+    /// <summary>Whether the user gave the agglomerate of each element.</summary>
+    internal bool HasUsersElements { get; private init; }
+
+    /// <summary>The number by which the user knows an aggregate.</summary>
+    internal Func<int, int> NumberOf { get; private init; } = aggregate => aggregate;
+
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest. They ignore subdomains.</summary>
     public static Aggregates ByStrength(LinearSystem system, double threshold)
     {
@@ -69,8 +75,15 @@ public sealed class Aggregates
     /// <remarks>A node between elements joins the lowest number. An array that could be either is taken as one to a row.</remarks>
     public static Aggregates FromParts(LinearSystem system, int[] parts)
     {
-        (int[] rowLabels, int[]? elementLabels) = Agglomeration.OfUser(Require.NotNull(system), parts, "The array of aggregates");
-        return new(system, 0, () => rowLabels, elementLabels is null ? null : () => elementLabels);
+        const string name = "The array of aggregates";
+        (int[] rowLabels, int[]? elementLabels) = Agglomeration.OfUser(Require.NotNull(system), parts, name);
+        int[] given = elementLabels is null ? system.Numbering.ToUnknowns(parts, name) : [.. parts];
+        Lazy<int[]> numbers = new(() => [.. given.Where(number => number >= 0).Distinct().Order()]);
+        return new(system, 0, () => rowLabels, elementLabels is null ? null : () => elementLabels)
+        {
+            HasUsersElements = elementLabels is not null,
+            NumberOf = aggregate => numbers.Value[aggregate],
+        };
     }
 
     /// <summary>What to tell the user when fewer aggregates were made than were asked for.</summary>

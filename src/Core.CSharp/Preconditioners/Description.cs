@@ -28,7 +28,7 @@ public sealed class Description
     public int CoarseNonZeros => Levels.ElementAtOrDefault(1).NonZeros;
 
     /// <summary>The entries of all levels over those of the finest.</summary>
-    public double OperatorComplexity => Unknowns == 0 ? 1 : Levels.Sum(level => (double)level.NonZeros) / Levels[0].NonZeros;
+    public double OperatorComplexity => Levels[0].NonZeros == 0 ? 1 : Levels.Sum(level => (double)level.NonZeros) / Levels[0].NonZeros;
 
     /// <summary>The number of subdomains of a Schwarz method, and otherwise 0.</summary>
     public int Subdomains { get; private init; }

@@ -81,6 +81,16 @@ public sealed class MultilevelTests
     }
 
     [Fact]
+    public void ALevelWhoseEigenproblemsAreDearerThanAFactorIsNotBuilt()
+    {
+        CoarseSpace space = CoarseSpace.Spectral(Aggregates.Into(LinearSystem.FromMesh(Mesh.UnitSquare(48)), 20), 0.5).Smooth(ProlongatorSmoother.Chebyshev(2));
+        Assert.IsNotType<SpectralTentative>(space.Next(4).Tentative);
+        Preconditioner method = Multigrid.Create(space, Cycle.W, Relaxation.Chebyshev(2));
+        Assert.Equal(2, method.Describe().Levels.Count);
+        Assert.InRange(Iterations(method), 1, 6);
+    }
+
+    [Fact]
     public void TheSpectralRecursionKeepsRigidBodyModesOnEveryLevel()
     {
         var aggregates = Aggregates.Into(Elastic(Mesh.UnitSquare(64)), 512);

@@ -93,6 +93,33 @@ public sealed class SpectralTests
         Models.AssertRefused(() => CoarseSpace.Spectral(aggregates, 0.1, new SpectralOptions { MinVectors = 3, MaxVectors = 2 }), "most vectors");
     }
 
+    [Fact]
+    public void APenaltyHidesNoFaultOfAnElementAndRoundingIsNone()
+    {
+        static LinearSystem With(double[,] values) => LinearSystem.FromElements(3, [new([0, 1, 2], values), new([1, 2], new double[,] { { 5, 0 }, { 0, 5 } })]);
+        Models.AssertRefused(() => With(new[,] { { 1e12, 0, 0 }, { 0, 2, -1 }, { 0, 1, 2 } }), "element 0", "not symmetric");
+        Models.AssertRefused(() => With(new[,] { { 1e30, 0, 0 }, { 0, 1, 2 }, { 0, 2, 1 } }), "element 0", "semidefinite");
+        Models.AssertRefused(() => With(new[,] { { 1e12, 0, 0 }, { 0, -0.5, 0 }, { 0, 0, 1 } }), "element 0", "semidefinite");
+        Assert.Equal(6, With(new[,] { { 1, -1, 1e-16 }, { -1 - 1e-11, 1, 0 }, { -1e-16, 0, -1e-16 } }).GetMatrix()[1, 1]);
+        Assert.Equal(5, With(new double[,] { { 1, 0, 0 }, { 0, 0, 0 }, { 0, 0, 0 } }).GetMatrix()[1, 1]);
+    }
+
+    [Theory]
+    [InlineData("square")]
+    [InlineData("matrix")]
+    public void AnAgglomerateIsNamedByTheUsersNumber(string kind)
+    {
+        LinearSystem system = Models.Small(kind);
+        int count = system.Mesh?.ElementCount ?? system.Size;
+        int Weakest(int first, int stride) => TwoGrid(CoarseSpace.Spectral(
+            Aggregates.FromParts(system, [.. Enumerable.Range(0, count).Select(i => first + (stride * (4 * i / count)))]), 0.01)).Describe().WeakestAgglomerate!.Value;
+        Assert.Equal(7 + (10 * Weakest(0, 1)), Weakest(7, 10));
+    }
+
+    [Fact]
+    public void AGraphWithoutEdgesHasAComplexityOfOne() =>
+        Assert.Equal(1, TwoGrid(CoarseSpace.Spectral(Aggregates.Into(LinearSystem.FromGraph(Models.GraphOf(5, [])), 2), 0.01)).Describe().OperatorComplexity);
+
     private static Preconditioner TwoGrid(CoarseSpace space) => Multigrid.TwoGrid(space.Smooth(ProlongatorSmoother.Chebyshev(3)), Relaxation.Chebyshev(3));
 
     private static void AssertOnElements(LinearSystem system, ElementMatrix[] elements, int[] parts, SpectralOptions options)

@@ -80,7 +80,9 @@ public sealed class TwoGridTests
 
     [Theory]
     [InlineData("I", "S2", 4, 350)]
+    [InlineData("I", "S2", 6, 350)]
     [InlineData("II", "S", 2, 439)]
+    [InlineData("III", "S", 6, 502)]
     [InlineData("III", "Z", 2, 502)]
     public void ASampleOfThePublishedTablesHolds(string table, string prolongator, int degree, int publishedSize)
     {

@@ -14,9 +14,14 @@ internal sealed record LocalBasis(double[] Columns, double FirstRejected)
     public static (LowModes Modes, double[] Scale, double Highest) Solve(CsrMatrix matrix, double theta, SpectralOptions options)
     {
         (CsrMatrix scaled, double[] scale) = Scaled(matrix, options.Scaling);
-        double highest = options.Scaling == LocalScaling.WeightedL1 ? 1 : new Lanczos(scaled.Operator, new Diagonal<double>(scaled.RowCount, null)).Highest(1e-6);
+        double highest = Highest(scaled, options.Scaling);
         return (LowModes.Of(scaled, theta * highest, options.MinVectors, options.MaxVectors), scale, highest);
     }
+
+    /// <summary>About the operations of <see cref="Solve"/>.</summary>
+    public static double Work(CsrMatrix matrix, double theta, SpectralOptions options) => Scaled(matrix, options.Scaling).Scaled is { RowCount: > 0 } scaled
+        ? LowModes.Work(scaled, theta * Highest(scaled, options.Scaling), options.MinVectors, options.MaxVectors)
+        : 0;
 
     [MethodImpl(Jit.Hot)]
     public static (CsrMatrix Scaled, double[] Scale) Scaled(CsrMatrix matrix, LocalScaling scaling)
@@ -77,6 +82,9 @@ internal sealed record LocalBasis(double[] Columns, double FirstRejected)
         DenseBlocks.Combine(Columns, size, count, LowModes.RayleighRitz(block, Columns, rotated).Rotation, rotated);
         return this with { Columns = rotated };
     }
+
+    private static double Highest(CsrMatrix scaled, LocalScaling scaling) =>
+        scaling == LocalScaling.WeightedL1 ? 1 : new Lanczos(scaled.Operator, new Diagonal<double>(scaled.RowCount, null)).Highest(1e-6);
 
     /// <summary>The left singular vectors of QR whose singular values are not negligible.</summary>
     private static double[] Dominant(double[] q, int size, int rank, double[] r)

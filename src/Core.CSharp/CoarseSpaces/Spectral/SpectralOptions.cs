@@ -22,6 +22,10 @@ public sealed record SpectralOptions
     /// <summary>The most vectors that an agglomerate keeps.</summary>
     public int MaxVectors { get; init; } = int.MaxValue;
 
+    /// <summary>Whether the user's own agglomerates too pass a shared node to one that is much stiffer there, as all others do.</summary>
+    /// <remarks>Otherwise it joins the lowest-numbered one, which can make the rate depend on the contrast.</remarks>
+    public bool StiffestOwner { get; init; }
+
     internal SpectralOptions Checked()
     {
         Require.AtLeast(MaxVectors, Require.AtLeast(MinVectors, 1, "The fewest vectors of an agglomerate"), "The most vectors of an agglomerate");

@@ -1,30 +1,40 @@
 namespace Coarsen.Core;
 
 /// <summary>The spectral tentative prolongator of Hu, Vassilevski and Xu: local eigenvectors in place of constants.</summary>
-internal sealed class SpectralTentative(LocalProblems problems, int[] firstColumn, double theta, SpectralOptions options, bool keepsModes) : Tentative
+internal sealed class SpectralTentative(LocalProblems problems, int[] firstColumn, SpectralTentative.Rules rules) : Tentative
 {
-    /// <summary>The smallest rejected λ/λmax, whose reciprocal bounds the approximation constant, and its agglomerate.</summary>
+    // From this ratio on, a node that stays with a poor owner can cost more than the smoothing makes up for.
+    private const double HarmfulRatio = 1000;
+
+    // The operations that a coarse level's eigenproblems may always take: about half a second, or a few times the finest level's.
+    private const double SmallWork = 2e9;
+    private const double WorkPerUnknown = 1e5;
+
+    /// <summary>The smallest rejected λ/λmax, whose reciprocal bounds the approximation constant, and its agglomerate as the user numbers it.</summary>
     public (double Value, int Agglomerate)? Weakest { get; private init; }
 
     public int AgglomerateCount => problems.Count;
 
-    public static Timed<SpectralTentative> Create(Aggregates aggregates, double theta, SpectralOptions options)
+    public static Timed<(SpectralTentative Space, string[] Notices)> Create(Aggregates aggregates, double theta, SpectralOptions options)
     {
         LinearSystem system = aggregates.System;
         Timed<int[]> parts = aggregates.OfElements ?? aggregates.OfRows;
-        Timed<SpectralTentative> made = Timed.Run(() =>
+        Timed<(SpectralTentative, string[])> made = Timed.Run(() =>
         {
             var groups = IndexLists.Group(parts.Value, Labels.Count(parts.Value));
             int blockSize = system.Options.BlockSize;
-            (LocalProblems problems, int[] labels) = system.Elements is { } elements
-                ? (new ElementProblems(elements, system.Numbering.UnknownOf, groups), Agglomeration.RowLabels(elements, system.Numbering, parts.Value))
-                : ((LocalProblems)new MatrixProblems(system.Definite, groups, blockSize > 1 ? system.Numbering.Inputs() : null, blockSize), parts.Value);
-            return Create(system.Definite, problems, labels, system.Modes, system.Options.NearNullspace.Count > 0, theta, options);
+            LocalProblems problems = system.Elements is { } elements
+                ? new ElementProblems(elements, system.Numbering.UnknownOf, groups)
+                : new MatrixProblems(system.Definite, groups, blockSize > 1 ? system.Numbering.Inputs() : null, blockSize);
+            (int[] labels, string[] notices) = system.Elements is null ? (parts.Value, []) : RowLabels(aggregates, groups, options);
+            var rules = new Rules(theta, options, system.Options.NearNullspace.Count > 0, Math.Max(SmallWork, WorkPerUnknown * system.Unknowns));
+            return (Create(system.Definite, problems, labels, system.Modes, rules, aggregates.NumberOf), notices);
         });
         return made with { Time = parts.Time + made.Time };
     }
 
     /// <summary>Each agglomerate becomes an element, with the matrix P̂ᵀA_T P̂ over the coarse rows that it touches.</summary>
+    /// <remarks>Where the new eigenproblems would be dear, and dearer than a factor of the coarse matrix, the level is left as it is.</remarks>
     public override Tentative Next(CsrMatrix coarse, double ratio)
     {
         int[][] rows = new int[problems.Count][];
@@ -35,12 +45,32 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
             (agglomerate, scratch) => (rows[agglomerate], matrices[agglomerate]) = CoarseElement(problems.Build(agglomerate, scratch.Item1), scratch.Item2));
         var elements = new StoredElements(IndexLists.Join(rows), Prolongator.ColumnCount, matrices, 1);
         int count = Fewer(elements.Count, ratio);
-        int[] parts = GraphPartitioner.Partition(MeshGraphs.Dual(elements.Rows, elements.RowCount, 1), count);
-        var next = new ElementProblems(elements, Arrays.Identity(elements.RowCount), IndexLists.Group(parts, count));
-        return Create(coarse, next, Arrays.Gather(parts, Owners(firstColumn)), CoarseModes, keepsModes, theta, options);
+        int[] parts = GraphPartitioner.Partition(MeshGraphs.Dual(elements.Rows, elements.RowCount, 1), count), identity = Arrays.Identity(elements.RowCount);
+        var groups = IndexLists.Group(parts, count);
+        var next = new ElementProblems(elements, identity, groups);
+        double[] work = new double[count];
+        Loop.Each(count, next.NewScratch, (agglomerate, scratch) => work[agglomerate] = LocalBasis.Work(next.Build(agglomerate, scratch).Matrix, rules.Theta, rules.Options));
+        if (work.Sum() > rules.Budget && work.Sum() > new Supernodes(coarse).Work)
+        {
+            return new Unchanged { Size = identity.Length, AggregateOf = identity, CoarseModes = CoarseModes };
+        }
+
+        int[] labels = NodeOwners.Of(elements, identity, groups, Arrays.Gather(parts, Owners(firstColumn))).Labels;
+        return Create(coarse, next, labels, CoarseModes, rules, agglomerate => agglomerate);
     }
 
-    private static SpectralTentative Create(CsrMatrix a, LocalProblems problems, int[] labels, Modes? modes, bool keepsModes, double theta, SpectralOptions options)
+    /// <summary>The user's numbers of the elements decide where a shared node goes, unless the options say otherwise.</summary>
+    private static (int[] Labels, string[] Notices) RowLabels(Aggregates aggregates, IndexLists groups, SpectralOptions options)
+    {
+        (ElementSet elements, Numbering numbering) = (aggregates.System.Elements!, aggregates.System.Numbering);
+        int[] lowest = Agglomeration.RowLabels(elements, numbering, aggregates.OfElements!.Value.Value);
+        var owners = NodeOwners.Of(elements, numbering.UnknownOf, groups, lowest);
+        return options.StiffestOwner || !aggregates.HasUsersElements ? (owners.Labels, [])
+            : owners.WorstRatio < HarmfulRatio ? (lowest, [])
+            : (lowest, [Invariant($"Shared nodes joined the lowest-numbered agglomerate, though another is up to {owners.WorstRatio:G2} times stiffer there. If the method is slow, give the spectral space the option StiffestOwner.")]);
+    }
+
+    private static SpectralTentative Create(CsrMatrix a, LocalProblems problems, int[] labels, Modes? modes, Rules rules, Func<int, int> numberOf)
     {
         var aggregates = IndexLists.Group(labels, problems.Count);
         modes ??= Modes.Constant(labels.Length);
@@ -56,25 +86,25 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
 
             try
             {
-                double[] extra = keepsModes ? [.. Enumerable.Range(0, modes.Count).SelectMany(mode => rows.Select(row => modes[row][mode]))] : [];
+                double[] extra = rules.KeepsModes ? [.. Enumerable.Range(0, modes.Count).SelectMany(mode => rows.Select(row => modes[row][mode]))] : [];
                 bases[agglomerate] = rows.Length == 0
                     ? new LocalBasis([], double.PositiveInfinity)
-                    : LocalBasis.Of(local.Matrix, Arrays.Gather(placeOf, rows), extra, theta, options).Decoupled(Submatrices.Principal(a, rows, scratch.Item3));
+                    : LocalBasis.Of(local.Matrix, Arrays.Gather(placeOf, rows), extra, rules.Theta, rules.Options).Decoupled(Submatrices.Principal(a, rows, scratch.Item3));
             }
             catch (Exception fault) when (fault is CoarsenException or MathNet.Numerics.NonConvergenceException)
             {
-                throw new CoarsenException(Invariant($"The local eigenproblem of agglomerate {agglomerate}, with {local.Unknowns.Length} unknowns, failed. {fault.Message}"), fault);
+                throw new CoarsenException(Invariant($"The local eigenproblem of agglomerate {numberOf(agglomerate)}, with {local.Unknowns.Length} unknowns, failed. {fault.Message}"), fault);
             }
         });
 
         (CsrMatrix prolongator, int[] firstColumn) = FromBlocks(labels.Length, aggregates, [.. bases.Select(basis => basis.Columns)]);
-        (double Value, int) weakest = bases.Select((basis, index) => (basis.FirstRejected, index)).DefaultIfEmpty((double.PositiveInfinity, 0)).Min();
-        return new SpectralTentative(problems, firstColumn, theta, options, keepsModes)
+        (double Value, int Index) weakest = bases.Select((basis, index) => (basis.FirstRejected, index)).DefaultIfEmpty((double.PositiveInfinity, 0)).Min();
+        return new SpectralTentative(problems, firstColumn, rules)
         {
             Prolongator = prolongator,
             AggregateOf = labels,
             CoarseModes = Restrict(modes, prolongator),
-            Weakest = double.IsFinite(weakest.Value) ? weakest : null,
+            Weakest = double.IsFinite(weakest.Value) ? (weakest.Value, numberOf(weakest.Index)) : null,
         };
     }
 
@@ -126,5 +156,14 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
         }
 
         return ([.. touched], matrix);
+    }
+
+    /// <summary>What holds on every level. The budget is the operations that a coarse level's eigenproblems may take.</summary>
+    internal sealed record Rules(double Theta, SpectralOptions Options, bool KeepsModes, double Budget);
+
+    /// <summary>Keeps every row, which ends a multilevel method's coarsening.</summary>
+    private sealed class Unchanged : Tentative
+    {
+        public override Tentative Next(CsrMatrix coarse, double ratio) => this;
     }
 }
