@@ -38,9 +38,8 @@ public sealed class DistributedAggregates
             : new(system, Require.AtLeast(count, 1, "The number of aggregates"), () => (Partition(system, null, system.Definite.Rows.ShareOf(count)), null)) { IsFree = true };
 
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest.</summary>
-    public static DistributedAggregates ByStrength(DistributedSystem system, double threshold) => threshold is >= 0 and < 1
-        ? new(Require.NotNull(system), 0, () => (Basis.StrongSets(system.Definite, threshold), null)) { Strength = threshold }
-        : throw Require.Error($"The strength threshold θ must lie in [0, 1), but is {threshold}.");
+    public static DistributedAggregates ByStrength(DistributedSystem system, double threshold) =>
+        new(Require.NotNull(system), 0, () => (Basis.StrongSets(system.Definite, threshold), null)) { Strength = StrengthAggregation.Checked(threshold) };
 
     /// <summary>The user's own aggregates: a number for each row, shaped like a right-hand side. A negative number means none.</summary>
     public static DistributedAggregates FromParts(DistributedSystem system, int[] parts)

@@ -27,8 +27,6 @@ public sealed class DistributedSpace
 
     internal long Aggregates => origin.Aggregates;
 
-    internal bool IsByStrength => origin.IsByStrength;
-
     internal Level Level => level.Value.Value;
 
     internal TimeSpan SetupTime => origin.Basis.Time + level.Value.Time;
@@ -48,7 +46,7 @@ public sealed class DistributedSpace
             (Layout made, long[]? numbers) = shared is null ? (Layout.Of(Labels.Count(labels)), null) : Labelling.Number(shared);
             return Basis.OfSets(labels, made, numbers ?? made.Indices(), (a.Rows, a.Rows), () => NodeGraph.Of(a.Split.Interior, null));
         });
-        return new DistributedSpace(new Origin(aggregates.System, new(basis, partitionTime + time), basis.Made.Total, aggregates.Wanted, aggregates.Strength is not null), new([]));
+        return new DistributedSpace(new Origin(aggregates.System, new(basis, partitionTime + time), basis.Made.Total, aggregates.Wanted), new([]));
     });
 
     /// <summary>On each agglomerate, the eigenvectors with λ ≤ θ·λmax. Each rank solves its own; an aggregate that spans ranks is divided.</summary>
@@ -77,12 +75,10 @@ public sealed class DistributedSpace
     });
 
     /// <summary>This space with its basis functions smoothed by a polynomial.</summary>
-    public DistributedSpace Smooth(ProlongatorSmoother smoother) => new(origin, Recipe with { Smoothers = [.. Recipe.Smoothers, Require.NotNull(smoother)] });
+    public DistributedSpace Smooth(ProlongatorSmoother smoother) => new(origin, Recipe.Then(smoother));
 
     /// <summary>This space, with each smoothing step dropping the entries below this fraction of their row's largest.</summary>
-    public DistributedSpace WithDropTolerance(double tolerance) => tolerance is >= 0 and < 1
-        ? new(origin, Recipe with { DropTolerance = tolerance })
-        : throw Require.Error($"The drop tolerance must lie in [0, 1), but is {tolerance}.");
+    public DistributedSpace WithDropTolerance(double tolerance) => new(origin, Recipe.Dropping(tolerance));
 
     /// <summary>This space, for a two-grid method or V-cycle that is stored, applied and sent in single precision.</summary>
     public DistributedSpace InSinglePrecision() => new(origin, Recipe with { IsSingle = true });
@@ -113,5 +109,5 @@ public sealed class DistributedSpace
         return (own with { Deficit = means[0], ScaledDeficit = means[1] }).Modes(a.Local)?.Values[..a.Rows.Count];
     }
 
-    private sealed record Origin(DistributedSystem System, Timed<Basis> Basis, long Aggregates, long Wanted, bool IsByStrength = false);
+    private sealed record Origin(DistributedSystem System, Timed<Basis> Basis, long Aggregates, long Wanted);
 }

@@ -141,6 +141,15 @@ let private methods: Case list =
           "a coarse matrix whose entries cancel"
           (unitCube 20)
           (subdomains 512 >> aggregate 2 >> smooth (Chebyshev 1) >> hybrid)
+      { figure
+            "the third level under wide aggregates"
+            (unitSquare 241)
+            (aggregate 30
+             >> smooth (Chebyshev 1)
+             >> multigrid W 1
+             >> describe
+             >> fun method -> float method.Levels[2].Unknowns) with
+          Demand = Same 0.05 }
       iterations "AMLI" (unitSquare 128) (aggregate 43 >> smooth (Chebyshev 1) >> multigrid (Amli 2) 1)
       iterations "Schwarz on a mesh file" (mesh "bracket.msh") (subdomains 12 >> overlap 1 >> aggregate 2 >> hybrid)
       iterations "auto with jumps" (unitCube 30 |> jumps) auto ]

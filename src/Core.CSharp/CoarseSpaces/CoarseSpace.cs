@@ -37,7 +37,7 @@ public sealed class CoarseSpace
     /// <summary>The size of the coarse mesh, where the space is a coarse grid's.</summary>
     internal double? GridSize => origin.GridSize;
 
-    internal int Reach => recipe.Smoothers.Sum(smoother => smoother.Reach);
+    internal int Reach => recipe.Reach;
 
     internal bool IsSingle => recipe.IsSingle;
 
@@ -81,12 +81,10 @@ public sealed class CoarseSpace
     }
 
     /// <summary>This space with its basis functions smoothed by a polynomial.</summary>
-    public CoarseSpace Smooth(ProlongatorSmoother smoother) => new(origin, recipe with { Smoothers = [.. recipe.Smoothers, Require.NotNull(smoother)] });
+    public CoarseSpace Smooth(ProlongatorSmoother smoother) => new(origin, recipe.Then(smoother));
 
     /// <summary>This space, with each smoothing step dropping the entries below this fraction of their row's largest. The near-nullspace is kept.</summary>
-    public CoarseSpace WithDropTolerance(double tolerance) => tolerance is >= 0 and < 1
-        ? new(origin, recipe with { DropTolerance = tolerance })
-        : throw Require.Error($"The drop tolerance must lie in [0, 1), but is {tolerance}.");
+    public CoarseSpace WithDropTolerance(double tolerance) => new(origin, recipe.Dropping(tolerance));
 
     /// <summary>This space, for a two-grid method or V-cycle that is stored and applied in single precision. The iteration around it stays in double.</summary>
     public CoarseSpace InSinglePrecision() => new(origin, recipe with { IsSingle = true });
@@ -125,8 +123,6 @@ public sealed class CoarseSpace
         ?? throw MatrixChecks.NotPositiveDefinite("its coarse matrix PᵀAP has a negative eigenvalue");
 
     private BoundSmoother[] Bound() => Transfer.Bind(Matrix, Tentative, recipe.Smoothers);
-
-    private sealed record Recipe(ProlongatorSmoother[] Smoothers, double DropTolerance = 0, bool IsSingle = false);
 
     private sealed record Origin(LinearSystem System, CsrMatrix Matrix, Timed<Tentative> Tentative, string[] Notices, double? GridSize = null);
 }

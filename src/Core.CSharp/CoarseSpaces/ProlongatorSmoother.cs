@@ -1,14 +1,5 @@
 namespace Coarsen.Core;
 
-/// <summary>The polynomial p(diag(Scale)·Matrix), bound to one level. The matrix is the level's own, except for a full SPAI.</summary>
-internal sealed record BoundSmoother(CsrMatrix Matrix, double[] Scale, Recurrence[] Factors)
-{
-    /// <summary>Whether this is <see cref="FilteredJacobi"/>, which is no plain polynomial.</summary>
-    public bool IsFiltered { get; init; }
-
-    public int Steps => Factors.Sum(factor => factor.Steps.Length);
-}
-
 /// <summary>Whose spectral radius sets the damping ω = 1.5/ρ of Richardson's smoother.</summary>
 public enum RichardsonDamping
 {
@@ -37,7 +28,7 @@ public sealed class ProlongatorSmoother
         new(2, (a, _) => new(SparseApproximateInverse.TimesMatrix(a), Arrays.Filled(a.RowCount, 1.0), [Recurrence.Power(1)]));
 
     /// <summary>I − 1.6X without its small entries, and no smoothing on a level where the coarse matrix would fill in: for small aggregates.</summary>
-    public static ProlongatorSmoother FilteredJacobi { get; } = new(1, (a, _) => new(a, [], [Core.FilteredJacobi.Step]) { IsFiltered = true });
+    public static ProlongatorSmoother FilteredJacobi { get; } = new(1, (a, _) => new BoundFilteredJacobi(a));
 
     /// <summary>The layers of nodes by which a basis function grows.</summary>
     internal int Reach { get; }

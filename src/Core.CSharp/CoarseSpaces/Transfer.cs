@@ -17,7 +17,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
     {
         BoundSmoother[] bound = Bind(a, tentative, smoothers);
         int degree = bound.Sum(smoother => smoother.Steps);
-        if (degree < 2 || dropTolerance > 0 || bound.Any(smoother => smoother.IsFiltered || smoother.Matrix != a || smoother.Scale.Contains(0)))
+        if (degree < 2 || dropTolerance > 0 || !bound.All(smoother => smoother.IsPolynomialIn(a)))
         {
             return Stored(a, Store(tentative, bound, dropTolerance));
         }
@@ -50,9 +50,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
     public static CsrMatrix Smoothed(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance)
     {
         RowFilter? filter = dropTolerance == 0 ? null : RowFilter.For(tentative, dropTolerance);
-        return Short(tentative, smoothers, dropTolerance)?.ToCsr() ?? smoothers.Aggregate(
-            tentative.Prolongator,
-            (p, smoother) => smoother.IsFiltered ? FilteredJacobi.Smooth(smoother.Matrix, tentative, p, filter) : StoredSmoothing.Apply(p, [smoother], filter));
+        return Short(tentative, smoothers, dropTolerance)?.ToCsr() ?? smoothers.Aggregate(tentative.Prolongator, (p, smoother) => smoother.Smooth(tentative, p, filter));
     }
 
     /// <summary>P in the sparse form that suits it.</summary>
@@ -89,9 +87,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
     }
 
     private static ShortRows? Short(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance) =>
-        dropTolerance == 0 && smoothers is [{ IsFiltered: true } only] && tentative is { CoarseModes: null, AggregateOf: { } labels }
-            ? FilteredJacobi.SmoothConstants(only.Matrix, labels, tentative.Size)
-            : null;
+        dropTolerance == 0 && smoothers is [var only] ? only.SmoothShort(tentative) : null;
 
     /// <summary>With a diagonal M, the transpose of p(MA) is M⁻¹p(MA)M.</summary>
     private static (Operator<double> Prolong, Operator<double> Restrict) AsPolynomial(CsrMatrix a, CsrMatrix p, CsrMatrix r, BoundSmoother[] smoothers)

@@ -47,13 +47,8 @@ public sealed class Aggregates
     internal Func<int, int> NumberOf { get; private init; } = aggregate => aggregate;
 
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest. They ignore subdomains.</summary>
-    public static Aggregates ByStrength(LinearSystem system, double threshold)
-    {
-        Require.NotNull(system);
-        return threshold is >= 0 and < 1
-            ? new(system, 0, () => StrengthAggregation.Label(system.Definite, system.Modes, threshold), null, threshold)
-            : throw Require.Error($"The strength threshold θ must lie in [0, 1), but is {threshold}.");
-    }
+    public static Aggregates ByStrength(LinearSystem system, double threshold) =>
+        new(Require.NotNull(system), 0, () => StrengthAggregation.Label(system.Definite, system.Modes, threshold), null, StrengthAggregation.Checked(threshold));
 
     /// <summary>χ^d aggregates inside each subdomain, built in parallel. Without geometry, d = 2.</summary>
     public static Aggregates Within(Subdomains subdomains, int perSide)

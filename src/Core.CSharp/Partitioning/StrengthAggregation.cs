@@ -20,6 +20,9 @@ internal sealed class StrengthAggregation
     private readonly RowScales scales;
     private readonly float threshold, waryThreshold;
 
+    public static double Checked(double threshold) =>
+        threshold is >= 0 and < 1 ? threshold : throw Require.Error($"The strength threshold θ must lie in [0, 1), but is {threshold}.");
+
     /// <summary>For each row, the row that founded its aggregate.</summary>
     private readonly int[] root;
 

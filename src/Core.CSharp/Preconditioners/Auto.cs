@@ -10,7 +10,7 @@ namespace Coarsen.Core;
 public static class Auto
 {
     internal const double Strength = 0.2;
-    internal const int Degree = 2;
+    private const int Degree = 2;
 
     // Rounding to floats adds ε²κ to the relative energy of a correction, with ε² ≈ 4e-15.
     private const double LargestConditionInSingle = 1e12;
@@ -34,25 +34,41 @@ public static class Auto
         return choice.Method.AsChosen(choice.Stages, time);
     }
 
+    /// <summary>The V-cycle by strength and its stages, in single precision if one trial finds that safe.</summary>
+    /// <param name="build">Makes the cycle, in single precision or not.</param>
+    /// <param name="inverse">A cycle's operator.</param>
+    /// <param name="scale">The scaling of the rows that makes the weighted ℓ1 diagonal the identity, and its range.</param>
+    /// <param name="rows">Completes a maximum over all rows.</param>
+    internal static (T Method, string Stages) ByStrength<T>(
+        Func<bool, Relaxation, T> build, Func<T, Operator<double>> inverse, (double[] Own, double Lowest, double Highest) scale, InnerProduct rows)
+    {
+        Relaxation relaxation = Relaxation.FourthKind(Degree);
+        string space = Invariant($"aggregateByStrength {Strength} |> smooth FilteredJacobi");
+
+        // The margin is for the coarse levels, whose scales spread further.
+        return scale.Highest / scale.Lowest < 1e-6 * SingleLevel.WidestRange && build(true, relaxation) is var single && SuitsSingle(inverse(single), scale.Own, rows)
+            ? (single, VCycleOn(space + " |> singlePrecision", Degree))
+            : (build(false, relaxation), VCycleOn(space, Degree));
+    }
+
     private static Choice Choose(LinearSystem system)
     {
         CoarseSpace space = CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Smooth(ProlongatorSmoother.FilteredJacobi);
-        string stages = Invariant($"aggregateByStrength {Strength} |> smooth FilteredJacobi");
         RowScales scales = system.Definite.Scales;
-        double range = scales.UnitScaleRange.Highest / scales.UnitScaleRange.Lowest;
-
-        // The margin is for the coarse levels, whose scales spread further.
-        Choice? single = range < 1e-6 * SingleLevel.WidestRange ? VCycle(space.InSinglePrecision(), stages + " |> singlePrecision") : null;
-        Choice choice = single is not null && SuitsSingle(single.Method.Inverse, scales.UnitScale, InnerProduct.Local) ? single : VCycle(space, stages);
+        (Preconditioner method, string stages) = ByStrength(
+            (single, relaxation) => Multigrid.Create(single ? space.InSinglePrecision() : space, Cycle.V, relaxation),
+            cycle => cycle.Inverse,
+            (scales.UnitScale, scales.UnitScaleRange.Lowest, scales.UnitScaleRange.Highest),
+            InnerProduct.Local);
+        var choice = new Choice(method, stages);
         bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Definite).IsDiffusion;
-        return trusted || choice.Method.Spectrum().Estimate(TrialSteps).Lowest > SlowBelow ? choice : Direct(system) ?? Spectral(system) ?? choice;
+        return trusted || method.Spectrum().Estimate(TrialSteps).Lowest > SlowBelow ? choice : Direct(system) ?? Spectral(system) ?? choice;
     }
 
-    private static Choice VCycle(CoarseSpace space, string stages, int degree = Degree) =>
-        new(Multigrid.Create(space, Cycle.V, Relaxation.FourthKind(degree)), Invariant($"{stages} |> multigridWith V (Relaxation.FourthKind {degree})"));
+    private static string VCycleOn(string space, int degree) => Invariant($"{space} |> multigridWith V (Relaxation.FourthKind {degree})");
 
     /// <summary>The growth of a smooth vector in one cycle measures the condition number.</summary>
-    internal static bool SuitsSingle(Operator<double> cycle, double[] scale, InnerProduct rows)
+    private static bool SuitsSingle(Operator<double> cycle, double[] scale, InnerProduct rows)
     {
         using Rented<double> r = Pool.Rent<double>(scale.Length), z = Pool.Rent<double>(scale.Length);
         Loop.Ranges(scale.Length, (start, end) => TensorPrimitives.Reciprocal(scale.AsSpan(start..end), r.Span[start..end]));
@@ -74,10 +90,9 @@ public static class Auto
     private static Choice? Spectral(LinearSystem system)
     {
         int count = Math.Max(1, system.Unknowns / RowsPerAgglomerate);
-        return system.Elements is null ? null : VCycle(
-            CoarseSpace.Spectral(Aggregates.Into(system, count), SpectralThreshold).Smooth(ProlongatorSmoother.Chebyshev(1)),
-            Invariant($"aggregateInto {count} |> spectral {SpectralThreshold} |> smooth (Chebyshev 1)"),
-            2 * Degree);
+        return system.Elements is null ? null : new(
+            Multigrid.Create(CoarseSpace.Spectral(Aggregates.Into(system, count), SpectralThreshold).Smooth(ProlongatorSmoother.Chebyshev(1)), Cycle.V, Relaxation.FourthKind(2 * Degree)),
+            VCycleOn(Invariant($"aggregateInto {count} |> spectral {SpectralThreshold} |> smooth (Chebyshev 1)"), 2 * Degree));
     }
 
     private sealed record Choice(Preconditioner Method, string Stages);

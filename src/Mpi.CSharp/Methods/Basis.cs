@@ -23,6 +23,9 @@ internal sealed class Basis
     /// <summary>The rows at which a multilevel method stops coarsening.</summary>
     public int Coarsest { get; private init; }
 
+    /// <summary>Whether every level is aggregated by strength.</summary>
+    public bool IsByStrength { get; private set; }
+
     /// <summary>From the coarse matrix, and the aggregates of this level to one of the next.</summary>
     public required Func<DistributedMatrix, double, Basis> Next { get; init; }
 
@@ -74,11 +77,16 @@ internal sealed class Basis
     }
 
     /// <summary>The constant, or another smooth vector, on such aggregates. Every further level is aggregated by strength too.</summary>
-    public static Basis ByStrength(DistributedMatrix a, int[] labels, double[]? mode, double threshold) => Of(
-        StrengthTentative.Create(labels, mode is null ? null : new Modes(1, mode, null), threshold),
-        null,
-        (a.Rows, a.Rows),
-        (basis, coarse, _) => ByStrength(coarse, StrongSets(coarse, StrengthAggregation.OnCoarseLevels(threshold)), basis.Mode, threshold));
+    public static Basis ByStrength(DistributedMatrix a, int[] labels, double[]? mode, double threshold)
+    {
+        Basis made = Of(
+            StrengthTentative.Create(labels, mode is null ? null : new Modes(1, mode, null), threshold),
+            null,
+            (a.Rows, a.Rows),
+            (basis, coarse, _) => ByStrength(coarse, StrongSets(coarse, StrengthAggregation.OnCoarseLevels(threshold)), basis.Mode, threshold));
+        made.IsByStrength = true;
+        return made;
+    }
 
     /// <summary>A rank's own construction, level after level.</summary>
     /// <param name="local">The construction, which may have rows besides the rank's own.</param>

@@ -1,22 +1,20 @@
 namespace Coarsen.Mpi;
 
-/// <summary>How a coarse space is smoothed and stored, on every level.</summary>
-internal sealed record Recipe(ProlongatorSmoother[] Smoothers, double DropTolerance = 0, bool IsSingle = false);
-
 /// <summary>One level of a hierarchy: its smoothed prolongator, and the coarse matrix PᵀAP.</summary>
 /// <remarks>
 /// A polynomial of degree ν reaches ν layers of rows. Each rank fetches those once and runs the core's smoother on them,
 /// which gives its own rows of P exactly as one process would.
 /// </remarks>
-internal sealed class Level
+internal sealed class Level : ILevel<Level>
 {
+    private readonly Recipe recipe;
     private readonly Lazy<Timed<Operator<double>>> inverse;
     private readonly (Operator<double> Up, Operator<double> Down)? inDouble;
     private readonly (MatrixOperator<float> Up, MatrixOperator<float> Down)? inSingle;
 
     private Level(DistributedMatrix a, Basis basis, Recipe recipe)
     {
-        (Matrix, Basis) = (a, basis);
+        (Fine, Basis, this.recipe, NonZeros) = (a, basis, recipe, World.Sum(a.NonZeros));
         ProlongatorSmoother[] smoothers = [.. recipe.Smoothers.Where(smoother => smoother.Reach > 0 && basis.Columns.Total > 0)
             .Select(smoother => smoother.WithRadius((damping, estimate) => Radius(damping == RichardsonDamping.FineMatrix ? a : Unsmoothed(), estimate)))];
         int reach = smoothers.Sum(smoother => smoother.Reach);
@@ -38,11 +36,25 @@ internal sealed class Level
         inDouble = recipe.IsSingle ? null : (new HaloProduct<double>(p.Split), new TransposedProduct<double>(p, r));
     }
 
-    public DistributedMatrix Matrix { get; }
+    public DistributedMatrix Fine { get; }
 
     public Basis Basis { get; }
 
     public DistributedMatrix Coarse { get; }
+
+    public long NonZeros { get; }
+
+    public long CoarseRows => Coarse.Rows.Total;
+
+    public int Coarsest => Basis.Coarsest;
+
+    public bool IsByStrength => Basis.IsByStrength;
+
+    public MatrixOperator<double> Matrix => Fine.Operator;
+
+    public MatrixOperator<float> MatrixInSingle => Fine.InSingle;
+
+    public double[] CoarseUnitScale => Coarse.UnitScale().Own;
 
     /// <summary>The exact inverse of the coarse matrix, which rank 0 factors.</summary>
     public Timed<Operator<double>> Inverse => inverse.Value;
@@ -57,19 +69,23 @@ internal sealed class Level
         return level;
     }
 
-    /// <summary>P · coarseInverse · Pᵀ.</summary>
+    public Level? Next(double ratio, double tooMany) => Basis.Next(Coarse, ratio) is var next && next.Columns.Total < tooMany ? Create(Coarse, next, recipe) : null;
+
+    public Operator<double> Bind(Relaxation relaxation) => relaxation.Bind(Matrix, Fine.Local.Scales.WeightedL1[..Fine.Rows.Count]);
+
+    public Lanczos Spectrum(Operator<double> inverse) => Fine.Spectrum(inverse);
+
     public Operator<double> Correction(Operator<double> coarseInverse) => inDouble is var (up, down)
         ? new Composition<double>(up, new Composition<double>(coarseInverse, down))
         : throw Require.Error($"Single precision is for twoGrid and multigrid. Leave it out for a Schwarz method.");
 
-    /// <summary>The same in the scaling in which each level's weighted ℓ1 diagonal is the identity.</summary>
     public Operator<float> Correction(Operator<float> coarseInverse)
     {
-        (double[] scale, double lowest, double highest) = Matrix.UnitScale();
+        (double[] scale, double lowest, double highest) = Fine.UnitScale();
         double middle = highest <= SingleLevel.WidestRange * lowest
             ? Math.Sqrt(lowest) * Math.Sqrt(highest)
             : throw Require.Error($"The matrix's diagonal spans too many orders of magnitude for single precision. Use double precision.");
-        float[] coarseScale = ScaledCorrection.Rounded(Coarse.UnitScale().Own, middle, invert: false);
+        float[] coarseScale = ScaledCorrection.Rounded(CoarseUnitScale, middle, invert: false);
         return new ScaledCorrection(inSingle!.Value, ScaledCorrection.Rounded(scale, middle, invert: true), coarseScale, coarseInverse);
     }
 
@@ -87,10 +103,10 @@ internal sealed class Level
     /// <summary>The coarse matrix of the basis with the largest entry of each column scaled to 1.</summary>
     private DistributedMatrix Unsmoothed()
     {
-        (Tentative own, Halo columns) = Basis.Over(new Halo(Matrix.Rows, []));
+        (Tentative own, Halo columns) = Basis.Over(new Halo(Fine.Rows, []));
         CsrMatrix scaled = Diagonals.Scaled(own.Prolongator, null, Diagonals.Invert(Diagonals.ColumnPeaks(own.Prolongator)));
-        DistributedMatrix p = new DistributedMatrix(scaled, Matrix.Rows, columns).Extended(Matrix.Columns);
-        return Matrix.Galerkin(p, p.OwnRows.Transpose());
+        DistributedMatrix p = new DistributedMatrix(scaled, Fine.Rows, columns).Extended(Fine.Columns);
+        return Fine.Galerkin(p, p.OwnRows.Transpose());
     }
 
     private Operator<double> Invert()
