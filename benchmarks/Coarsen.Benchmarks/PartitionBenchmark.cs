@@ -11,7 +11,7 @@ internal static class PartitionBenchmark
 
     public static void Run(string[] arguments)
     {
-        Harness.Header("Graph", "Vertices", "Parts", "Cut", "Cut / gpmetis", "Largest / mean", "ms", "Time / gpmetis");
+        Harness.Header("Graph", "Vertices", "Parts", "Cut", "Cut / gpmetis", "Smallest / mean", "Largest / mean", "ms", "Time / gpmetis");
         foreach ((string name, IndexLists graph) in (arguments.Length > 0 ? arguments : PublicFiles()).SelectMany(Graphs))
         {
             string path = Harness.Scratch("partition.graph");
@@ -33,8 +33,8 @@ internal static class PartitionBenchmark
         int[] labels = [];
         double time = Harness.Best(runs, () => labels = GraphPartitioner.Partition(graph, parts));
         int cut = Enumerable.Range(0, graph.Count).Sum(v => graph[v].ToArray().Count(u => labels[u] != labels[v])) / 2;
-        double balance = (double)labels.CountBy(label => label).Max(size => size.Value) * parts / graph.Count;
-        Harness.Row(name, $"{graph.Count}", $"{parts}", $"{cut}", $"{cut / peerCut:0.00}", $"{balance:0.000}", $"{1000 * time:0.0}", $"{time / peerTime:0.00}");
+        double[] sizes = [.. labels.CountBy(label => label).Select(size => (double)size.Value * parts / graph.Count)];
+        Harness.Row(name, $"{graph.Count}", $"{parts}", $"{cut}", $"{cut / peerCut:0.00}", $"{sizes.Min():0.00}", $"{sizes.Max():0.000}", $"{1000 * time:0.0}", $"{time / peerTime:0.00}");
     }
 
     private static double Figure(string report, string name) =>

@@ -8,9 +8,8 @@ internal sealed class MultilevelKway
     private const int VerticesPerPart = 30;
     private const int MostShrinkage = 100;
 
-    // Few parts get several starts, which together make about this many parts.
-    private const int PartsInAllStarts = 64;
-    private const int MostStarts = 4;
+    // Up to this many parts get two starts. More starts cost time and hardly lower the cut.
+    private const int FewParts = 32;
 
     // A spanning tree is cut anew when diffusion leaves a part this far above the limit.
     private const double RecutAbove = 1.05;
@@ -50,10 +49,10 @@ internal sealed class MultilevelKway
         return partition.Labels;
     }
 
-    /// <summary>The best of several partitions of the coarsest graph. With few parts, one unlucky bisection would show in the cut.</summary>
+    /// <summary>The better of two partitions of the coarsest graph. With few parts, one unlucky bisection would show in the cut.</summary>
     private static KwayPartition Start(WeightedGraph coarsest, int parts)
     {
-        var attempts = new KwayPartition[Math.Clamp(PartsInAllStarts / parts, 1, MostStarts)];
+        var attempts = new KwayPartition[parts <= FewParts ? 2 : 1];
         Loop.Each(attempts.Length, attempt =>
         {
             int[] labels = RecursiveBisection.Partition(coarsest, parts, (ulong)attempt);
