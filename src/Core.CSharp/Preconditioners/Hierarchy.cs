@@ -4,14 +4,10 @@ namespace Coarsen.Core;
 internal interface ILevel<TSelf>
     where TSelf : class
 {
-    long NonZeros { get; }
-
     long CoarseRows { get; }
 
     /// <summary>The coarse rows at which coarsening stops.</summary>
     int Coarsest { get; }
-
-    bool IsByStrength { get; }
 
     MatrixOperator<double> Matrix { get; }
 
@@ -26,6 +22,9 @@ internal interface ILevel<TSelf>
 
     /// <summary>The same construction on the coarse matrix; null if that leaves this many rows or more.</summary>
     TSelf? Next(double ratio, double tooMany);
+
+    /// <summary>Whether this level, so far below the finest, relaxes with twice the degree.</summary>
+    bool RelaxesLonger(int depth, TSelf finest);
 
     Operator<double> Bind(Relaxation relaxation);
 
@@ -74,7 +73,7 @@ internal static class Hierarchy
         Operator<double> inverse = levels[^1].Inverse.Value;
         foreach (T level in Enumerable.Reverse(levels))
         {
-            Operator<double> once = Cycle.Level(level.Matrix, level.Bind(On(level, levels[0], relaxation)), level.Correction(inverse));
+            Operator<double> once = Cycle.Level(level.Matrix, level.Bind(On(level, levels, relaxation)), level.Correction(inverse));
             inverse = level == levels[0] ? once : cycle.CoarseSolver(level.Matrix, once, () => level.Spectrum(once));
         }
 
@@ -88,13 +87,13 @@ internal static class Hierarchy
         Operator<float> inverse = new InDouble(levels[^1].Inverse.Value, Diagonals.Invert([.. levels[^1].CoarseUnitScale]));
         foreach (T level in Enumerable.Reverse(levels))
         {
-            inverse = Cycle.Level(level.MatrixInSingle, On(level, levels[0], relaxation).Bind(level.MatrixInSingle), level.Correction(inverse));
+            inverse = Cycle.Level(level.MatrixInSingle, On(level, levels, relaxation).Bind(level.MatrixInSingle), level.Correction(inverse));
         }
 
         return inverse;
     }
 
     /// <summary>Small aggregates make many levels, and a V-cycle loses a little on each. On the small ones that is cheap to make up for.</summary>
-    private static Relaxation On<T>(T level, T finest, Relaxation relaxation)
-        where T : class, ILevel<T> => finest.IsByStrength && level.NonZeros < finest.NonZeros / 10 ? relaxation.Doubled() : relaxation;
+    private static Relaxation On<T>(T level, List<T> levels, Relaxation relaxation)
+        where T : class, ILevel<T> => level.RelaxesLonger(levels.IndexOf(level), levels[0]) ? relaxation.Doubled() : relaxation;
 }

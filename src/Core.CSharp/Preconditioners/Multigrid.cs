@@ -41,13 +41,9 @@ public static class Multigrid
     {
         public CoarseSpace Space => space;
 
-        public long NonZeros => space.Matrix.NonZeros;
-
         public long CoarseRows => space.Size;
 
         public int Coarsest => space.Tentative.Coarsest;
-
-        public bool IsByStrength => space.Tentative is StrengthTentative;
 
         public MatrixOperator<double> Matrix => space.Matrix.Operator;
 
@@ -58,6 +54,8 @@ public static class Multigrid
         public Timed<Operator<double>> Inverse => space.Inverse;
 
         public Level? Next(double ratio, double tooMany) => space.Next(ratio) is var next && next.Size < tooMany ? new(next) : null;
+
+        public bool RelaxesLonger(int depth, Level finest) => finest.Space.Tentative is StrengthTentative && space.Matrix.NonZeros < finest.Space.Matrix.NonZeros / 10;
 
         public Operator<double> Bind(Relaxation relaxation) => relaxation.Bind(space.Matrix);
 

@@ -14,7 +14,7 @@ internal sealed class Level : ILevel<Level>
 
     private Level(DistributedMatrix a, Basis basis, Recipe recipe)
     {
-        (Fine, Basis, this.recipe, NonZeros) = (a, basis, recipe, World.Sum(a.NonZeros));
+        (Fine, Basis, this.recipe) = (a, basis, recipe);
         ProlongatorSmoother[] smoothers = [.. recipe.Smoothers.Where(smoother => smoother.Reach > 0 && basis.Columns.Total > 0)
             .Select(smoother => smoother.WithRadius((damping, estimate) => Radius(damping == RichardsonDamping.FineMatrix ? a : Unsmoothed(), estimate)))];
         int reach = smoothers.Sum(smoother => smoother.Reach);
@@ -42,13 +42,9 @@ internal sealed class Level : ILevel<Level>
 
     public DistributedMatrix Coarse { get; }
 
-    public long NonZeros { get; }
-
     public long CoarseRows => Coarse.Rows.Total;
 
     public int Coarsest => Basis.Coarsest;
-
-    public bool IsByStrength => Basis.IsByStrength;
 
     public MatrixOperator<double> Matrix => Fine.Operator;
 
@@ -70,6 +66,9 @@ internal sealed class Level : ILevel<Level>
     }
 
     public Level? Next(double ratio, double tooMany) => Basis.Next(Coarse, ratio) is var next && next.Columns.Total < tooMany ? Create(Coarse, next, recipe) : null;
+
+    /// <summary>By depth: aggregates that end at the ranks' borders leave larger levels than one process has, and lose more on them.</summary>
+    public bool RelaxesLonger(int depth, Level finest) => finest.Basis.IsByStrength && depth >= 2;
 
     public Operator<double> Bind(Relaxation relaxation) => relaxation.Bind(Matrix, Fine.Local.Scales.WeightedL1[..Fine.Rows.Count]);
 
