@@ -7,8 +7,8 @@ internal static class ContestProblems
     [
         ("unitSquare 1024", () => LinearSystem.FromMesh(Mesh.UnitSquare(1024))),
         ("unitCube 101", () => LinearSystem.FromMesh(Mesh.UnitCube(101))),
-        ("2D checkerboard 1e6, unstructured", () => Checkerboard("square-coarse.msh", 6)),
-        ("3D checkerboard 1e6, unstructured", () => Checkerboard("cube-coarse.msh", 4)),
+        ("2D checkerboard 1e6, unstructured", () => Checkerboard("square-coarse", 6)),
+        ("3D checkerboard 1e6, unstructured", () => Checkerboard("cube-coarse", 4)),
         ("anisotropy 1e-3", () => LinearSystem.FromMesh(Mesh.UnitSquare(1024), new Diffusion { Coefficient = Coefficient.Tensor(new SymmetricTensor(1, 1e-3)) })),
         ("SPE10 layer", Spe10),
         ("usroads", Roads),
@@ -68,7 +68,7 @@ internal static class ContestProblems
         where T : unmanaged => System.Runtime.InteropServices.MemoryMarshal.AsBytes(values.AsSpan());
 
     private static LinearSystem Checkerboard(string mesh, int refinements) => LinearSystem.FromMesh(
-        InputFile.Read(Path.Combine(Harness.Root, "scripts", "meshes", mesh)).Mesh!.Refine(refinements),
+        Harness.ScriptMesh(mesh).Refine(refinements),
         new Diffusion { Coefficient = Coefficient.Checkerboard(10, 1e6) });
 
     /// <summary>The last layer, 60 × 220 cells of 20 × 10 feet, each cut into 9 × 9.</summary>

@@ -9,10 +9,16 @@ internal static class ContrastBenchmark
     public static void Run(string[] arguments)
     {
         Harness.Header("Coefficient", "Iterations, spectral", "Coarse size", "Iterations, constants", "Coarse size");
-        Mesh square = InputFile.Read(Path.Combine(Harness.Root, "scripts", "meshes", "square-coarse.msh")).Mesh!.Refine(4);
+        Mesh square = Harness.ScriptMesh("square-coarse").Refine(4);
         for (int exponent = 0; exponent <= 8; exponent += 2)
         {
             Compare($"Checkerboard, contrast 1e{exponent}", square, Coefficient.Checkerboard(10, Math.Pow(10, exponent)), 200);
+        }
+
+        foreach (int exponent in new[] { 2, 4, 6 })
+        {
+            double contrast = Math.Pow(10, exponent);
+            Compare($"Inclusions, contrast 1e{exponent}", square, Coefficient.Function(p => IsInclusion(p) ? contrast : 1), 200);
         }
 
         // The cells are 6.096 m × 3.048 m, listed with x fastest.
@@ -24,6 +30,9 @@ internal static class ContrastBenchmark
             Compare($"SPE10, layer {84 + layer}", reservoir, Coefficient.Function(p => cells[(int)(p.X / 6.096) + (Across * (int)(p.Y / 3.048))]), 50);
         }
     }
+
+    /// <summary>A random twelfth of 80 × 80 cells.</summary>
+    private static bool IsInclusion(Point p) => SeededRandom.Hash((ulong)((int)(80 * p.X) + (80 * (int)(80 * p.Y)))) % 12 == 0;
 
     private static void Compare(string name, Mesh mesh, Coefficient coefficient, int count)
     {

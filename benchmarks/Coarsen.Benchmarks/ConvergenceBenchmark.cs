@@ -3,7 +3,10 @@ namespace Coarsen.Benchmarks;
 /// <summary>Condition numbers and iteration counts of the two papers' methods as problems grow. Nothing is timed.</summary>
 internal static class ConvergenceBenchmark
 {
-    private static readonly (string Name, Action Print)[] Parts = [("subdomains", MoreSubdomains), ("cycles", Cycles), ("drop", Dropping)];
+    private static readonly (string Name, Action Print)[] Parts =
+    [
+        ("subdomains", MoreSubdomains), ("cycles", Cycles), ("drop", Dropping), ("theta", TableOneBenchmark.Thresholds), ("partitions", TableOneBenchmark.Partitions),
+    ];
 
     /// <summary>The arguments name the parts to run; none means all.</summary>
     public static void Run(string[] arguments)
@@ -33,16 +36,17 @@ internal static class ConvergenceBenchmark
 
     private static void Cycles()
     {
-        Harness.Header("Space", "Unknowns", "Levels", "V", "W", "Amli 3", "twoGrid");
+        Harness.Header("Aggregates", "Space", "Unknowns", "Levels", "V", "W", "Amli 3", "twoGrid");
         var relaxation = Relaxation.Chebyshev(3);
-        foreach (bool spectral in new[] { false, true })
+        foreach ((bool boxes, bool spectral) in new[] { (true, false), (true, true), (false, false), (false, true) })
         {
             foreach (int side in new[] { 100, 316, 1000 })
             {
-                var aggregates = Aggregates.Into(LinearSystem.FromMesh(Mesh.UnitSquare(side + 1)), (side / 8) * (side / 8));
+                // A count that is no square goes to the partitioner.
+                var aggregates = Aggregates.Into(LinearSystem.FromMesh(Mesh.UnitSquare(side + 1)), boxes ? (side / 8) * (side / 8) : (side * side / 64) - 1);
                 CoarseSpace space = (spectral ? CoarseSpace.Spectral(aggregates, 0.01) : CoarseSpace.FromAggregates(aggregates)).Smooth(ProlongatorSmoother.Chebyshev(3));
                 Preconditioner[] methods = [.. new[] { Cycle.V, Cycle.W, Cycle.Amli(3) }.Select(cycle => Multigrid.Create(space, cycle, relaxation)), Multigrid.TwoGrid(space, relaxation)];
-                Harness.Row([spectral ? "spectral 0.01" : "constants", $"{side * side}", $"{methods[1].Describe().Levels.Count}", .. methods.Select(Iterations)]);
+                Harness.Row([boxes ? "boxes" : "partitioner", spectral ? "spectral 0.01" : "constants", $"{side * side}", $"{methods[1].Describe().Levels.Count}", .. methods.Select(Iterations)]);
             }
         }
     }

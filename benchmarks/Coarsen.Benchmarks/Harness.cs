@@ -14,6 +14,9 @@ internal static class Harness
     /// <summary>A file of the public data in ../shared.</summary>
     public static string Shared(string relative) => Path.GetFullPath(Path.Combine(Root, "..", "shared", relative));
 
+    /// <summary>A mesh in scripts/meshes.</summary>
+    public static Mesh ScriptMesh(string name) => InputFile.Read(Path.Combine(Root, "scripts", "meshes", $"{name}.msh")).Mesh!;
+
     /// <summary>A path for a peer's input, under artifacts/.</summary>
     public static string Scratch(string name) =>
         Path.Combine(Directory.CreateDirectory(Path.Combine(Root, "artifacts", "benchmarks")).FullName, name);

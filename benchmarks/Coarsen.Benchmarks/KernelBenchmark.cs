@@ -16,7 +16,7 @@ internal static class KernelBenchmark
     private static readonly OrderedDictionary<string, Func<Mesh>> Meshes = new()
     {
         ["square"] = () => Mesh.UnitSquare(1001),
-        ["bracket"] = () => InputFile.Read(Path.Combine(Harness.Root, "scripts", "meshes", "bracket.msh")).Mesh!.Refine(4),
+        ["bracket"] = () => Harness.ScriptMesh("bracket").Refine(4),
         ["cube"] = () => Mesh.UnitCube(101),
     };
 

@@ -20,7 +20,7 @@ internal static class SpectralBenchmark
     /// <summary>The agglomerates of Table II in Hu, Vassilevski and Xu. Each side has one thread.</summary>
     private static void Eigenproblems()
     {
-        var system = LinearSystem.FromMesh(CoarseMesh("cube").Refine(3), Checkerboard);
+        var system = LinearSystem.FromMesh(Harness.ScriptMesh("cube-coarse").Refine(3), Checkerboard);
         var groups = IndexLists.Group(Aggregates.Into(system, Agglomerates).OfElements!.Value.Value, Agglomerates);
         var problems = new ElementProblems(system.Elements!, system.Numbering.UnknownOf, groups);
         int[] scratch = problems.NewScratch();
@@ -51,14 +51,12 @@ internal static class SpectralBenchmark
         Harness.Header("Unknowns", "Agglomerates", "Coarse size", "Seconds", "ms each");
         for (int refinements = 3; refinements <= 6; refinements++)
         {
-            var system = LinearSystem.FromMesh(CoarseMesh("square").Refine(refinements), Checkerboard);
+            var system = LinearSystem.FromMesh(Harness.ScriptMesh("square-coarse").Refine(refinements), Checkerboard);
             int count = system.Mesh!.ElementCount / 512, size = 0;
             double time = Harness.Best(3, () => size = CoarseSpace.Spectral(Aggregates.Into(system, count), Theta).Size);
             Harness.Row($"{system.Unknowns}", $"{count}", $"{size}", $"{time:0.000}", $"{1000 * time / count:0.00}");
         }
     }
-
-    private static Mesh CoarseMesh(string name) => InputFile.Read(Path.Combine(Harness.Root, "scripts", "meshes", $"{name}-coarse.msh")).Mesh!;
 
     private static double[] Sparse(CsrMatrix local)
     {

@@ -1,4 +1,4 @@
-/// Results that an independent SciPy model of the two papers gives.
+/// Results of the two papers, and those that an independent SciPy model of them gives.
 module Coarsen.Tests.PublishedTests
 
 open System.IO
@@ -8,6 +8,8 @@ open Coarsen.Tests.Outside
 
 let private within tolerance (expected: float) actual what =
     Expect.isLessThanOrEqual (abs (actual / expected - 1.0)) tolerance $"{what} is {actual}, expected {expected}"
+
+let private smoothers = Map [ "Z", Jacobi; "S", Chebyshev; "S2", ChebyshevSquared ]
 
 [<Tests>]
 let schwarz =
@@ -52,9 +54,7 @@ let twoGridOracle =
                       else
                           [ Spectral.DiagonalScaling ]
 
-                  let smoother =
-                      Map [ "Z", Jacobi; "S", Chebyshev; "S2", ChebyshevSquared ]
-                      |> Map.find (row "prolongator")
+                  let smoother = smoothers[row "prolongator"]
 
                   let relaxation =
                       if row "smoother" = "simple" then
@@ -74,6 +74,34 @@ let twoGridOracle =
                   Expect.equal (describe method).CoarseSize (int (row "coarse_size")) "coarse size"
                   within 0.005 (number (row "rho")) (convergenceFactor method) "ρ"
               } ]
+
+[<Tests>]
+let tableOne =
+    test "Table I with the partitioner's agglomerates is near the published one" {
+        let space =
+            load (project "scripts/meshes/square-coarse.msh")
+            |> refine 4
+            |> coefficient (Checkerboard(10, 1e6))
+            |> aggregateInto 200
+            |> spectral 0.003
+
+        let rows =
+            csv (project "scripts/tables/two-grid.csv")
+            |> List.filter (fun row -> row "table" = "I")
+
+        Expect.hasLength rows 42 "rows"
+
+        for (name, nu), rows in rows |> List.groupBy (fun row -> row "prolongator", int (row "nu_p")) do
+            let smoothed = space |> smooth (Map.find name smoothers nu)
+
+            for row in rows do
+                let method = smoothed |> twoGrid (int (row "nu_r"))
+                let rho, published = convergenceFactor method, number (row "rho")
+                let case = $"""{name} {nu}, {row "nu_r"}"""
+                within 0.2 350.0 (float (describe method).CoarseSize) "the coarse size"
+                within 0.3 published rho $"ρ of {case}"
+                Expect.isGreaterThanOrEqual (1.0 - rho) (0.85 * (1.0 - published)) $"1 − ρ of {case}"
+    }
 
 [<Tests>]
 let poisson =

@@ -67,7 +67,7 @@ public sealed class Aggregates
             : Partitioned(system, count);
 
     /// <summary>The user's own aggregates: a number for each row, or for each element. A negative number means none.</summary>
-    /// <remarks>A node between elements joins the lowest number. An array that could be either is taken as one to a row.</remarks>
+    /// <remarks>A node between elements joins the lowest number, but see <see cref="SpectralOptions.StiffestOwner"/>. An array that could be either is taken as one to a row.</remarks>
     public static Aggregates FromParts(LinearSystem system, int[] parts)
     {
         const string name = "The array of aggregates";
