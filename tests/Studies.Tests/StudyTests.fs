@@ -158,6 +158,9 @@ let sharing =
           test "memory does not grow over 60 cases" {
               use folder = new Folder()
 
+              // A second worker adds its scratch buffers to the pool when it first joins, which on a busy machine may be late.
+              use _ = Core.Threads.Use 1
+
               let growth (keep: obj -> unit) =
                   let live (method: Preconditioner) =
                       keep (Preconditioner.build method)
