@@ -3,7 +3,8 @@ using System.Diagnostics;
 namespace Coarsen.Core;
 
 /// <summary>An immutable symmetric positive definite system, checked and renumbered, with a default right-hand side.</summary>
-/// <remarks>A Laplacian may be singular: on each component where nothing is fixed, the solution has zero mean.</remarks>
+/// <remarks>A Laplacian may be singular: on each component where nothing is fixed, the solution has zero mean.
+/// So may a free elastic body whose rigid-body modes are the near-nullspace: its solution has no part in them.</remarks>
 public sealed class LinearSystem
 {
     private readonly Constraints constraints;
@@ -34,10 +35,10 @@ public sealed class LinearSystem
             checks.RequireMinors(symmetric, Numbering, symmetric.Scales.InverseRoots);
         }
 
-        NullSpace = survey.MayFloat && (Order is null || MatrixSurvey.AnyMayFloat(symmetric)) ? NullSpace.Find(symmetric) : null;
         (Mesh, Graph, Elements, Options) = (draft.Mesh, draft.Graph, draft.Elements, options);
         Modes = Modes.Of(options, Numbering);
-        Definite = NullSpace?.Pin(symmetric, hasMore: Modes?.Count > 1) ?? symmetric;
+        NullSpace = survey.MayFloat && (Order is null || MatrixSurvey.AnyMayFloat(symmetric)) ? NullSpace.Find(symmetric, Modes, options.BlockSize) : null;
+        Definite = NullSpace?.Pin(symmetric) ?? symmetric;
         Notices = Mesh?.Notices ?? Graph?.Notices ?? [];
         SetupTime = Stopwatch.GetElapsedTime(started);
     }

@@ -9,8 +9,8 @@ internal sealed class MatrixChecks(int firstRow)
 
     private string Counting => Invariant($"(counting from {firstRow})");
 
-    public static CoarsenException NotPositiveDefinite(string evidence) =>
-        new($"The matrix is not positive definite: {evidence}. Coarsen solves symmetric positive definite systems only.");
+    public static CoarsenException NotPositiveDefinite(string evidence, string? advice = null) =>
+        new($"The matrix is not positive definite: {evidence}. Coarsen solves symmetric positive definite systems only.{advice}");
 
     public static void RequireSquare(CsrMatrix a)
     {

@@ -3,22 +3,40 @@ namespace Coarsen.Core;
 /// <summary>Removes a vector's part in a nullspace.</summary>
 internal interface IProjection
 {
+    /// <summary>What to tell the user if the matrix proves singular all the same, as sentences that begin with a space.</summary>
+    string Advice => "";
+
     void Project(Span<double> vector);
 }
 
 /// <summary>The floating components of a Laplacian: those whose rows all sum to zero, so that their constants are null vectors.</summary>
+/// <remarks>An elastic body with no support is one too. Its other null vectors are sought among the system's modes.</remarks>
 internal sealed class NullSpace : IProjection
 {
     // Far enough above rounding to keep a factor's pivots clear of it, and below the spectrum of what double precision solves.
     private const double Softest = 1e-11;
 
-    private NullSpace(IndexLists members) => Members = members;
+    private readonly NullVectors[] others;
+    private readonly int blockSize;
+
+    private NullSpace(IndexLists members, CsrMatrix a, Modes? modes, int blockSize)
+    {
+        (Members, this.blockSize, others) = (members, blockSize, new NullVectors[members.Count]);
+        for (int component = 0; component < others.Length; component++)
+        {
+            others[component] = modes is null ? NullVectors.None : NullVectors.Among(modes, a, members[component].ToArray());
+        }
+    }
 
     /// <summary>The unknowns of each floating component.</summary>
     public IndexLists Members { get; }
 
+    public string Advice => others.Any(known => known.Count < blockSize)
+        ? " In a part of it nothing is fixed. If that is an elastic body, give its rigid-body modes as the near-nullspace, or fix enough rows to hold it."
+        : "";
+
     [MethodImpl(Jit.Hot)]
-    public static NullSpace? Find(CsrMatrix a)
+    public static NullSpace? Find(CsrMatrix a, Modes? modes, int blockSize)
     {
         (int[] labels, int count) = Components.Of(a.Pattern);
         int[] number = new int[count];
@@ -37,35 +55,29 @@ internal sealed class NullSpace : IProjection
             entry = entry < 0 ? -1 : found++;
         }
 
-        return found == 0 ? null : new NullSpace(IndexLists.Group(Arrays.Gather(number, labels), found));
+        return found == 0 ? null : new NullSpace(IndexLists.Group(Arrays.Gather(number, labels), found), a, modes, blockSize);
     }
 
-    /// <summary>The matrix with the largest diagonal entry of each component doubled, which makes it definite.</summary>
+    /// <summary>The matrix with one diagonal entry doubled for each null vector, which makes it definite.</summary>
     /// <remarks>
     /// Its inverse solves every consistent singular system, so preconditioners never meet the singularity.
-    /// Where there are more null vectors than the constants, as a free elastic body has, each floating row gets a trace of its diagonal too.
+    /// A component that may have null vectors that are not known gets a trace of its diagonal in every row too.
     /// </remarks>
-    [MethodImpl(Jit.Hot)]
-    public CsrMatrix Pin(CsrMatrix a, bool hasMore)
+    public CsrMatrix Pin(CsrMatrix a)
     {
         double[] diagonal = Diagonals.Of(a);
-        int[] pins = new int[Members.Count];
-        for (int component = 0; component < pins.Length; component++)
+        List<(int Row, double Spring)> pins = [];
+        for (int component = 0; component < Members.Count; component++)
         {
-            pins[component] = Members[component][0];
-            foreach (int row in Members[component])
+            pins.AddRange(others[component].Supports(Members[component], diagonal).Select(row => (row, diagonal[row] > 0 ? diagonal[row] : 1)));
+            if (MayRotate(component))
             {
-                pins[component] = diagonal[row] > diagonal[pins[component]] ? row : pins[component];
+                pins.AddRange(Members[component].ToArray().Select(row => (row, Softest * diagonal[row])));
             }
         }
 
-        double[] springs = Array.ConvertAll(pins, pin => diagonal[pin] > 0 ? diagonal[pin] : 1);
-        if (hasMore)
-        {
-            (pins, springs) = ([.. pins, .. Members.Items], [.. springs, .. Members.Items.Select(row => Softest * diagonal[row])]);
-        }
-
-        return SparseProducts.Add(1, a, 1, CsrMatrix.FromTriplets(a.RowCount, a.RowCount, pins, pins, springs));
+        int[] rows = [.. pins.Select(pin => pin.Row)];
+        return SparseProducts.Add(1, a, 1, CsrMatrix.FromTriplets(a.RowCount, a.RowCount, rows, rows, [.. pins.Select(pin => pin.Spring)]));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -80,7 +92,10 @@ internal sealed class NullSpace : IProjection
         return sum / Members[component].Length;
     }
 
-    /// <summary>Makes the vector's mean zero on each floating component.</summary>
+    /// <summary>Removes the part in a component's null vectors besides the constant, and returns its norm.</summary>
+    public double ProjectOthers(int component, Span<double> vector) => others[component].Project(Members[component], vector);
+
+    /// <summary>Makes the vector's mean zero on each floating component, and removes its part in the other null vectors.</summary>
     [MethodImpl(Jit.Hot)]
     public void Project(Span<double> vector)
     {
@@ -91,6 +106,11 @@ internal sealed class NullSpace : IProjection
             {
                 vector[row] -= mean;
             }
+
+            ProjectOthers(component, vector);
         }
     }
+
+    /// <summary>Whether the component has several nodes of several unknowns, and no more is known of it than its translations.</summary>
+    private bool MayRotate(int component) => blockSize > 1 && others[component].Count < blockSize && Members[component].Length > blockSize;
 }

@@ -68,7 +68,7 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
 
     /// <summary>Both rᵀBr and pᵀAp are positive if A is positive definite, since every preconditioner here then is.</summary>
     [MethodImpl(Jit.Hot)]
-    private static bool Proceeds(Progress lane, double form)
+    private bool Proceeds(Progress lane, double form)
     {
         if (lane.Active && !(form > 0))
         {
@@ -82,8 +82,8 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
         return lane.Active;
     }
 
-    private static CoarsenException Indefinite(int iteration, double form) => MatrixChecks.NotPositiveDefinite(
-        Invariant($"conjugate gradients met a direction of curvature {form:G3} in iteration {iteration}, so it is indefinite or singular"));
+    private CoarsenException Indefinite(int iteration, double form) => MatrixChecks.NotPositiveDefinite(
+        Invariant($"conjugate gradients met a direction of curvature {form:G3} in iteration {iteration}, so it is indefinite or singular"), NullSpace?.Advice);
 
     /// <summary>Rounding leaves a part of r in the nullspace, which no step removes. Once the rest is as small, the method would diverge.</summary>
     /// <remarks>What a step adds to that part is in proportion to the step, so ever rarer projections suffice.</remarks>

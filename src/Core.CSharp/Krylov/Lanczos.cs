@@ -45,7 +45,7 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
     /// <summary>The extreme Ritz values after at most this many steps: inside the spectrum, and cheap.</summary>
     public Ends Estimate(int steps) => Spectrum(_ => default, steps);
 
-    private static CoarsenException Indefinite() => MatrixChecks.NotPositiveDefinite("the Lanczos process found an eigenvalue that is not positive");
+    private CoarsenException Indefinite() => MatrixChecks.NotPositiveDefinite("the Lanczos process found an eigenvalue that is not positive", NullSpace?.Advice);
 
     /// <summary>Converged if the residual proves it, or if it is small and the second half of the steps hardly moved the value.</summary>
     /// <remarks>A Ritz value can rest on the second eigenvalue while the first, faint in the start, grows. Twice the steps square that growth.</remarks>

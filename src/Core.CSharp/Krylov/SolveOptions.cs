@@ -21,7 +21,7 @@ public sealed record SolveOptions
     /// <summary>Stops the solve after the current iteration, with the status Cancelled and the iterate so far.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>For a singular system: remove the mean of b on each floating component, where otherwise that is an error.</summary>
+    /// <summary>For a singular system: remove the part of b in the nullspace, such as its mean on each floating component, where otherwise that is an error.</summary>
     public bool ProjectRightHandSide { get; init; }
 
     internal SolveOptions Checked()

@@ -80,14 +80,18 @@ internal sealed class SystemSolver(LinearSystem system, Iteration method, SolveO
 
     private void RequireConsistent(NullSpace nullSpace, double[] b, double allowed)
     {
+        double[] rest = Arrays.Copy<double>(b);
         for (int component = 0; component < nullSpace.Members.Count; component++)
         {
-            double mean = nullSpace.Mean(component, b);
-            if (Math.Abs(mean) * Math.Sqrt(nullSpace.Members[component].Length) > allowed)
+            int count = nullSpace.Members[component].Length;
+            double mean = nullSpace.Mean(component, b), other = nullSpace.ProjectOthers(component, rest);
+            string? fault = Math.Abs(mean) * Math.Sqrt(count) > allowed ? Invariant($"b must sum to zero there, but it sums to {mean * count:G6}. Fix a vertex in it")
+                : other > allowed ? Invariant($"b must have no net force or moment there, but its part in the null vectors has the norm {other:G6}. Fix enough rows to hold it")
+                : null;
+            if (fault is not null)
             {
-                int[] members = nullSpace.Members[component].ToArray();
                 throw Require.Error(
-                    $"The system is singular and has no solution: nothing is fixed in the component of {members.Length} unknowns that holds {system.NameOf(members.MinBy(system.Numbering.InputOf))}, so b must sum to zero there, but it sums to {mean * members.Length:G6}. Fix a vertex in it, or set the option ProjectRightHandSide to project b.");
+                    $"The system is singular and has no solution: nothing is fixed in the component of {count} unknowns that holds {system.NameOf(nullSpace.Members[component].ToArray().MinBy(system.Numbering.InputOf))}, so {fault}, or set the option ProjectRightHandSide to project b.");
             }
         }
     }

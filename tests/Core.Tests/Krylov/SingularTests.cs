@@ -1,5 +1,3 @@
-using Coarsen.Core.Tests.Methods;
-
 namespace Coarsen.Core.Tests;
 
 public sealed class SingularTests
@@ -24,22 +22,5 @@ public sealed class SingularTests
             Assert.Equal(SolveStatus.Stagnated, solution.Status);
             Assert.Equal(1, (solution.X[^1] - solution.X[0]) / drop, 1e-4);
         });
-    }
-
-    [Theory]
-    [InlineData(2, 33)]
-    [InlineData(3, 9)]
-    public void AFreeElasticBodyUnderABalancedLoadSolves(int dimension, int cells)
-    {
-        Mesh mesh = dimension == 2 ? Mesh.UnitSquare(cells) : Mesh.UnitCube(cells);
-        var system = LinearSystem.FromElements(dimension * mesh.NodeCount, Models.ElasticElements(mesh), new SystemOptions { BlockSize = dimension });
-        double[] b = new double[system.Size];
-        (b[0], b[dimension * cells]) = (-1, 1);
-        foreach (int count in new[] { 10, 14, 20, 26 })
-        {
-            CoarseSpace space = CoarseSpace.Spectral(Aggregates.Into(system, count), 0.003).Smooth(ProlongatorSmoother.Chebyshev(3));
-            Solution solution = Multigrid.Create(space, Cycle.W, Relaxation.Chebyshev(3)).Solve(b, new SolveOptions { MaxIterations = 30 });
-            Assert.InRange(Dense.Residual(system.GetMatrix(), b, solution.X), 0, 1e-8);
-        }
     }
 }

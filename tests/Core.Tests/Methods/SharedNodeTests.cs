@@ -42,6 +42,13 @@ public sealed class SharedNodeTests
     }
 
     [Fact]
+    public void TheUnknownsOfANodeStayTogether()
+    {
+        int[] labels = CoarseSpace.Spectral(Aggregates.Into(Elastic(Mesh.UnitCube(9)), 20), 0.01).GetAggregates();
+        Assert.All(labels.Chunk(3), node => Assert.Single(node.Distinct()));
+    }
+
+    [Fact]
     public void TheUsersAgglomeratesGetANoticeWhoseAdviceMendsTheRate()
     {
         LinearSystem system = Inclusions(Mesh.UnitSquare(60), 30, 1e6);

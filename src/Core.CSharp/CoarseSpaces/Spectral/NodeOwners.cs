@@ -12,11 +12,12 @@ internal sealed record NodeOwners(int[] Labels, double WorstRatio)
     // Above what the angles of a mesh give, so that without jumps or hubs nearly every node stays.
     private const double MostRatio = 8;
 
-    public static NodeOwners Of(ElementSet elements, int[] unknownOf, IndexLists agglomerates, int[] owners)
+    /// <summary>The unknowns of one node, where those are given, stay or leave together.</summary>
+    public static NodeOwners Of(ElementSet elements, int[] unknownOf, IndexLists agglomerates, int[] owners, int[]? nodeOf)
     {
         bool[] shared = Shared(elements, unknownOf, agglomerates, owners);
         var shares = new Dictionary<int, double>[agglomerates.Count];
-        Loop.Each(shares.Length, part => shares[part] = Shares(elements, unknownOf, agglomerates[part], shared));
+        Loop.Each(shares.Length, part => shares[part] = OverNodes(Shares(elements, unknownOf, agglomerates[part], shared), nodeOf));
         return Settle(shares, owners);
     }
 
@@ -71,6 +72,17 @@ internal sealed record NodeOwners(int[] Labels, double WorstRatio)
         }
 
         return shares;
+    }
+
+    private static Dictionary<int, double> OverNodes(Dictionary<int, double> shares, int[]? nodeOf)
+    {
+        if (nodeOf is null)
+        {
+            return shares;
+        }
+
+        var sums = shares.AggregateBy(share => nodeOf[share.Key], 0.0, (sum, share) => sum + share.Value).ToDictionary();
+        return shares.ToDictionary(share => share.Key, share => sums[nodeOf[share.Key]]);
     }
 
     [MethodImpl(Jit.Hot)]

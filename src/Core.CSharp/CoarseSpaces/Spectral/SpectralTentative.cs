@@ -55,7 +55,7 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
             return new Unchanged { Size = identity.Length, AggregateOf = identity, CoarseModes = CoarseModes };
         }
 
-        int[] labels = NodeOwners.Of(elements, identity, groups, Arrays.Gather(parts, Owners(firstColumn))).Labels;
+        int[] labels = NodeOwners.Of(elements, identity, groups, Arrays.Gather(parts, Owners(firstColumn)), null).Labels;
         return Create(coarse, next, labels, CoarseModes, rules, agglomerate => agglomerate);
     }
 
@@ -64,10 +64,10 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
     {
         (ElementSet elements, Numbering numbering) = (aggregates.System.Elements!, aggregates.System.Numbering);
         int[] lowest = Agglomeration.RowLabels(elements, numbering, aggregates.OfElements!.Value.Value);
-        var owners = NodeOwners.Of(elements, numbering.UnknownOf, groups, lowest);
+        var owners = NodeOwners.Of(elements, numbering.UnknownOf, groups, lowest, aggregates.System.Modes?.NodeOf);
         return options.StiffestOwner || !aggregates.HasUsersElements ? (owners.Labels, [])
-            : owners.WorstRatio < HarmfulRatio ? (lowest, [])
-            : (lowest, [Invariant($"Shared nodes joined the lowest-numbered agglomerate, though another is up to {owners.WorstRatio:G2} times stiffer there. If the method is slow, give the spectral space the option StiffestOwner.")]);
+            : owners.WorstRatio <= HarmfulRatio ? (lowest, [])
+            : (lowest, [Invariant($"Shared nodes joined the lowest-numbered agglomerate, though another is over {HarmfulRatio} times stiffer at some. If the method is slow, give the spectral space the option StiffestOwner.")]);
     }
 
     private static SpectralTentative Create(CsrMatrix a, LocalProblems problems, int[] labels, Modes? modes, Rules rules, Func<int, int> numberOf)
