@@ -67,7 +67,7 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
         var owners = NodeOwners.Of(elements, numbering.UnknownOf, groups, lowest, aggregates.System.Modes?.NodeOf);
         return options.StiffestOwner || !aggregates.HasUsersElements ? (owners.Labels, [])
             : owners.WorstRatio <= HarmfulRatio ? (lowest, [])
-            : (lowest, [Invariant($"Shared nodes joined the lowest-numbered agglomerate, though another is over {HarmfulRatio} times stiffer at some. If the method is slow, give the spectral space the option StiffestOwner.")]);
+            : (lowest, [Invariant($"Shared nodes joined the lowest-numbered agglomerate, though at some of them another is over {HarmfulRatio} times stiffer. If the method is slow, give the spectral space the option StiffestOwner.")]);
     }
 
     private static SpectralTentative Create(CsrMatrix a, LocalProblems problems, int[] labels, Modes? modes, Rules rules, Func<int, int> numberOf)
