@@ -11,6 +11,7 @@ public static class DistributedMultigrid
         Ranks.Together(() => Build(Require.NotNull(space), [space.Level], Cycle.V, relaxation, default));
 
     /// <summary>The space's construction, repeated on each coarse matrix as <see cref="Multigrid.Create"/> does.</summary>
+    /// <remarks>With aggregates by strength, the third level and those below relax with twice the degree.</remarks>
     public static DistributedPreconditioner Create(DistributedSpace space, Cycle cycle, Relaxation relaxation) => Ranks.Together(() =>
     {
         Level first = Require.NotNull(space).Level;

@@ -92,8 +92,8 @@ internal sealed class NullSpace : IProjection
         return sum / Members[component].Length;
     }
 
-    /// <summary>Removes the part in a component's null vectors besides the constant, and returns its norm.</summary>
-    public double ProjectOthers(int component, Span<double> vector) => others[component].Project(Members[component], vector);
+    /// <summary>The norm of the vector's part in a component's null vectors besides the constant.</summary>
+    public double OtherPart(int component, ReadOnlySpan<double> vector) => others[component].PartOf(Members[component], vector);
 
     /// <summary>Makes the vector's mean zero on each floating component, and removes its part in the other null vectors.</summary>
     [MethodImpl(Jit.Hot)]
@@ -107,7 +107,7 @@ internal sealed class NullSpace : IProjection
                 vector[row] -= mean;
             }
 
-            ProjectOthers(component, vector);
+            others[component].Project(Members[component], vector);
         }
     }
 

@@ -22,29 +22,30 @@ internal sealed class NullVectors(double[] basis, int count)
         return rank == 1 ? None : new(block[rows.Length..(rank * rows.Length)], rank - 1);
     }
 
-    /// <summary>Removes the vector's part in these, and returns the norm of that part.</summary>
-    [MethodImpl(Jit.Hot)]
-    public double Project(ReadOnlySpan<int> rows, Span<double> vector)
+    /// <summary>The norm of the vector's part in these.</summary>
+    public double PartOf(ReadOnlySpan<int> rows, ReadOnlySpan<double> vector)
     {
-        double removed = 0;
+        double norm = 0;
         for (int k = 0; k < count; k++)
         {
-            ReadOnlySpan<double> q = basis.AsSpan(k * rows.Length, rows.Length);
-            double overlap = 0;
-            for (int i = 0; i < rows.Length; i++)
-            {
-                overlap += q[i] * vector[rows[i]];
-            }
-
-            for (int i = 0; i < rows.Length; i++)
-            {
-                vector[rows[i]] -= overlap * q[i];
-            }
-
-            removed = double.Hypot(removed, overlap);
+            norm = double.Hypot(norm, Overlap(k, rows, vector));
         }
 
-        return removed;
+        return norm;
+    }
+
+    /// <summary>Removes the vector's part in these.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Project(ReadOnlySpan<int> rows, Span<double> vector)
+    {
+        for (int k = 0; k < count; k++)
+        {
+            double overlap = Overlap(k, rows, vector);
+            for (int i = 0; i < rows.Length; i++)
+            {
+                vector[rows[i]] -= overlap * basis[(k * rows.Length) + i];
+            }
+        }
     }
 
     /// <summary>A row for the constant and for each of these, on which no null vector is all zero: stiff ones, far apart.</summary>
@@ -107,5 +108,17 @@ internal sealed class NullVectors(double[] basis, int count)
         }
 
         return true;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private double Overlap(int k, ReadOnlySpan<int> rows, ReadOnlySpan<double> vector)
+    {
+        double sum = 0;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            sum += basis[(k * rows.Length) + i] * vector[rows[i]];
+        }
+
+        return sum;
     }
 }

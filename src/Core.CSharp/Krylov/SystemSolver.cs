@@ -80,11 +80,10 @@ internal sealed class SystemSolver(LinearSystem system, Iteration method, SolveO
 
     private void RequireConsistent(NullSpace nullSpace, double[] b, double allowed)
     {
-        double[] rest = Arrays.Copy<double>(b);
         for (int component = 0; component < nullSpace.Members.Count; component++)
         {
             int count = nullSpace.Members[component].Length;
-            double mean = nullSpace.Mean(component, b), other = nullSpace.ProjectOthers(component, rest);
+            double mean = nullSpace.Mean(component, b), other = nullSpace.OtherPart(component, b);
             string? fault = Math.Abs(mean) * Math.Sqrt(count) > allowed ? Invariant($"b must sum to zero there, but it sums to {mean * count:G6}. Fix a vertex in it")
                 : other > allowed ? Invariant($"b must have no net force or moment there, but its part in the null vectors has the norm {other:G6}. Fix enough rows to hold it")
                 : null;

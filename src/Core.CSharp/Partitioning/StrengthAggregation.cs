@@ -20,9 +20,6 @@ internal sealed class StrengthAggregation
     private readonly RowScales scales;
     private readonly float threshold, waryThreshold;
 
-    public static double Checked(double threshold) =>
-        threshold is >= 0 and < 1 ? threshold : throw Require.Error($"The strength threshold θ must lie in [0, 1), but is {threshold}.");
-
     /// <summary>For each row, the row that founded its aggregate.</summary>
     private readonly int[] root;
 
@@ -32,6 +29,9 @@ internal sealed class StrengthAggregation
         waryThreshold = threshold == 0 ? 0 : (float)Math.Max(threshold, 0.4);
         root = Arrays.Filled(a.RowCount, Free);
     }
+
+    public static double Checked(double threshold) =>
+        threshold is >= 0 and < 1 ? threshold : throw Require.Error($"The strength threshold θ must lie in [0, 1), but is {threshold}.");
 
     /// <summary>The aggregate of each row, or −1. The rows of a node stay together.</summary>
     /// <remarks>Where too few couplings are strong to halve the level, all of them count.</remarks>

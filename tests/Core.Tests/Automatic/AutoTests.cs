@@ -138,9 +138,7 @@ public class AutoTests
     {
         Mesh mesh = Mesh.UnitSquare(70);
         LinearSystem bare = Models.Elastic(mesh);
-        double[] Mode(Func<double, double, int, double> value) =>
-            [.. Enumerable.Range(0, bare.Size).Select(row => value(mesh.Coordinates[3 * (row / 2)], mesh.Coordinates[(3 * (row / 2)) + 1], row % 2))];
-        SystemOptions options = bare.Options with { NearNullspace = [Mode((_, _, axis) => axis), Mode((_, _, axis) => 1 - axis), Mode((x, y, axis) => axis == 0 ? -y : x)] };
+        SystemOptions options = bare.Options with { NearNullspace = Models.RigidModes(mesh) };
         Assert.InRange(Models.Iterations(Auto.Create(LinearSystem.FromElements(bare.Size, Models.ElasticElements(mesh), options))), 1, 30);
         Assert.InRange(Models.Iterations(Auto.Create(bare)), 1, 70);
     }

@@ -108,11 +108,9 @@ public sealed class FreeBodyTests
     private static LinearSystem Free(Mesh mesh, int bodies, bool withModes = true)
     {
         int d = mesh.Dimension, each = d * mesh.NodeCount;
-        double At(int row, int axis) => mesh.Coordinates[(3 * (row % each / d)) + axis] + (2 * (row / each));
-        double[] Mode(int p, int q) => [.. Enumerable.Range(0, bodies * each).Select(row => p == q ? (row % d == p ? 1 : 0) : row % d == p ? -At(row, q) : row % d == q ? At(row, p) : 0)];
         IEnumerable<ElementMatrix> elements = Enumerable.Range(0, bodies).SelectMany(body =>
             Models.ElasticElements(mesh).Select(element => element with { Rows = Array.ConvertAll(element.Rows, row => row + (body * each)) }));
-        double[][] modes = [.. Enumerable.Range(0, d).SelectMany(q => Enumerable.Range(0, q + 1).Select(p => Mode(p, q)))];
+        double[][] modes = Enumerable.Range(0, bodies).Select(body => Models.RigidModes(mesh, 2 * body)).Aggregate((left, right) => [.. left.Zip(right, (u, v) => u.Concat(v).ToArray())]);
         return LinearSystem.FromElements(bodies * each, elements, new SystemOptions { BlockSize = d, NearNullspace = withModes ? modes : [] });
     }
 }

@@ -38,6 +38,15 @@ internal static class Models
         return LinearSystem.FromElements(d * mesh.NodeCount, ElasticElements(mesh), new SystemOptions { BlockSize = d, FixedRows = clamped });
     }
 
+    /// <summary>The translations and rotations of the mesh, once it has moved this far along every axis.</summary>
+    public static double[][] RigidModes(Mesh mesh, double shift = 0)
+    {
+        int d = mesh.Dimension;
+        double At(int row, int axis) => mesh.Coordinates[(3 * (row / d)) + axis] + shift;
+        double[] Mode(int p, int q) => [.. Enumerable.Range(0, d * mesh.NodeCount).Select(row => p == q ? (row % d == p ? 1 : 0) : row % d == p ? -At(row, q) : row % d == q ? At(row, p) : 0)];
+        return [.. Enumerable.Range(0, d).SelectMany(q => Enumerable.Range(0, q + 1).Select(p => Mode(p, q)))];
+    }
+
     /// <summary>λ div u div v + 2μ ε(u) : ε(v) on linear simplices, with λ = 1.5 and μ = 1, which is Poisson's ratio 0.3.</summary>
     public static ElementMatrix[] ElasticElements(Mesh mesh) => [.. Enumerable.Range(0, mesh.ElementCount).Select(element =>
     {

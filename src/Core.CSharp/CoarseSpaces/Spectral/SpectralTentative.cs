@@ -3,7 +3,7 @@ namespace Coarsen.Core;
 /// <summary>The spectral tentative prolongator of Hu, Vassilevski and Xu: local eigenvectors in place of constants.</summary>
 internal sealed class SpectralTentative(LocalProblems problems, int[] firstColumn, SpectralTentative.Rules rules) : Tentative
 {
-    // From this ratio on, a node that stays with a poor owner can cost more than the smoothing makes up for.
+    // Above this ratio, a node that stays with a poor owner can cost more than the smoothing makes up for.
     private const double HarmfulRatio = 1000;
 
     // The operations that a coarse level's eigenproblems may always take: about half a second, or a few times the finest level's.
