@@ -2,21 +2,10 @@
 module Coarsen.Cli.SolveCommand
 
 open System
-open System.Diagnostics
-open System.IO
 open System.Threading
 open Argu
 open Coarsen
 open Coarsen.Cli.Output
-
-/// A line a second, so that a quick solve is silent.
-let private progress () : int -> float -> unit =
-    let clock = Stopwatch.StartNew()
-
-    fun iteration residual ->
-        if clock.ElapsedMilliseconds >= 1000L then
-            clock.Restart()
-            notice $"""iteration {iteration}, residual {residual.ToString "0.0e0"}"""
 
 let private optionsOf (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : SolveOptions =
     let usual = SolveOptions.Default
@@ -30,38 +19,6 @@ let private optionsOf (arguments: ParseResults<SolveArgument>) (token: Cancellat
             |> Option.fold (fun _ -> Arguments.count "--max-iterations" 0) usual.MaxIterations
         ProjectRightHandSide = arguments.Contains SolveArgument.Project
         Cancellation = token }
-
-let private refuseToReplace (inputs: string list) (output: string) : unit =
-    let target (path: string) =
-        let file = FileInfo path
-
-        match file.ResolveLinkTarget true with
-        | null -> file.FullName
-        | linked -> linked.FullName
-
-    if
-        File.Exists output
-        && List.contains (target output) (inputs |> List.filter File.Exists |> List.map target)
-    then
-        Arguments.fail $"--out {output} would replace an input file. Choose another name."
-
-/// A VTU file also shows the subdomains and the aggregates that the pipeline names.
-let private save (stages: Stage list) (problem: Problem) (solution: Solution) (path: string) : unit =
-    if solution.Status.IsCancelled || solution.Status.IsDiverged then
-        notice $"{path} is not written."
-    elif Save.isVtu path then
-        let fields =
-            [ Vtu.Solution solution
-              if Array.exists (fun part -> part > 0) (Problem.subdomainOf problem) then
-                  Vtu.Subdomains
-              for stage in stages do
-                  match stage with
-                  | :? Aggregates as aggregates -> Vtu.Aggregates aggregates
-                  | _ -> () ]
-
-        Save.vtu path fields problem
-    else
-        Save.solution path problem solution
 
 /// What the arguments ask for.
 [<NoComparison; NoEquality>]
@@ -93,18 +50,20 @@ let private inOneProcess (request: Request) (token: CancellationToken) : int64 *
         stages, Option.foldBack rhs b method
 
     let stages, method =
-        Interruption.abandonable token (fun () -> Arguments.onThreads request.Threads prepare)
+        ProgressLines.duringSetup token (fun () -> Arguments.onThreads request.Threads prepare)
 
     let solve () =
         pcgWith
             { request.Options with
-                Callback = Some(progress ()) }
+                Callback = Some(ProgressLines.ofIterations ()) }
             method
 
     let solution =
         Interruption.within (TimeSpan.FromSeconds 2.0) token (fun () -> Arguments.onThreads request.Threads solve)
 
-    Arguments.onThreads request.Threads (fun () -> Option.iter (save stages method.Problem solution) request.Output)
+    Arguments.onThreads request.Threads (fun () ->
+        Option.iter (SolutionFile.save stages method.Problem solution) request.Output)
+
     int64 (Problem.system method.Problem).Unknowns, solution
 
 let private onRanks (request: Request) : int64 * Solution =
@@ -119,7 +78,7 @@ let private onRanks (request: Request) : int64 * Solution =
         Option.foldBack rhs (Option.map (loadVectorFor method.Problem) request.Rhs) method
         |> pcgWith
             { request.Options with
-                Callback = if first then Some(progress ()) else None }
+                Callback = if first then Some(ProgressLines.ofIterations ()) else None }
 
     match request.Output with
     | Some path when not solution.Status.IsDiverged -> Save.solution path method.Problem solution
@@ -145,7 +104,7 @@ let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : in
           Options = optionsOf arguments token
           Threads = Arguments.threads (arguments.TryGetResult SolveArgument.Threads) }
 
-    Option.iter (refuseToReplace (file :: Option.toList request.Rhs)) request.Output
+    Option.iter (SolutionFile.refuseToReplace (file :: Option.toList request.Rhs)) request.Output
 
     let unknowns, solution =
         if distributed then
@@ -154,17 +113,6 @@ let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : in
             inOneProcess request token
 
     if not distributed || Mpi.Ranks.Rank = 0 then
-        print
-            (arguments.Contains SolveArgument.Json)
-            [ "status", Value.Text(string solution.Status)
-              "pipeline", Value.Text text
-              "unknowns", Value.LongCount unknowns
-              if distributed then
-                  "ranks", Value.Count Mpi.Ranks.Count
-              "iterations", Value.Count solution.Iterations
-              "residual", Value.Number solution.Residual
-              "energy", Value.Number solution.Energy
-              "setupSeconds", Value.Number solution.SetupTime.TotalSeconds
-              "solveSeconds", Value.Number solution.SolveTime.TotalSeconds ]
+        SolveReport.write (arguments.Contains SolveArgument.Json) text unknowns solution
 
     if solution.Status.IsConverged then Succeeded else Failed

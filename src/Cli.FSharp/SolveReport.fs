@@ -1,0 +1,19 @@
+/// What coarsen solve prints of a solution.
+module Coarsen.Cli.SolveReport
+
+open Coarsen
+open Coarsen.Cli.Output
+
+let write (json: bool) (pipeline: string) (unknowns: int64) (solution: Solution) : unit =
+    print
+        json
+        [ "status", Value.Text(string solution.Status)
+          "pipeline", Value.Text pipeline
+          "unknowns", Value.LongCount unknowns
+          if solution.Part.IsSome then
+              "ranks", Value.Count Mpi.Ranks.Count
+          "iterations", Value.Count solution.Iterations
+          "residual", Value.Number solution.Residual
+          "energy", Value.Number solution.Energy
+          "setupSeconds", Value.Number solution.SetupTime.TotalSeconds
+          "solveSeconds", Value.Number solution.SolveTime.TotalSeconds ]
