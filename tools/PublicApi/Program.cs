@@ -1,29 +1,25 @@
-// Arguments: "check" or "accept", then the project files of libraries that lie beside this program.
+// Prints the public API of an assembly as C#. The arguments are the assembly, and a file of attributes to leave out.
 using System.Reflection;
-using Coarsen.PublicApi;
+using PublicApiGenerator;
 
-bool changed = false;
-foreach (string project in args[1..])
+var options = new ApiGeneratorOptions
 {
-    string path = Path.Combine(Path.GetDirectoryName(project)!, "PublicApi.txt");
-    string[] actual = [.. Listing.Of(Assembly.Load(Path.GetFileNameWithoutExtension(project)))];
-    string[] listed = File.Exists(path) ? File.ReadAllLines(path) : [];
-    if (args[0] == "accept")
-    {
-        File.WriteAllText(path, string.Concat(actual.Select(line => line + "\n")));
-        continue;
-    }
+    IncludeAssemblyAttributes = false,
+    ExcludeAttributes =
+    [
+        .. File.ReadLines(args[1]).Select(line => line["T:".Length..]),
 
-    foreach (string change in listed.Except(actual).Select(line => "removed " + line).Concat(actual.Except(listed).Select(line => "added " + line)))
+        // ApiCompat compares these. In a listing they would stand above nearly every F# name.
+        "Microsoft.FSharp.Core.CompilationMappingAttribute",
+        "Microsoft.FSharp.Core.CompilationArgumentCountsAttribute",
+    ],
+};
+
+// The generator prints Serializable whatever it is told, as that is a flag of the type and no stored attribute.
+foreach (string line in Assembly.LoadFrom(args[0]).GeneratePublicApi(options).TrimEnd().Split(Environment.NewLine))
+{
+    if (line.Trim() != "[System.Serializable]")
     {
-        Console.WriteLine($"{path} : error API1: {change}");
-        changed = true;
+        Console.Out.Write(line + "\n");
     }
 }
-
-if (changed)
-{
-    Console.WriteLine("error API2: The public API has changed. If that is intended, run: dotnet build tools/PublicApi -p:PublicApi=accept");
-}
-
-return changed ? 1 : 0;
