@@ -27,7 +27,8 @@ let run (arguments: ParseResults<ReplayArgument>) (token: CancellationToken) : i
               "tolerance", Value.Number tolerance
               "checked", Value.Count replay.Checked
               "differences", Value.Names replay.Differences
-              "skipped", Value.Names replay.Skipped ]
+              "skipped", Value.Names replay.Skipped
+              "notices", Value.Names replay.Notices ]
     else
         Console.Out.WriteLine replay.Summary
 

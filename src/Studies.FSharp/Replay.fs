@@ -21,6 +21,14 @@ type Replay =
         Summary: string
     }
 
+    /// What may explain a difference but is none itself: that another build wrote the file.
+    member this.Notices: string list =
+        [ for line in this.Summary.Split '\n' do
+              if line.StartsWith(Replay.NoticePrefix, StringComparison.Ordinal) then
+                  line.Substring Replay.NoticePrefix.Length ]
+
+    static member internal NoticePrefix: string = "Notice: "
+
     override this.ToString() : string = this.Summary
 
 /// Running the cases of a result file again. Times are not compared, and the file is not changed.
@@ -100,7 +108,30 @@ module Replay =
               $"the file lacks the lines of {lost} of its cases" ]
         |> List.distinct
 
-    let private conclude (tolerance: float) (count: int) (found: string list) (skipped: string list) : Replay =
+    /// Names each other build that wrote cases, and says whether they hold `auto`, whose choice is the build's own.
+    let private otherBuilds (cases: (Header * Entry) list) : string list =
+        let isAuto (_: Header, entry: Entry) =
+            PipelineText.terms entry.Row.Pipeline
+            |> List.exists (fun term -> PipelineText.word term = "auto")
+
+        let library, build = thisBuild ()
+
+        [ for (theirLibrary, theirBuild), theirs in cases |> List.groupBy (fun (run, _) -> run.Library, run.Build) do
+              if theirBuild <> build then
+                  $"The build differs: Coarsen {theirLibrary} (build {theirBuild}) wrote {theirs.Length} of the "
+                  + $"cases, and this is {library} (build {build})."
+                  + if List.exists isAuto theirs then
+                        " Another build's auto may choose other stages, and take other iterations."
+                    else
+                        "" ]
+
+    let private conclude
+        (tolerance: float)
+        (cases: (Header * Entry) list)
+        (count: int)
+        (found: string list)
+        (skipped: string list)
+        : Replay =
         let passed = count > 0 && found.IsEmpty
 
         let verdict =
@@ -114,6 +145,7 @@ module Replay =
           Summary =
             List.map ((+) "Differs: ") found
             @ List.map ((+) "Not rebuilt: ") skipped
+            @ List.map ((+) Replay.NoticePrefix) (otherBuilds cases)
             @ [ verdict ]
             |> List.map (String.map (fun c -> if Char.IsControl c then ' ' else c))
             |> String.concat "\n" }
@@ -155,7 +187,7 @@ module Replay =
                   if (Quantities.ofName name).IsCustom then
                       $"the custom quantity '{name}'." ]
 
-        conclude tolerance texts.Length (found @ rerun tolerance texts.Length texts jobs) skipped
+        conclude tolerance current texts.Length (found @ rerun tolerance texts.Length texts jobs) skipped
 
     /// Compares a study with its own result file, functions and data included.
     let study (tolerance: float) (study: Study) : Replay =
@@ -190,4 +222,5 @@ module Replay =
             [ for rows in waiting.Values do
                   for row in rows -> $"{Labels.caseName row}: the study no longer has the file's pipeline" ]
 
-        conclude tolerance (texts.Length - unmatched.Count) (found @ differing @ List.ofSeq unmatched @ dropped) []
+        let all = found @ differing @ List.ofSeq unmatched @ dropped
+        conclude tolerance current (texts.Length - unmatched.Count) all []

@@ -52,14 +52,21 @@ let private processor () : string =
         |> Option.ofObj
         |> Option.defaultValue "unknown processor")
 
-let headerOf (study: Study) : Header =
+/// The library's version, and a hash that changes with its code.
+let thisBuild () : string * string =
     let libraries = [ typeof<Core.Mesh>.Assembly; typeof<Problem>.Assembly ]
+
+    libraries.Head.GetCustomAttribute<AssemblyInformationalVersionAttribute>().InformationalVersion,
+    (Identity.ofTexts [ for library in libraries -> string library.ManifestModule.ModuleVersionId ]).Remove 16
+
+let headerOf (study: Study) : Header =
+    let library, build = thisBuild ()
 
     { Study = study.Name
       Quantities = study.Quantities |> List.map _.Name
       Stop = study.Stop
-      Library = libraries.Head.GetCustomAttribute<AssemblyInformationalVersionAttribute>().InformationalVersion
-      Build = (Identity.ofTexts [ for library in libraries -> string library.ManifestModule.ModuleVersionId ]).Remove 16
+      Library = library
+      Build = build
       Machine =
         $"{processor ()}, {Environment.ProcessorCount} cores, {RuntimeInformation.ProcessArchitecture}, "
         + $"{RuntimeInformation.OSDescription}, {RuntimeInformation.FrameworkDescription}"
