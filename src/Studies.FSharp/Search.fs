@@ -8,7 +8,7 @@ open Coarsen
 
 /// A look at each family of pipelines, a descent from the fastest, and a final between the leaders and `auto`.
 [<Sealed>]
-type internal Search(problem: Problem, timer: Timer, budget: TimeSpan option) =
+type internal Search(problem: Problem, timer: ITimer, budget: TimeSpan option) =
     let clock, trials = Stopwatch.StartNew(), List<Trial>()
 
     /// The least time that a run of each pipeline took from the budget.

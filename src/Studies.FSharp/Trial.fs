@@ -19,6 +19,14 @@ type Trial =
         Failure: string option
     }
 
+/// What a search learns the times of pipelines from.
+type internal ITimer =
+    /// The stages that `auto` stands for, once it has run.
+    abstract Chosen: string
+
+    /// Gives up once the run cannot finish in `toBeat` seconds, or once it has taken `allowed` seconds.
+    abstract Run: stages: string * toBeat: float * allowed: float -> Trial
+
 /// Times pipelines on one problem, each from its first stage.
 [<Sealed>]
 type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
@@ -36,9 +44,6 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
 
     let mutable chosen = None
 
-    /// The stages that `auto` stands for, once it has run.
-    member _.Chosen: string = defaultArg chosen "auto"
-
     /// Neither compiling the kernels nor collecting an earlier run's garbage is part of a pipeline's time.
     static member Now: float =
         (Stopwatch.GetElapsedTime 0L
@@ -46,7 +51,6 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
          - GC.GetTotalPauseDuration())
             .TotalSeconds
 
-    /// Gives up once the run cannot finish in `toBeat` seconds, or once it has taken `allowed` seconds.
     member _.Run(stages: string, toBeat: float, allowed: float) : Trial =
         let started = Timer.Now
         let method = Pipeline.parse stages problem
@@ -111,3 +115,7 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
             | Converged -> None
             | Cancelled -> Some "stopped early"
             | status -> Some(string status) }
+
+    interface ITimer with
+        member _.Chosen: string = defaultArg chosen "auto"
+        member this.Run(stages: string, toBeat: float, allowed: float) : Trial = this.Run(stages, toBeat, allowed)

@@ -79,14 +79,8 @@ module Tune =
             if budget <= TimeSpan.Zero then
                 Stage.fail $"The time budget must be positive, but is {Text.number budget.TotalSeconds} s."
 
-    /// Searches for the pipeline with the least time for setup and solves on this problem and this machine.
-    let run (options: TuneOptions) (problem: Problem) : Tuned =
-        check options
-        Problem.system (Stage.notNull "problem" problem) |> ignore
-
-        let search =
-            Search(problem, Timer(problem, options.RightHandSides, options.Tolerance), options.Budget)
-
+    let internal runWith (timer: ITimer) (budget: TimeSpan option) (problem: Problem) : Tuned =
+        let search = Search(problem, timer, budget)
         search.Run()
         let elapsed, stages = search.Elapsed, search.Winner
         let seconds, autoSeconds = search.SecondsOf stages, search.SecondsOf "auto"
@@ -111,6 +105,12 @@ module Tune =
           Trials = search.Trials
           Elapsed = elapsed
           Summary = $"{table search}{search.Ranked.Length} pipelines in {elapsed.TotalSeconds:F2} s. {verdict}\n{best}" }
+
+    /// Searches for the pipeline with the least time for setup and solves on this problem and this machine.
+    let run (options: TuneOptions) (problem: Problem) : Tuned =
+        check options
+        Problem.system (Stage.notNull "problem" problem) |> ignore
+        runWith (Timer(problem, options.RightHandSides, options.Tolerance)) options.Budget problem
 
 /// The search as a pipeline's last word.
 [<AutoOpen>]

@@ -21,8 +21,39 @@ let tuning =
                   let pasted = Pipeline.parseWhole (Array.last (tuned.Summary.Split '\n'))
                   Expect.equal (string pasted) $"unitSquare 40 |> {tuned.Stages}" "the last line"
                   Expect.equal (pcg pasted).Status Converged "the status"
-                  Expect.isLessThanOrEqual tuned.Seconds tuned.AutoSeconds "its time"
+
+                  let fastest (stages: string) =
+                      List.min
+                          [ for trial in tuned.Trials -> if trial.Stages = stages then trial.Seconds else infinity ]
+
+                  Expect.equal (tuned.Seconds, tuned.AutoSeconds) (fastest tuned.Stages, fastest "auto") "the times"
                   Expect.isGreaterThan (tuned.Trials |> List.distinctBy _.Stages).Length 1 "the pipelines"
+              }
+
+          // The times are given, so that the right winner is known.
+          for share, wins in [ 0.5, true; 0.95, false; 2.0, false ] do
+              test $"a rival that takes {share} of the time of auto wins: {wins}" {
+                  let problem = unitSquare 24
+                  let rival = fst (List.last (Candidates.families problem))
+
+                  let timer =
+                      { new ITimer with
+                          member _.Chosen = "auto"
+
+                          member _.Run(stages, _, _) =
+                              { Trial.Stages = stages
+                                Seconds =
+                                  if stages = "auto" then 100.0
+                                  elif stages = rival then 100.0 * share
+                                  else 300.0
+                                Iterations = 1
+                                Failure = None } }
+
+                  let tuned = Tune.runWith timer (Some(TimeSpan.FromDays 1.0)) problem
+                  let stages, seconds = if wins then rival, 100.0 * share else "auto", 100.0
+                  Expect.contains (List.map (fun (trial: Trial) -> trial.Stages) tuned.Trials) rival "the trials"
+                  Expect.equal (tuned.Stages, tuned.Seconds, tuned.AutoSeconds) (stages, seconds, 100.0) tuned.Summary
+                  Expect.equal (string tuned.Best) $"unitSquare 24 |> {stages}" "the pipeline"
               }
 
           test "every pipeline that it may try is a valid one" {
