@@ -46,10 +46,11 @@ internal static class VtuWriter
     }
 
     /// <summary>VTK orders corners as Gmsh does, except that a wedge's triangles turn the other way.</summary>
+    /// <remarks>That is the wedge of meshio and of VTK 9.3. VTK 9.7 has Gmsh's, and a file cannot say which it holds.</remarks>
     [MethodImpl(Jit.Hot)]
     private static (int[] Connectivity, byte[] Types) Cells(Mesh mesh)
     {
-        int[] connectivity = Arrays.Copy<int>(mesh.Elements.Items);
+        int[] connectivity = Orientation.PositiveCorners(mesh);
         byte[] types = new byte[mesh.ElementCount];
         for (int element = 0; element < types.Length; element++)
         {
@@ -64,8 +65,7 @@ internal static class VtuWriter
             };
             if (types[element] == Wedge)
             {
-                corners[1..3].Reverse();
-                corners[4..].Reverse();
+                Orientation.Mirror(corners, volume: true);
             }
         }
 
