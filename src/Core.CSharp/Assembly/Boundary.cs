@@ -12,6 +12,9 @@ public sealed class Boundary
     public static Boundary Whole { get; } = new(null, null);
 
     /// <summary>A physical group of points, lines or faces, by its name or its number.</summary>
+    /// <remarks>
+    /// A number means the group of the highest dimension that has it. "surface 3", "curve 3" and "point 3" say which.
+    /// </remarks>
     public static Boundary Named(string name) => new(Require.NotNull(name), null);
 
     /// <summary>The boundary nodes that satisfy the predicate, and the faces whose corners all do.</summary>

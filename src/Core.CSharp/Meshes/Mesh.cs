@@ -28,6 +28,7 @@ public sealed class Mesh
     public IReadOnlyList<string> RegionNames => [.. Regions.Select(group => group.Name).Distinct()];
 
     /// <summary>The names of the boundary groups. A group without a name goes by its number.</summary>
+    /// <remarks>Where a group of a higher dimension has that number too, it goes by "curve 3" or "point 3".</remarks>
     public IReadOnlyList<string> BoundaryNames => [.. Boundaries.Select(group => group.Name).Distinct()];
 
     internal double[] Points { get; }
@@ -126,18 +127,5 @@ public sealed class Mesh
         return ElementTags is null
             ? Invariant($"element {Part?.Origin(element) ?? element} (counting from 0) near {Centroid(element)}")
             : Invariant($"element {ElementTags[element]} near {Centroid(element)}");
-    }
-}
-
-/// <summary>A physical group, found by its name or its number.</summary>
-internal sealed record MeshGroup<T>(string Name, int Number, T Members)
-{
-    /// <summary>The members of the groups with this name, or else with this number.</summary>
-    public static T[] Find(IReadOnlyList<MeshGroup<T>> groups, string name, string kind)
-    {
-        T[] found = [.. groups.Where(group => group.Name == name).Select(group => group.Members)];
-        found = found.Length > 0 ? found : [.. groups.Where(group => Invariant($"{group.Number}") == name).Select(group => group.Members)];
-        string known = groups.Count == 0 ? "It has no names." : $"Its names are: {string.Join(", ", groups.Select(group => group.Name).Distinct())}.";
-        return found.Length > 0 ? found : throw Require.Error($"The mesh has no {kind} named '{name}'. {known}");
     }
 }

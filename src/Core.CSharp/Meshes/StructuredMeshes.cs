@@ -30,7 +30,8 @@ internal static class StructuredMeshes
         {
             int axis = sides.Count / 2, origin = sides.Count % 2 * cells[axis] * strides[axis];
             int[] Others(int[] values) => [.. values.Where((_, index) => index != axis)];
-            sides.Add(new MeshGroup<IndexLists>(name, sides.Count + 1, Simplices(Others(cells), Others(strides), origin)));
+            IndexLists faces = Simplices(Others(cells), Others(strides), origin);
+            sides.Add(new MeshGroup<IndexLists>(name, sides.Count + 1, faces) { Dimension = dimension - 1 });
         }
 
         return new Mesh(dimension, points, Simplices(cells, strides, 0)) { Boundaries = sides, Grid = new Grid(cells, sizes) };

@@ -11,6 +11,7 @@ internal sealed class GmshReader
     private readonly Growable<long> nodeTags = new();
     private readonly CellType?[] types = new CellType?[byte.MaxValue];
     private readonly int[] nodes = new int[MostNodesPerElement];
+    private readonly GmshOmissions omissions = new();
 
     private GmshReader(Scanner text)
     {
@@ -81,9 +82,11 @@ internal sealed class GmshReader
             {
                 read();
                 EndSection(text, name);
+                omissions.HasPartition |= name.Equals("PartitionedEntities", StringComparison.OrdinalIgnoreCase);
             }
             else if (name.Length > 0)
             {
+                omissions.Add(name, text);
                 SkipSection(text, name);
             }
         }
@@ -94,6 +97,7 @@ internal sealed class GmshReader
             mesh.Notices.Add("The model has volumes, but the file has no volume elements, so it is read as a surface." + advice);
         }
 
+        mesh.Notices.AddRange(omissions.Notices());
         return mesh.Finish(advice);
     }
 
@@ -187,6 +191,7 @@ internal sealed class GmshReader
             int run = fields.IsBinary ? text.InRange(fields.Int("a number of elements"), "a number of elements", 0, left) : 1;
             int tagCount = text.InRange(fields.Int("a number of tags"), "a number of tags", 0, int.MaxValue);
             CellList cells = mesh.Cells[type.Dimension];
+            omissions.HasPartition |= tagCount > 3; // The group, the entity, a count, and then the partitions.
             for (left -= run; run > 0; run--)
             {
                 tag = fields.IsBinary ? fields.Tag("an element's number") : tag;

@@ -13,8 +13,10 @@ internal static class MeditReader
         text.UseComments("#"u8);
         var mesh = new MeshDraft { ZeroIsUnmarked = true };
         int dimension = 0;
-        for (string keyword = text.Keyword(); keyword is not ("" or "end"); keyword = text.Keyword())
+        List<string> unused = [];
+        while (text.FindWord() && !text.Sees("End"))
         {
+            string spelled = Decoding.Quote(text.PeekWord()), keyword = text.Keyword();
             if (keyword == "dimension")
             {
                 dimension = text.Integer("the dimension", 2, 3);
@@ -27,12 +29,9 @@ internal static class MeditReader
             {
                 ReadCells(text, mesh, shape, order);
             }
-            else
+            else if (SkipSection(text) && keyword != "meshversionformatted")
             {
-                while (text.PeekWord() is { Length: > 0 and int length } && !AtKeyword(text))
-                {
-                    text.Advance(length);
-                }
+                unused.Add(spelled);
             }
 
             if (text.FindWord() && !AtKeyword(text))
@@ -41,7 +40,26 @@ internal static class MeditReader
             }
         }
 
-        return mesh.Finish();
+        if (unused.Count > 0)
+        {
+            mesh.Notices.Add($"These sections of the Medit file are not used: {Phrases.List(unused.Distinct())}.");
+        }
+
+        const string cause = " Gmsh 4.8 leaves prisms and pyramids out of .mesh files: if it wrote this one, save as .msh.";
+        return mesh.Finish(looseNodes: dimension == 3 ? cause : "");
+    }
+
+    /// <summary>Moves to the next keyword. False where the section is empty.</summary>
+    private static bool SkipSection(Scanner text)
+    {
+        bool holdsData = false;
+        while (text.PeekWord() is { Length: > 0 and int length } && !AtKeyword(text))
+        {
+            holdsData = holdsData || !text.Sees("0");
+            text.Advance(length);
+        }
+
+        return holdsData;
     }
 
     private static bool AtKeyword(Scanner text) => char.IsAsciiLetter((char)text.Ahead[0]);
@@ -82,9 +100,8 @@ internal static class MeditReader
     {
         int count = text.Count("the number of elements");
 
-        // Gmsh writes second-order quadrilaterals and hexahedra under the keywords of the first order.
         text.FindWord();
-        CellType type = order == 1 && CellType.Of(shape, 2) is var second && text.WordsOnLine() == second.NodeCount + 1 ? second : CellType.Of(shape, order);
+        CellType type = order == 1 && count > 0 ? TypeByWidth(text, shape) : CellType.Of(shape, order);
         CellList cells = mesh.Cells[type.Dimension];
         cells.Reserve(text, type, count);
         Span<int> nodes = new int[type.NodeCount];
@@ -100,6 +117,21 @@ internal static class MeditReader
             cells.Add(type, nodes, cells.Count + 1);
             cells.Label(Reference(text));
         }
+    }
+
+    /// <summary>Gmsh writes cells of the second order under the keywords of the first.</summary>
+    private static CellType TypeByWidth(Scanner text, CellShape shape)
+    {
+        int nodes = text.WordsOnLine() - 1;
+        if ((shape == CellShape.Quadrilateral && nodes == 8) || (shape == CellShape.Hexahedron && nodes == 20))
+        {
+            string cells = nodes == 8 ? "8-node quadrilaterals" : "20-node hexahedra";
+            const string advice = "Save the mesh as Gmsh's .msh, or with Mesh.SecondOrderIncomplete = 0.";
+            throw text.Error($"{cells} are not read from a Medit file, whose format has no such cell. {advice}");
+        }
+
+        CellType second = CellType.Of(shape, 2);
+        return nodes == second.NodeCount ? second : CellType.Of(shape);
     }
 
     [MethodImpl(Jit.Inline)]

@@ -42,25 +42,15 @@ internal sealed class MeshDraft
     }
 
     /// <param name="advice">What to do about a file without surface or volume elements.</param>
-    public Mesh Finish(string advice = "")
+    /// <param name="looseNodes">The usual reason, in this format, for many nodes in no element.</param>
+    public Mesh Finish(string advice = "", string looseNodes = "")
     {
         int dimension = Array.FindLastIndex(Cells, cells => cells.Count > 0);
         if (dimension < 2)
         {
-            throw Require.Error($"the mesh has {NodeCount} nodes and {Cells[1].Count} lines, but no surface or volume elements.{advice}");
-        }
-
-        List<MeshGroup<IndexLists>> boundaries = [];
-        for (int lower = dimension - 1; lower >= 0; lower--)
-        {
-            (IndexLists cells, _, var groups) = Cells[lower].Finish();
-
-            // Markers on nodes stand in for marked edges or faces, which say more, only where there are none of that number.
-            HashSet<int> taken = !ZeroIsUnmarked ? [] : lower > 0 ? [0] : [.. boundaries.Select(group => group.Number)];
-            foreach ((int number, int[] members) in groups.Where(group => !taken.Contains(group.Number)))
-            {
-                boundaries.Add(Group(lower, number, CellList.Select(cells, members)));
-            }
+            string holds = $"{Phrases.Count(NodeCount, "node")} and {Phrases.Count(Cells[1].Count, "line")}";
+            string lines = dimension == 1 ? " 1D meshes are not supported." : "";
+            throw Require.Error($"the mesh has {holds}, but no surface or volume elements.{lines}{advice}");
         }
 
         double[] points = Points.ToArray();
@@ -68,19 +58,47 @@ internal sealed class MeshDraft
         var higherOrder = Cells[dimension].HigherOrder;
         if (higherOrder.Count > 0)
         {
-            Notices.Add("The mesh has higher-order elements. They are solved on their corners, and their other nodes get interpolated values.");
+            Notices.Add("The mesh has higher-order elements. "
+                + "They are solved on their corners, and their other nodes get interpolated values.");
         }
 
+        var unused = new UnusedParts(NodeCount, elements, higherOrder.Values);
+        var boundaries = new BoundaryGroups();
+        for (int lower = dimension - 1; lower >= 0; lower--)
+        {
+            (IndexLists cells, _, var groups) = Cells[lower].Finish();
+            unused.Inspect(cells, lower);
+            foreach ((int number, int[] members) in groups.Where(group => group.Number != 0 || !ZeroIsUnmarked))
+            {
+                // Markers on nodes mostly repeat those of the edges or faces around them, which say more.
+                IndexLists selected = CellList.Select(cells, members);
+                if (lower > 0 || !ZeroIsUnmarked || !boundaries.Covers(number, selected.Items))
+                {
+                    boundaries.Add(Group(lower, number, selected));
+                }
+            }
+        }
+
+        Notices.AddRange(unused.Notices(dimension, looseNodes));
+        if (boundaries.Notice is string notice)
+        {
+            Notices.Add(notice);
+        }
+
+        regions = ZeroIsUnmarked && regions is [(0, _)] ? [] : regions;
         return new Mesh(dimension, points, elements)
         {
-            Regions = ZeroIsUnmarked && regions is [(0, _)] ? [] : [.. regions.Select(region => Group(dimension, region.Number, region.Members))],
-            Boundaries = boundaries,
+            Regions = [.. regions.Select(region => Group(dimension, region.Number, region.Members))],
+            Boundaries = boundaries.All,
             ElementTags = tags,
             HigherOrderNodes = higherOrder.Count > 0 ? HigherOrderInterpolation.Of(points, elements, higherOrder) : null,
             Notices = Notices,
         };
     }
 
-    private MeshGroup<T> Group<T>(int dimension, int number, T members) =>
-        new(Names.GetValueOrDefault((dimension, number)) is { Length: > 0 } name ? name : Invariant($"{number}"), number, members);
+    private MeshGroup<T> Group<T>(int dimension, int number, T members)
+    {
+        string name = Names.GetValueOrDefault((dimension, number), "");
+        return new(name.Length > 0 ? name : Invariant($"{number}"), number, members) { Dimension = dimension };
+    }
 }

@@ -71,6 +71,11 @@ internal sealed class TriangleReader
         int attributes = Optional(text, "the number of attributes", 0, 0, MostAttributes);
         bool marked = Optional(text, "the number of boundary markers", 0, 0, 1) == 1;
         text.EndLine();
+        if (attributes > 0)
+        {
+            mesh.Notices.Add($"The nodes have {Phrases.Count(attributes, "attribute")} each. Those are not used.");
+        }
+
         mesh.Points.Reserve(3L * text.Plausible(count, 6));
         for (int k = 0; k < count; k++)
         {
@@ -104,7 +109,8 @@ internal sealed class TriangleReader
         text.EndLine();
         if (attributes > 1)
         {
-            mesh.Notices.Add(Invariant($"The elements have {attributes} attributes. The last one gives the regions."));
+            mesh.Notices.Add(Invariant($"The elements have {attributes} attributes. The last one gives the regions, ")
+                + "and the others are not used.");
         }
 
         CellList cells = mesh.Cells[type.Dimension];
