@@ -1,23 +1,51 @@
 /// The file that --out names.
 module Coarsen.Cli.SolutionFile
 
+open System
 open System.IO
 open Coarsen
 open Coarsen.Cli.Output
 
+/// A file, and those that may be read with it: a Triangle or TetGen mesh is several files of one name.
+let private withCompanions (path: string) : string list =
+    let plain =
+        if Core.Source.IsGzipName path then
+            Path.ChangeExtension(path, null) |> nonNull
+        else
+            path
+
+    [ path
+      for part in [ ".node"; ".ele"; ".face"; ".edge"; ".poly" ] do
+          for ending in [ part; part + ".gz" ] do
+              for extension in [ ending; ending.ToUpperInvariant() ] do
+                  Path.ChangeExtension(plain, extension) |> nonNull ]
+
+/// The files that a pipeline's text names, as in `loadVector "b.txt"`. Text that does not parse is refused later.
+let namedIn (text: string) : string list =
+    let rec paths (term: PipelineSyntax.Term) : string list =
+        match term.Shape with
+        | PipelineSyntax.Shape.Call(word, arguments) ->
+            [ for argument in arguments do
+                  match argument.Shape with
+                  | PipelineSyntax.Shape.Quoted path when word.StartsWith("load", StringComparison.Ordinal) -> path
+                  | _ -> yield! paths argument ]
+        | PipelineSyntax.Shape.Tuple items
+        | PipelineSyntax.Shape.Items items -> List.collect paths items
+        | _ -> []
+
+    try
+        List.collect paths (PipelineSyntax.stages text)
+    with PipelineSyntax.SyntaxException _ ->
+        []
+
+/// Refuses an output that is one of the inputs under any name: through symbolic links, hard links or mounts.
 let refuseToReplace (inputs: string list) (output: string) : unit =
-    let target (path: string) =
-        let file = FileInfo path
+    // A reader that cancels ".." in the text of its path opens another file than the operating system would.
+    let asOpened = inputs |> List.filter File.Exists |> List.map Path.GetFullPath
 
-        match file.ResolveLinkTarget true with
-        | null -> file.FullName
-        | linked -> linked.FullName
-
-    if
-        File.Exists output
-        && List.contains (target output) (inputs |> List.filter File.Exists |> List.map target)
-    then
-        Arguments.fail $"--out {output} would replace an input file. Choose another name."
+    for input in List.collect withCompanions (inputs @ asOpened) do
+        if Core.FileIdentity.AreSame(input, output) then
+            Arguments.fail $"--out {output} would replace an input file, {input}. Choose another name."
 
 /// A VTU file also shows the subdomains and the aggregates that the pipeline names.
 let save (stages: Stage list) (problem: Problem) (solution: Solution) (path: string) : unit =

@@ -35,7 +35,9 @@ public sealed class DistributedSolution
         return whole;
     });
 
-    /// <summary>Writes one file, each rank a part of it, as the extension says: .mtx, .csv or .txt, perhaps with .gz. Every rank calls it.</summary>
+    /// <summary>
+    /// Writes one file as the extension says: .mtx, .csv or .txt, perhaps with .gz. Every rank calls it.
+    /// </summary>
     public void Write(string path) => Ranks.Together(() =>
     {
         SolutionSlices.Write(path, size, rows, Values, firstRow);

@@ -97,7 +97,7 @@ module internal Contents =
     let read (path: string) : Contents =
         let contents =
             accessing path (fun () ->
-                use file = File.OpenRead path
+                use file = File.OpenRead(Core.RealPath.Absolute path)
                 ofStream path file)
 
         for line in List.truncate 1 contents.Damaged do
@@ -164,8 +164,9 @@ type internal Journal(path: string, file: Stream) =
     /// The operating system releases the lock when the process ends, however it ends.
     static member OpenFile(path: string) : Stream =
         Contents.accessing path (fun () ->
-            Directory.CreateDirectory(Path.GetDirectoryName path) |> ignore
-            new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 0))
+            let full = Core.RealPath.Absolute path
+            Directory.CreateDirectory(Path.GetDirectoryName full) |> ignore
+            new FileStream(full, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 0))
 
     /// What the file held when it was opened.
     member _.Found: Contents = contents

@@ -60,12 +60,13 @@ let writeSections (path: string) (sections: (Results * Table list) list) : strin
 
     let full =
         Contents.accessing path (fun () ->
-            let full = Path.GetFullPath path
+            let full = Core.RealPath.Absolute path
             Directory.CreateDirectory(Path.GetDirectoryName full) |> ignore
             full)
 
-    if sections |> List.exists (fun (results, _) -> results.Path = full) then
-        Stage.fail $"{path}: this is the study's result file. Give the report another name."
+    for results, _ in sections do
+        if results.Path = full || Core.FileIdentity.AreSame(results.Path, full) then
+            Stage.fail $"{path}: this is the study's result file. Give the report another name."
 
     let page =
         [ "<!DOCTYPE html><html lang=\"en\"><head><meta charset=\"utf-8\">"

@@ -74,7 +74,7 @@ module Results =
     /// The results in a file, without running anything.
     let load (path: string) : Results =
         let current = (Contents.read path).Current
-        let full, (last, _) = Path.GetFullPath path, List.last current
+        let full, (last, _) = Core.RealPath.Absolute path, List.last current
         let rows = [ for _, entry in current -> entry.Row ]
 
         let picture =

@@ -53,18 +53,18 @@ public static class OutputFile
         Require.Length(solution.Length, system.Size, $"The solution for {path}");
         Require.Finite(solution, $"The solution for {path}");
         double[] values = Arrays.Copy(solution);
-        switch (format)
+        if (format == ".vtu")
         {
-            case ".vtu":
-                WriteVtu(path, system, new Dictionary<string, double[]> { ["solution"] = values }, new Dictionary<string, double[]>());
-                break;
-            case ".csv" or ".txt":
-                AtomicFile.Write(path, file => SolutionWriter.WriteTable(file, system, values, format == ".csv"));
-                break;
-            default:
-                AtomicFile.Write(path, file => MatrixMarketWriter.Write(file, values, system.Graph?.Ids));
-                break;
+            Dictionary<string, double[]> nodeData = new() { ["solution"] = values };
+            WriteVtu(path, system, nodeData, new Dictionary<string, double[]>());
+            return;
         }
+
+        AtomicFile.Write(path, file =>
+        {
+            SolutionWriter.WriteHeader(file, format, values.Length, system.Graph?.Ids);
+            SolutionWriter.WriteRows(file, format, values, system.Options.CountRowsFromOne ? 1 : 0, system.Graph?.Ids);
+        });
     }
 
     /// <summary>Refuses, before a long solve, a path whose extension or folder would make <see cref="WriteSolution"/> fail.</summary>

@@ -1,20 +1,24 @@
-using System.Globalization;
-using System.IO.Compression;
-using System.Text;
-
 namespace Coarsen.Mpi;
 
-/// <summary>Writes one file of a solution with each rank formatting and writing its own range of rows.</summary>
-/// <remarks>The ranks write to a temporary file that rank 0 then renames. Gzip allows each to compress its own part.</remarks>
+/// <summary>
+/// Writes one file of a solution. Each rank formats a range of rows, and rank 0 stores them in order.
+/// </summary>
+/// <remarks>
+/// Only rank 0 touches the file, through the writer of one process. It holds one block of another's text at a time.
+/// </remarks>
 internal static class SolutionSlices
 {
+    private const int BlockBytes = 1 << 22;
+
     /// <summary>The extension of a path that can be written to.</summary>
     public static string FormatOf(string path)
     {
         AtomicFile.CheckPlace(path);
         return Source.ExtensionOf(path) is (".mtx" or ".mm" or ".csv" or ".txt") and string extension
             ? extension
-            : throw Require.Error($"{path}: the extension names no format that ranks write together. Use .mtx, .csv or .txt; .gz may follow.");
+            : throw new CoarsenException(
+                $"{path}: the extension names no format that ranks write together. "
+                + "Use .mtx, .csv or .txt; .gz may follow.");
     }
 
     public static void Write(string path, long size, long[] keys, double[] values, int firstRow)
@@ -23,57 +27,60 @@ internal static class SolutionSlices
         Require.Finite(values, $"The solution for {path}");
         var layout = Layout.Even(size);
         double[] slice = new double[layout.Count];
-        foreach ((long key, double value) in World.Route<(long Key, double)>([.. keys.Zip(values)], item => layout.OwnerOf(item.Key)))
+        (long Key, double Value)[] items = [.. keys.Zip(values)];
+        foreach ((long key, double value) in World.Route(items, item => layout.OwnerOf(item.Key)))
         {
             slice[key - layout.First] = value;
         }
 
         using var content = new MemoryStream();
-        using (Stream? gzip = Source.IsGzipName(path) ? new GZipStream(content, CompressionLevel.Fastest, leaveOpen: true) : null)
-        using (var text = new StreamWriter(gzip ?? content, new UTF8Encoding(false), 1 << 16, leaveOpen: true))
+        AtomicFile.Encode(path, content, text =>
         {
-            text.Write(World.Rank > 0 || format == ".txt" ? "" : format == ".csv" ? "index,value\n" : Invariant($"%%MatrixMarket matrix array real general\n{size} 1\n"));
-            for (int row = 0; row < slice.Length; row++)
+            if (World.Rank == 0)
             {
-                text.Write(format == ".csv" ? Invariant($"{layout.First + row + firstRow},") : "");
-                text.Write(slice[row].ToString(CultureInfo.InvariantCulture));
-                text.Write('\n');
+                SolutionWriter.WriteHeader(text, format, size, ids: null);
             }
+
+            SolutionWriter.WriteRows(text, format, slice, layout.First + firstRow, ids: null);
+        });
+
+        // No rank passes this point before all have their text, so a failure up to here leaves the file untouched.
+        long[] lengths = World.AllGather(content.Length);
+        if (World.Rank == 0)
+        {
+            AtomicFile.WriteEncoded(path, file => Collect(file, content, lengths));
+        }
+        else
+        {
+            Send(content);
         }
 
-        try
+        World.Barrier();
+    }
+
+    private static void Collect(Stream file, MemoryStream own, long[] lengths)
+    {
+        own.WriteTo(file);
+        byte[] buffer = new byte[Math.Min(BlockBytes, lengths.Max())];
+        for (int rank = 1; rank < lengths.Length; rank++)
         {
-            Store(new FileInfo(path), content);
-        }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
-        {
-            throw new CoarsenException($"{path}: the file cannot be written: {fault.Message} All ranks must see the same folder.", fault);
+            for (long rest = lengths[rank]; rest > 0; rest -= BlockBytes)
+            {
+                Span<byte> block = buffer.AsSpan(0, (int)Math.Min(BlockBytes, rest));
+                World.ReceiveAndWait(block, rank);
+                file.Write(block);
+            }
         }
     }
 
-    private static void Store(FileInfo named, MemoryStream content)
+    private static void Send(MemoryStream content)
     {
-        string target = named.LinkTarget is null ? named.FullName : named.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
-        string temporary = Path.Combine(Path.GetDirectoryName(target)!, $".coarsen-{World.AllGather(Guid.NewGuid())[0]:N}.tmp");
-        if (World.Rank == 0)
+        Span<byte> rest = content.GetBuffer().AsSpan(0, (int)content.Length);
+        while (!rest.IsEmpty)
         {
-            File.Create(temporary).Dispose();
+            Span<byte> block = rest[..Math.Min(BlockBytes, rest.Length)];
+            World.SendAndWait(block, 0);
+            rest = rest[block.Length..];
         }
-
-        long offset = World.AllGather(content.Length).Take(World.Rank).Sum();
-        using (var file = new FileStream(temporary, FileMode.Open, FileAccess.Write, FileShare.ReadWrite))
-        {
-            file.Position = offset;
-            content.WriteTo(file);
-            file.Flush(flushToDisk: true);
-        }
-
-        World.Barrier();
-        if (World.Rank == 0)
-        {
-            File.Move(temporary, target, overwrite: true);
-        }
-
-        World.Barrier();
     }
 }

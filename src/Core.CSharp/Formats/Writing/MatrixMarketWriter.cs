@@ -40,8 +40,14 @@ internal static class MatrixMarketWriter
         });
     }
 
+    public static void Write(Stream file, double[] vector)
+    {
+        WriteArrayHeader(file, vector.Length, ids: null);
+        WriteValues(file, vector);
+    }
+
     /// <summary>The format has no place for the ids of a graph's vertices but its comments.</summary>
-    public static void Write(Stream file, double[] vector, IReadOnlyList<string>? ids = null)
+    public static void WriteArrayHeader(Stream file, long length, IReadOnlyList<string>? ids)
     {
         file.Write("%%MatrixMarket matrix array real general\n"u8);
         foreach (string id in ids ?? [])
@@ -49,7 +55,12 @@ internal static class MatrixMarketWriter
             file.Write(Encoding.UTF8.GetBytes($"% vertex {id}\n"));
         }
 
-        file.Write(Encoding.ASCII.GetBytes(Invariant($"{vector.Length} 1\n")));
+        file.Write(Encoding.ASCII.GetBytes(Invariant($"{length} 1\n")));
+    }
+
+    /// <summary>Writes one value to a line.</summary>
+    public static void WriteValues(Stream file, double[] vector)
+    {
         WriteBlocks(file, vector.Length, [MethodImpl(Jit.Hot)] (start, end, destination) =>
         {
             int length = 0;

@@ -49,21 +49,36 @@ internal static class SolutionWriter
         return fields;
     }
 
-    /// <summary>A row to each value: its id or index and the value in CSV, and in plain text the value after any id.</summary>
-    public static void WriteTable(Stream file, LinearSystem system, double[] values, bool csv)
+    /// <summary>Writes what precedes the rows of a text format.</summary>
+    public static void WriteHeader(Stream file, string format, long size, IReadOnlyList<string>? ids)
     {
+        if (format == ".csv")
+        {
+            file.Write(ids is null ? "index,value\n"u8 : "id,value\n"u8);
+        }
+        else if (format != ".txt")
+        {
+            MatrixMarketWriter.WriteArrayHeader(file, size, ids);
+        }
+    }
+
+    /// <summary>
+    /// Writes a row to each value. It begins with the id or the index in CSV, and with any id in plain text.
+    /// </summary>
+    public static void WriteRows(Stream file, string format, double[] values, long first, IReadOnlyList<string>? ids)
+    {
+        bool csv = format == ".csv";
+        if (!csv && (format != ".txt" || ids is null))
+        {
+            MatrixMarketWriter.WriteValues(file, values);
+            return;
+        }
+
         using var text = new StreamWriter(file, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
-        IReadOnlyList<string>? ids = system.Graph?.Ids;
-        int first = system.Options.CountRowsFromOne ? 1 : 0;
-        text.Write(!csv ? "" : ids is null ? "index,value\n" : "id,value\n");
         for (int row = 0; row < values.Length; row++)
         {
-            if (csv || ids is not null)
-            {
-                text.Write(ids is null ? (row + first).ToString(CultureInfo.InvariantCulture) : Quoted(ids[row]));
-                text.Write(csv ? ',' : ' ');
-            }
-
+            text.Write(ids is null ? (row + first).ToString(CultureInfo.InvariantCulture) : Quoted(ids[row]));
+            text.Write(csv ? ',' : ' ');
             text.Write(values[row].ToString(CultureInfo.InvariantCulture));
             text.Write('\n');
         }
