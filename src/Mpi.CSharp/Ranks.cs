@@ -15,7 +15,7 @@ public static class Ranks
     /// <summary>The number of processes; 1 without a launcher.</summary>
     public static int Count => Session.Current.Library.Size;
 
-    /// <summary>"Open MPI", or "MPICH" for it and the libraries that share its binary interface.</summary>
+    /// <summary>The library's binary interface: "Open MPI", "MPICH" or "MPI 5 standard ABI".</summary>
     public static string Library => Session.Current.Library.Name;
 
     /// <summary>What this rank has sent so far.</summary>

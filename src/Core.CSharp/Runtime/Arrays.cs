@@ -9,6 +9,7 @@ internal static unsafe partial class Arrays
     private const nuint Page = 64 << 10; // The largest base page in use; a multiple of the others.
     private const int AdviseHugePages = 14;
     private static bool canAdvise = OperatingSystem.IsLinux();
+    private static int processesOnMachine = 1;
 
     /// <summary>An array with arbitrary contents, on huge pages where the system offers them.</summary>
     public static T[] Uninitialized<T>(int length, bool pinned = false)
@@ -102,7 +103,10 @@ internal static unsafe partial class Arrays
             : throw Require.Error($"The problem needs an array of {total} entries, above the limit of {Array.MaxLength}.");
     }
 
-    /// <summary>Refuses a setup whose largest array or total size the machine cannot hold.</summary>
+    /// <summary>Makes <see cref="RequireRoom"/> divide the machine's memory among this many processes.</summary>
+    public static void ShareMemory(int processes) => processesOnMachine = processes;
+
+    /// <summary>Refuses a setup whose largest array or total size exceeds this process's share of the memory.</summary>
     public static void RequireRoom(double entries, int bytesPerEntry, string what, string remedy)
     {
         const double gibibyte = 1 << 30;
@@ -112,11 +116,19 @@ internal static unsafe partial class Arrays
             return;
         }
 
-        double available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (entries > Array.MaxLength || bytes > 0.6 * available)
+        // A limit on the heap holds for each process apart, so it is not divided. The collector then tells the size of
+        // the machine only by its threshold of high load, which lies at about nine tenths of it.
+        GCMemoryInfo memory = GC.GetGCMemoryInfo();
+        double own = memory.TotalAvailableMemoryBytes, machine = Math.Max(own, memory.HighMemoryLoadThresholdBytes);
+        double share = processesOnMachine > 1 ? Math.Min(own, machine / processesOnMachine) : own;
+        if (entries > Array.MaxLength || bytes > 0.6 * share)
         {
-            throw Require.Error(
-                $"{what} would need about {bytes / gibibyte:0.0#} GiB of memory ({entries:0.0e0} entries); the limits are 60% of this machine's {available / gibibyte:0.0#} GiB and {Array.MaxLength} entries. {remedy}");
+            string room = share < own
+                ? Invariant($"the {share / gibibyte:0.0#} GiB for each of this machine's {processesOnMachine} ranks")
+                : Invariant($"this machine's {own / gibibyte:0.0#} GiB");
+            throw new CoarsenException(
+                Invariant($"{what} would need about {bytes / gibibyte:0.0#} GiB of memory ({entries:0.0e0} entries); ")
+                + Invariant($"the limits are 60% of {room} and {Array.MaxLength} entries. {remedy}"));
         }
     }
 

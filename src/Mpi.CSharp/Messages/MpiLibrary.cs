@@ -1,90 +1,79 @@
-using System.Runtime.InteropServices;
-
 namespace Coarsen.Mpi;
 
-/// <summary>The few calls of the system's MPI that are needed, for both of its binary interfaces.</summary>
-/// <remarks>
-/// Open MPI's handles are the addresses of symbols, and MPICH's are 32-bit constants. On little-endian 64-bit
-/// processors either fits the same register or stack slot, so one signature serves both.
-/// </remarks>
+/// <summary>The few calls of the system's MPI that are needed, for each of its binary interfaces.</summary>
 internal sealed unsafe class MpiLibrary
 {
-    private const string Variable = "COARSEN_MPI";
-    private const int ThreadSerialized = 2;
-    private static readonly string[] OpenMpiFiles = ["libmpi.so.40", "libmpi.40.dylib"];
-    private static readonly string[] MpichFiles = ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"];
-
-    private readonly nint library, bytes, doubles, sum, maximum, world, communicator;
+    private readonly nint library;
+    private readonly Abi abi;
     private readonly delegate* unmanaged<void*, int, nint, int, int, nint, nint*, int> send, receive;
     private readonly delegate* unmanaged<void*, void*, int, nint, nint, nint, nint*, int> reduce;
     private readonly delegate* unmanaged<void*, int, nint, void*, int, nint, nint, nint*, int> gather, transpose;
     private readonly delegate* unmanaged<nint*, int*, void*, int> test;
+    private nint communicator;
+    private MainThread? mainThread;
+    private bool mainThreadOnly;
 
-    private MpiLibrary(nint library)
+    /// <summary>Binds a loaded library, without starting it.</summary>
+    public MpiLibrary(nint library, string file)
     {
-        this.library = library;
-        bool open = NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _);
-        Name = open ? "Open MPI" : "MPICH";
-        (world, bytes, doubles, sum, maximum) = open
-            ? (Export("ompi_mpi_comm_world"), Export("ompi_mpi_byte"), Export("ompi_mpi_double"), Export("ompi_mpi_op_sum"), Export("ompi_mpi_op_max"))
-            : (0x44000000, 0x4c00010d, 0x4c00080b, 0x58000003, 0x58000001);
+        (this.library, File, abi) = (library, file, Abi.Identify(library, file));
         send = (delegate* unmanaged<void*, int, nint, int, int, nint, nint*, int>)Export("MPI_Isend");
         receive = (delegate* unmanaged<void*, int, nint, int, int, nint, nint*, int>)Export("MPI_Irecv");
         reduce = (delegate* unmanaged<void*, void*, int, nint, nint, nint, nint*, int>)Export("MPI_Iallreduce");
         gather = (delegate* unmanaged<void*, int, nint, void*, int, nint, nint, nint*, int>)Export("MPI_Iallgather");
         transpose = (delegate* unmanaged<void*, int, nint, void*, int, nint, nint, nint*, int>)Export("MPI_Ialltoall");
         test = (delegate* unmanaged<nint*, int*, void*, int>)Export("MPI_Test");
+    }
 
-        int started, provided, rank, size;
-        Check(((delegate* unmanaged<int*, int>)Export("MPI_Initialized"))(&started));
-        StartedHere = started == 0;
-        if (StartedHere)
+    public string File { get; }
+
+    public string Name => abi.Name;
+
+    public int Rank { get; private set; }
+
+    public int Size { get; private set; }
+
+    /// <summary>Whether MPI is ours to end: a program that started it ends it too.</summary>
+    public bool StartedHere => mainThread is not null;
+
+    /// <summary>Starts MPI, or joins it if the program has started it.</summary>
+    public void Start()
+    {
+        if (Query("MPI_Initialized") == 0)
         {
-            Check(((delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread"))(null, null, ThreadSerialized, &provided));
+            Initialize();
+        }
+        else
+        {
+            mainThreadOnly = Query("MPI_Query_thread") < abi.ThreadSerialized;
+            RequirePermittedThread();
         }
 
         // A communicator of our own keeps these messages apart from any that the program sends itself.
         nint copy = 0;
-        Check(((delegate* unmanaged<nint, nint*, int>)Export("MPI_Comm_dup"))(world, &copy));
+        int rank, size;
+        Check(((delegate* unmanaged<nint, nint*, int>)Export("MPI_Comm_dup"))(abi.World, &copy));
         Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_rank"))(copy, &rank));
         Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_size"))(copy, &size));
         (communicator, Rank, Size) = (copy, rank, size);
     }
 
-    public string Name { get; }
-
-    public int Rank { get; }
-
-    public int Size { get; }
-
-    /// <summary>Whether MPI is ours to end: a program that started it ends it too.</summary>
-    public bool StartedHere { get; }
-
-    /// <summary>Starts the library that belongs to the launcher, or the one that COARSEN_MPI names.</summary>
-    public static MpiLibrary Load()
+    /// <summary>Refuses a thread that the level of thread support does not allow to call MPI.</summary>
+    public void RequirePermittedThread()
     {
-        string? named = Setting(Variable), open = Setting("OMPI_COMM_WORLD_SIZE"), hydra = Setting("PMI_SIZE");
-        string[] files = named is not null ? [named] : open is not null ? OpenMpiFiles : hydra is not null ? MpichFiles : [.. OpenMpiFiles, .. MpichFiles];
-        foreach (string file in files)
+        if (mainThreadOnly && Query("MPI_Is_thread_main") == 0)
         {
-            if (NativeLibrary.TryLoad(file, out nint handle) && NativeLibrary.TryGetExport(handle, "MPI_Iallreduce", out _))
-            {
-                var mpi = new MpiLibrary(handle);
-                return mpi.Size > 1 || (open ?? hydra) is null or "1"
-                    ? mpi
-                    : throw Require.Error($"The launcher started {open ?? hydra} ranks, but {file} ({mpi.Name}) sees one. Use that library's own launcher, or set {Variable} to the launcher's library.");
-            }
+            throw new CoarsenException(
+                "The program started MPI with less than MPI_THREAD_SERIALIZED, so only the thread that started it may "
+                + "run distributed work. Use that thread, or ask MPI_Init_thread for MPI_THREAD_SERIALIZED.");
         }
-
-        throw Require.Error(
-            $"'distribute' needs MPI, and no library was found as {string.Join(" or ", files)}. Install Open MPI or MPICH (on Debian: apt install openmpi-bin, or mpich), or set {Variable} to the path of its library.");
     }
 
     [MethodImpl(Jit.Hot)]
     public nint Send(void* data, int length, int rank, int tag)
     {
         nint request = 0;
-        Check(send(data, length, bytes, rank, tag, communicator, &request));
+        Check(send(data, length, abi.Byte, rank, tag, communicator, &request));
         return request;
     }
 
@@ -92,7 +81,7 @@ internal sealed unsafe class MpiLibrary
     public nint Receive(void* data, int length, int rank, int tag)
     {
         nint request = 0;
-        Check(receive(data, length, bytes, rank, tag, communicator, &request));
+        Check(receive(data, length, abi.Byte, rank, tag, communicator, &request));
         return request;
     }
 
@@ -100,15 +89,15 @@ internal sealed unsafe class MpiLibrary
     public nint Reduce(double* own, double* all, int count, bool largest)
     {
         nint request = 0;
-        Check(reduce(own, all, count, doubles, largest ? maximum : sum, communicator, &request));
+        Check(reduce(own, all, count, abi.Double, largest ? abi.Maximum : abi.Sum, communicator, &request));
         return request;
     }
 
-    /// <summary>Every rank gets this many bytes from each: the same ones, or with <paramref name="apart"/> its own piece.</summary>
+    /// <summary>Every rank gets this many bytes from each: the same ones or, if apart, its own piece.</summary>
     public nint Gather(void* own, void* all, int length, bool apart)
     {
         nint request = 0;
-        Check((apart ? transpose : gather)(own, length, bytes, all, length, bytes, communicator, &request));
+        Check((apart ? transpose : gather)(own, length, abi.Byte, all, length, abi.Byte, communicator, &request));
         return request;
     }
 
@@ -124,11 +113,10 @@ internal sealed unsafe class MpiLibrary
         return done != 0;
     }
 
-    public void Abort(int code) => ((delegate* unmanaged<nint, int, int>)Export("MPI_Abort"))(world, code);
+    public void Abort(int code) => ((delegate* unmanaged<nint, int, int>)Export("MPI_Abort"))(abi.World, code);
 
-    public void End() => ((delegate* unmanaged<int>)Export("MPI_Finalize"))();
-
-    private static string? Setting(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    /// <summary>Ends MPI, if it was started here.</summary>
+    public void End() => mainThread?.End();
 
     [MethodImpl(Jit.Inline)]
     private static void Check(int code)
@@ -141,5 +129,36 @@ internal sealed unsafe class MpiLibrary
 
     private static CoarsenException Failure(int code) => Require.Error($"A call to MPI failed with the error code {code}.");
 
-    private nint Export(string name) => NativeLibrary.GetExport(library, name);
+    private void Initialize()
+    {
+        var initialize = (delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread");
+        var finalize = (delegate* unmanaged<int>)Export("MPI_Finalize");
+        int code = 0, granted = 0;
+        void Begin()
+        {
+            int level;
+            code = initialize(null, null, abi.ThreadSerialized, &level);
+            granted = level;
+        }
+
+        mainThread = new MainThread(Begin, () => finalize());
+        Check(code);
+        if (granted < abi.ThreadSerialized)
+        {
+            End();
+            throw new CoarsenException(
+                $"{File} ({Name}) grants only {(granted == 0 ? "MPI_THREAD_SINGLE" : "MPI_THREAD_FUNNELED")}, but "
+                + "MPI_THREAD_SERIALIZED is needed. Use a build of MPI that supports threads.");
+        }
+    }
+
+    /// <summary>Calls a function whose one argument receives an integer.</summary>
+    private int Query(string name)
+    {
+        int value;
+        Check(((delegate* unmanaged<int*, int>)Export(name))(&value));
+        return value;
+    }
+
+    private nint Export(string name) => MpiLoader.Export(library, File, name);
 }

@@ -13,7 +13,7 @@ internal sealed unsafe class Session
     private const int FailureCode = 2;
     private const int SpinsBeforeYielding = 20;
 
-    private static readonly Lazy<Session> Started = new(() => new Session(MpiLibrary.Load()));
+    private static readonly Lazy<Session> Started = new(() => new Session(MpiLoader.Load()));
 
     private readonly Lock gate = new();
 
@@ -66,9 +66,10 @@ internal sealed unsafe class Session
         try
         {
             reporter = report;
+            Library.RequirePermittedThread();
             if (operations++ == 0)
             {
-                ShareCores();
+                ShareMachine();
             }
 
             // Beginning with a wait for all, no operation gets far without a rank that has left.
@@ -104,13 +105,23 @@ internal sealed unsafe class Session
         }
     }
 
-    /// <summary>Ranks that may run on the same cores of one machine divide them.</summary>
-    private static void ShareCores()
+    /// <summary>
+    /// The ranks of one machine divide its memory, and those that may run on the same cores divide these.
+    /// </summary>
+    private static void ShareMachine()
     {
         const string status = "/proc/self/status";
-        string? cores = File.Exists(status) ? File.ReadLines(status).FirstOrDefault(line => line.StartsWith("Cpus_allowed", StringComparison.Ordinal)) : null;
-        ulong place = (Environment.MachineName + cores).Aggregate(0UL, (hash, letter) => SeededRandom.Hash(hash + letter));
-        Threads.ShareCores(World.AllGather(place).AsSpan().Count(place));
+        string? cores = File.Exists(status)
+            ? File.ReadLines(status).FirstOrDefault(line => line.StartsWith("Cpus_allowed", StringComparison.Ordinal))
+            : null;
+        Arrays.ShareMemory(RanksWithSame(Environment.MachineName));
+        Threads.ShareCores(RanksWithSame(Environment.MachineName + cores));
+    }
+
+    private static int RanksWithSame(string text)
+    {
+        ulong hash = text.Aggregate(0UL, (sum, letter) => SeededRandom.Hash(sum + letter));
+        return World.AllGather(hash).AsSpan().Count(hash);
     }
 
     private bool PreviousHasLeft() => previousLeft = previousLeft || Library.Test(ref farewell);
