@@ -13,14 +13,22 @@ type Demand =
 
 [<NoComparison; NoEquality>]
 type Case =
-    { Name: string
-      Demand: Demand
-      Run: (Problem -> Problem) -> float[] }
+    {
+        Name: string
+        /// The file in ../shared that the case reads, if any. Without that file the case is left out.
+        Data: string option
+        Demand: Demand
+        Run: (Problem -> Problem) -> float[]
+    }
 
 let private root = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", ".."))
 
-let private data (name: string) =
-    Path.Combine(root, "..", "shared", "data", name)
+let shared (relative: string) : string =
+    Path.Combine(root, "..", "shared", relative)
+
+let private onData (name: string) (case: Problem -> Case) : Case =
+    { case (load (shared $"data/{name}")) with
+        Data = Some $"data/{name}" }
 
 let private mesh (name: string) =
     load (Path.Combine(root, "scripts", "meshes", name))
@@ -33,11 +41,13 @@ let private converged (solution: Solution) : Solution =
 
 let private figure (name: string) (problem: Problem) (finish: Problem -> float) : Case =
     { Name = name
+      Data = None
       Demand = Same 1e-3
       Run = fun spread -> [| finish (spread problem) |] }
 
 let private solvedWith (options: SolveOptions) (name: string) (problem: Problem) : Case =
     { Name = name
+      Data = None
       Demand = Same 1e-6
       Run = fun spread -> (spread problem |> auto |> pcgWith options |> converged |> gather).X }
 
@@ -48,6 +58,7 @@ let private solved: string -> Problem -> Case =
 
 let private iterations (name: string) (problem: Problem) (method: Problem -> Preconditioner) : Case =
     { Name = name
+      Data = None
       Demand = AboutAsFew
       Run = fun spread -> [| (spread problem |> method |> pcg |> converged).Iterations |] }
 
@@ -73,7 +84,7 @@ let private tables: Case list =
 
 let private matrices: Case list =
     [ for name in [ "1138_bus.mtx"; "bodyy4.mtx"; "bcsstk14.mtx"; "nos3.mtx"; "bcsstk02.rsa" ] ->
-          solvedWith SolveOptions.Default name (load (data $"matrices/{name}")) ]
+          onData $"matrices/{name}" (solvedWith SolveOptions.Default name) ]
 
 let private methods: Case list =
     let square, boxes = unitSquare 48, unitSquare 32 |> subdomains 16
@@ -133,10 +144,8 @@ let private methods: Case list =
           "spectral multigrid"
           (unitSquare 96 |> jumps)
           (aggregate 16 >> spectral 0.02 >> smooth (Chebyshev 1) >> multigrid W 2)
-      iterations
-          "spectral on a matrix"
-          (load (data "matrices/1138_bus.mtx"))
-          (aggregateInto 20 >> spectral 0.01 >> twoGrid 2)
+      onData "matrices/1138_bus.mtx" (fun matrix ->
+          iterations "spectral on a matrix" matrix (aggregateInto 20 >> spectral 0.01 >> twoGrid 2))
       iterations
           "a coarse matrix whose entries cancel"
           (unitCube 20)
@@ -182,15 +191,15 @@ let private inputs: Case list =
            |> coefficient (PerElement(Array.init 660 (fun i -> 1.0 + float (i % 7)))))
       solved "a right-hand side" (unitCube 6 |> rhs (Array.init 343 (float >> sin)))
       solved "refined tetrahedra" (mesh "cube-coarse.msh" |> refine 1 |> dirichlet WholeBoundary ramp)
-      solved "refined triangles and quadrilaterals" (load (data "meshes/mixedtriquad.msh") |> refine 3 |> source ramp)
+      onData "meshes/mixedtriquad.msh" (refine 3 >> source ramp >> solved "refined triangles and quadrilaterals")
       solved
           "a refined grid"
           (unitSquare 5
            |> refine 2
            |> coefficient (PerElement(Array.init 800 (fun i -> 1.0 + float (i % 5)))))
-      solved "second-order nodes" (load (data "meshes/palace_cpw2d_thin_tri6.msh"))
+      onData "meshes/palace_cpw2d_thin_tri6.msh" (solved "second-order nodes")
       solvedWith projected "a pure Neumann problem" (unitSquare 30 |> neumann WholeBoundary ramp)
-      solved "a graph" (load (data "graphs/power.graph"))
+      onData "graphs/power.graph" (solved "a graph")
       solved
           "a graph in pieces"
           (Problem.ofEdges

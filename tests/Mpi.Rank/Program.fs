@@ -109,7 +109,9 @@ let private fail (fate: string) : unit =
 
 let private figures (name: string) : (string * float[]) seq =
     let run (cases: Cases.Case list) =
-        cases |> Seq.map (fun case -> case.Name, case.Run distribute)
+        cases
+        |> Seq.filter (fun case -> Option.forall (Cases.shared >> File.Exists) case.Data)
+        |> Seq.map (fun case -> case.Name, case.Run distribute)
 
     let boxes = unitCube 17 |> distribute |> subdomains 8
 
@@ -124,12 +126,31 @@ let private figures (name: string) : (string * float[]) seq =
     | "traffic" ->
         [ "oneLevel", traffic (oneLevel boxes)
           "hybrid", traffic (boxes |> aggregate 2 |> hybrid) ]
+    | "null" -> [ name, Surroundings.nullReference () ]
+    | "division" -> [ name, Surroundings.divisionByZero () ]
+    | "threads" -> [ name, Surroundings.refusedThreads () ]
+    | "memory" -> [ name, Surroundings.refusedMemory () ]
+    | "long" ->
+        Surroundings.writeLong ()
+        []
+    | "spoiled"
+    | "full" ->
+        Surroundings.failToWrite (name = "spoiled")
+        []
     | fate ->
         fail fate
         []
 
 [<EntryPoint>]
-let main (names: string[]) : int =
+let main (words: string[]) : int =
+    // A first word may ask the program to start MPI itself, at this level of thread support.
+    let names =
+        match Map.tryFind words[0] (Map [ "funneled", 1; "serialized", 2 ]) with
+        | Some level ->
+            Surroundings.startMpi level
+            Array.tail words
+        | None -> words
+
     use file = File.CreateText $"rank{Ranks.Rank}.txt"
     file.AutoFlush <- true
     file.WriteLine Ranks.Library

@@ -24,12 +24,7 @@ let private launches =
                         if ranks = 4 then
                             "four" ]
 
-                  let figures =
-                      lazy
-                          (Outside.shared "data" |> ignore
-                           figuresOf mpi ranks names)
-
-                  (mpi, ranks), ((if whole then all else basic), figures) ]
+                  (mpi, ranks), ((if whole then all else basic), lazy figuresOf mpi ranks names) ]
 
 /// A figure, which must have the same bits on every rank.
 let private agreed (name: string) (ranks: Map<string, float[]> list) : float[] =
@@ -48,6 +43,7 @@ let pipelines: Test =
         [ for KeyValue((mpi, ranks), (cases, _)) in launches do
               for case in cases do
                   test $"{mpi}, {ranks} ranks: {case.Name}" {
+                      Option.iter (Outside.shared >> ignore) case.Data
                       let actual = figure mpi ranks case.Name
                       let expected = serial[case.Name].Value
 
@@ -97,7 +93,11 @@ let failures: Test =
         "A failure on one rank ends the run"
         [ for mpi in libraries.Keys do
               for fate, message in
-                  [ "killed", ""
+                  [ "killed",
+                    (if mpi = "mpich" then
+                         "EXIT CODE: 9"
+                     else
+                         "exited on signal 9")
                     "throws", "The callback has failed."
                     "leaves", "Rank 1 has exited" ] do
                   test $"{mpi}: {fate}" {
@@ -105,7 +105,10 @@ let failures: Test =
                       let ended = launch folder mpi 3 (rankProgram [ fate ])
                       Expect.isTrue (File.Exists(folder.Path "struck")) ended.Errors
                       Expect.notEqual ended.Code 0 "the exit code"
-                      Expect.stringContains ended.Errors message "the message"
+
+                      // A killed rank has no last word, and MPICH's launcher reports it on standard output.
+                      let printed = ended.Errors + (if fate = "killed" then ended.Output else "")
+                      Expect.stringContains printed message "the message"
                       let delay = DateTime.UtcNow - File.GetLastWriteTimeUtc(folder.Path "struck")
                       Expect.isLessThan delay.TotalSeconds 15.0 "the seconds until the end"
                   } ]
