@@ -17,7 +17,7 @@ public sealed class CoarseSpace
             : kept is not null ? Transfer.Stored(Matrix, kept)
             : Transfer.Create(Matrix, Tentative, this.recipe.Smoothers, this.recipe.DropTolerance));
         single = Timed.Later(() => new SingleLevel(Matrix, kept ?? Transfer.Store(Tentative, Bound(), this.recipe.DropTolerance), patterns));
-        inverse = new(() => Coarse is var coarse ? Timed.Run(() => Invert(coarse)) : default);
+        inverse = Once.Later(() => Coarse is var coarse ? Timed.Run(() => Invert(coarse)) : default);
     }
 
     /// <summary>The system that the space belongs to.</summary>

@@ -14,7 +14,11 @@ internal abstract class StoredProlongator
     public static StoredProlongator Of(ShortRows p) => new Short(p);
 
     /// <summary>PᵀAP. Its pattern may be given, from a matrix with the pattern of this one.</summary>
-    public CsrMatrix Galerkin(CsrMatrix a, IndexLists? pattern = null) => Transfer.RequireFinite(Multiply(a, pattern));
+    public CsrMatrix Galerkin(CsrMatrix a, IndexLists? pattern = null)
+    {
+        using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct);
+        return Transfer.RequireFinite(Multiply(a, pattern));
+    }
 
     protected abstract CsrMatrix Multiply(CsrMatrix a, IndexLists? pattern);
 

@@ -7,6 +7,7 @@ internal static class StoredSmoothing
 
     public static CsrMatrix Apply(CsrMatrix prolongator, IEnumerable<BoundSmoother> smoothers, RowFilter? filter)
     {
+        using IDisposable? smoothing = Setup.Begin(SetupStep.Smoothing);
         foreach (BoundSmoother smoother in smoothers)
         {
             foreach (Recurrence factor in smoother.Factors)

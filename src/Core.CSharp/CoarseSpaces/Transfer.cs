@@ -86,8 +86,11 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         return energies;
     }
 
-    private static ShortRows? Short(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance) =>
-        dropTolerance == 0 && smoothers is [var only] ? only.SmoothShort(tentative) : null;
+    private static ShortRows? Short(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance)
+    {
+        using IDisposable? step = Setup.Begin(SetupStep.Smoothing);
+        return dropTolerance == 0 && smoothers is [var only] ? only.SmoothShort(tentative) : null;
+    }
 
     /// <summary>With a diagonal M, the transpose of p(MA) is M⁻¹p(MA)M.</summary>
     private static (Operator<double> Prolong, Operator<double> Restrict) AsPolynomial(CsrMatrix a, CsrMatrix p, CsrMatrix r, BoundSmoother[] smoothers)
@@ -108,6 +111,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
     private static CsrMatrix Probe(CsrMatrix a, CsrMatrix tentative, Operator<double> product)
     {
         int size = product.Rows;
+        using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct, size);
         double[] scale = Diagonals.Of(Diagonals.ToMatrix(Diagonals.Of(a)).Galerkin(tentative));
         CsrMatrix upper = RowBuilder.Build(size, size, Lanes.Width, () => new double[2 * size * Lanes.Width], [MethodImpl(Jit.Hot)] (start, end, scratch, buffer, lengths) =>
         {
@@ -119,6 +123,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
             }
 
             product.Apply(units, images);
+            Setup.Advance(SetupStep.GalerkinProduct, end - start);
             for (int row = start; row < end; row++)
             {
                 // What is left of a column that the polynomial annihilates is rounding, and differs from one application to the next.

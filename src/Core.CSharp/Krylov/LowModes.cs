@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
+using static Coarsen.Core.LowModesLimits;
 
 namespace Coarsen.Core;
 
@@ -15,7 +16,7 @@ namespace Coarsen.Core;
 /// </remarks>
 internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
 {
-    private const int LargestDense = 3000;
+    private const int SlowDense = 200;
     private const int StepsPerWidth = 25;
     private const double KeptResidual = 1e-11;
 
@@ -25,6 +26,7 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
     public double FirstRejected => Values.Length > Count ? Values[Count] : double.PositiveInfinity;
 
     /// <summary>The pairs at or below the threshold, but no fewer and no more than given.</summary>
+    /// <remarks>Where memory is short, it waits for the eigenproblems of other threads to end.</remarks>
     public static LowModes Of(CsrMatrix a, double threshold, int fewest, int most)
     {
         int n = a.RowCount;
@@ -35,8 +37,17 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
         }
 
         var structure = new Supernodes(a);
-        Arrays.RequireRoom(structure.Entries, sizeof(double) * Threads.Count, "Its factorisation", "Use more agglomerates.");
+        RequireFactor(structure);
+        using var lease = new MemoryLease();
+        lease.Resize(Bytes(structure, 0));
         int below = CountBelow(a, structure, threshold), kept = Math.Min(n, Math.Clamp(below, fewest, most));
+        void MakeRoom(int width)
+        {
+            RequireWidth(n, width, Invariant($"{kept}"));
+            lease.Resize(Bytes(structure, IsThin(n, width) ? width : n));
+        }
+
+        MakeRoom(FirstWidth(kept));
 
         // The iteration is fast if the shift is small beside the eigenvalues kept, and a cap keeps those far below the threshold.
         double shift = threshold / 8 * Math.Min(1, (double)kept / Math.Max(1, below));
@@ -47,25 +58,27 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
         }
 
         double[] start = [];
-        for (int width = FirstWidth(kept); 3L * width < n; width *= 2)
+        for (int width = FirstWidth(kept); IsThin(n, width); width *= 2)
         {
-            Arrays.RequireRoom((double)n * width, 24 * Threads.Count, Invariant($"A block for {kept} eigenvectors"), "Lower θ, or use more agglomerates.");
             if (Iterate(a, inverse, width, kept, ref start) is { } found && Confirms(a, structure, found, below, threshold))
             {
                 return found;
             }
 
+            MakeRoom(2 * width);
             inverse = below == 0 ? InverseNearLowest(a, structure, threshold, 2 * width) : inverse;
         }
 
-        return n <= LargestDense ? Dense(a, threshold, fewest, most) : throw Require.Error(
-            $"Finding {kept} of its {n} eigenvectors takes a dense solver, whose limit is {LargestDense} rows. Lower θ, or use more agglomerates.");
+        return Dense(a, threshold, fewest, most);
     }
 
     /// <summary>About the operations of <see cref="Of"/>: ten steps of dense algebra on a block, or the dense solver.</summary>
     public static double Work(CsrMatrix a, double threshold, int fewest, int most)
     {
-        int kept = Math.Clamp(CountBelow(a, new Supernodes(a), Math.Max(threshold, Resolution)), fewest, most);
+        var structure = new Supernodes(a);
+        using var lease = new MemoryLease();
+        lease.Resize(Bytes(structure, 0));
+        int kept = Math.Clamp(CountBelow(a, structure, Math.Max(threshold, Resolution)), fewest, most);
         double width = Math.Min(FirstWidth(Math.Min(kept, a.RowCount)), a.RowCount / 3.0);
         return 100 * width * width * a.RowCount;
     }
@@ -100,7 +113,10 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
         return (values, rotation);
     }
 
-    private static int FirstWidth(int kept) => kept + 4 + (kept / 2);
+    /// <summary>The memory of two factors, of the blocks of this width, and of the vectors that are kept.</summary>
+    private static double Bytes(Supernodes structure, int width) =>
+        (2.0 * sizeof(double) * structure.Entries)
+        + ((double)(BytesPerBlockEntry + sizeof(double)) * structure.Order.Length * width);
 
     private static CoarsenException NotSemidefinite() => new("Its matrix is not positive semidefinite.");
 
@@ -149,7 +165,10 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
 
     private static (double[] Values, double[] Vectors) Eigenpairs(double[] symmetric, int n)
     {
-        var pairs = new DenseMatrix(n, n, symmetric).Evd(Symmetricity.Symmetric);
+        var matrix = new DenseMatrix(n, n, symmetric);
+        var pairs = n < SlowDense
+            ? matrix.Evd(Symmetricity.Symmetric)
+            : Setup.Abandonable(() => matrix.Evd(Symmetricity.Symmetric));
         return ([.. pairs.EigenValues.Select(value => value.Real)], pairs.EigenVectors.AsColumnMajorArray());
     }
 
@@ -167,6 +186,7 @@ internal sealed record LowModes(int Count, double[] Values, double[] Vectors)
         {
             for (int j = 0; j < width; j++)
             {
+                Setup.ThrowIfCancelled();
                 inverse.Apply(x.AsSpan(j * n, n), ay.AsSpan(j * n, n));
                 inverse.Apply(ay.AsSpan(j * n, n), y.AsSpan(j * n, n));
             }

@@ -16,6 +16,7 @@ public sealed class Aggregates
         (System, this.wanted, Strength) = (system, wanted, strength);
         rows = Timed.Later(() =>
         {
+            using IDisposable? step = Setup.Begin(SetupStep.Partitioning);
             int[] labels = rowLabels();
             if (strength is null)
             {
@@ -24,8 +25,11 @@ public sealed class Aggregates
 
             return labels;
         });
-        elements = system.Elements is not { } set ? null
-            : Timed.Later(elementLabels ?? (() => Agglomeration.ElementLabels(set, system.Numbering, rows.Value.Value)));
+        elements = system.Elements is not { } set ? null : Timed.Later(() =>
+        {
+            using IDisposable? step = Setup.Begin(SetupStep.Partitioning);
+            return elementLabels?.Invoke() ?? Agglomeration.ElementLabels(set, system.Numbering, rows.Value.Value);
+        });
     }
 
     /// <summary>The system whose unknowns are aggregated.</summary>

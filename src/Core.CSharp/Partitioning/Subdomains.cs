@@ -43,6 +43,7 @@ public sealed class Subdomains
         int side = Boxes.PerSide(Require.NotNull(system), Require.AtLeast(count, 1, "The number of subdomains"));
         Timed<int[]> owners = Timed.Run(() =>
         {
+            using IDisposable? step = Setup.Begin(SetupStep.Partitioning);
             int[] labels = count == 1 ? Arrays.Filled(system.Unknowns, 0)
                 : side > 0 ? Boxes.Label(system, side, 1)
                 : Partition(system, count);

@@ -15,6 +15,7 @@ internal interface ITeamJob
 /// Each member starts on its own share of the tasks, so that it meets the same rows in its cache pass after pass,
 /// and then takes what the others have left. The caller is a member and never waits for a worker that has not
 /// joined. A caller that finds the team busy (a nested or concurrent pass) runs its tasks itself.
+/// Tasks run in the caller's <see cref="Scope"/>, which may stop the pass before any of them.
 /// </remarks>
 internal sealed unsafe class Team : IDisposable
 {
@@ -30,6 +31,7 @@ internal sealed unsafe class Team : IDisposable
     private readonly bool oversubscribed;
     private delegate*<void*, int, int, void> invoke;
     private void* job;
+    private Scope? callerScope;
     private int busy;
     private int phase; // Odd while a pass is open to join.
     private int joined;
@@ -57,15 +59,19 @@ internal sealed unsafe class Team : IDisposable
     public void Run<TJob>(int tasks, TJob work)
         where TJob : struct, ITeamJob, allows ref struct
     {
+        Scope? scope = Scope.Current;
         if (tasks < 2 || Size == 1 || Interlocked.CompareExchange(ref busy, 1, 0) != 0)
         {
             for (int task = 0; task < tasks; task++)
             {
+                scope?.ThrowIfStopped();
                 work.Run(task, 0);
             }
 
             return;
         }
+
+        callerScope = scope;
 
         // The job lives in this frame, which outlasts the pass; the collector keeps its references current.
         RunPass(tasks, &Invoke<TJob>, Unsafe.AsPointer(ref work));
@@ -108,7 +114,7 @@ internal sealed unsafe class Team : IDisposable
         }
 
         ExceptionDispatchInfo? failed = failure;
-        failure = null;
+        (failure, callerScope) = (null, null);
         Volatile.Write(ref busy, 0);
         failed?.Throw();
     }
@@ -136,6 +142,7 @@ internal sealed unsafe class Team : IDisposable
     {
         try
         {
+            callerScope?.ThrowIfStopped();
             invoke(job, task, worker);
         }
         catch (Exception exception)
@@ -154,7 +161,6 @@ internal sealed unsafe class Team : IDisposable
     [MethodImpl(Jit.Hot)]
     private void Serve(int worker)
     {
-        Threads.Adopt(this);
         int served = 0;
         while (!disposed)
         {
@@ -168,7 +174,9 @@ internal sealed unsafe class Team : IDisposable
             Interlocked.Increment(ref joined);
             if (Volatile.Read(ref phase) == open)
             {
+                Scope.Adopt(callerScope);
                 Work(worker);
+                Scope.Adopt(null);
             }
 
             Interlocked.Decrement(ref joined);

@@ -9,21 +9,34 @@ public static class Threads
     private const string Variable = "COARSEN_THREADS";
     private static Lazy<Team> shared = new(() => new Team(Parse(Environment.GetEnvironmentVariable(Variable))));
 
-    [ThreadStatic]
-    private static Team? scoped;
-
     /// <summary>The threads that work started here will use: COARSEN_THREADS, or every core.</summary>
     public static int Count => Team.Size;
 
-    internal static Team Team => scoped ?? shared.Value;
+    internal static Team Team
+    {
+        [MethodImpl(Jit.Hot)]
+        get
+        {
+            for (Scope? scope = Scope.Current; scope is not null; scope = scope.Outer)
+            {
+                if (scope is TeamScope own)
+                {
+                    return own.Team;
+                }
+            }
 
-    /// <summary>Runs the calling thread's work on a team of <paramref name="count"/> threads, until disposed.</summary>
+            return shared.Value;
+        }
+    }
+
+    /// <summary>Runs the work that starts here on a team of <paramref name="count"/> threads, until disposed.</summary>
+    /// <remarks>
+    /// The choice holds after an await, and in the tasks that start inside it, which share the team. It may be disposed
+    /// on any thread; work that is still running then goes on with the choice that held before.
+    /// </remarks>
     public static IDisposable Use(int count) => count is >= 1 and <= Limit
-        ? new Scope(new Team(count))
+        ? new TeamScope(new Team(count))
         : throw Require.Error($"The number of threads must be from 1 to {Limit}, but is {count}.");
-
-    /// <summary>Makes passes that a worker starts stay in its own team, where they run inline.</summary>
-    internal static void Adopt(Team team) => scoped = team;
 
     /// <summary>Lowers the default to this process's share of cores that several use.</summary>
     internal static void ShareCores(int processes)
@@ -46,21 +59,10 @@ public static class Threads
             : throw Require.Error($"{Variable} must be a whole number from 1 to {Limit}, but is '{setting}'.");
     }
 
-    private sealed class Scope : IDisposable
+    private sealed class TeamScope(Team team) : Scope
     {
-        private readonly Team? outer = scoped;
-        private readonly Team team;
+        public Team Team { get; } = team;
 
-        public Scope(Team team) => scoped = this.team = team;
-
-        public void Dispose()
-        {
-            if (scoped == team)
-            {
-                scoped = outer;
-            }
-
-            team.Dispose();
-        }
+        protected override void End() => Team.Dispose();
     }
 }

@@ -15,5 +15,5 @@ internal static class Timed
     }
 
     /// <summary>Work that is done when first needed, once.</summary>
-    public static Lazy<Timed<T>> Later<T>(Func<T> work) => new(() => Run(work));
+    public static Lazy<Timed<T>> Later<T>(Func<T> work) => Once.Later(() => Run(work));
 }

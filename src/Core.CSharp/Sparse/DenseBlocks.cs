@@ -16,6 +16,7 @@ internal static class DenseBlocks
         int rank = 0;
         for (int j = 0; j < count; j++)
         {
+            Setup.ThrowIfCancelled();
             Span<double> column = block.Slice(j * rows, rows);
             double length = DenseVectors.Norm(column);
             for (int step = 0; step < 2 * rank; step++)
@@ -44,6 +45,7 @@ internal static class DenseBlocks
         result.Clear();
         for (int j = 0; j * rows < result.Length; j++)
         {
+            Setup.ThrowIfCancelled();
             for (int i = 0; i < count; i++)
             {
                 DenseVectors.AddScaled(weights[(j * count) + i], block.Slice(i * rows, rows), result.Slice(j * rows, rows));

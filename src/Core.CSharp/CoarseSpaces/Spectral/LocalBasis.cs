@@ -18,6 +18,16 @@ internal sealed record LocalBasis(double[] Columns, double FirstRejected)
         return (LowModes.Of(scaled, theta * highest, options.MinVectors, options.MaxVectors), scale, highest);
     }
 
+    /// <summary>Refuses a problem that <see cref="Solve"/> clearly would, in a small part of the time.</summary>
+    public static void Screen(CsrMatrix matrix, double theta, SpectralOptions options)
+    {
+        CsrMatrix scaled = Scaled(matrix, options.Scaling).Scaled;
+
+        // A few steps give λmax from below, which can only lower the count.
+        double highest = options.Scaling == LocalScaling.WeightedL1 ? 1 : Spectrum(scaled).Estimate(10).Highest;
+        LowModesLimits.Screen(scaled, theta * highest, options.MinVectors, options.MaxVectors);
+    }
+
     /// <summary>About the operations of <see cref="Solve"/>.</summary>
     public static double Work(CsrMatrix matrix, double theta, SpectralOptions options) => Scaled(matrix, options.Scaling).Scaled is { RowCount: > 0 } scaled
         ? LowModes.Work(scaled, theta * Highest(scaled, options.Scaling), options.MinVectors, options.MaxVectors)
@@ -84,7 +94,9 @@ internal sealed record LocalBasis(double[] Columns, double FirstRejected)
     }
 
     private static double Highest(CsrMatrix scaled, LocalScaling scaling) =>
-        scaling == LocalScaling.WeightedL1 ? 1 : new Lanczos(scaled.Operator, new Diagonal<double>(scaled.RowCount, null)).Highest(1e-6);
+        scaling == LocalScaling.WeightedL1 ? 1 : Spectrum(scaled).Highest(1e-6);
+
+    private static Lanczos Spectrum(CsrMatrix a) => new(a.Operator, new Diagonal<double>(a.RowCount, null));
 
     /// <summary>The left singular vectors of QR whose singular values are not negligible.</summary>
     private static double[] Dominant(double[] q, int size, int rank, double[] r)

@@ -13,6 +13,9 @@ internal abstract class LocalProblems(int count, int indexRange)
 
     /// <summary>Builds one local problem, and hands the scratch back as it came.</summary>
     public abstract LocalProblem Build(int agglomerate, int[] scratch);
+
+    /// <summary>A_T, or a matrix over its unknowns with higher eigenvalues, made without factorising.</summary>
+    public virtual LocalProblem Sketch(int agglomerate, int[] scratch) => Build(agglomerate, scratch);
 }
 
 /// <summary>A_T is assembled from T's elements alone, without the rows and columns of fixed nodes.</summary>
@@ -61,7 +64,7 @@ internal sealed class MatrixProblems(CsrMatrix a, IndexLists aggregates, int[]? 
     private static readonly double[] Shares = [1, 0.99, 0.9, 0.5, 0.2];
 
     [MethodImpl(Jit.Hot)]
-    public override LocalProblem Build(int agglomerate, int[] scratch)
+    public override LocalProblem Sketch(int agglomerate, int[] scratch)
     {
         var reached = new HashSet<int>();
         foreach (int row in aggregates[agglomerate])
@@ -73,9 +76,18 @@ internal sealed class MatrixProblems(CsrMatrix a, IndexLists aggregates, int[]? 
         }
 
         int[] rows = [.. reached.Order()];
-        CsrMatrix block = Submatrices.Principal(a, rows, scratch);
+        return new LocalProblem(rows, Submatrices.Principal(a, rows, scratch));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override LocalProblem Build(int agglomerate, int[] scratch)
+    {
+        (int[] rows, CsrMatrix block) = Sketch(agglomerate, scratch);
         double[] cut = [.. rows.Select((row, i) => Math.Min(0, Couplings(a, row, null) - Couplings(block, i, rows)))];
         var structure = new Supernodes(block);
+        LowModesLimits.RequireFactor(structure);
+        using var lease = new MemoryLease();
+        lease.Resize((double)sizeof(double) * structure.Entries);
         double[] diagonal = Diagonals.Of(block);
         foreach (double share in Shares)
         {

@@ -74,6 +74,8 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
     {
         var aggregates = IndexLists.Group(labels, problems.Count);
         modes ??= Modes.Constant(labels.Length);
+        using IDisposable? step = Setup.Begin(SetupStep.Eigenproblems, aggregates.Items.Length);
+        Screen(problems, aggregates, rules, numberOf);
         var bases = new LocalBasis[problems.Count];
         Loop.Each(problems.Count, () => Tuple.Create(problems.NewScratch(), new int[labels.Length], Arrays.Filled(labels.Length, -1)), (agglomerate, scratch) =>
         {
@@ -93,8 +95,10 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
             }
             catch (Exception fault) when (fault is CoarsenException or MathNet.Numerics.NonConvergenceException)
             {
-                throw new CoarsenException(Invariant($"The local eigenproblem of agglomerate {numberOf(agglomerate)}, with {local.Unknowns.Length} unknowns, failed. {fault.Message}"), fault);
+                throw Failed(numberOf(agglomerate), local, fault);
             }
+
+            Setup.Advance(SetupStep.Eigenproblems, rows.Length);
         });
 
         (CsrMatrix prolongator, int[] firstColumn) = FromBlocks(labels.Length, aggregates, [.. bases.Select(basis => basis.Columns)]);
@@ -107,6 +111,31 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
             Weakest = double.IsFinite(weakest.Value) ? (weakest.Value, numberOf(weakest.Index)) : null,
         };
     }
+
+    /// <summary>Looks at the large agglomerates before any is solved, so that no refusal waits for a solve.</summary>
+    private static void Screen(LocalProblems problems, IndexLists aggregates, Rules rules, Func<int, int> numberOf)
+    {
+        // An agglomerate holds its aggregate and the rim around it, which in a volume can be as many rows again.
+        int[] large = [.. Enumerable.Range(0, problems.Count)
+            .Where(agglomerate => 2 * aggregates[agglomerate].Length > LowModesLimits.LargestDense)];
+        Loop.Each(large.Length, problems.NewScratch, (index, scratch) =>
+        {
+            LocalProblem local = problems.Sketch(large[index], scratch);
+            try
+            {
+                LocalBasis.Screen(local.Matrix, rules.Theta, rules.Options);
+            }
+            catch (Exception fault) when (fault is CoarsenException or MathNet.Numerics.NonConvergenceException)
+            {
+                throw Failed(numberOf(large[index]), local, fault);
+            }
+        });
+    }
+
+    private static CoarsenException Failed(int agglomerate, LocalProblem local, Exception fault) => new(
+        Invariant($"The local eigenproblem of agglomerate {agglomerate}, with {local.Unknowns.Length} unknowns, ")
+        + $"failed. {fault.Message}",
+        fault);
 
     /// <summary>P̂ᵀ times each mode: its coordinates, as P̂ is orthonormal.</summary>
     [MethodImpl(Jit.Hot)]

@@ -13,6 +13,7 @@ internal sealed record GraphContraction(WeightedGraph Fine, WeightedGraph Coarse
         int heaviest = (int)Math.Min(int.MaxValue, Math.Max(2, 2L * graph.TotalWeight / count));
         while (graph.Count > count && Step(graph, heaviest, seed) is { } step)
         {
+            Setup.ThrowIfCancelled();
             steps.Push(step);
             graph = step.Coarse;
         }

@@ -16,6 +16,7 @@ internal static class GraphPartitioner
             return parts == 1 ? new int[adjacency.Count] : Arrays.Identity(parts);
         }
 
+        using IDisposable? step = Setup.Begin(SetupStep.Partitioning);
         var components = new ComponentOrder(adjacency);
         bool packed = components.Count > parts;
         int[] shares = packed ? SharesToFit(components, parts) : Apportion(components, parts);

@@ -41,6 +41,7 @@ internal sealed class KwayRefiner(int capacity, ConnectivityGuard guard)
         refusals = 0;
         for (int pass = 0; pass < MostPasses && changed && Work < lastPass; pass++)
         {
+            Setup.ThrowIfCancelled();
             round++;
             changed = false;
             for (int v = 0; v < external.Length; v++)

@@ -51,6 +51,7 @@ internal sealed class LoadDiffusion
         long mostWork = Work + ((long)WorkPerArc * partition.Graph.ArcCount) + WorkForAnyGraph, least = long.MaxValue;
         for (int stalled = 0; round < rounds && stalled < MostStalledRounds && Work < mostWork; stalled++)
         {
+            Setup.ThrowIfCancelled();
             round++;
             long excess = 0;
             int heavy = 0;

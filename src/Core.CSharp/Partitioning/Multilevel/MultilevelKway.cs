@@ -72,6 +72,7 @@ internal sealed class MultilevelKway
 
     private KwayPartition Improve(WeightedGraph graph, int[] labels)
     {
+        Setup.ThrowIfCancelled();
         bool finest = graph.Count == graph.TotalWeight;
         int mean = graph.TotalWeight / parts, most = LevelLimit(graph, parts);
 

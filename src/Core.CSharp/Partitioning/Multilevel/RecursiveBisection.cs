@@ -30,6 +30,7 @@ internal static class RecursiveBisection
     [MethodImpl(Jit.Hot)]
     private static Piece[] Divide(Piece piece, GraphBisector bisector, int[] labels, ulong seed, bool toTheEnd)
     {
+        Setup.ThrowIfCancelled();
         (WeightedGraph graph, int[] vertices, int first, int parts) = piece;
         if (parts == 1 || parts == graph.Count)
         {

@@ -7,15 +7,18 @@ namespace Coarsen.Core;
 /// <summary>A fill-reducing order, postordered so that the columns of a supernode are consecutive.</summary>
 internal static class EliminationOrder
 {
+    // From this many entries on, the ordering takes tenths of a second.
+    private const int SlowToOrder = 1 << 19;
+
     /// <summary>The old number of each pivot, and each pivot's parent in the elimination tree (−1 for a root).</summary>
     [MethodImpl(Jit.Hot)]
     public static (int[] Order, int[] Parent) Of(CsrMatrix a)
     {
         int n = a.RowCount;
         bool worthOrdering = n > 4 && a.NonZeros > n && a.NonZeros < 0.5 * n * n;
-        int[] order = worthOrdering
-            ? AMD.Generate(new SparseMatrix(n, n, a.Entries, a.Indices, a.Starts), ColumnOrdering.MinimumDegreeAtPlusA)[..n]
-            : Arrays.Identity(n);
+        int[] order = !worthOrdering ? Arrays.Identity(n)
+            : a.NonZeros < SlowToOrder ? MinimumDegree(a)
+            : Setup.Abandonable(() => MinimumDegree(a));
         int[] parent = Tree(a, order);
 
         // Each subtree takes a stretch of places with its root last, handed out from the top down.
@@ -40,6 +43,13 @@ internal static class EliminationOrder
         }
 
         return (newOrder, newParent);
+    }
+
+    private static int[] MinimumDegree(CsrMatrix a)
+    {
+        int n = a.RowCount;
+        var matrix = new SparseMatrix(n, n, a.Entries, a.Indices, a.Starts);
+        return AMD.Generate(matrix, ColumnOrdering.MinimumDegreeAtPlusA)[..n];
     }
 
     /// <summary>Liu's algorithm with path compression. The parent of a root is n.</summary>

@@ -12,10 +12,12 @@ internal sealed class IncompleteCholesky : SingleVectorOperator
         : base(a.RowCount)
     {
         this.a = a;
+        using IDisposable? step = Setup.Begin(SetupStep.Factorisation);
         diagonalAt = [.. Enumerable.Range(0, Rows).Select(row => Diagonals.PlaceOf(a, row))];
         values = new double[a.NonZeros];
         for (double shift = 0; !TryFactor(shift); shift = Math.Max(1e-3, 4 * shift))
         {
+            Setup.ThrowIfCancelled();
         }
     }
 

@@ -12,6 +12,7 @@ internal sealed class LdlFactor : SingleVectorOperator
     // A pivot that has cancelled to this fraction of its diagonal entry is rounding noise.
     private const double Noise = 1e-14;
     private const int ParallelHeight = 256;
+    private const double WorkPerReport = 1e6;
 
     private readonly Supernodes structure;
     private readonly double[] values;
@@ -21,11 +22,12 @@ internal sealed class LdlFactor : SingleVectorOperator
         : base(a.RowCount)
     {
         this.structure = structure;
-        values = Arrays.Uninitialized<double>(checked((int)structure.Entries + PanelKernels.Slack));
-        values.AsSpan().Clear();
+        using IDisposable? step = Setup.Begin(SetupStep.Factorisation, structure.PanelWork);
+        values = Arrays.Filled(checked((int)structure.Entries + PanelKernels.Slack), 0.0);
         using Rented<int> panelOf = Pool.Rent<int>(Rows), places = Pool.Rent<int>(Rows);
         using var noise = Pool.Rent<double>(Rows);
         Scatter(a, shift, panelOf.Span, places.Span, noise.Span);
+        double unreported = 0;
         foreach (Panel panel in structure.Panels)
         {
             FactorPanel(panel, noise.Span);
@@ -35,7 +37,16 @@ internal sealed class LdlFactor : SingleVectorOperator
                 ref double pivot = ref values[panel.Origin(c) + c];
                 pivot = pivot == 0 ? 0 : 1 / pivot;
             }
+
+            unreported += panel.Work;
+            if (unreported > WorkPerReport)
+            {
+                Setup.Advance(SetupStep.Factorisation, unreported);
+                unreported = 0;
+            }
         }
+
+        Setup.Advance(SetupStep.Factorisation, unreported);
     }
 
     /// <summary>By Sylvester's law of inertia, the number of negative eigenvalues.</summary>
@@ -49,6 +60,7 @@ internal sealed class LdlFactor : SingleVectorOperator
     /// <summary>As the other overload, but first refuses a factor that would outgrow the memory.</summary>
     public static LdlFactor? OfSemidefinite(CsrMatrix a, string what, string remedy)
     {
+        FactorSample.RequireRoom([a], $"{what}, even by a low estimate,", remedy);
         var structure = new Supernodes(a);
         Arrays.RequireRoom(structure.Entries, sizeof(double), what, remedy);
         return OfSemidefinite(a, structure);

@@ -10,6 +10,13 @@ namespace Coarsen.Core;
 /// <param name="ValueStart">Where its first column begins among the factor's values.</param>
 internal readonly record struct Panel(int First, int Width, int Height, int RowStart, int ValueStart)
 {
+    /// <summary>About the operations that eliminate its columns.</summary>
+    public double Work => Operations(Width, Height);
+
+    /// <summary>The sum of the columns' squared heights, as an integral, so that the panels' sums add up.</summary>
+    public static double Operations(double width, double height) =>
+        width * ((height * (height - width)) + (width * width / 3));
+
     /// <summary>Adding a row's place in the panel to this gives the place of its entry in the column.</summary>
     [MethodImpl(Jit.Inline)]
     public int Origin(int column) => ValueStart + (column * Height) - (column * (column + 1) / 2);
@@ -21,11 +28,14 @@ internal sealed class Supernodes
     /// <summary>Wider supernodes are cut into panels, which keeps the dense kernels' operands in cache.</summary>
     public const int WidestPanel = 32;
 
+    public const string SubdomainRemedy = "Use more subdomains or less overlap, or an inexact local solver.";
+
     private readonly List<(int First, int Width, int Height, int RowStart)> supernodes = [];
     private Panel[]? panels;
 
     public Supernodes(CsrMatrix a)
     {
+        using IDisposable? step = Setup.Begin(SetupStep.Ordering);
         (Order, int[] parent) = EliminationOrder.Of(a);
         Position = Submatrices.Positions(Order, Order.Length);
         Rows = FindSupernodes(a, parent);
@@ -33,6 +43,7 @@ internal sealed class Supernodes
         {
             Entries += ((long)width * height) - ((long)width * (width - 1) / 2);
             Work += (double)width * height * height;
+            PanelWork += Panel.Operations(width, height);
             TallestPanel = Math.Max(TallestPanel, height);
         }
     }
@@ -50,13 +61,19 @@ internal sealed class Supernodes
     /// <summary>About the operations of the factorisation.</summary>
     public double Work { get; }
 
+    /// <summary>The sum of <see cref="Panel.Work"/>, by which a factorisation measures its progress.</summary>
+    public double PanelWork { get; }
+
     public int TallestPanel { get; }
 
     public Panel[] Panels => panels ?? LazyInitializer.EnsureInitialized(ref panels, CutIntoPanels);
 
     /// <summary>The structure of each matrix, in parallel. Matrices with one pattern, such as equal boxes, share theirs.</summary>
+    /// <remarks>The matrices are subdomains' blocks, and are refused if their factors clearly cannot fit.</remarks>
     public static Supernodes[] OfEach(CsrMatrix[] matrices)
     {
+        using IDisposable? step = Setup.Begin(SetupStep.Ordering);
+        FactorSample.RequireRoom(matrices, "Even by a low estimate, the subdomains' exact factors", SubdomainRemedy);
         var samePattern = EqualityComparer<CsrMatrix>.Create(
             (x, y) => x!.RowStarts.SequenceEqual(y!.RowStarts) && x.Columns.SequenceEqual(y.Columns),
             matrix => HashCode.Combine(matrix.RowCount, matrix.NonZeros, matrix.NonZeros == 0 ? 0 : matrix.Indices[matrix.NonZeros / 3]));
@@ -103,6 +120,7 @@ internal sealed class Supernodes
             }
             else
             {
+                Setup.ThrowIfCancelled();
                 fresh.AddRange(follows ? Below(rows, last) : [j]);
                 fresh.Sort();
                 supernodes.Add((j, 1, fresh.Count, rows.Count));
