@@ -29,5 +29,6 @@ let within (grace: TimeSpan) (token: CancellationToken) (work: unit -> 'T) : 'T 
 
     task.GetAwaiter().GetResult()
 
-/// For work that does not look at the token.
-let abandonable (token: CancellationToken) (work: unit -> 'T) : 'T = within TimeSpan.Zero token work
+/// Stops the work, and does not wait for it: it may be in a read that never ends.
+let abandonable (token: CancellationToken) (work: unit -> 'T) : 'T =
+    within TimeSpan.Zero token (fun () -> Coarsen.Finish.watchSetup ignore token work)

@@ -2,7 +2,9 @@
 module Coarsen.Cli.ProgressLines
 
 open System.Diagnostics
+open System.IO
 open System.Threading
+open Coarsen
 open Coarsen.Cli.Output
 
 /// A line a second, so that a quick solve is silent.
@@ -14,5 +16,26 @@ let ofIterations () : int -> float -> unit =
             clock.Restart()
             notice $"""iteration {iteration}, residual {residual.ToString "0.0e0"}"""
 
-/// Runs a setup. Once the token is cancelled, OperationCanceledException is thrown.
-let duringSetup (token: CancellationToken) (setup: unit -> 'T) : 'T = Interruption.abandonable token setup
+/// Runs a setup with a line a second. A timer writes them, so that they go on through a step that reports nothing.
+let ofSetup (setup: unit -> 'T) : 'T =
+    let clock, latest, ended = Stopwatch.StartNew(), ref (SetupProgress()), ref false
+
+    let write (_: objnull) =
+        lock latest (fun () ->
+            try
+                if not ended.Value then
+                    notice $"{clock.Elapsed.TotalSeconds:F0} s, {latest.Value}"
+            with :? IOException ->
+                // An exception on the timer's thread would abort the process.
+                ())
+
+    use _timer = new Timer(write, null, 1000, 1000)
+
+    try
+        watchSetup (fun progress -> lock latest (fun () -> latest.Value <- progress)) CancellationToken.None setup
+    finally
+        lock latest (fun () -> ended.Value <- true)
+
+/// As `ofSetup`. Once the token is cancelled, OperationCanceledException is thrown.
+let duringSetup (token: CancellationToken) (setup: unit -> 'T) : 'T =
+    ofSetup (fun () -> Interruption.abandonable token setup)

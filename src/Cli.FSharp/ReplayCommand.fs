@@ -17,8 +17,15 @@ let run (arguments: ParseResults<ReplayArgument>) (token: CancellationToken) : i
 
     let threads = Arguments.threads (arguments.TryGetResult ReplayArgument.Threads)
 
+    // On a terminal, the replay draws a bar of its own.
+    let watched =
+        if Console.IsErrorRedirected then
+            ProgressLines.duringSetup
+        else
+            Interruption.abandonable
+
     let replay =
-        Interruption.abandonable token (fun () -> Arguments.onThreads threads (fun () -> Replay.file tolerance path))
+        watched token (fun () -> Arguments.onThreads threads (fun () -> Replay.file tolerance path))
 
     if arguments.Contains ReplayArgument.Json then
         print

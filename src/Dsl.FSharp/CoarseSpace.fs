@@ -65,8 +65,8 @@ module CoarseSpaceStages =
         Aggregates(
             problem.Then $"aggregate {chi}",
             problem,
-            lazy Core.Aggregates.Within(problem.Plan.Blocks.Value, chi),
-            lazy Mpi.DistributedAggregates.Within(problem.Plan.Spread.Value, chi)
+            Stage.later (fun () -> Core.Aggregates.Within(problem.Plan.Blocks.Value, chi)),
+            Stage.later (fun () -> Mpi.DistributedAggregates.Within(problem.Plan.Spread.Value, chi))
         )
 
     /// This many aggregates, which ignore the borders of subdomains.
@@ -76,8 +76,8 @@ module CoarseSpaceStages =
         Aggregates(
             problem.Then $"aggregateInto {count}",
             problem,
-            lazy Core.Aggregates.Into(Problem.system problem, count),
-            lazy Mpi.DistributedAggregates.Into(problem.Plan.Spread.Value, count)
+            Stage.later (fun () -> Core.Aggregates.Into(Problem.system problem, count)),
+            Stage.later (fun () -> Mpi.DistributedAggregates.Into(problem.Plan.Spread.Value, count))
         )
 
     /// Small aggregates along the couplings that reach θ times their rows' strongest, on every level of `multigrid`.
@@ -88,8 +88,8 @@ module CoarseSpaceStages =
         Aggregates(
             problem.Then $"aggregateByStrength {Text.number theta}",
             problem,
-            lazy Core.Aggregates.ByStrength(Problem.system problem, theta),
-            lazy Mpi.DistributedAggregates.ByStrength(problem.Plan.Spread.Value, theta)
+            Stage.later (fun () -> Core.Aggregates.ByStrength(Problem.system problem, theta)),
+            Stage.later (fun () -> Mpi.DistributedAggregates.ByStrength(problem.Plan.Spread.Value, theta))
         )
 
     /// The user's own aggregates: a number for each row, or for each element.
@@ -100,13 +100,17 @@ module CoarseSpaceStages =
         Aggregates(
             text,
             problem,
-            lazy Core.Aggregates.FromParts(Problem.system problem, copy),
-            lazy Mpi.DistributedAggregates.FromParts(problem.Plan.Spread.Value, copy)
+            Stage.later (fun () -> Core.Aggregates.FromParts(Problem.system problem, copy)),
+            Stage.later (fun () -> Mpi.DistributedAggregates.FromParts(problem.Plan.Spread.Value, copy))
         )
 
     /// Linear elements on the grid of box subdomains, or else on the mesh before `refine`.
     let coarseGrid (problem: Problem) : CoarseSpace =
-        CoarseSpace(problem.Then "coarseGrid", problem, lazy Core.CoarseSpace.FromGrid problem.Plan.Blocks.Value)
+        CoarseSpace(
+            problem.Then "coarseGrid",
+            problem,
+            Stage.later (fun () -> Core.CoarseSpace.FromGrid problem.Plan.Blocks.Value)
+        )
 
     /// As `spectral`, with another local scaling, bounds on the number of vectors, or other owners of shared nodes.
     let spectralWith (options: Spectral list) (theta: float) (aggregates: Aggregates) : CoarseSpace =
@@ -141,7 +145,7 @@ module CoarseSpaceStages =
             aggregates.Then $"{word} {Text.number theta}",
             aggregates.Problem,
             Stage.once _.Notices (fun () -> Core.CoarseSpace.Spectral(aggregates.Sets, theta, settings)),
-            lazy Mpi.DistributedSpace.Spectral(aggregates.SpreadSets, theta, settings)
+            Stage.later (fun () -> Mpi.DistributedSpace.Spectral(aggregates.SpreadSets, theta, settings))
         )
 
     /// On each agglomerate, the local eigenvectors with λ ≤ θ·λmax in place of the constant.
@@ -154,8 +158,8 @@ module CoarseSpaceStages =
         CoarseSpace(
             space.Then $"smooth {Text.argument smoother}",
             space.Problem,
-            lazy space.Built.Smooth core,
-            lazy space.Spread.Smooth core
+            Stage.later (fun () -> space.Built.Smooth core),
+            Stage.later (fun () -> space.Spread.Smooth core)
         )
 
     /// Makes each smoothing step drop the entries below this fraction of their row's largest. The near-nullspace is kept.
@@ -165,8 +169,8 @@ module CoarseSpaceStages =
         CoarseSpace(
             text,
             space.Problem,
-            lazy space.Built.WithDropTolerance tolerance,
-            lazy space.Spread.WithDropTolerance tolerance
+            Stage.later (fun () -> space.Built.WithDropTolerance tolerance),
+            Stage.later (fun () -> space.Spread.WithDropTolerance tolerance)
         )
 
     /// Makes `twoGrid` and `multigrid V` store and apply their levels in single precision. The iteration stays in double.
@@ -174,6 +178,6 @@ module CoarseSpaceStages =
         CoarseSpace(
             space.Then "singlePrecision",
             space.Problem,
-            lazy space.Built.InSinglePrecision(),
-            lazy space.Spread.InSinglePrecision()
+            Stage.later (fun () -> space.Built.InSinglePrecision()),
+            Stage.later (fun () -> space.Spread.InSinglePrecision())
         )

@@ -17,7 +17,7 @@ type SolveOptions =
         InitialGuess: float[] option
         /// Called after each iteration with its number and the relative residual.
         Callback: (int -> float -> unit) option
-        /// Stops the solve after the current iteration, with the status Cancelled.
+        /// Stops the setup, or the solve after the current iteration, with the status Cancelled.
         Cancellation: CancellationToken
         /// For a singular system: remove the part of b in the nullspace, such as its mean on each floating component, where otherwise that is an error.
         ProjectRightHandSide: bool
@@ -46,14 +46,66 @@ type SolveOptions =
             ProjectRightHandSide = this.ProjectRightHandSide
         )
 
+/// Where a setup stands: its Step, and the Fraction of that step which is done.
+type SetupProgress = Core.SetupProgress
+
+/// A solve whose token also stops the setup that it needs.
+module internal Cancellable =
+    /// None if the token stopped the setup. The token of an enclosing `watchSetup` throws instead.
+    let private setUp (token: CancellationToken) (setup: unit -> 'T) : 'T option =
+        if not token.CanBeCanceled then
+            Some(setup ())
+        else
+            try
+                use _watch = Core.Setup.Watch(null, token)
+                Some(setup ())
+            with :? OperationCanceledException as stop when stop.CancellationToken = token ->
+                None
+
+    /// Before the system exists, there is neither a start nor a residual to report.
+    let private nothing: Solution =
+        { Status = Cancelled
+          X = [||]
+          Iterations = 0
+          Residual = nan
+          History = [||]
+          Energy = nan
+          SetupTime = TimeSpan.Zero
+          SolveTime = TimeSpan.Zero
+          Part = None
+          Summary = "Cancelled before the system was assembled" }
+
+    /// A cancelled solve returns its start with the true residual, so the cheapest preconditioner will do.
+    let private standIn (system: Core.LinearSystem) : Core.Preconditioner =
+        Core.SchwarzSolver(Core.Subdomains.Create(system, 1), Core.LocalSolver.Polynomial 0).OneLevel()
+
+    /// The results of one of the two solves, or `unsolved` of a solution that holds nothing.
+    let run
+        (token: CancellationToken)
+        (method: Preconditioner)
+        (whole: Core.Preconditioner -> 'T)
+        (spread: Mpi.DistributedPreconditioner -> 'T)
+        (unsolved: Solution -> 'T)
+        : 'T =
+        match method.Spread with
+        | Some parts -> spread parts
+        | None ->
+            match setUp token (fun () -> method.Built) with
+            | Some built -> whole built
+            | None when method.Problem.Plan.System.IsValueCreated -> whole (standIn (Problem.system method.Problem))
+            | None -> unsolved nothing
+
 /// The verbs that run a pipeline.
 [<AutoOpen>]
 module Finish =
     /// Preconditioned conjugate gradients with these options.
     let pcgWith (options: SolveOptions) (preconditioner: Preconditioner) : Solution =
-        match preconditioner.Spread with
-        | Some spread -> Results.part (spread.Solve(preconditioner.Rhs, options.ToCore()))
-        | None -> Results.solution (preconditioner.Built.Solve(preconditioner.Rhs, options.ToCore()))
+        Cancellable.run
+            options.Cancellation
+            preconditioner
+            (fun built -> Results.solution (built.Solve(preconditioner.Rhs, options.ToCore())))
+            (fun spread -> Results.part (spread.Solve(preconditioner.Rhs, options.ToCore())))
+            id
 
     /// Preconditioned conjugate gradients, to a true relative residual of 1e-8.
     let pcg (preconditioner: Preconditioner) : Solution =
@@ -65,10 +117,13 @@ module Finish =
         (rightHandSides: float[] seq)
         (preconditioner: Preconditioner)
         : Solution[] =
-        match preconditioner.Spread with
-        | Some spread ->
-            [| for b in rightHandSides -> Results.part (spread.Solve(Stage.notNull "b" b, options.ToCore())) |]
-        | None -> Array.map Results.solution (preconditioner.Built.SolveMany(rightHandSides, options.ToCore()))
+        Cancellable.run
+            options.Cancellation
+            preconditioner
+            (fun built -> Array.map Results.solution (built.SolveMany(rightHandSides, options.ToCore())))
+            (fun spread ->
+                [| for b in rightHandSides -> Results.part (spread.Solve(Stage.notNull "b" b, options.ToCore())) |])
+            (fun nothing -> [| for _ in Stage.notNull "rightHandSides" rightHandSides -> nothing |])
 
     /// Solves for several right-hand sides, carrying up to eight through each pass over the matrices.
     let pcgMany (rightHandSides: float[] seq) (preconditioner: Preconditioner) : Solution[] =
@@ -76,9 +131,12 @@ module Finish =
 
     /// The stationary iteration with these options.
     let iterateWith (options: SolveOptions) (preconditioner: Preconditioner) : Solution =
-        match preconditioner.Spread with
-        | Some spread -> Results.part (spread.Iterate(preconditioner.Rhs, options.ToCore()))
-        | None -> Results.solution (preconditioner.Built.Iterate(preconditioner.Rhs, options.ToCore()))
+        Cancellable.run
+            options.Cancellation
+            preconditioner
+            (fun built -> Results.solution (built.Iterate(preconditioner.Rhs, options.ToCore())))
+            (fun spread -> Results.part (spread.Iterate(preconditioner.Rhs, options.ToCore())))
+            id
 
     /// The stationary iteration x += B⁻¹(b − Ax), which converges if the convergence factor is below 1.
     let iterate (preconditioner: Preconditioner) : Solution =
@@ -111,4 +169,10 @@ module Finish =
     /// Runs the work on this many threads. The results are the same on any number.
     let withThreads (count: int) (work: unit -> 'T) : 'T =
         use _scope = Core.Threads.Use count
+        work ()
+
+    /// Runs the work, and reports the steps of its setups. Once the token is cancelled, the work throws
+    /// OperationCanceledException. Finished stages are kept, so the same pipeline may be run again.
+    let watchSetup (report: SetupProgress -> unit) (cancellation: CancellationToken) (work: unit -> 'T) : 'T =
+        use _watch = Core.Setup.Watch(Action<SetupProgress> report, cancellation)
         work ()

@@ -1,5 +1,7 @@
 namespace Coarsen
 
+open System.Runtime.CompilerServices
+
 /// Misuse or bad input. The message says what is wrong, where, and what to do.
 type CoarsenException = Core.CoarsenException
 
@@ -28,15 +30,20 @@ module internal Stage =
     /// Arrays are copied on the way in, so that changing one later changes no pipeline.
     let copy (name: string) (values: 'T[]) : 'T[] = Array.copy (notNull name values)
 
-    /// Work that is done once, when a finishing verb needs it. Its notices then go to standard error.
+    /// Work that is done once, when a finishing verb needs it. Use this in place of `lazy`, which would keep a
+    /// cancellation as its result. It is not inlined, since this library's callers cannot reach the core's internals.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    let later (work: unit -> 'T) : Lazy<'T> = Core.Once.Later(System.Func<'T> work)
+
+    /// As `later`. The notices of the work go to standard error.
     let once (notices: 'T -> string seq) (work: unit -> 'T) : Lazy<'T> =
-        lazy
-            (let result = work ()
+        later (fun () ->
+            let result = work ()
 
-             for notice in notices result do
-                 System.Console.Error.WriteLine $"Coarsen: {notice}"
+            for notice in notices result do
+                System.Console.Error.WriteLine $"Coarsen: {notice}"
 
-             result)
+            result)
 
     /// Work that all ranks do once, together. An error on one ends them all, and rank 0 prints the notices.
     let together (notices: 'T -> string seq) (work: unit -> 'T) : Lazy<'T> =

@@ -75,10 +75,13 @@ module internal Guard =
         | :? CoarsenException -> fault.Message
         | _ -> $"{fault.GetType().Name}: {fault.Message}"
 
+    /// A cancellation of the work as a whole is no fault of one case, and is passed on.
+    [<Runtime.CompilerServices.MethodImpl(Runtime.CompilerServices.MethodImplOptions.NoInlining)>]
     let attempt (work: unit -> 'T) : Result<'T, string> =
         try
             Ok(work ())
         with fault ->
+            Core.Setup.ThrowIfCancelled()
             Error(reason fault)
 
 /// The comprehension of `study`.
@@ -90,6 +93,8 @@ type StudyBuilder internal (name: string, quantities: Quantity list) =
             try
                 yield! body().Items
             with fault ->
+                Core.Setup.ThrowIfCancelled()
+
                 yield
                     { Axes = []
                       Case = Error(Guard.reason fault) }

@@ -4,8 +4,8 @@ module internal Coarsen.Studies.Measurement
 open Coarsen
 
 let private compiled =
-    lazy
-        (for degree in [ 1; 3 ] do
+    Stage.later (fun () ->
+        for degree in [ 1; 3 ] do
             unitSquare 12
             |> refine 2
             |> aggregateInto 23

@@ -1,9 +1,12 @@
 module internal Coarsen.Studies.ProgressBar
 
 open System
+open System.Threading
 open Spectre.Console
+open Coarsen
 
-/// Runs work that calls its argument after each of its steps. A terminal shows a bar with the time left.
+/// Runs work that calls its argument after each of its steps. A terminal shows a bar with the time left,
+/// and where the current setup stands.
 let run (title: string) (steps: int) (work: (unit -> unit) -> 'T) : 'T =
     if Console.IsErrorRedirected then
         work ignore
@@ -15,7 +18,14 @@ let run (title: string) (steps: int) (work: (unit -> unit) -> 'T) : 'T =
         Progress(console, AutoClear = true, RefreshRate = TimeSpan.FromSeconds 0.5)
             .Columns(TaskDescriptionColumn(), ProgressBarColumn(), PercentageColumn(), RemainingTimeColumn())
             .Start(fun context ->
-                let task =
-                    context.AddTask(Markup.Escape(String.filter (Char.IsControl >> not) title), true, float steps)
+                let name = Markup.Escape(String.filter (Char.IsControl >> not) title)
+                let task = context.AddTask(name, true, float steps)
 
-                work (fun () -> task.Increment 1.0))
+                let show (progress: SetupProgress) =
+                    task.Description <-
+                        if progress.Step = Core.SetupStep.Other then
+                            name
+                        else
+                            $"{name}: {progress}"
+
+                watchSetup show CancellationToken.None (fun () -> work (fun () -> task.Increment 1.0)))

@@ -78,12 +78,12 @@ module Results =
         let rows = [ for _, entry in current -> entry.Row ]
 
         let picture =
-            lazy
-                (let _, entry = current[Picture.choose (rows |> List.map _.Pipeline)]
+            Stage.later (fun () ->
+                let _, entry = current[Picture.choose (rows |> List.map _.Pipeline)]
 
-                 match Recorded.changedInputs full entry, Recorded.rebuild full entry with
-                 | [], Ok method -> Picture.rebuild (Labels.caseName entry.Row) method
-                 | _ -> None)
+                match Recorded.changedInputs full entry, Recorded.rebuild full entry with
+                | [], Ok method -> Picture.rebuild (Labels.caseName entry.Row) method
+                | _ -> None)
 
         let runs = current |> List.map fst |> List.distinct
         Results(last.Study, full, List.map Quantities.ofName last.Quantities, rows, runs, picture)

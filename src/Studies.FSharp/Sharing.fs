@@ -10,7 +10,7 @@ type internal Source(problem: Problem) =
     let inputs = lazy Identity.inputsOf problem
 
     let system =
-        lazy (Guard.attempt (fun () -> Identity.ofSystem problem) |> Result.defaultValue "")
+        Stage.later (fun () -> Guard.attempt (fun () -> Identity.ofSystem problem) |> Result.defaultValue "")
 
     member _.Problem: Problem = problem
     member _.Inputs: Identity.InputFile list = inputs.Value

@@ -19,13 +19,13 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
     let mutable picture =
         let cases, index = study.Cases, drawn
 
-        lazy
-            (let planned = Seq.item index cases
-             let name = Labels.caseName (Measurement.blank planned)
+        Stage.later (fun () ->
+            let planned = Seq.item index cases
+            let name = Labels.caseName (Measurement.blank planned)
 
-             planned.Case
-             |> Result.toOption
-             |> Option.bind (_.Method >> Picture.rebuild name))
+            planned.Case
+            |> Result.toOption
+            |> Option.bind (_.Method >> Picture.rebuild name))
 
     do
         if afresh && journal.Found.Finished.IsSome then

@@ -15,6 +15,13 @@ let interrupt (folder: Folder) (signal: string) (arguments: string list) (reach:
     folder.Run [ "sh"; "-c"; $"kill -{signal} {tool.Id}" ] |> ended 0 |> ignore
     ended 1 (finish tool)
 
+/// Reads standard error up to the first line that matches.
+let rec awaitLine (pattern: string) (tool: Process) : unit =
+    match tool.StandardError.ReadLine() with
+    | null -> failtest $"No line of progress matches '{pattern}'."
+    | line when Text.RegularExpressions.Regex.IsMatch(line, pattern) -> ()
+    | _ -> awaitLine pattern tool
+
 [<Tests>]
 let tests =
     testList
@@ -33,6 +40,16 @@ let tests =
                   |> has [ "status", "Cancelled" ]
               }
 
+          test "stops a setup of many minutes, which shows its step" {
+              use folder = new Folder()
+              let slow = "refine 2 |> aggregateInto 2 |> spectral 0.08 |> twoGrid 1"
+
+              awaitLine @"^Coarsen: \d+ s, eigenproblems, 0%$"
+              |> interrupt folder "INT" [ "solve"; bracket; "--pipeline"; slow; "--json" ]
+              |> fields
+              |> has [ "status", "Cancelled" ]
+          }
+
           test "stops an iteration, reports it, and keeps the old output" {
               use folder = new Folder()
               folder.Write("A.mtx", laplacian 400_000) |> ignore
@@ -50,7 +67,7 @@ let tests =
                         "--max-iterations=1000000"
                         "--out=x.txt"
                         "--json" ]
-                      (fun tool -> Expect.stringContains (tool.StandardError.ReadLine()) "iteration" "the progress")
+                      (awaitLine "iteration")
                   |> fields
 
               has [ "status", "Cancelled"; "unknowns", "400000" ] result
