@@ -2,6 +2,7 @@
 module Coarsen.Cli.SolutionFile
 
 open System
+open System.Collections.Generic
 open System.IO
 open Coarsen
 open Coarsen.Cli.Output
@@ -22,19 +23,19 @@ let private withCompanions (path: string) : string list =
 
 /// The files that a pipeline's text names, as in `loadVector "b.txt"`. Text that does not parse is refused later.
 let namedIn (text: string) : string list =
-    let rec paths (term: PipelineSyntax.Term) : string list =
-        match term.Shape with
-        | PipelineSyntax.Shape.Call(word, arguments) ->
-            [ for argument in arguments do
-                  match argument.Shape with
-                  | PipelineSyntax.Shape.Quoted path when word.StartsWith("load", StringComparison.Ordinal) -> path
-                  | _ -> yield! paths argument ]
-        | PipelineSyntax.Shape.Tuple items
-        | PipelineSyntax.Shape.Items items -> List.collect paths items
-        | _ -> []
-
     try
-        List.collect paths (PipelineSyntax.stages text)
+        let pending = Stack(PipelineSyntax.stages text)
+
+        [ while pending.Count > 0 do
+              match pending.Pop().Shape with
+              | PipelineSyntax.Shape.Call(word, arguments) ->
+                  for argument in arguments do
+                      match argument.Shape with
+                      | PipelineSyntax.Shape.Quoted path when word.StartsWith("load", StringComparison.Ordinal) -> path
+                      | _ -> pending.Push argument
+              | PipelineSyntax.Shape.Tuple items
+              | PipelineSyntax.Shape.Items items -> List.iter pending.Push items
+              | _ -> () ]
     with PipelineSyntax.SyntaxException _ ->
         []
 
