@@ -7,7 +7,7 @@ namespace Coarsen.Core;
 /// </remarks>
 public sealed class InputFile
 {
-    private InputFile(string format) => Format = format;
+    private InputFile(string format, IReadOnlyList<string> notices) => (Format, Notices) = (format, notices);
 
     /// <summary>The mesh, if the file holds one.</summary>
     public Mesh? Mesh { get; private init; }
@@ -21,23 +21,41 @@ public sealed class InputFile
     /// <summary>The name of the format, such as "Matrix Market" or "Gmsh 4.1 binary".</summary>
     public string Format { get; }
 
+    /// <summary>What the user should know about how the file was read, and what was left out of it.</summary>
+    /// <remarks>A mesh or a graph also hands them on to its <see cref="LinearSystem"/>; a matrix does not.</remarks>
+    public IReadOnlyList<string> Notices { get; }
+
     /// <summary>Reads a mesh, a matrix or a graph.</summary>
-    public static InputFile Read(string path) => Source.Read(path, source => Read(source, asGraph: false));
+    public static InputFile Read(string path) => ReadWith(path, new ReadOptions());
+
+    /// <summary>Reads a mesh, a matrix or a graph in the format, and with the columns, that the options give.</summary>
+    public static InputFile ReadWith(string path, ReadOptions options)
+    {
+        Require.NotNull(options).Checked();
+        return Source.Read(path, source => FormatTable.Read(source, options));
+    }
 
     /// <summary>Reads a graph, or a matrix as a graph whose weights are the absolute values off its diagonal.</summary>
-    public static Graph ReadGraph(string path) => Source.Read(path, source =>
-        Read(source, asGraph: true).Graph ?? throw Require.Error($"the file holds a mesh, not a graph or a matrix."));
+    public static Graph ReadGraph(string path) => ReadWith(path, new ReadOptions { AsGraph = true }).Graph!;
 
     /// <summary>Reads a vector: Matrix Market with one column or row, or plain text or CSV, with or without a header.</summary>
-    public static double[] ReadVector(string path) => Source.Read(path, source => VectorReader.Read(source, parts: false));
+    public static double[] ReadVector(string path) => ReadVectorFile(path).Values;
 
     /// <summary>Reads a vector for a system. Where its graph has ids, a row may give an id and a value, and vertices left out get 0.</summary>
-    public static double[] ReadVector(string path, LinearSystem system) => Require.NotNull(system).Graph?.Ids is { } ids
-        ? Source.Read(path, source => VertexValuesReader.Read(source, ids))
-        : ReadVector(path);
+    public static double[] ReadVector(string path, LinearSystem system) =>
+        ReadVectorFile(path, Require.NotNull(system)).Values;
 
     /// <summary>Reads a vector of whole numbers that are not negative, such as the part of each row, as they stand.</summary>
-    public static int[] ReadPartition(string path) => Source.Read(path, VectorReader.ReadPartition);
+    public static int[] ReadPartition(string path) => ReadPartitionFile(path).Values;
+
+    /// <summary>
+    /// As <see cref="ReadVector(string, LinearSystem)"/>, with the notices. The system may be left out.
+    /// </summary>
+    public static VectorFile<double> ReadVectorFile(string path, LinearSystem? system = null) =>
+        Source.Read(path, source => VectorReader.Read(source, system));
+
+    /// <summary>As <see cref="ReadPartition"/>, with the notices.</summary>
+    public static VectorFile<int> ReadPartitionFile(string path) => Source.Read(path, VectorReader.ReadPartition);
 
     /// <summary>Finds the symmetry and the connected components.</summary>
     public InputSummary Summarize() => new(this);
@@ -45,59 +63,16 @@ public sealed class InputFile
     /// <inheritdoc/>
     public override string ToString() => $"{Format}: {Mesh ?? Matrix ?? (object?)Graph}";
 
-    private static InputFile Read(Source source, bool asGraph)
+    internal static InputFile Of((Mesh Mesh, string Format) read) =>
+        new(read.Format, read.Mesh.Notices) { Mesh = read.Mesh };
+
+    internal static InputFile Of(Graph graph, string format) => new(format, graph.Notices) { Graph = graph };
+
+    internal static InputFile Of((StoredMatrix Matrix, string Format) read, ReadOptions options)
     {
-        Scanner text = source.Scan();
-        if (MatrixMarketReader.FindBanner(text))
-        {
-            return Of(MatrixMarketReader.Read(text), MatrixMarketReader.Format, asGraph);
-        }
-
-        if (text.AtEnd)
-        {
-            throw Require.Error($"the file is empty, or holds only comments.");
-        }
-
-        if (GmshReader.Recognizes(text))
-        {
-            return Of(GmshReader.Read(text));
-        }
-
-        if (MeditReader.Recognizes(text))
-        {
-            return Of((MeditReader.Read(text), MeditReader.Format));
-        }
-
-        if (!text.IsText)
-        {
-            throw Require.Error($"the file holds null bytes, so it is binary or damaged, and Gmsh's is the only binary format that is read.");
-        }
-
-        if (HarwellBoeingReader.FindHeader(source.Scan()) is > 0 and long line)
-        {
-            (StoredMatrix stored, string name) = HarwellBoeingReader.Read(source.Scan(), line);
-            return Of(stored, name, asGraph);
-        }
-
-        if (TriangleReader.Recognizes(source))
-        {
-            return Of(TriangleReader.Read(source));
-        }
-
-        // A matrix's entries are also a list of weighted edges. Only the name says that a banner is missing.
-        if (source.Extension is ".mtx" or ".mm" && !asGraph)
-        {
-            throw Scanner.Error(1, $"the file lacks a banner such as '%%MatrixMarket matrix coordinate real general'.");
-        }
-
-        (Graph graph, string format) = GraphReader.Read(source);
-        return new InputFile(format) { Graph = graph };
+        StoredMatrix stored = read.Matrix;
+        return options.AsGraph || (stored.IsPattern && stored.RowCount == stored.ColumnCount)
+            ? Of(stored.ToGraph(options.IgnoreWeights), read.Format)
+            : new InputFile(read.Format, stored.Notices) { Matrix = stored.ToMatrix() };
     }
-
-    private static InputFile Of((Mesh Mesh, string Format) read) => new(read.Format) { Mesh = read.Mesh };
-
-    private static InputFile Of(StoredMatrix stored, string format, bool asGraph) =>
-        asGraph || (stored.IsPattern && stored.RowCount == stored.ColumnCount)
-            ? new InputFile(format) { Graph = stored.ToGraph() }
-            : new InputFile(format) { Matrix = stored.ToMatrix() };
 }

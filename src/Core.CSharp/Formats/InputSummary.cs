@@ -5,16 +5,15 @@ public sealed class InputSummary
 {
     internal InputSummary(InputFile file)
     {
+        Notices = file.Notices;
         if (file.Mesh is Mesh mesh)
         {
             UnusedNodes = Enumerable.Range(0, mesh.NodeCount).Count(Unused(mesh));
             Components = Core.Components.Of(MeshGraphs.Nodes(mesh.Elements, mesh.NodeCount)).Count - UnusedNodes;
-            Notices = mesh.Notices;
         }
         else if (file.Graph is Graph graph)
         {
             Components = Core.Components.Of(MeshGraphs.Nodes(IndexLists.Uniform(graph.Ends, 2), graph.VertexCount)).Count;
-            Notices = graph.Notices;
         }
         else if (file.Matrix is CsrMatrix matrix)
         {
@@ -33,7 +32,7 @@ public sealed class InputSummary
     public int UnusedNodes { get; }
 
     /// <summary>What the user should know about how the file was read.</summary>
-    public IReadOnlyList<string> Notices { get; } = [];
+    public IReadOnlyList<string> Notices { get; }
 
     private static Func<int, bool> Unused(Mesh mesh)
     {

@@ -29,6 +29,11 @@ internal static class GraphBuilder
             all.Add(Invariant($"{loops} self-loop(s) or diagonal entries were dropped: they do not change a graph's Laplacian."));
         }
 
+        if (from.Length - loops - starts[^1] is > 0 and int weightless)
+        {
+            all.Add(Invariant($"{weightless} edge(s) of weight 0 were dropped."));
+        }
+
         (int[] ends, double[] kept) = Compact(from, to, merged, starts[^1] - repeats);
         return new Graph(vertexCount, ends, kept) { Ids = ids, Notices = all };
     }

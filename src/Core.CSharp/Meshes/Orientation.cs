@@ -8,7 +8,9 @@ namespace Coarsen.Core;
 internal static class Orientation
 {
     /// <summary>The corners of all elements, in Gmsh's order and with a positive Jacobian.</summary>
-    /// <remarks>In a plane z = constant that means anticlockwise. Any other surface keeps the sides that it has.</remarks>
+    /// <remarks>
+    /// In a plane z = constant that means anticlockwise. Any other surface keeps the sides that it has.
+    /// </remarks>
     public static int[] PositiveCorners(Mesh mesh)
     {
         int[] corners = Arrays.Copy<int>(mesh.Elements.Items), starts = mesh.Elements.Starts;
@@ -31,7 +33,9 @@ internal static class Orientation
         return corners;
     }
 
-    /// <summary>Reverses the base of a cell, and the face opposite if it has one, which changes its orientation.</summary>
+    /// <summary>
+    /// Reverses the base of a cell, and the face opposite if it has one, which changes its orientation.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public static void Mirror(Span<int> cell, bool volume)
     {

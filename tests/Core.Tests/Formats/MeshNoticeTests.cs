@@ -16,7 +16,8 @@ public class MeshNoticeTests : FileTest
     [InlineData(Tetrahedron, "prisms and pyramids")]
     [InlineData(Tetrahedron + "Triangles 2\n5 6 7 1\n1 2 3 1\nEdges 1\n4 5 2\n", "1 surface element and 1 line")]
     public void WhatIsLeftOutIsNamed(string text, string phrase) =>
-        Assert.Contains(LinearSystem.FromMesh(InputFile.Read(Save(text)).Mesh!).Notices, notice => notice.Contains(phrase));
+        Assert.Contains(
+            LinearSystem.FromMesh(InputFile.Read(Save(text)).Mesh!).Notices, notice => notice.Contains(phrase));
 
     [Theory]
     [InlineData(Samples.Gmsh2)]
@@ -36,5 +37,8 @@ public class MeshNoticeTests : FileTest
     [InlineData("Edges 1\n1 2 1\n", "1D meshes are not supported")]
     [InlineData("Quadrilaterals 1\n1 2 3 1 2 3 1 2 1\n", "8-node quadrilaterals are not read")]
     public void CellsThatAreNotReadAreNamed(string cells, string phrase) =>
-        Refused(Save("MeshVersionFormatted 2\nDimension 2\nVertices 3\n0 0 0\n1 0 0\n0 1 0\n" + cells), InputFile.Read, phrase);
+        Refused(
+            Save("MeshVersionFormatted 2\nDimension 2\nVertices 3\n0 0 0\n1 0 0\n0 1 0\n" + cells),
+            InputFile.Read,
+            phrase);
 }

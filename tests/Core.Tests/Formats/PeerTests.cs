@@ -116,7 +116,8 @@ public class PeerTests : FileTest
             double[] u = [double.NaN, .. points[..4999]], flux = points[..(3 * mesh.ElementCount)];
             string path = PathOf($"{mesh.Dimension}.vtu");
             OutputFile.WriteVtu(path, mesh, new Dictionary<string, double[]> { ["u <&> \"é\""] = u }, new Dictionary<string, double[]> { ["flux"] = flux });
-            written[path] = [.. points, .. Orientation.PositiveCorners(mesh), .. new double[mesh.ElementCount], .. u, .. flux];
+            written[path] =
+                [.. points, .. Orientation.PositiveCorners(mesh), .. new double[mesh.ElementCount], .. u, .. flux];
         }
 
         Compare(ReadMeshes, [.. written.Keys], path => written[path]);

@@ -12,6 +12,13 @@ public class RobustnessTests : FileTest
         "\n", "\r", " ", "\t", ",", ";", "\"", "#", "%", "$", "(", "{", "x", "\0", "\u00A0",
     ];
 
+    private static readonly ReadOptions[] Choices =
+    [
+        new(), new() { Header = true }, new() { Header = false, HashNames = true }, new() { Columns = ["2", "3"] },
+        new() { Columns = ["to", "1", "cost"] }, new() { AsGraph = true, IgnoreWeights = true },
+        new() { Format = FileFormat.Triplets }, new() { Format = FileFormat.EdgeList },
+    ];
+
     public RobustnessTests()
     {
         Save(Samples.Nodes, "square.node");
@@ -21,7 +28,11 @@ public class RobustnessTests : FileTest
 
     public static TheoryData<string> TextSamples => [.. Samples.Texts.Keys];
 
-    public static TheoryData<string> AllSamples => [.. Samples.Texts.Keys, "square.poly", "binary2", "binary4", "gzip", "utf16", "vector", "names"];
+    public static TheoryData<string> AllSamples =>
+    [
+        .. Samples.Texts.Keys, "square.poly", "binary2", "binary4", "gzip", "utf16", "vector", "names", "triplets",
+        "dense", "frame", "sides",
+    ];
 
     [Theory]
     [MemberData(nameof(TextSamples))]
@@ -62,6 +73,12 @@ public class RobustnessTests : FileTest
             "utf16" => Encoding.Unicode.GetBytes(Samples.Coordinate),
             "vector" => "row;value\n0;1,5\n1;\"2\"\n"u8.ToArray(),
             "names" => "A title\n,from,to,cost\n0,\"a b\",c,1\n1,c,d,{'weight': 2}\n"u8.ToArray(),
+            "triplets" => "2 2 3\n1 1 2\n2 1 -1\n2 2 2\n"u8.ToArray(),
+            "dense" => ",0,1\n0,2,-1\n1,-1,2\n"u8.ToArray(),
+            "frame" => "# id a b\n\"a_1\"\t\"a_2\"\tw\n\"1\"\tx\ty\t2\n#z\ty\tz\t3\n\"2\"\ty\tz\t4\n"u8.ToArray(),
+            "sides" => Encoding.UTF8.GetBytes(
+                "t\n4 1 1 1 1\nRSA 2 2 3 0\n(3I2) (3I2) (3F4.1) (2F4.1)\nF 1 0\n 1 3 4\n 1 2 2\n"
+                + " 2.0-1.0 2.0\n 3.0 5.0\n"),
             _ => Encoding.UTF8.GetBytes(Samples.Texts[name].Text),
         };
         var random = new SeededRandom((ulong)original.Length);
@@ -72,7 +89,15 @@ public class RobustnessTests : FileTest
             string path = Save(damaged, name);
             path = name == "square.poly" ? PathOf("square.ele") : path;
             long before = GC.GetAllocatedBytesForCurrentThread();
-            Exception? fault = Record.Exception(() => name == "vector" || trial % 8 == 7 ? InputFile.ReadVector(path) : Checked(InputFile.Read(path)));
+            ReadOptions options = name switch
+            {
+                "triplets" => new() { Format = FileFormat.Triplets },
+                "dense" => new() { Format = FileFormat.Dense },
+                _ => Choices[Math.Max(0, (trial % 16) - 8)],
+            };
+            bool vector = name is "vector" or "sides" || trial % 16 is 3 or 7;
+            Exception? fault = Record.Exception(
+                () => vector ? InputFile.ReadVector(path) : Checked(InputFile.ReadWith(path, options)));
 
             // Up to 10⁷ empty rows are allowed, at a few bytes each.
             long allocated = GC.GetAllocatedBytesForCurrentThread() - before;

@@ -30,7 +30,9 @@ public class VtuOrientationTests : FileTest
         Assert.Equal(SampleMeshes.Lists(shell.Elements), Written(shell));
     }
 
-    /// <summary>The signed measure of a cell, by the divergence theorem over faces whose normals point outwards.</summary>
+    /// <summary>
+    /// The signed measure of a cell, by the divergence theorem over faces whose normals point outwards.
+    /// </summary>
     private static double Measure(Mesh mesh, int[] cell)
     {
         // The triangles of VTK's wedge turn the other way than those of Gmsh's prism.
@@ -52,7 +54,8 @@ public class VtuOrientationTests : FileTest
         double[] measures = [.. cells.Select(cell => Measure(mesh, cell))];
         Assert.True(measures.Min() > 0);
         Assert.Equal(1, measures.Sum(), 1e-11);
-        Assert.True(SampleMeshes.Lists(mesh.Elements).Zip(cells).All(pair => pair.First.Order().SequenceEqual(pair.Second.Order())));
+        Assert.True(SampleMeshes.Lists(mesh.Elements).Zip(cells)
+            .All(pair => pair.First.Order().SequenceEqual(pair.Second.Order())));
         Assert.Equal(before, mesh.Elements.Items);
     }
 

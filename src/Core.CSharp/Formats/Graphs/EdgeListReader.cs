@@ -5,220 +5,183 @@ namespace Coarsen.Core;
 /// <summary>Reads a table with an edge in each row. Its vertices are the ids that it mentions.</summary>
 internal sealed class EdgeListReader
 {
-    private readonly Scanner text;
-    private readonly Table table;
     private readonly EdgeColumns columns;
-    private readonly Growable<long> ends = new();
-    private readonly Growable<double> weights = new();
-    private readonly OrderedDictionary<string, int>? names;
+    private readonly EdgeRows rows;
+    private readonly ReadOptions options;
     private readonly List<string> notices;
-    private readonly long firstNameLine;
-    private long firstLine;
 
-    private EdgeListReader(Scanner text, EdgeColumns columns, long firstNameLine)
+    private EdgeListReader(Source source, EdgeColumns columns, ReadOptions options)
     {
-        this.firstNameLine = firstNameLine;
-        this.text = text;
-        this.columns = columns;
-        table = new Table(text);
-        names = firstNameLine > 0 ? new(StringComparer.Ordinal) : null;
-        notices = [.. columns.Notices];
+        (this.columns, this.options) = (columns, options);
+        rows = EdgeRows.Read(source, columns, options);
+        notices = [.. columns.Notices, .. rows.Notices()];
     }
 
-    /// <summary>Takes the ids for whole numbers, and starts again if one is not.</summary>
-    public static Graph Read(Source source)
+    /// <summary>The rows that are edges or a line of sizes.</summary>
+    public int RowCount => rows.Weights.Count + (rows.SizesAreApart ? 1 : 0);
+
+    /// <summary>
+    /// Reads the rows. A header that was a guess is an edge after all if a later row has one of its names.
+    /// </summary>
+    public static EdgeListReader Read(Source source, TableSample sample, ReadOptions options)
     {
-        var columns = new EdgeColumns(new Table(source.Scan()));
-        Scanner first = source.Scan();
-        return new EdgeListReader(first, columns, 0).TryRead() ?? new EdgeListReader(source.Scan(), columns, first.Line).TryRead()!;
+        var columns = new EdgeColumns(sample, options);
+        var reader = new EdgeListReader(source, columns, options);
+        return columns.Header.IsGuess && columns.Header.Names.Any(name => reader.rows.Names?.ContainsKey(name) == true)
+            ? Read(source, sample, options with { Header = false })
+            : reader;
     }
 
+    /// <summary>Whether all ids are whole numbers from 0 to this one, perhaps but for those of the first row.</summary>
+    public bool IdsAreAtMost(long greatest, bool afterFirstRow = false) => rows.Names is null
+        && !rows.Ends.Span[(afterFirstRow && !rows.SizesAreApart ? 2 : 0)..].ContainsAnyExceptInRange(0, greatest);
+
+    /// <param name="mayBeMatrix">Whether nothing has said that the table is a graph.</param>
     [MethodImpl(Jit.Hot)]
-    private Graph? TryRead()
+    public Graph ToGraph(bool mayBeMatrix)
     {
-        bool sizesApart = columns.Sizes is not null && columns.Sizes.Length != columns.Width;
-        for (int row = 0; row < columns.Skipped + (sizesApart ? 1 : 0); row++)
+        CheckNames();
+        int firstEdge = CheckSizes() ? 1 : 0;
+        ReadOnlySpan<long> mentioned = rows.Ends.Span[(2 * firstEdge)..];
+        ReadOnlySpan<double> weights = rows.Weights.Span[firstEdge..];
+        int[] vertices = Arrays.Uninitialized<int>(mentioned.Length);
+        VertexIds ids = VertexIds.Rank(mentioned, vertices);
+        int[] from = Arrays.Uninitialized<int>(vertices.Length / 2), to = Arrays.Uninitialized<int>(from.Length);
+        int loops = 0;
+        for (int edge = 0; edge < from.Length; edge++)
         {
-            table.NextRow();
-            firstLine = text.Line;
+            (from[edge], to[edge]) = (vertices[2 * edge], vertices[(2 * edge) + 1]);
+            loops += from[edge] == to[edge] ? 1 : 0;
         }
 
-        while (table.NextRow())
+        if (firstEdge == 0 && !rows.SizesAreApart)
         {
-            firstLine = weights.Count == 0 && !sizesApart ? text.Line : firstLine;
-            if (columns.Width < 2)
-            {
-                throw text.Error($"the rows have one field each, as in a vector, but an edge has two vertices.");
-            }
-
-            if (!TryReadEdge())
-            {
-                return null;
-            }
+            CheckFirstEdge(vertices);
+        }
+        else if (rows.Sizes![0] > ids.Count)
+        {
+            notices.Add(Invariant($"Of the {rows.Sizes[0]} vertices that it declares, ")
+                + Invariant($"only the {ids.Count} that have an edge are read."));
         }
 
-        if (weights.Count == 0)
+        if (mayBeMatrix && loops >= ids.Count && rows.Names is null
+            && MatrixLikeness.Diagonal(ids.Count, from, to, weights) is { } diagonal)
         {
-            throw text.Error($"the file has a header, but no edge.");
+            CheckEntries(ids.Count, MatrixLikeness.IsDefiniteInBothTriangles(diagonal, from, to, weights));
         }
 
-        if (names is not null)
-        {
-            CheckNames();
-        }
-
-        if (sizesApart)
-        {
-            CheckSizes(columns.Sizes!);
-        }
-
-        return Build(firstEdge: !sizesApart && names is null && BeginsWithSizes() ? 1 : 0);
+        return GraphBuilder.FromEdges(
+            ids.Count, from, to, weights, rows.Names is null ? ids : rows.Names.Keys.ToArray(), notices);
     }
 
-    [MethodImpl(Jit.Hot)]
-    private bool TryReadEdge()
+    /// <summary>Every vertex has a self-loop, as every row of a matrix has its diagonal entry.</summary>
+    private void CheckEntries(int vertexCount, bool definite)
     {
-        Span<long> edge = ends.Append(2);
-        double weight = 1;
-        int column = 0;
-        for (; table.NextField(out ReadOnlySpan<byte> field); column++)
+        string triplets = options.Choosing(FileFormat.Triplets);
+        bool indices = columns.Weight >= 0 && IdsAreAtMost(vertexCount);
+        if (indices && (columns.NamesEntries || (definite && !columns.EndsAreNamed)))
         {
-            if (column == columns.From || column == columns.To)
-            {
-                if (!TryReadId(field, out edge[column == columns.From ? 0 : 1]))
-                {
-                    return false;
-                }
-            }
-            else if (column == 2 && field is [(byte)'{', ..])
-            {
-                weight = WeightAttribute(field);
-                break;
-            }
-            else if (column == columns.Weight)
-            {
-                weight = table.Real(field, "an edge's weight");
-            }
+            string sign = columns.NamesEntries
+                ? "its header says so"
+                : "it is symmetric, with a diagonal that outweighs the rest";
+            string choices =
+                $"To read it as a matrix, use {triplets}; as a graph, {options.Choosing(FileFormat.EdgeList)}.";
+            throw new AmbiguousTableException(
+                $"the table looks like the entries of a matrix, not like edges: {sign}. {choices}");
         }
 
-        int needed = Math.Max(Math.Max(columns.From, columns.To), columns.Weight) + 1;
-        if (column < needed || (!columns.HasHeader && (column != columns.Width || column > 4)))
+        notices.Add("The file is read as an edge list, though every vertex has a self-loop. "
+            + $"If its rows are the entries 'i j value' of a matrix, use {triplets}.");
+    }
+
+    /// <summary>
+    /// A header that passed for an edge has the usual names, or joins two vertices that have no other edge.
+    /// </summary>
+    private void CheckFirstEdge(int[] vertices)
+    {
+        string[] first = columns.Sample.Rows[columns.Header.FirstDataRow];
+        bool counted = columns.Sample.MayHaveNumberedHeader;
+        bool named = rows.Names is not null && first.All(Table.IsName);
+        if (columns.Header.Line > 0 || options.Header is not null || vertices.Length < 4 || !(counted || named))
         {
-            throw WrongWidth(column);
+            return;
         }
 
-        weights.Add(weight >= 0
-            ? weight
-            : throw text.Error($"an edge's weight must not be negative, but is {weight}. If the rows are a matrix's entries, give the file a Matrix Market header."));
-        return true;
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private bool TryReadId(ReadOnlySpan<byte> field, out long id)
-    {
-        if (names is null)
+        // Unless told otherwise, pandas numbers the columns, and writes whole weights with a point.
+        bool pointed = first.Length == 3 && columns.Sample.Rows.Skip(1).All(row => row[^1].Contains('.'));
+        bool usual = named && ColumnNames.UsualEnds(first) is not null && first.All(name => name.Length > 1);
+        if ((counted && pointed) || usual || !vertices.AsSpan(2).ContainsAny(vertices[0], vertices[1]))
         {
-            return Numbers.TryInteger(field, out id);
+            string header = options.Suggest(new() { Header = true });
+            string edge = $"'{first[columns.From]}' and '{first[columns.To]}'";
+            notices.Add(Invariant($"Line {rows.FirstLine} is read as an edge between {edge}. ")
+                + $"If it is a header, use {header}.");
         }
-
-        id = VertexNamed(field);
-        return true;
     }
-
-    [MethodImpl(Jit.Hot)]
-    private int VertexNamed(ReadOnlySpan<byte> field)
-    {
-        string name = Decoding.Text(field).Replace("\"\"", "\"", StringComparison.Ordinal);
-        if (names!.TryAdd(name, names.Count, out int vertex))
-        {
-            // Without a header to say otherwise, fractions are more likely coordinates or values than names.
-            bool fraction = !columns.HasHeader && field.Contains((byte)'.') && Numbers.TryReal(field, out _);
-            if (field.IsEmpty || fraction || field.ContainsAnyInRange((byte)0, (byte)8))
-            {
-                throw text.Error($"expected a vertex, which is a whole number or a name, but found {Decoding.Quote(field)}.");
-            }
-        }
-
-        return vertex;
-    }
-
-    /// <summary>NetworkX follows an edge with its attributes, as in {'weight': 2.5}.</summary>
-    private double WeightAttribute(ReadOnlySpan<byte> firstField)
-    {
-        string attributes = Decoding.Text(firstField);
-        attributes += ' ' + Decoding.Text(text.RestOfLine);
-        return attributes.Replace('"', '\'').Split("'weight':") is [_, string rest, ..]
-            ? table.Real(Encoding.UTF8.GetBytes(rest.Split(',', '}')[0].Trim()), "an edge's weight")
-            : 1;
-    }
-
-    private CoarsenException WrongWidth(int found) => columns.Width switch
-    {
-        > 4 when !columns.HasHeader => text.Error($"the row has {found} fields. An edge has two vertices and perhaps a weight; more columns need a header that names them."),
-        _ => text.Error($"the row has {found} field(s), where the others have {columns.Width}. An edge has two vertices and perhaps a weight."),
-    };
 
     /// <summary>One slip among numbers makes all ids names, and "NaN" a vertex.</summary>
     private void CheckNames()
     {
-        string[] words = [.. names!.Keys.Where(id => !Numbers.TryInteger(Encoding.UTF8.GetBytes(id), out _))];
+        string[] words =
+            [.. rows.Names?.Keys.Where(id => !Numbers.TryInteger(Encoding.UTF8.GetBytes(id), out _)) ?? []];
         if (words.Length > 0 && words.All(Numbers.IsNotFiniteWord))
         {
-            throw Scanner.Error(firstNameLine, $"expected a vertex, but found '{words[0]}'.");
+            throw Scanner.Error(rows.FirstNameLine, $"expected a vertex, but found '{words[0]}'.");
         }
 
-        if (words.Length > 0 && words.Length < names.Count)
+        if (words.Length > 0 && words.Length < rows.Names!.Count)
         {
-            notices.Add(Invariant($"The vertices are read as names, not as numbers, because of '{words[0]}' on line {firstNameLine}."));
+            notices.Add("The vertices are read as names, not as numbers, "
+                + Invariant($"because of '{words[0]}' on line {rows.FirstNameLine}."));
         }
     }
 
-    private void CheckSizes(long[] sizes)
+    /// <summary>
+    /// Whether a first row that was read with the edges counts them, and could not well be one itself.
+    /// </summary>
+    private bool CheckSizes()
     {
-        bool countsVertices = sizes is [long vertices] && (names is null ? !ends.Span.ContainsAnyExceptInRange(0, vertices) : names.Count == vertices);
-        if (sizes[^1] != weights.Count && !countsVertices)
+        string taken = Invariant($"Line {rows.FirstLine} is read as the size of the graph, not as an edge.");
+        if (rows.SizesAreApart)
         {
-            throw Scanner.Error(firstLine, $"the row has {sizes.Length} field(s), where the others have {columns.Width}. As a line of sizes it declares {sizes[^1]} edges, but {weights.Count} follow.");
+            RequireSizes(rows.Sizes!);
+            notices.Add(taken);
+            return false;
         }
 
-        notices.Add(Invariant($"Line {firstLine} is read as the size of the graph, not as an edge."));
-    }
-
-    /// <summary>Whether the first row counts the vertices and the other rows, and could not well be an edge itself.</summary>
-    private bool BeginsWithSizes()
-    {
-        Span<long> others = ends.Span[2..];
-        if (columns.Sizes is not [long vertices, .., long edges] sizes || edges != weights.Count - 1 || others.ContainsAnyExceptInRange(0, vertices))
+        Span<long> others = rows.Ends.Span[2..];
+        if (rows.Names is not null || options.Header == false || rows.Sizes is not [long vertices, .., long edges] sizes
+            || edges != rows.Weights.Count - 1 || others.ContainsAnyExceptInRange(0, vertices))
         {
             return false;
         }
 
         if (sizes.Length == 3)
         {
-            return sizes[1] == vertices
-                ? throw Scanner.Error(firstLine, $"the row gives the sizes of a matrix, but the file lacks a first line such as '%%MatrixMarket matrix coordinate real general'.")
-                : false;
+            return sizes[1] == vertices ? throw MatrixSizes() : false;
         }
 
         bool sure = edges > vertices || (others.Contains(0) && !others.Contains(vertices));
-        notices.Add(sure
-            ? Invariant($"Line {firstLine} is read as the size of the graph, not as an edge.")
-            : Invariant($"Line {firstLine} is read as an edge. If it gives the size of the graph, make it a comment."));
+        const string advice = "If it gives the size of the graph, make it a comment.";
+        notices.Add(sure ? taken : Invariant($"Line {rows.FirstLine} is read as an edge. {advice}"));
         return sure;
     }
 
-    [MethodImpl(Jit.Hot)]
-    private Graph Build(int firstEdge)
+    private void RequireSizes(long[] sizes)
     {
-        ReadOnlySpan<long> mentioned = ends.Span[(2 * firstEdge)..];
-        int[] vertices = Arrays.Uninitialized<int>(mentioned.Length);
-        VertexIds ids = VertexIds.Rank(mentioned, vertices);
-        int[] from = Arrays.Uninitialized<int>(vertices.Length / 2), to = Arrays.Uninitialized<int>(from.Length);
-        for (int edge = 0; edge < from.Length; edge++)
+        bool countsVertices = sizes is [long vertices]
+            && (rows.Names is null ? IdsAreAtMost(vertices) : rows.Names.Count == vertices);
+        if (sizes[^1] != rows.Weights.Count && !countsVertices)
         {
-            (from[edge], to[edge]) = (vertices[2 * edge], vertices[(2 * edge) + 1]);
+            string counts =
+                Invariant($"As a line of sizes it declares {sizes[^1]} edges, but {rows.Weights.Count} follow.");
+            throw Scanner.Error(
+                rows.FirstLine,
+                $"the row has {sizes.Length} field(s), where the others have {columns.Width}. {counts}");
         }
-
-        return GraphBuilder.FromEdges(ids.Count, from, to, weights.Span[firstEdge..], names is null ? ids : names.Keys.ToArray(), notices);
     }
+
+    private AmbiguousTableException MatrixSizes() => new(
+        Invariant($"line {rows.FirstLine}: the row gives the sizes of a matrix, but the file lacks a first line ")
+        + $"such as '{MatrixMarketReader.UsualBanner}'. Add that, or use {options.Choosing(FileFormat.Triplets)}.");
 }

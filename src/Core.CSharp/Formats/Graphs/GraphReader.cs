@@ -1,56 +1,159 @@
 namespace Coarsen.Core;
 
-/// <summary>Tells a METIS file from an edge list. Neither has a mark, so the file is read as both.</summary>
+/// <summary>
+/// Tells a METIS file from an edge list, and both from other text. Neither has a mark, so both are tried.
+/// </summary>
 /// <remarks>
 /// The wrong reading fails within a few lines as a rule. Both succeed only where every vertex has as many neighbours
 /// as the header has fields, and then the extension decides.
 /// </remarks>
-internal static class GraphReader
+internal sealed class GraphReader(Source source, ReadOptions options)
 {
     private const string Metis = "METIS graph";
     private const string EdgeList = "edge list";
+    private readonly bool namedMetis = source.Extension is ".graph" or ".metis" or ".chaco" or ".mgraph";
+    private readonly bool namedList = source.Extension is ".edges" or ".edgelist" or ".el" or ".wel";
+    private (int Vertices, int Edges)? metisHeader;
+    private string? metisFault;
 
-    public static (Graph Graph, string Format) Read(Source source)
+    // A fault in the first rows, such as an open quote, is reported as it is.
+    private bool isTable = true;
+
+    private string AsEdges => options.Choosing(FileFormat.EdgeList);
+
+    public static InputFile ReadMetis(Source source, ReadOptions options)
     {
-        bool namedMetis = source.Extension is ".graph" or ".metis" or ".chaco" or ".mgraph";
-        bool namedList = source.Extension is ".edges" or ".edgelist" or ".el" or ".wel" or ".csv" or ".tsv";
-        MetisReader? reader = null;
-        Graph? metis = Attempt(() => (reader = new MetisReader(source.Scan())).Read(skipEmptyLines: false), out string? metisFault);
-        if (metis is null && reader is { SawEmptyLine: true })
-        {
-            metis = Attempt(() => (reader = new MetisReader(source.Scan())).Read(skipEmptyLines: true), out _);
-        }
-
-        if (metis is not null && (namedMetis || (reader!.IsStrict && !namedList)))
-        {
-            return (metis, Metis);
-        }
-
-        bool hasMetisHeader = reader is not null;
-        reader = null;
-        if (Attempt(() => EdgeListReader.Read(source), out string? listFault) is Graph list)
-        {
-            string[] doubt = namedMetis ? [$"The file is read as an edge list, since it is no METIS graph: {metisFault}"] : [];
-            return (new Graph(list.VertexCount, list.Ends, list.Weights) { Ids = list.Ids, Notices = [.. doubt, .. list.Notices] }, EdgeList);
-        }
-
-        return metis is not null ? (metis, Metis)
-            : namedMetis && hasMetisHeader ? throw new CoarsenException(metisFault!)
-            : hasMetisHeader || namedMetis ? throw Require.Error($"this is neither an edge list ({listFault}) nor a METIS graph ({metisFault})")
-            : throw Require.Error($"{listFault} The file was read as an edge list, since it is not in the Matrix Market, Harwell–Boeing, Gmsh, Medit or METIS format.");
+        var reader = new GraphReader(source, options);
+        return InputFile.Of(reader.TryMetis(out _) ?? throw new CoarsenException(reader.metisFault!), Metis);
     }
 
-    private static Graph? Attempt(Func<Graph> read, out string? fault)
+    public static InputFile ReadEdgeList(Source source, ReadOptions options) => InputFile.Of(
+        EdgeListReader.Read(source, new TableSample(source, options), options).ToGraph(mayBeMatrix: false), EdgeList);
+
+    /// <summary>
+    /// The graph in a file that no mark identifies; null if the file has the shape of neither format.
+    /// </summary>
+    /// <param name="source">The file.</param>
+    /// <param name="options">How to read it.</param>
+    /// <param name="byExtension">
+    /// Finds the format that the file's name suggests, which names it if it is no graph.
+    /// </param>
+    public static InputFile? Read(Source source, ReadOptions options, Func<KnownFormat?> byExtension) =>
+        new GraphReader(source, options).ReadEither(byExtension);
+
+    private InputFile? ReadEither(Func<KnownFormat?> byExtension)
     {
+        bool strict = false;
+        Graph? metis = options.DescribesTable ? null : TryMetis(out strict);
+        if (metis is not null && (namedMetis || (strict && !namedList && source.Extension is not (".csv" or ".tsv"))))
+        {
+            return InputFile.Of(metis, Metis);
+        }
+
+        string? listFault = null;
         try
         {
-            fault = null;
-            return read();
+            if (TryEdgeList() is Graph list)
+            {
+                return InputFile.Of(list, EdgeList);
+            }
         }
-        catch (CoarsenException error)
+        catch (CoarsenException error) when (error is not AmbiguousTableException || metis is not null)
         {
-            fault = error.Message;
+            listFault = error.Message;
+        }
+
+        if (metis is not null)
+        {
+            return InputFile.Of(metis, Metis);
+        }
+
+        string? fault = (metisHeader is not null, isTable || options.DescribesTable || namedList) switch
+        {
+            (true, _) when namedMetis || listFault is null => metisFault,
+            (true, _) => $"this is neither an edge list ({listFault}) nor a METIS graph ({metisFault})",
+            (false, true) => listFault,
+            _ => namedMetis ? metisFault : null,
+        };
+        return byExtension() is KnownFormat named ? throw named.Refusal(options)
+            : fault is not null ? throw new CoarsenException(fault)
+            : null;
+    }
+
+    private Graph? TryMetis(out bool strict)
+    {
+        strict = false;
+        MetisReader? reader = null;
+        foreach (bool skipEmptyLines in (bool[])[false, true])
+        {
+            try
+            {
+                reader = new MetisReader(source.Scan());
+                metisHeader = reader.Declared;
+                Graph graph = reader.Read(skipEmptyLines, options.IgnoreWeights);
+                strict = reader.IsStrict;
+                return graph;
+            }
+            catch (CoarsenException error)
+            {
+                metisFault ??= error.Message;
+            }
+
+            if (reader is not { SawEmptyLine: true })
+            {
+                break;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Null for rows that are settings, not edges.</summary>
+    private Graph? TryEdgeList()
+    {
+        var sample = new TableSample(source, options);
+        bool mayBeMatrix = !options.AsGraph && !namedList && options.Columns.Count == 0 && !options.IgnoreWeights;
+        if (sample.IsSettings && !namedList && !options.DescribesTable)
+        {
+            isTable = false;
             return null;
         }
+
+        var header = new TableHeader(sample, options);
+        isTable = header.Line > 0 || source.Extension is ".csv" or ".tsv"
+            || (sample.IsRegular && (sample.UsualWidth > 1 || sample.Column(0, 1).IsNumeric));
+        if (!namedList && options.Columns.Count == 0 && MatrixLikeness.IsDense(sample, header))
+        {
+            throw new AmbiguousTableException(
+                "the table is square and symmetric, so it looks like a dense matrix, not like edges. To read it as a "
+                + $"matrix, use {options.Choosing(FileFormat.Dense)}; as edges, {AsEdges}.");
+        }
+
+        EdgeListReader reader = EdgeListReader.Read(source, sample, options);
+        if (!namedMetis || metisFault is null)
+        {
+            return reader.ToGraph(mayBeMatrix);
+        }
+
+        if (metisHeader is var (vertices, edges) && FitsMetisHeader(reader, vertices, edges))
+        {
+            throw new AmbiguousTableException(
+                $"this is a faulty METIS graph: {metisFault} If it is an edge list, use {AsEdges}.");
+        }
+
+        Graph list = reader.ToGraph(mayBeMatrix);
+        string doubt = $"The file is read as an edge list, since it is no METIS graph: {metisFault}";
+        string[] notices = [doubt, .. list.Notices];
+        return new Graph(list.VertexCount, list.Ends, list.Weights) { Ids = list.Ids, Notices = notices };
+    }
+
+    /// <summary>
+    /// Whether the first row is better taken for a METIS header than for an edge or the sizes of an edge list.
+    /// </summary>
+    private static bool FitsMetisHeader(EdgeListReader reader, int vertices, int edges)
+    {
+        int rows = reader.RowCount - 1;
+        return edges <= vertices * (vertices - 1L) / 2
+            && (rows == vertices || (rows != edges && reader.IdsAreAtMost(vertices, afterFirstRow: true)));
     }
 }

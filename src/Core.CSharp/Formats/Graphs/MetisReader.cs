@@ -35,6 +35,9 @@ internal sealed class MetisReader
         text.EndLine();
     }
 
+    /// <summary>The sizes in the header.</summary>
+    public (int Vertices, int Edges) Declared => (vertexCount, edgeCount);
+
     /// <summary>Whether an empty line was taken for a vertex without neighbours.</summary>
     public bool SawEmptyLine { get; private set; }
 
@@ -42,8 +45,9 @@ internal sealed class MetisReader
     public bool IsStrict { get; private set; }
 
     /// <param name="skipEmptyLines">Whether empty lines are only spacing.</param>
+    /// <param name="ignoreWeights">Whether every edge gets the weight 1.</param>
     [MethodImpl(Jit.Hot)]
-    public Graph Read(bool skipEmptyLines)
+    public Graph Read(bool skipEmptyLines, bool ignoreWeights)
     {
         for (int vertex = 0; vertex < vertexCount; vertex++)
         {
@@ -58,7 +62,7 @@ internal sealed class MetisReader
                 throw text.TooFew(vertex, vertexCount, "vertices");
             }
 
-            ReadVertex(vertex);
+            ReadVertex(vertex, ignoreWeights);
         }
 
         text.EndRecords(vertexCount, "vertices");
@@ -68,7 +72,7 @@ internal sealed class MetisReader
     }
 
     [MethodImpl(Jit.Hot)]
-    private void ReadVertex(int vertex)
+    private void ReadVertex(int vertex, bool ignoreWeights)
     {
         lines.Add(text.Line);
         SawEmptyLine |= text.AtLineEnd();
@@ -84,6 +88,7 @@ internal sealed class MetisReader
             if (weighted)
             {
                 double weight = text.Real("an edge's weight");
+                weight = ignoreWeights ? 1 : weight;
                 weights.Add(weight >= 0 ? weight : throw text.Error($"an edge's weight must not be negative, but is {weight}."));
             }
         }

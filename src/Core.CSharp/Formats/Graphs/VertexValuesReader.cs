@@ -7,14 +7,15 @@ internal static class VertexValuesReader
 {
     private const int MostHeaderRows = 4;
 
-    /// <summary>Any other layout is read as a vector in the order of the vertices.</summary>
-    public static double[] Read(Source source, IReadOnlyList<string> ids)
+    /// <summary>Null for any other layout, which is then a vector in the order of the vertices.</summary>
+    public static VectorFile<double>? TryRead(Source source, IReadOnlyList<string> ids)
     {
-        Scanner text = source.Scan();
-        List<(string Id, double Value, long Line)>? rows = MatrixMarketReader.FindBanner(text) ? null : ReadRows(source.Scan());
+        // Where the graph has a vertex such as #ai, a row that begins so is no comment.
+        bool hashNames = ids is not VertexIds && ids.Any(id => id is ['#' or '%', ..] or ['/', '/', ..]);
+        List<(string Id, double Value, long Line)>? rows = ReadRows(new Table(source, hashNames));
         if (rows is null || (rows.Count == 1 && ids.Count == 2 && !Table.IsName(rows[0].Id)))
         {
-            return VectorReader.Read(source, parts: false);
+            return null;
         }
 
         Dictionary<string, int> vertices = ids.Index().ToDictionary(vertex => vertex.Item, vertex => vertex.Index);
@@ -24,8 +25,10 @@ internal static class VertexValuesReader
         {
             if (!vertices.TryGetValue(id, out int vertex) && !vertices.TryGetValue(AsNumber(id), out vertex))
             {
+                string notice = $"The graph has no vertex '{id}', so the first column of {source.Path} is taken "
+                    + "to count the rows, and the values to be in the order of the vertices.";
                 return rows.Count == ids.Count && (CountsFrom(0, rows) || CountsFrom(1, rows))
-                    ? [.. rows.Select(row => row.Value)]
+                    ? new([.. rows.Select(row => row.Value)], [notice])
                     : throw Scanner.Error(line, $"the graph has no vertex '{id}'.");
             }
 
@@ -33,7 +36,7 @@ internal static class VertexValuesReader
             given[vertex] = true;
         }
 
-        return values;
+        return new(values, []);
     }
 
     private static string AsNumber(string id) =>
@@ -43,9 +46,9 @@ internal static class VertexValuesReader
         rows.Select(row => row.Id).SequenceEqual(Enumerable.Range(first, rows.Count).Select(index => index.ToString(CultureInfo.InvariantCulture)));
 
     /// <summary>Null unless the first row after any header has two fields.</summary>
-    private static List<(string Id, double Value, long Line)>? ReadRows(Scanner text)
+    private static List<(string Id, double Value, long Line)>? ReadRows(Table table)
     {
-        var table = new Table(text);
+        Scanner text = table.Text;
         List<(string, double, long)> rows = [];
         for (int row = 0; table.NextRow(); row++)
         {

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace Coarsen.Core;
 
-/// <summary>Reads real Harwell–Boeing and Rutherford–Boeing matrices, assembled or as elements. Right-hand sides are left.</summary>
+/// <summary>Reads real Harwell–Boeing and Rutherford–Boeing matrices, assembled or as elements.</summary>
 internal static partial class HarwellBoeingReader
 {
     private const int HeaderLinesSeen = 12;
@@ -23,8 +23,43 @@ internal static partial class HarwellBoeingReader
         return 0;
     }
 
-    public static (StoredMatrix Matrix, string Format) Read(Scanner text, long cardsLine)
+    public static (StoredMatrix Matrix, string Format) Read(Source source)
     {
+        (StoredMatrix matrix, string format, RightHandSides? sides) = ReadMatrix(source);
+        if (sides is not null)
+        {
+            string use = sides.AreFull ? " To solve with the first, give the same file as the right-hand side." : "";
+            matrix.Notices.Add($"The right-hand side in the Harwell–Boeing file is not used.{use}");
+        }
+
+        return (matrix, format);
+    }
+
+    /// <summary>The first of the right-hand sides that follow the matrix.</summary>
+    public static VectorFile<double> ReadRightHandSide(Source source)
+    {
+        if (ReadMatrix(source) is not (StoredMatrix matrix, _, { AreFull: true } sides))
+        {
+            throw Require.Error($"the file is a Harwell–Boeing matrix without a right-hand side in full storage.");
+        }
+
+        FortranFields fields = sides.Open();
+        double[] values =
+            [.. Enumerable.Range(0, matrix.RowCount).Select(_ => fields.Real("a right-hand side's value"))];
+        string notice = Invariant($"Only the first of the file's {sides.Count} right-hand sides is used.");
+        return new(values, sides.Count > 1 ? [notice] : []);
+    }
+
+    private static (StoredMatrix Matrix, string Format, RightHandSides? Sides) ReadMatrix(Source source)
+    {
+        long cardsLine = FindHeader(source.Scan());
+        if (cardsLine == 0)
+        {
+            throw Require.Error(
+                $"the file lacks a Harwell–Boeing header, with a type such as RSA above the Fortran formats.");
+        }
+
+        Scanner text = source.Scan();
         while (text.Line < cardsLine && !text.AtEnd)
         {
             text.SkipLine();
@@ -50,15 +85,26 @@ internal static partial class HarwellBoeingReader
         int indexCount = text.Count("the number of entries");
         int valueCount = pattern ? 0 : elemental ? text.Count("the number of values") : indexCount;
         var matrix = new StoredMatrix(rows, elemental ? rows : lists, type[1] switch { 's' or 'h' => 1, 'z' => -1, _ => 0 }, pattern);
-        matrix.CheckSize(text, indexCount);
+        matrix.CheckSize(text.Line, indexCount);
         NextLine(text);
-        string[] formats = [.. Formats().Matches(Decoding.Text(text.RestOfLine)).Select(match => match.Value), "", "", ""];
+        string[] formats =
+            [.. Formats().Matches(Decoding.Text(text.RestOfLine)).Select(match => match.Value), "", "", "", ""];
         var pointers = new FortranFields(text, formats[0], lists + 1);
         var indices = new FortranFields(text, formats[1], indexCount);
         FortranFields? values = valueCount == 0 ? null : new FortranFields(text, formats[2], valueCount);
+        RightHandSides? sides = null;
         if (cards is [_, _, _, _, > 0])
         {
             NextLine(text);
+            bool full = text.Keyword() is ['f', ..];
+            int count = Numbers.TryInteger(text.PeekWord(), out long declared)
+                ? (int)Math.Clamp(declared, 1, int.MaxValue)
+                : 1;
+            sides = new(full, count, () =>
+            {
+                values?.Finish();
+                return new FortranFields(text, formats[3], (int)Math.Min((long)rows * count, int.MaxValue));
+            });
         }
 
         text.SkipLine();
@@ -72,7 +118,7 @@ internal static partial class HarwellBoeingReader
             AddColumns(matrix, structure, values);
         }
 
-        return (matrix, cards.Count == 5 ? "Harwell–Boeing" : "Rutherford–Boeing");
+        return (matrix, cards.Count == 5 ? "Harwell–Boeing" : "Rutherford–Boeing", sides);
     }
 
     [GeneratedRegex(@"^[RCPIQrcpiq][SUHZRsuhzr][AEae]\s+[0-9]")]
@@ -154,4 +200,9 @@ internal static partial class HarwellBoeingReader
             }
         }
     }
+
+    /// <param name="AreFull">Whether they are stored as dense vectors, not like the matrix.</param>
+    /// <param name="Count">Their number.</param>
+    /// <param name="Open">Moves from the end of the matrix to their values.</param>
+    private sealed record RightHandSides(bool AreFull, int Count, Func<FortranFields> Open);
 }

@@ -6,6 +6,7 @@ namespace Coarsen.Core;
 internal static class MatrixMarketReader
 {
     public const string Format = "Matrix Market";
+    public const string UsualBanner = "%%MatrixMarket matrix coordinate real general";
     private const string Banner = "MatrixMarket";
 
     /// <summary>Whether the file begins with the banner, perhaps after comments. If so, the scanner moves past it.</summary>
@@ -22,6 +23,15 @@ internal static class MatrixMarketReader
         }
 
         return false;
+    }
+
+    public static CoarsenException NoBanner(string advice = "") =>
+        Scanner.Error(1, $"the file lacks a banner such as '{UsualBanner}'.{advice}");
+
+    public static StoredMatrix Read(Source source)
+    {
+        Scanner text = source.Scan();
+        return FindBanner(text) ? Read(text) : throw NoBanner();
     }
 
     /// <summary>Reads what follows <see cref="FindBanner"/>.</summary>
@@ -47,7 +57,7 @@ internal static class MatrixMarketReader
         long arrayLength = mirror == 0 ? (long)rows * columns : rows * ((long)rows + mirror) / 2;
         int count = dense ? text.AsCount(arrayLength, "the number of entries") : text.Count("the number of entries");
         var matrix = new StoredMatrix(rows, columns, mirror, field == "pattern");
-        matrix.CheckSize(text, count);
+        matrix.CheckSize(text.Line, count);
         text.EndLine();
         matrix.Reserve(text.Plausible(count, dense ? 2 : 4));
         if (dense)

@@ -24,21 +24,26 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
 
     public bool IsPattern => isPattern;
 
+    /// <summary>What the user should know about how the file was read.</summary>
+    public List<string> Notices { get; } = [];
+
     /// <summary>Where a column of a dense array begins: at the top, at the diagonal, or below it if the matrix is skew.</summary>
     public int FirstStoredRow(int column) => mirror switch { 0 => 0, 1 => column, _ => column + 1 };
 
-    /// <summary>Refuses a declared size that the entries do not bear out. Call it on the line that declares both.</summary>
-    public void CheckSize(Scanner text, long entries)
+    /// <summary>Refuses a declared size that the entries do not bear out, at the line that declares both.</summary>
+    public void CheckSize(long line, long entries)
     {
         long limit = FreeRows + (RowsPerEntry * Math.Min(entries, Array.MaxLength));
         if (Math.Max(rowCount, columnCount) > limit)
         {
-            throw text.Error($"the size {rowCount} × {columnCount} is above the limit of {limit} rows and columns for a file of {entries} entries.");
+            string allowed = Invariant($"{limit} rows and columns for a file of {entries} entries");
+            throw Scanner.Error(line, $"the size {rowCount} × {columnCount} is above the limit of {allowed}.");
         }
 
         if (mirror != 0 && rowCount != columnCount)
         {
-            throw text.Error($"a symmetric matrix must be square, but this one is rectangular, {rowCount} × {columnCount}.");
+            throw Scanner.Error(
+                line, $"a symmetric matrix must be square, but this one is rectangular, {rowCount} × {columnCount}.");
         }
     }
 
@@ -64,8 +69,8 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
         return matrix;
     }
 
-    /// <summary>The graph whose weights are the absolute values off the diagonal.</summary>
-    public Graph ToGraph()
+    /// <summary>The graph whose weights are the absolute values off the diagonal, or all 1.</summary>
+    public Graph ToGraph(bool ignoreWeights)
     {
         if (rowCount != columnCount)
         {
@@ -74,7 +79,7 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
 
         if (isPattern)
         {
-            return GraphBuilder.FromEdges(rowCount, rows.Span, columns.Span, default);
+            return GraphBuilder.FromEdges(rowCount, rows.Span, columns.Span, default, notices: Notices);
         }
 
         // Repeated entries add up before their sign goes. The mirror image would only name each edge again.
@@ -87,7 +92,8 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
         }
 
         TensorPrimitives.Abs<double>(matrix.Entries, matrix.Entries);
-        return GraphBuilder.FromEdges(rowCount, from, matrix.Indices, matrix.Entries);
+        return GraphBuilder.FromEdges(
+            rowCount, from, matrix.Indices, ignoreWeights ? [] : matrix.Entries, notices: Notices);
     }
 
     /// <summary>The one column, or the one row.</summary>

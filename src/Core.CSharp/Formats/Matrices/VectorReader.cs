@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>Reads a vector from Matrix Market, or from a table of one column, one row, or an index and a value.</summary>
+/// <summary>
+/// Reads a vector from a format that holds one, or from a table of one column, one row, or an index and a value.
+/// </summary>
 internal static class VectorReader
 {
     private const int MostHeaderRows = 4;
@@ -9,31 +11,46 @@ internal static class VectorReader
 
     private static readonly string[] IndexNames = ["", "i", "id", "index", "row", "node", "vertex", "element"];
 
-    public static int[] ReadPartition(Source source) => Array.ConvertAll(Read(source, parts: true), part => (int)part);
+    public static VectorFile<int> ReadPartition(Source source)
+    {
+        VectorFile<double> file = FormatTable.ReadVector(source, () => ReadTable(source, parts: true));
+        int wrong = Array.FindIndex(file.Values, value => !IsPart(value));
+        return wrong < 0
+            ? new(Array.ConvertAll(file.Values, part => (int)part), file.Notices)
+            : throw Require.Error($"entry {wrong + 1}: {NotAPart(file.Values[wrong])}");
+    }
 
     /// <param name="source">The file.</param>
-    /// <param name="parts">Whether the values are the numbers of parts.</param>
-    public static double[] Read(Source source, bool parts)
+    /// <param name="system">The system whose rows or vertices the values belong to, if that is known.</param>
+    public static VectorFile<double> Read(Source source, LinearSystem? system) => FormatTable.ReadVector(source, () =>
     {
-        Scanner text = source.Scan();
-        if (!MatrixMarketReader.FindBanner(text))
+        if (system?.Graph?.Ids is { } ids && VertexValuesReader.TryRead(source, ids) is { } byId)
         {
-            return ReadTable(source, parts);
+            return byId;
         }
 
-        double[] vector = MatrixMarketReader.Read(text).ToVector();
-        int wrong = parts ? Array.FindIndex(vector, value => !IsPart(value)) : -1;
-        return wrong < 0 ? vector : throw Require.Error($"entry {wrong + 1}: {NotAPart(vector[wrong])}");
-    }
+        // A value for each element is the one other length that a system has a use for.
+        VectorFile<double> file = ReadTable(source, parts: false);
+        int length = file.Values.Length;
+        if (length == system?.Size + 1 && length != system!.Mesh?.ElementCount
+            && (file.Values[0] == 0 || file.Values[0] == system.Size))
+        {
+            string lengths = Invariant($"{length} entries, where {system.Size} are needed");
+            const string hint = "The first row may be a header or a count: if so, remove it.";
+            throw Require.Error($"the vector has the wrong length: {lengths}. {hint}");
+        }
+
+        return file;
+    });
 
     private static bool IsPart(double value) => value is >= 0 and <= int.MaxValue && double.IsInteger(value);
 
     private static string NotAPart(double value) => Invariant($"a part must be a whole number from 0 to {int.MaxValue}, but is {value}.");
 
-    private static double[] ReadTable(Source source, bool parts)
+    private static VectorFile<double> ReadTable(Source source, bool parts)
     {
         // A data frame without names has the header ",0".
-        var preview = new Table(source.Scan());
+        var preview = new Table(source);
         string[] header = [], first = [];
         int headers = 0;
         for (; preview.NextRow() && (Table.IsText(first = preview.Fields()) || (headers == 0 && first is ["", "0"])) && headers < MostHeaderRows; headers++)
@@ -41,9 +58,22 @@ internal static class VectorReader
             header = first;
         }
 
+        List<string> notices = [];
+        if (headers > 1)
+        {
+            notices.Add(Invariant($"The first {headers} rows of {source.Path} are text, and are not used."));
+        }
+
+        long firstLine = preview.Text.Line;
         bool severalRows = preview.NextRow();
-        Scanner text = source.Scan();
-        var table = new Table(text);
+        if (severalRows && headers == 0 && first is ["0"] && AllHavePoints(preview))
+        {
+            notices.Add(Invariant($"The 0 on line {firstLine} of {source.Path} is read as a value. ")
+                + "It may be a header, as pandas writes one without header=False: if so, remove it.");
+        }
+
+        var table = new Table(source);
+        Scanner text = table.Text;
         for (int row = 0; row <= headers; row++)
         {
             if (!table.NextRow())
@@ -55,7 +85,15 @@ internal static class VectorReader
         bool labelled = header.Length > 1 && (header.Length == first.Length || table.IsDelimited);
         if (labelled && NamedColumns(header, first) is (int index, int value))
         {
-            return ReadColumn(text, table, parts, index, value, width: 0);
+            string[] unused =
+                [.. header.Where((name, column) => column != index && column != value && name.Length > 0)];
+            if (unused.Length > 0)
+            {
+                notices.Add($"The column '{header[value]}' of {source.Path} gives the values, in the order of "
+                    + $"the rows. These columns are not used: {string.Join(", ", unused)}.");
+            }
+
+            return new(ReadColumn(text, table, parts, index, value, width: 0), notices);
         }
 
         if (first.Length == 2 && table.HasCommas && !parts && !labelled && (severalRows || headers > 0) && first[1].All(char.IsAsciiDigit))
@@ -63,9 +101,25 @@ internal static class VectorReader
             throw text.Error($"the row may be an index and a value, or one number with a decimal comma. Add a header row that names two columns, or write decimal points.");
         }
 
-        return !severalRows ? ReadRow(text, table, parts)
+        double[] values = !severalRows ? ReadRow(text, table, parts)
             : first.Length <= 2 ? ReadColumn(text, table, parts, first.Length - 2, first.Length - 1, first.Length)
             : throw text.Error($"the rows have several values each. {Layouts}");
+        return new(values, notices);
+    }
+
+    /// <summary>
+    /// Whether the next rows are all written as pandas writes floats, with a point and a whole one as 1.0.
+    /// </summary>
+    private static bool AllHavePoints(Table table)
+    {
+        int rows = 0;
+        bool points;
+        do
+        {
+            points = table.Fields() is [string field] && field.AsSpan().ContainsAny('.', 'e');
+        }
+        while (points && ++rows < TableSample.RowsSeen && table.NextRow());
+        return points;
     }
 
     /// <summary>The index column, or −1, and the only other column of numbers; null if there is not exactly one.</summary>
@@ -117,6 +171,7 @@ internal static class VectorReader
 
             if (column <= Math.Max(indexColumn, valueColumn) || (width > 0 && column != width))
             {
+                table.RefuseSpreadsheetError(Decoding.Text(text.RestOfLine));
                 throw text.Error($"the row has {column} field(s), where {Math.Max(indexColumn, valueColumn) + 1} are expected. {Layouts}");
             }
         }

@@ -31,7 +31,9 @@ internal sealed class GmshReader
 
         if (!text.Sees("$MeshFormat"))
         {
-            throw text.Unexpected("$MeshFormat", " Version 1 of Gmsh's format is not supported: save the mesh with -format msh41 or msh22.");
+            const string old =
+                " Version 1 of Gmsh's format is not supported: save the mesh with -format msh41 or msh22.";
+            throw text.Unexpected("$MeshFormat", text.Sees("$NOD") ? old : "");
         }
 
         text.SkipLine();

@@ -45,7 +45,8 @@ internal static class MeditReader
             mesh.Notices.Add($"These sections of the Medit file are not used: {Phrases.List(unused.Distinct())}.");
         }
 
-        const string cause = " Gmsh 4.8 leaves prisms and pyramids out of .mesh files: if it wrote this one, save as .msh.";
+        const string cause =
+            " Gmsh 4.8 leaves prisms and pyramids out of .mesh files: if it wrote this one, save as .msh.";
         return mesh.Finish(looseNodes: dimension == 3 ? cause : "");
     }
 

@@ -10,10 +10,16 @@ internal sealed class TriangleReader
     private int dimension;
     private bool secondOrder;
 
-    public static bool Recognizes(Source source) => source.Extension is ".node" or ".ele";
+    public static bool Recognizes(string extension) => extension is ".node" or ".ele";
 
     public static (Mesh Mesh, string Format) Read(Source given)
     {
+        if (!Recognizes(given.Extension))
+        {
+            throw Require.Error(
+                $"a Triangle or TetGen mesh is several files of one name. Name its .node or .ele file.");
+        }
+
         var reader = new TriangleReader();
         foreach ((string extension, Action<Scanner> read) in (ReadOnlySpan<(string, Action<Scanner>)>)[(".node", reader.ReadNodes), (".ele", reader.ReadElements)])
         {

@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>Finds what a mesh file holds apart from its elements: loose nodes, and free-standing lines or faces.</summary>
+/// <summary>
+/// Finds what a mesh file holds apart from its elements: loose nodes, and free-standing lines or faces.
+/// </summary>
 internal sealed class UnusedParts
 {
     private readonly bool[] used;

@@ -9,7 +9,9 @@ internal static class Decoding
     private const int MostGzipLayers = 4;
 
     /// <summary>The content from the file's current position. Disposing it leaves the file open.</summary>
-    public static Stream Open(Stream file)
+    /// <param name="file">The file.</param>
+    /// <param name="firstBytes">The start of the content after any gzip, and before any change of encoding.</param>
+    public static Stream Open(Stream file, out byte[] firstBytes)
     {
         var stream = new PeekedStream(file, ownsInner: false);
         for (int layer = 0; layer < MostGzipLayers && stream.Head is [0x1F, 0x8B, ..]; layer++)
@@ -18,19 +20,7 @@ internal static class Decoding
             stream = new PeekedStream(new GZipStream(stream, CompressionMode.Decompress), ownsInner: true);
         }
 
-        string? packing = stream.Head switch
-        {
-            [(byte)'P', (byte)'K', 3, 4, ..] => "a zip archive or a spreadsheet",
-            [(byte)'B', (byte)'Z', (byte)'h', _, (byte)'1', (byte)'A', (byte)'Y', ..] => "compressed with bzip2",
-            [0xFD, (byte)'7', (byte)'z', (byte)'X', ..] => "compressed with xz",
-            [0x28, 0xB5, 0x2F, 0xFD, ..] => "compressed with Zstandard",
-            { Length: > 262 } head when head[257..].StartsWith("ustar"u8) && head[262] is 0 or (byte)' ' && head[99] == 0 => "a tar archive",
-            _ => null,
-        };
-        if (packing is not null)
-        {
-            throw Require.Error($"the file is {packing}. Unpack it first: only plain and gzipped files are read.");
-        }
+        firstBytes = stream.Head.ToArray();
 
         // Without a byte-order mark, the zeros beside the first ASCII characters give the encoding away.
         Encoding? wide = stream.Head switch
@@ -49,10 +39,12 @@ internal static class Decoding
         (System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes);
 
     /// <summary>The start of some text, in quotes and without control characters, for a message.</summary>
-    public static string Quote(ReadOnlySpan<byte> bytes)
+    public static string Quote(ReadOnlySpan<byte> bytes) => Quote(Text(bytes));
+
+    /// <inheritdoc cref="Quote(ReadOnlySpan{byte})"/>
+    public static string Quote(string text)
     {
         const int shown = 40;
-        string text = Text(bytes);
         return $"'{string.Concat(text.Take(shown).Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > shown ? "…" : "")}'";
     }
 

@@ -75,6 +75,9 @@ internal sealed partial class Scanner
     /// <summary>Makes these characters begin a comment that runs to the end of its line.</summary>
     public void UseComments(ReadOnlySpan<byte> marks) => Mark(marks, Kind.Comment);
 
+    /// <summary>Makes tabs text, not blanks, for a table in which each of them ends a field.</summary>
+    public void KeepTabs() => Mark("\t"u8, Kind.Text);
+
     /// <summary>As many of the declared records as a file of this size could hold. Only those get room in advance.</summary>
     public int Plausible(long declared, int leastBytesEach) => (int)Math.Min(Math.Min(declared, Array.MaxLength), fileLength / leastBytesEach);
 

@@ -5,6 +5,7 @@ internal sealed class Source
 {
     private readonly Stream file;
     private Stream? content;
+    private byte[] firstBytes = [];
 
     private Source(string path, Stream file)
     {
@@ -19,6 +20,9 @@ internal sealed class Source
 
     /// <summary>The extension before any .gz, in lower case and with its dot.</summary>
     public string Extension => ExtensionOf(Path);
+
+    /// <summary>The first bytes of the content, once it has been scanned. Binary formats are known by them.</summary>
+    public ReadOnlySpan<byte> FirstBytes => firstBytes;
 
     public static string ExtensionOf(string path) => System.IO.Path.GetExtension(IsGzipName(path) ? path[..^3] : path).ToLowerInvariant();
 
@@ -52,7 +56,7 @@ internal sealed class Source
     {
         content?.Dispose();
         file.Position = 0;
-        content = Decoding.Open(file);
+        content = Decoding.Open(file, out firstBytes);
         return new Scanner(content, file.Length);
     }
 

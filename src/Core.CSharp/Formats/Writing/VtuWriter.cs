@@ -46,7 +46,9 @@ internal static class VtuWriter
     }
 
     /// <summary>VTK orders corners as Gmsh does, except that a wedge's triangles turn the other way.</summary>
-    /// <remarks>That is the wedge of meshio and of VTK 9.3. VTK 9.7 has Gmsh's, and a file cannot say which it holds.</remarks>
+    /// <remarks>
+    /// That is the wedge of meshio and of VTK 9.3. VTK 9.7 has Gmsh's, and a file cannot say which it holds.
+    /// </remarks>
     [MethodImpl(Jit.Hot)]
     private static (int[] Connectivity, byte[] Types) Cells(Mesh mesh)
     {

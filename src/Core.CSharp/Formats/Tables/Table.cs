@@ -1,28 +1,42 @@
-using System.Text;
-
 namespace Coarsen.Core;
 
 /// <summary>Rows of fields, parted by blanks or by the delimiter that most of the first rows have, with CSV's quotes.</summary>
 /// <remarks>Empty rows and comments, which begin with #, % or //, are passed over.</remarks>
 internal sealed class Table
 {
+    public const int MostFields = 100;
     private const byte Blanks = (byte)' ';
     private static readonly string[] SpreadsheetErrors = ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"];
     private readonly Scanner text;
     private readonly byte delimiter;
+    private readonly bool hashNames;
     private bool inRow;
+    private int octaveVariables;
 
-    public Table(Scanner text)
+    /// <param name="source">The file, of which earlier scanners are no longer valid.</param>
+    /// <param name="hashNames">Whether a mark begins a comment only where a blank follows it.</param>
+    public Table(Source source, bool hashNames = false)
     {
-        this.text = text;
-        if (FindRow() && text.RestOfLine is [(byte)'s', (byte)'e', (byte)'p', (byte)'=', _])
+        this.hashNames = hashNames;
+        Delimiter found = Delimiter.Of(FirstRows(source.Scan(), out long hintLine));
+        delimiter = found.Mark;
+        text = source.Scan();
+        while (text.Line <= hintLine && !text.AtEnd)
         {
-            text.SkipLine(); // Excel's hint.
-            FindRow();
+            text.SkipLine();
         }
 
-        delimiter = ChooseDelimiter(text.Ahead);
+        if (found.KeepsEmptyCells)
+        {
+            text.KeepTabs();
+        }
     }
+
+    /// <summary>The scanner under the table, for the place in messages.</summary>
+    public Scanner Text => text;
+
+    /// <summary>Gets each line that is passed over as a comment, with the scanner on it.</summary>
+    public Action<string>? OnComment { get; set; }
 
     public bool IsDelimited => delimiter != Blanks;
 
@@ -34,6 +48,17 @@ internal sealed class Table
 
     /// <summary>Whether a row is a title or a header. One name beside numbers is more likely a faulty row of data.</summary>
     public static bool IsText(string[] row) => row.All(IsName) || row.Count(field => field.Length > 0 && IsName(field)) > 1;
+
+    /// <summary>
+    /// Refuses the rest of a line if it begins with an error value such as #N/A, which is no comment.
+    /// </summary>
+    public void RefuseSpreadsheetError(string rest)
+    {
+        if (Array.Find(SpreadsheetErrors, error => rest.StartsWith(error, StringComparison.Ordinal)) is string found)
+        {
+            throw text.Error($"'{found}' is a spreadsheet's error, not a value.");
+        }
+    }
 
     /// <summary>Moves to the next row. False at the end of the file.</summary>
     [MethodImpl(Jit.Hot)]
@@ -85,16 +110,25 @@ internal sealed class Table
         return true;
     }
 
-    /// <summary>The first fields of the row, at most 100.</summary>
+    /// <summary>The first fields of the row, at most <see cref="MostFields"/>.</summary>
     public string[] Fields()
     {
         List<string> fields = [];
-        while (fields.Count < 100 && NextField(out ReadOnlySpan<byte> field))
+        while (fields.Count < MostFields && NextField(out ReadOnlySpan<byte> field))
         {
             fields.Add(Decoding.Text(field));
         }
 
         return [.. fields];
+    }
+
+    /// <summary>The fields that a line would have as a row, without regard to delimiters in quotes.</summary>
+    public string[] Split(string line)
+    {
+        string[] fields = IsDelimited
+            ? line.TrimEnd((char)delimiter, ' ').Split((char)delimiter)
+            : line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);
+        return Array.ConvertAll(fields, field => field.Trim(' ', '\t', '"'));
     }
 
     /// <summary>A field as a finite number. Between semicolons, a comma is a decimal comma.</summary>
@@ -112,21 +146,31 @@ internal sealed class Table
     }
 
     [MethodImpl(Jit.Inline)]
-    private static bool StartsComment(ReadOnlySpan<byte> ahead) => ahead is [(byte)'#' or (byte)'%', ..] or [(byte)'/', (byte)'/', ..];
+    private bool StartsComment(ReadOnlySpan<byte> ahead) =>
+        ahead is [(byte)'#' or (byte)'%', ..] or [(byte)'/', (byte)'/', ..]
+        && (!hashNames || ahead.TrimStart("#%/"u8) is [] or [<= Blanks, ..]);
 
-    private static byte ChooseDelimiter(ReadOnlySpan<byte> head)
+    /// <summary>
+    /// The first lines that are no comments, with their tabs, and the line of Excel's hint "sep=;" or 0.
+    /// </summary>
+    private List<string> FirstRows(Scanner head, out long hintLine)
     {
-        // The first lines without their quoted parts and comments.
-        string[] lines = [.. Encoding.Latin1.GetString(head[..Math.Min(head.Length, Scanner.LongestWord)]).Split('\r', '\n')
-            .Select(line => string.Join('x', line.Split('"').Where((_, part) => part % 2 == 0)).Split('#', '%')[0].Trim())
-            .Where(line => line.Length > 0 && !line.StartsWith("//", StringComparison.Ordinal)).Take(20)];
-        bool Most(Func<string, bool> test) => 2 * lines.Count(test) > lines.Length;
-        bool MostHave(char mark) => Most(line => line.Contains(mark, StringComparison.Ordinal));
+        List<string> rows = [];
+        hintLine = 0;
+        for (head.KeepTabs(); rows.Count < Delimiter.LinesSeen && head.FindWord(); head.SkipLine())
+        {
+            ReadOnlySpan<byte> line = head.RestOfLine, content = line.TrimStart(" \t"u8);
+            if (rows.Count == 0 && content is [(byte)'s', (byte)'e', (byte)'p', (byte)'=', _])
+            {
+                hintLine = head.Line;
+            }
+            else if (!content.IsEmpty && !StartsComment(content))
+            {
+                rows.Add(Decoding.Text(line[..Math.Min(line.Length, Scanner.LongestWord)]));
+            }
+        }
 
-        // Tabs count as blanks, except between names, which may hold spaces, and beside decimal commas.
-        bool names = Most(line => line.Any(c => char.IsLetter(c) && c is not ('e' or 'E' or 'd' or 'D')));
-        bool bareCommas = Most(line => line.Contains(',', StringComparison.Ordinal) && !line.Contains(",\t", StringComparison.Ordinal));
-        return (byte)(MostHave(';') ? ';' : MostHave('\t') && (names || bareCommas) ? '\t' : MostHave('|') ? '|' : MostHave(',') ? ',' : ' ');
+        return rows;
     }
 
     /// <summary>The length up to and with the closing quote. Two quotes in a row close nothing.</summary>
@@ -157,13 +201,24 @@ internal sealed class Table
                 return true;
             }
 
-            string word = Decoding.Text(text.PeekWord());
-            if (Array.Find(SpreadsheetErrors, error => word.StartsWith(error, StringComparison.Ordinal)) is string found)
-            {
-                throw text.Error($"'{found}' is a spreadsheet's error, not a value.");
-            }
+            PassComment(Decoding.Text(text.RestOfLine));
         }
 
         return false;
+    }
+
+    private void PassComment(string line)
+    {
+        RefuseSpreadsheetError(line);
+
+        // Only comments part the variables in Octave's text format, so their rows would run together.
+        if (line.StartsWith("# type: ", StringComparison.Ordinal)
+            && line.Split(' ')[^1] is "matrix" or "scalar" or "double_range" or "range" && ++octaveVariables > 1)
+        {
+            const string cause = "the file holds several variables in Octave's text format. Save only one.";
+            throw new AmbiguousTableException(Invariant($"line {text.Line}: {cause}"));
+        }
+
+        OnComment?.Invoke(line);
     }
 }

@@ -1,0 +1,95 @@
+namespace Coarsen.Core;
+
+/// <summary>Reads a table with an entry of a square matrix in each row: its row, its column and its value.</summary>
+/// <remarks>
+/// Indices count from 0 if one of them is 0, and otherwise from 1. The largest gives the size.
+/// Without values the table is a pattern, and so a graph.
+/// </remarks>
+internal static class TripletReader
+{
+    [MethodImpl(Jit.Hot)]
+    public static InputFile Read(Source source, ReadOptions options)
+    {
+        var columns = new EdgeColumns(new TableSample(source, options), options);
+        bool pattern = columns.Width == 2 || options.Columns.Count == 2;
+        if (columns.Weight < 0 && !pattern && !options.IgnoreWeights)
+        {
+            throw Require.Error(
+                $"no column is known to hold the values of the entries. Choose it with {options.ChoosingColumns}.");
+        }
+
+        EdgeRows rows = EdgeRows.Read(source, columns, options);
+        int first = !rows.SizesAreApart && options.Header != false && BeginsWithSizes(rows) ? 1 : 0;
+        ReadOnlySpan<long> ends = rows.Ends.Span[(2 * first)..];
+        ReadOnlySpan<double> values = rows.Weights.Span[first..];
+        (long least, long greatest, bool lower, bool upper) = Survey(ends);
+        bool sized = first > 0 || rows.SizesAreApart;
+        long origin = Math.Min(least, 1), size = Math.Max(greatest - origin + 1, sized ? rows.Sizes![0] : 0);
+        if (least < 0 || Math.Max(greatest, size) >= Array.MaxLength)
+        {
+            long index = least < 0 ? least : Math.Max(greatest, size);
+            throw Require.Error($"the index {index} is out of range: it must be from 0 to {Array.MaxLength - 1}.");
+        }
+
+        var matrix = new StoredMatrix((int)size, (int)size, mirror: lower != upper ? 1 : 0, pattern);
+        matrix.CheckSize(rows.FirstLine, values.Length);
+        matrix.Reserve(values.Length);
+        for (int k = 0; k < values.Length; k++)
+        {
+            matrix.Add((int)(ends[2 * k] - origin), (int)(ends[(2 * k) + 1] - origin), values[k]);
+        }
+
+        matrix.Notices.AddRange([.. columns.Notices, .. rows.Notices()]);
+        if (sized)
+        {
+            matrix.Notices.Add(Invariant($"Line {rows.FirstLine} is read as the size of the matrix, not as an entry."));
+        }
+
+        if (pattern)
+        {
+            matrix.Notices.Add(
+                "The table has no column of values, so it is the pattern of a matrix, and read as a graph.");
+        }
+        else if (lower != upper)
+        {
+            string side = lower ? "lower" : "upper";
+            matrix.Notices.Add($"The table holds only the {side} triangle, so the matrix is taken to be symmetric.");
+        }
+
+        return InputFile.Of((matrix, "triplets"), options);
+    }
+
+    /// <summary>"n n m" above m rows could be the entry (n, n), unless another row gives that one.</summary>
+    private static bool BeginsWithSizes(EdgeRows rows)
+    {
+        ReadOnlySpan<long> ends = rows.Ends.Span[2..];
+        if (rows.Sizes is not [long size, long columns, long count] || size != columns
+            || count != rows.Weights.Count - 1
+            || ends.ContainsAnyExceptInRange(0, size))
+        {
+            return false;
+        }
+
+        bool repeated = ends.Contains(0) && !ends.Contains(size);
+        for (int k = 0; k < ends.Length && !repeated; k += 2)
+        {
+            repeated = ends[k] == size && ends[k + 1] == size;
+        }
+
+        return repeated;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static (long Least, long Greatest, bool Lower, bool Upper) Survey(ReadOnlySpan<long> ends)
+    {
+        (long least, long greatest, bool lower, bool upper) = (long.MaxValue, 0, false, false);
+        for (int k = 0; k < ends.Length; k += 2)
+        {
+            (long i, long j) = (ends[k], ends[k + 1]);
+            (least, greatest) = (Math.Min(least, Math.Min(i, j)), Math.Max(greatest, Math.Max(i, j)));
+            (lower, upper) = (lower | i > j, upper | i < j);
+        }
+
+        return (least, greatest, lower, upper);
+    }
+}

@@ -1,0 +1,147 @@
+namespace Coarsen.Core;
+
+/// <summary>Finds a file's format, and hands the file to its reader or says how to convert it.</summary>
+/// <remarks>
+/// The formats that have a mark of their own are tried in order. A new reader gives its format's row a
+/// <see cref="KnownFormat.Read"/> or <see cref="KnownFormat.ReadVector"/>. METIS graphs and tables have no mark, so
+/// they come last, and <see cref="GraphReader"/> recognises them by their shape.
+/// </remarks>
+internal static class FormatTable
+{
+    private static readonly KnownFormat[] Readable =
+    [
+        new("a Matrix Market file")
+        {
+            Choice = FileFormat.MatrixMarket,
+            Test = head => MatrixMarketReader.FindBanner(head.Scan()),
+            Read = (source, options) =>
+                InputFile.Of((MatrixMarketReader.Read(source), MatrixMarketReader.Format), options),
+            ReadVector = source => new(MatrixMarketReader.Read(source).ToVector(), []),
+        },
+        new("a Gmsh mesh")
+        {
+            Choice = FileFormat.Gmsh,
+            Test = head => GmshReader.Recognizes(head.AfterComments()),
+            Read = (source, _) => InputFile.Of(GmshReader.Read(new FileHead(source).AfterComments())),
+        },
+        new("a Medit mesh")
+        {
+            Choice = FileFormat.Medit,
+            Test = head => MeditReader.Recognizes(head.AfterComments()),
+            Read = (source, _) =>
+                InputFile.Of((MeditReader.Read(new FileHead(source).AfterComments()), MeditReader.Format)),
+        },
+        new("a Harwell–Boeing matrix")
+        {
+            Choice = FileFormat.HarwellBoeing,
+            Test = head => head.IsText && HarwellBoeingReader.FindHeader(head.Scan()) > 0,
+            Read = (source, options) => InputFile.Of(HarwellBoeingReader.Read(source), options),
+            ReadVector = HarwellBoeingReader.ReadRightHandSide,
+        },
+        new("a Triangle or TetGen mesh")
+        {
+            Choice = FileFormat.Triangle,
+            Test = head => head.IsText && TriangleReader.Recognizes(head.Extension),
+            Read = (source, _) => InputFile.Of(TriangleReader.Read(source)),
+        },
+        new("a METIS graph") { Choice = FileFormat.Metis, Read = GraphReader.ReadMetis },
+        new("an edge list") { Choice = FileFormat.EdgeList, Read = GraphReader.ReadEdgeList },
+        new("a table of triplets") { Choice = FileFormat.Triplets, Read = TripletReader.Read },
+        new("a dense matrix") { Choice = FileFormat.Dense, Read = DenseReader.Read },
+    ];
+
+    public static InputFile Read(Source source, ReadOptions options)
+    {
+        var head = new FileHead(source);
+        KnownFormat? format = Choose(head, options);
+        if (format is { Read: null })
+        {
+            throw format.Refusal(options);
+        }
+
+        if (format is { Choice: not (FileFormat.EdgeList or FileFormat.Triplets or FileFormat.Dense) }
+            && options.DescribesTable)
+        {
+            throw Require.Error($"the file is {format.Description}, and has no columns, header or names to choose.");
+        }
+
+        InputFile file = format is null ? ReadUnmarked(source, head, options) : format.Read(source, options);
+        if (options.AsGraph && file.Graph is null)
+        {
+            throw Require.Error($"the file holds a mesh, not a graph or a matrix.");
+        }
+
+        string asGraph = file.Matrix is null
+            ? ""
+            : $" To read it as a graph, add {options.Suggest(new() { AsGraph = true })}.";
+        return options.IgnoreWeights && file.Graph is null
+            ? throw Require.Error($"the file holds no graph, and so has no weights to ignore.{asGraph}")
+            : file;
+    }
+
+    /// <summary>The vector in a file whose format has a mark, or else what the reader of tables makes of it.</summary>
+    public static VectorFile<double> ReadVector(Source source, Func<VectorFile<double>> readTable)
+    {
+        var head = new FileHead(source);
+        if (Recognize(head) is KnownFormat format)
+        {
+            return format.ReadVector?.Invoke(source) ?? throw format.VectorRefusal();
+        }
+
+        return head.IsText ? readTable() : throw ByExtension(head)?.VectorRefusal() ?? Require.Error(
+            $"the file is binary or damaged, and in no format that is known. {KnownFormat.PlainValues}");
+    }
+
+    private static KnownFormat? Choose(FileHead head, ReadOptions options)
+    {
+        if (options.Format == FileFormat.Automatic)
+        {
+            // Whoever asks for a graph has said what the triplets in Octave's sparse matrix are.
+            KnownFormat? found = Recognize(head);
+            return options.AsGraph && found is { Read: null } && TextSignatures.IsOctaveSparse(head) ? null : found;
+        }
+
+        // No option makes text of an archive, but a test of text may be wrong.
+        return head.IsText || Recognize(head) is not { Read: null } binary
+            ? Array.Find(Readable, format => format.Choice == options.Format)
+            : binary;
+    }
+
+    // Compiling every test takes longer than reading a small graph, and most of them cannot match rows of numbers.
+    private static KnownFormat? Recognize(FileHead head) =>
+        Array.Find(Readable, format => format.Recognizes(head))
+        ?? (head.HasOnlyNumbers ? ForeignFormats.NumericTables : ForeignFormats.All)
+            .FirstOrDefault(format => format.Recognizes(head));
+
+    private static KnownFormat? ByExtension(FileHead head) =>
+        Array.Find(ForeignFormats.All, format => format.Extensions.Contains(head.Extension));
+
+    private static InputFile ReadUnmarked(Source source, FileHead head, ReadOptions options)
+    {
+        if (!head.IsText)
+        {
+            throw ByExtension(head)?.Refusal(options) ?? Require.Error(
+                $"the file holds null bytes, so it is binary or damaged, and in no format that is known.");
+        }
+
+        if (!options.HashNames && head.AfterComments().AtEnd)
+        {
+            throw Require.Error($"the file is empty, or holds only comments.");
+        }
+
+        // A matrix's entries are also a list of weighted edges. Only the name says that a banner is missing.
+        if (head.Extension is ".mtx" or ".mm" && !options.AsGraph)
+        {
+            throw MatrixMarketReader.NoBanner(
+                $" If its rows are a matrix's entries, use {options.Choosing(FileFormat.Triplets)}.");
+        }
+
+        return GraphReader.Read(source, options, () => ByExtension(head)) ?? throw Unknown(head, options);
+    }
+
+    private static CoarsenException Unknown(FileHead head, ReadOptions options) => new(
+        $"the format is not recognised. The file begins with {Decoding.Quote(head.FirstRow)}. Matrices are read from "
+        + "Matrix Market and Harwell–Boeing files, meshes from those of Gmsh, Medit, Triangle and TetGen, "
+        + "and graphs from METIS files and tables of edges. If the file is meant as such a table, "
+        + $"{options.Choosing(FileFormat.EdgeList)} reads it or names its fault.");
+}
