@@ -14,10 +14,28 @@ type SolveArgument =
     | [<Unique; EqualsAssignmentOrSpaced; CustomCommandLine("--max-iterations")>] MaxIterations of N: string
     | [<Unique; EqualsAssignmentOrSpaced>] Threads of N: string
     | [<Unique; EqualsAssignmentOrSpaced>] Out of FILE: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Format of NAME: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Columns of LIST: string
+    | Header
+    | [<CustomCommandLine("--no-header")>] NoHeader
+    | [<CustomCommandLine("--hash-names")>] HashNames
+    | [<CustomCommandLine("--ignore-weights")>] IgnoreWeights
     | Graph
     | Project
     | Mpi
     | Json
+
+    /// The option for reading the file that this argument gives, if any.
+    member this.Reading: Load option =
+        match this with
+        | Format name -> Some(InputFlags.format name)
+        | Columns names -> Some(InputFlags.columns names)
+        | Header -> Some Load.Header
+        | NoHeader -> Some Load.NoHeader
+        | HashNames -> Some Load.HashNames
+        | IgnoreWeights -> Some Load.IgnoreWeights
+        | Graph -> Some Load.Graph
+        | _ -> None
 
     interface IArgParserTemplate with
         member this.Usage: string =
@@ -29,6 +47,12 @@ type SolveArgument =
             | MaxIterations _ -> "the most iterations. The default is 10000."
             | Threads _ -> "the number of threads. The default is COARSEN_THREADS, or every core."
             | Out _ -> "write the solution: .mtx, .csv, .txt or .vtu, perhaps with .gz."
+            | Format _ -> InputFlags.Usage.format
+            | Columns _ -> InputFlags.Usage.columns
+            | Header -> InputFlags.Usage.header
+            | NoHeader -> InputFlags.Usage.noHeader
+            | HashNames -> InputFlags.Usage.hashNames
+            | IgnoreWeights -> InputFlags.Usage.ignoreWeights
             | Graph -> "read a matrix as the adjacency of a graph, and solve with its Laplacian."
             | Project -> "in a singular system, remove the mean of b on each floating component."
             | Mpi -> "spread the problem over the ranks of mpirun or srun. Only rank 0 prints."
@@ -37,12 +61,38 @@ type SolveArgument =
 [<RequireQualifiedAccess>]
 type InfoArgument =
     | [<MainCommand>] File of FILE: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Format of NAME: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Columns of LIST: string
+    | Header
+    | [<CustomCommandLine("--no-header")>] NoHeader
+    | [<CustomCommandLine("--hash-names")>] HashNames
+    | [<CustomCommandLine("--ignore-weights")>] IgnoreWeights
+    | Graph
     | Json
+
+    /// The option for reading the file that this argument gives, if any.
+    member this.Reading: Load option =
+        match this with
+        | Format name -> Some(InputFlags.format name)
+        | Columns names -> Some(InputFlags.columns names)
+        | Header -> Some Load.Header
+        | NoHeader -> Some Load.NoHeader
+        | HashNames -> Some Load.HashNames
+        | IgnoreWeights -> Some Load.IgnoreWeights
+        | Graph -> Some Load.Graph
+        | _ -> None
 
     interface IArgParserTemplate with
         member this.Usage: string =
             match this with
             | File _ -> "a mesh, a matrix or a graph."
+            | Format _ -> InputFlags.Usage.format
+            | Columns _ -> InputFlags.Usage.columns
+            | Header -> InputFlags.Usage.header
+            | NoHeader -> InputFlags.Usage.noHeader
+            | HashNames -> InputFlags.Usage.hashNames
+            | IgnoreWeights -> InputFlags.Usage.ignoreWeights
+            | Graph -> "read a matrix as the adjacency of a graph."
             | Json -> "print the result as JSON."
 
 [<RequireQualifiedAccess>]
@@ -68,8 +118,26 @@ type TuneArgument =
     | [<Unique; EqualsAssignmentOrSpaced>] Solves of N: string
     | [<Unique; EqualsAssignmentOrSpaced>] Tol of T: string
     | [<Unique; EqualsAssignmentOrSpaced>] Threads of N: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Format of NAME: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Columns of LIST: string
+    | Header
+    | [<CustomCommandLine("--no-header")>] NoHeader
+    | [<CustomCommandLine("--hash-names")>] HashNames
+    | [<CustomCommandLine("--ignore-weights")>] IgnoreWeights
     | Graph
     | Json
+
+    /// The option for reading the file that this argument gives, if any.
+    member this.Reading: Load option =
+        match this with
+        | Format name -> Some(InputFlags.format name)
+        | Columns names -> Some(InputFlags.columns names)
+        | Header -> Some Load.Header
+        | NoHeader -> Some Load.NoHeader
+        | HashNames -> Some Load.HashNames
+        | IgnoreWeights -> Some Load.IgnoreWeights
+        | Graph -> Some Load.Graph
+        | _ -> None
 
     interface IArgParserTemplate with
         member this.Usage: string =
@@ -80,6 +148,12 @@ type TuneArgument =
             | Solves _ -> "how many right-hand sides share one setup. The default is 1."
             | Tol _ -> "the relative residual that each solve must reach. The default is 1e-8."
             | Threads _ -> "the number of threads to tune for. The default is that of solve."
+            | Format _ -> InputFlags.Usage.format
+            | Columns _ -> InputFlags.Usage.columns
+            | Header -> InputFlags.Usage.header
+            | NoHeader -> InputFlags.Usage.noHeader
+            | HashNames -> InputFlags.Usage.hashNames
+            | IgnoreWeights -> InputFlags.Usage.ignoreWeights
             | Graph -> "read a matrix as the adjacency of a graph."
             | Json -> "print the result as JSON."
 

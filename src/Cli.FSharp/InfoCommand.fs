@@ -6,8 +6,10 @@ open Argu
 open Coarsen
 open Coarsen.Cli.Output
 
-let private facts (path: string) : (string * Value) list =
-    let file = Core.InputFile.Read path
+let private facts (flags: Load list) (path: string) : (string * Value) list =
+    let file =
+        Core.InputFile.ReadWith(path, LoadOptions.toCore InputFlags.wording flags)
+
     let summary = file.Summarize()
     Seq.iter notice summary.Notices
 
@@ -45,5 +47,6 @@ let run (arguments: ParseResults<InfoArgument>) (token: CancellationToken) : int
     let path =
         Arguments.file (arguments.GetResults InfoArgument.File @ arguments.UnrecognizedCliParams)
 
-    print (arguments.Contains InfoArgument.Json) (Interruption.abandonable token (fun () -> facts path))
+    let flags = arguments.GetAllResults() |> InputFlags.among _.Reading
+    print (arguments.Contains InfoArgument.Json) (Interruption.abandonable token (fun () -> facts flags path))
     Succeeded

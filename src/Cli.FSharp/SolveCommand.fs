@@ -74,8 +74,18 @@ let private onRanks (request: Request) : int64 * Solution =
     |> Option.filter (Save.isVtu >> not)
     |> Option.iter Mpi.DistributedSolution.CheckPath
 
+    let b = Option.map (loadVectorFor method.Problem) request.Rhs
+    let size = method.Problem.Plan.Spread.Value.Size
+
+    // In one process the reader knows the size, and says this itself.
+    if b |> Option.exists (fun values -> int64 values.Length = size + 1L) then
+        Arguments.fail (
+            $"--rhs has the wrong length: {size + 1L} entries, where {size} are needed. "
+            + "The first row may be a header or a count: if so, remove it."
+        )
+
     let solution =
-        Option.foldBack rhs (Option.map (loadVectorFor method.Problem) request.Rhs) method
+        Option.foldBack rhs b method
         |> pcgWith
             { request.Options with
                 Callback = if first then Some(ProgressLines.ofIterations ()) else None }
@@ -94,11 +104,13 @@ let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : in
     let text = arguments.GetResult(SolveArgument.Pipeline, "auto").Trim()
     let distributed = arguments.Contains SolveArgument.Mpi
 
+    let flags = arguments.GetAllResults() |> InputFlags.among _.Reading
+
     let request =
         { Stages =
             fun () ->
                 let start = if distributed then distribute else id
-                Pipeline.stagesAfter start file (arguments.Contains SolveArgument.Graph) text
+                Pipeline.stagesAfter (InputFlags.problem file flags >> start) text
           Rhs = arguments.TryGetResult SolveArgument.Rhs
           Output = arguments.TryGetResult SolveArgument.Out
           Options = optionsOf arguments token

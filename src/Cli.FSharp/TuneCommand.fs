@@ -26,6 +26,7 @@ let run (arguments: ParseResults<TuneArgument>) (token: CancellationToken) : int
     let file =
         Arguments.file (arguments.GetResults TuneArgument.File @ arguments.UnrecognizedCliParams)
 
+    let flags = arguments.GetAllResults() |> InputFlags.among _.Reading
     let options = optionsOf arguments
     let threads = Arguments.threads (arguments.TryGetResult TuneArgument.Threads)
 
@@ -36,7 +37,7 @@ let run (arguments: ParseResults<TuneArgument>) (token: CancellationToken) : int
 
     let search () =
         let stages =
-            Pipeline.stagesFor file (arguments.Contains TuneArgument.Graph) (afterProblem "auto")
+            Pipeline.stagesAfter (InputFlags.problem file flags) (afterProblem "auto")
 
         Tune.run options (List.last stages :?> Preconditioner).Problem
 

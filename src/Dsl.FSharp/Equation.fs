@@ -72,6 +72,7 @@ type Boundary =
     /// Every face that belongs to one element only.
     | WholeBoundary
     /// A physical group, by its name or number; on a structured mesh left, right, bottom, top, front or back.
+    /// A number means the group of the highest dimension that has it; "curve 3" and "point 3" name the others.
     | Named of name: string
     /// The boundary nodes that satisfy the predicate, and the faces whose corners all do.
     | Where of predicate: (Point -> bool)

@@ -6,17 +6,22 @@ open System.Collections.Generic
 /// Data for a pipeline, from files: Matrix Market, plain text or CSV.
 [<AutoOpen>]
 module DataFiles =
+    let private noticed (distributed: bool) (file: Core.VectorFile<'T>) : 'T[] =
+        Statement.notify distributed file.Notices
+        file.Values
+
     /// A vector, for `rhs` or `PerElement`.
-    let loadVector (path: string) : float[] = Core.InputFile.ReadVector path
+    let loadVector (path: string) : float[] =
+        noticed false (Core.InputFile.ReadVectorFile path)
 
     /// As `loadVector`; for a graph with ids, a row may give an id and a value, and vertices left out get 0.
     let loadVectorFor (problem: Problem) (path: string) : float[] =
-        match Plan.systemWithIds problem.Plan with
-        | Some system -> Core.InputFile.ReadVector(path, system)
-        | None -> loadVector path
+        Core.InputFile.ReadVectorFile(path, Option.toObj (Plan.systemWithIds problem.Plan))
+        |> noticed problem.IsDistributed
 
     /// The part of each row or element, for `subdomainsBy` or `aggregateBy`.
-    let loadParts (path: string) : int[] = Core.InputFile.ReadPartition path
+    let loadParts (path: string) : int[] =
+        noticed false (Core.InputFile.ReadPartitionFile path)
 
 /// A field of a VTU file.
 [<RequireQualifiedAccess; NoComparison; NoEquality>]

@@ -66,7 +66,7 @@ let parse (text: string) : Problem -> Preconditioner =
 
     fun problem -> List.fold (|>) (Stage.notNull "problem" problem :> Stage) steps :?> Preconditioner
 
-/// A pipeline that begins with unitSquare, unitCube, rectangle, load or loadGraph, and ends in a preconditioner.
+/// A pipeline that begins with unitSquare, unitCube, rectangle, load, loadGraph or loadWith, up to a preconditioner.
 let parseWhole (text: string) : Preconditioner =
     interpret text (fun terms ->
         placed terms.Head (fun () -> choose "a problem" PipelineWords.sources terms.Head)
@@ -74,16 +74,16 @@ let parseWhole (text: string) : Preconditioner =
         |> fst)
 
 /// Every stage of a pipeline for a file, from the problem to the preconditioner.
-/// The file takes the place of the path in a leading `load` or `loadGraph`.
-let internal stagesAfter (start: Problem -> Problem) (path: string) (asGraph: bool) (text: string) : Stage list =
+/// `start` makes the problem from the options of a leading `load`, `loadGraph` or `loadWith`, whose path is not used.
+let internal stagesAfter (start: Load list -> Problem) (text: string) : Stage list =
     interpret text (fun terms ->
-        let graph, rest =
+        let options, rest =
             match terms.Head.Shape with
-            | Shape.Call("load", [ { Shape = Shape.Quoted _ } ]) -> asGraph, terms.Tail
-            | Shape.Call("loadGraph", [ { Shape = Shape.Quoted _ } ]) -> true, terms.Tail
-            | _ -> asGraph, terms
+            | Shape.Call("load", [ { Shape = Shape.Quoted _ } ]) -> [], terms.Tail
+            | Shape.Call("loadGraph", [ { Shape = Shape.Quoted _ } ]) -> [ Load.Graph ], terms.Tail
+            | Shape.Call("loadWith", [ given; { Shape = Shape.Quoted _ } ]) ->
+                PipelineWords.loadOptions.Read given, terms.Tail
+            | _ -> [], terms
 
-        let problem = start (if graph then loadGraph path else load path)
+        let problem = start options
         follow text rest problem |> snd |> List.scan (|>) (problem :> Stage))
-
-let internal stagesFor: string -> bool -> string -> Stage list = stagesAfter id

@@ -86,12 +86,24 @@ let private spectralOption =
           word1 "Spectral.Exactly" integer Spectral.Exactly
           word1 "Spectral.AtMost" integer Spectral.AtMost ]
 
+let loadOptions: Reader<Load list> =
+    [ word1 "Load.Format" (enumeration<FileFormat> "FileFormat") Load.Format
+      word0 "Load.Graph" Load.Graph
+      word1 "Load.Columns" (listOf quoted) Load.Columns
+      word0 "Load.Header" Load.Header
+      word0 "Load.NoHeader" Load.NoHeader
+      word0 "Load.HashNames" Load.HashNames
+      word0 "Load.IgnoreWeights" Load.IgnoreWeights ]
+    |> oneOf "OPTION"
+    |> listOf
+
 let sources: Word<Problem> list =
     [ word1 "unitSquare" integer unitSquare
       word1 "unitCube" integer unitCube
       word2 "rectangle" (pair number number) (pair integer integer) rectangle
       word1 "load" quoted load
-      word1 "loadGraph" quoted loadGraph ]
+      word1 "loadGraph" quoted loadGraph
+      word2 "loadWith" loadOptions quoted loadWith ]
 
 /// Each word with the type of the stage that it follows.
 let private after (words: Word<'Before -> 'After> list) : (Type * Word<Stage -> Stage>) list =

@@ -7,15 +7,31 @@ open System.IO
 let private ofMesh (text: string) (cells: int[]) (sizes: float[]) (create: unit -> Core.Mesh) : Problem =
     Problem(text, Plan.ofInput (Origin.Grid(cells, sizes)) None (lazy Input.Mesh(create ())))
 
+let private readInput (options: Core.ReadOptions) (path: string) : Input =
+    let file = Core.InputFile.ReadWith(path, options)
+
+    match file.Mesh, file.Matrix with
+    | NonNull mesh, _ -> Input.Mesh mesh
+    | _, NonNull matrix -> Input.MatrixFile(matrix, List.ofSeq file.Notices)
+    | _ -> Input.Graph(nonNull file.Graph)
+
+/// The problem in a file. It prints as `word` and the path, and its messages suggest options in this wording.
 /// The path is resolved now, so that a later change of the working folder does not change the problem.
-let private ofFile (word: string) (path: string) (origin: string -> Origin) (read: string -> Input) : Problem =
+let internal loadWorded (wording: Load list -> string) (word: string) (options: Load list) (path: string) : Problem =
     let full =
         try
             Path.GetFullPath(Stage.notNull "path" path)
         with :? System.ArgumentException ->
             Stage.fail $"{Text.quoted path} is not the path of a file."
 
-    Problem($"{word} {Text.quoted path}", Plan.ofInput (origin full) (Some full) (lazy read full))
+    let origin =
+        if LoadOptions.allowSlices options then
+            Origin.Sliceable full
+        else
+            Origin.Whole
+
+    let input = lazy readInput (LoadOptions.toCore wording options) full
+    Problem($"{word} {Text.quoted path}", Plan.ofInput origin (Some full) input)
 
 let private restate (text: string) (change: Statement -> Statement) (problem: Problem) : Problem =
     let plan = problem.Plan
@@ -51,17 +67,15 @@ let rectangle (width: float, height: float) (across: int, up: int) : Problem =
 
 /// The mesh, matrix or graph in a file, told by its content.
 let load (path: string) : Problem =
-    ofFile "load" path Origin.Sliceable (fun full ->
-        let file = Core.InputFile.Read full
-
-        match file.Mesh, file.Matrix with
-        | NonNull mesh, _ -> Input.Mesh mesh
-        | _, NonNull matrix -> Input.Matrix matrix
-        | _ -> Input.Graph(nonNull file.Graph))
+    loadWorded LoadOptions.text "load" [] path
 
 /// The Laplacian of the graph in a file. A matrix file is read as adjacency.
 let loadGraph (path: string) : Problem =
-    ofFile "loadGraph" path (fun _ -> Origin.Whole) (Core.InputFile.ReadGraph >> Input.Graph)
+    loadWorded LoadOptions.text "loadGraph" [ Load.Graph ] path
+
+/// As `load`, with the format, or a table's columns and header, given.
+let loadWith (options: Load list) (path: string) : Problem =
+    loadWorded LoadOptions.text (LoadOptions.text (Stage.notNull "options" options)) options path
 
 /// Halves every edge of the mesh, this many times.
 let refine (times: int) (problem: Problem) : Problem =

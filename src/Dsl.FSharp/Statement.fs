@@ -6,6 +6,8 @@ open System
 type internal Input =
     | Mesh of mesh: Core.Mesh
     | Matrix of matrix: Core.CsrMatrix
+    /// A matrix does not carry its file's notices, as a mesh and a graph do.
+    | MatrixFile of matrix: Core.CsrMatrix * notices: string list
     | Graph of graph: Core.Graph
     | Elements of rows: int * elements: Core.ElementMatrix[]
 
@@ -54,11 +56,20 @@ module internal Statement =
             Neumann = statement.Neumann
         )
 
+    /// Prints what a file's reader has to say. Of the ranks of a distributed problem, only the first does.
+    let notify (distributed: bool) (notices: string seq) : unit =
+        if not distributed || Mpi.Ranks.Rank = 0 then
+            for notice in notices do
+                Console.Error.WriteLine $"Coarsen: {notice}"
+
     let assemble (statement: Statement) : Core.LinearSystem =
         let options = optionsOf statement
 
         match statement.Input.Value with
         | Input.Matrix matrix -> Core.LinearSystem.FromMatrix(matrix, options)
+        | Input.MatrixFile(matrix, notices) ->
+            notify statement.IsDistributed notices
+            Core.LinearSystem.FromMatrix(matrix, options)
         | Input.Graph graph -> Core.LinearSystem.FromGraph(graph, options)
         | Input.Elements(rows, elements) -> Core.LinearSystem.FromElements(rows, elements, options)
         | Input.Mesh mesh -> Core.LinearSystem.FromMesh(mesh, equationOf statement, options)

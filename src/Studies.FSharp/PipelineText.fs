@@ -51,11 +51,12 @@ let apply (term: Term) (stage: Stage) : Stage =
 
     PipelineReaders.choose "a stage" words term stage
 
-/// The text with another path in its `load` or `loadGraph`.
+/// The text with another path in its `load`, `loadGraph` or `loadWith`.
 let withInput (path: string) (text: string) : string =
     match terms text with
-    | { Shape = Shape.Call(("load" | "loadGraph") as load, _) } as first :: _ ->
-        $"{load} {Text.quoted path}{text.Substring first.End}"
+    | { Shape = Shape.Call(("load" | "loadGraph"), [ old ]) } :: _
+    | { Shape = Shape.Call("loadWith", [ _; old ]) } :: _ ->
+        text.Remove old.Start + Text.quoted path + text.Substring old.End
     | _ -> text
 
 [<TailCall>]

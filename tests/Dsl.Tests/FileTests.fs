@@ -97,6 +97,18 @@ assert (meshio.read("tensor.vtu").cell_data["coefficient"][0] == [7, 8, 9, 1, 2,
               Expect.stringContains (folder.Read "x.csv") "\n\"a \"\"b\"\"\",-0." "a quoted id"
           }
 
+          test "the option that a refusal suggests is pipeline text, and reads the file" {
+              use folder = new Folder()
+              let path = folder.Write("a.txt", "2 1 0\n1 4 1\n0 1 2\n")
+              let advice = "loadWith [ Load.Format FileFormat.Dense ]"
+              Expect.stringContains (refusal (fun () -> load path |> auto |> pcg)) advice "the message"
+
+              let method =
+                  Pipeline.parseWhole (string(load path).Replace("load ", advice + " ") + " |> auto")
+
+              near 1e-7 [ 0.5; 0.0; 0.5 ] (pcg method).X
+          }
+
           test "rows of a vector go by id where they can, and otherwise by position" {
               use folder = new Folder()
               let problem = load (folder.Write("edges.txt", "10 30\n30 20\n"))

@@ -20,6 +20,10 @@ let private samples: Preconditioner list =
           |> fixVertices [ 7; -1 ]
           |> fixVertices []
       )
+      auto (loadWith [] "a.txt")
+      auto (loadWith [ Load.Columns [ "from \"bus\""; "3" ]; Load.Header; Load.HashNames ] "a.csv")
+      for format in Enum.GetValues<FileFormat>() do
+          auto (loadWith [ Load.Format format; Load.Graph; Load.NoHeader; Load.IgnoreWeights ] "a.txt")
       for a in
           [ Constant 0.1234567890123e-20
             Checkerboard(4, 1e6)
