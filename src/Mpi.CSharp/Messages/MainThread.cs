@@ -25,7 +25,9 @@ internal sealed class MainThread
         }
 
         thread = new Thread(Run, StackBytes) { IsBackground = true, Name = "Coarsen MPI" };
-        thread.Start();
+
+        // The thread lives as long as the process, and must not keep the scopes of its first caller alive.
+        thread.UnsafeStart();
         started.Task.Wait();
     }
 
