@@ -14,6 +14,9 @@ let write (json: bool) (pipeline: string) (unknowns: int64) (solution: Solution)
               "ranks", Value.Count Mpi.Ranks.Count
           "iterations", Value.Count solution.Iterations
           "residual", Value.Number solution.Residual
+          "errorEstimate", Value.Number solution.ErrorEstimate
+          if solution.AttainableTolerance.IsSome then
+              "attainableTolerance", Value.Number solution.AttainableTolerance.Value
           "energy", Value.Number solution.Energy
           "setupSeconds", Value.Number solution.SetupTime.TotalSeconds
           "solveSeconds", Value.Number solution.SolveTime.TotalSeconds ]

@@ -1,14 +1,25 @@
 namespace Coarsen
 
 open System
+open System.Runtime.CompilerServices
+
+/// A released record cannot gain a field, so a solution finds its further figures by its History array.
+module internal FurtherFigures =
+    let table: ConditionalWeakTable<float[], float * float option * string list> =
+        ConditionalWeakTable()
+
+    let ofHistory (history: float[]) : float * float option * string list =
+        match table.TryGetValue history with
+        | true, figures -> figures
+        | _ -> nan, None, []
 
 /// Why an iteration stopped.
 type Status =
-    /// The true residual meets the tolerance.
+    /// The true residual meets the tolerance, and the estimated error of x is small too.
     | Converged
     /// The iterations ran out.
     | IterationLimit
-    /// Rounding keeps the true residual above the tolerance.
+    /// Rounding keeps the true residual or the error too large. The solution's notices say more.
     | Stagnated
     /// The residual grew without bound, or is not a number.
     | Diverged
@@ -41,6 +52,22 @@ type Solution =
         /// The figures in one line.
         Summary: string
     }
+
+    /// An estimate of x's relative error in the maximum norm, at most 1. It misses what the preconditioner misses.
+    /// It is nan for a record that no solve made.
+    member this.ErrorEstimate: float =
+        let estimate, _, _ = FurtherFigures.ofHistory this.History
+        estimate
+
+    /// After stagnation, a tolerance that this solve can meet.
+    member this.AttainableTolerance: float option =
+        let _, tolerance, _ = FurtherFigures.ofHistory this.History
+        tolerance
+
+    /// What the user should know about this solve, such as why it stagnated.
+    member this.Notices: string list =
+        let _, _, notices = FurtherFigures.ofHistory this.History
+        notices
 
     override this.ToString() : string = this.Summary
 
@@ -77,7 +104,12 @@ type Description =
     override this.ToString() : string = this.Summary
 
 module internal Results =
-    let solution (result: Core.Solution) : Solution =
+    let private figures (result: Core.Solution) : Solution =
+        FurtherFigures.table.AddOrUpdate(
+            result.History,
+            (result.ErrorEstimate, Option.ofNullable result.AttainableTolerance, List.ofSeq result.Notices)
+        )
+
         { Status =
             match result.Status with
             | Core.SolveStatus.Converged -> Converged
@@ -95,8 +127,15 @@ module internal Results =
           Part = None
           Summary = string result }
 
+    let solution (result: Core.Solution) : Solution =
+        for notice in result.Notices do
+            Console.Error.WriteLine $"Coarsen: {notice}"
+
+        figures result
+
+    /// Only rank 0 prints the notices.
     let part (result: Mpi.DistributedSolution) : Solution =
-        { solution result.Figures with
+        { (if Mpi.Ranks.Rank = 0 then solution else figures) result.Figures with
             Part = Some result }
 
     let private spelledOut (text: string) (chosen: string | null) : string =

@@ -6,6 +6,9 @@ public static class DistributedMultigrid
     // With its scaling inside this range, a residual that has shrunk to rounding still fits a float.
     private const double ModerateScale = 1e9;
 
+    // Where the rows' scales differ by more, the error may decide, and the residual then falls far below rounding.
+    private const double ModerateRange = 1e4;
+
     /// <summary>Relaxation, an exact coarse correction on rank 0, and relaxation again.</summary>
     public static DistributedPreconditioner TwoGrid(DistributedSpace space, Relaxation relaxation) =>
         Ranks.Together(() => Build(Require.NotNull(space), [space.Level], Cycle.V, relaxation, default));
@@ -43,7 +46,9 @@ public static class DistributedMultigrid
     private static InSingle InSingle(List<Level> levels, Relaxation relaxation)
     {
         (double[] scale, double lowest, double highest) = levels[0].Fine.UnitScale();
-        return new InSingle(Hierarchy.InSingle(levels, relaxation), scale, lowest > 1 / ModerateScale && highest < ModerateScale ? new InRange() : new SharedProduct());
+        bool moderate = lowest > 1 / ModerateScale && highest < ModerateScale && highest < ModerateRange * lowest;
+        return new InSingle(
+            Hierarchy.InSingle(levels, relaxation), scale, moderate ? new InRange() : new SharedProduct());
     }
 
     /// <summary>Takes every vector to be of a size that floats hold, which saves a reduction in each cycle.</summary>

@@ -75,79 +75,26 @@ public sealed class DistributedPreconditioner
         return values is null ? null : System.Draft.Pick(values, name);
     }
 
-    /// <summary>The vectors are scaled by a power of two, which changes no bit of the result and keeps squares in range.</summary>
+    /// <summary>
+    /// Takes b to this rank's unknowns and the solver, and the solution back to the rank's input rows.
+    /// </summary>
     private DistributedSolution Solve(double[]? b, SolveOptions? given, bool stationary)
     {
         long started = Stopwatch.GetTimestamp();
         using var stop = new CancellationTokenSource();
         SolveOptions options = (given ??= new SolveOptions()).Checked() with { Cancellation = stop.Token };
-        var inner = new SharedProduct(stop, given.Cancellation);
-        (Draft draft, MatrixOperator<double> a) = (System.Draft, System.Draft.Matrix.Operator);
+        Draft draft = System.Draft;
         RightHandSide rhs = draft.RightHandSide(OwnRows(b, "The right-hand side b"));
-        double scale = inner.Normalizer(rhs.Reference), norm = inner.Norm(rhs.Reference, scale);
-        if (!double.IsFinite(norm))
-        {
-            throw Require.Error($"The right-hand side must be finite, but overflows. Rescale the problem.");
-        }
-
-        (double[] solved, double[] reported, norm) = Consistent(Times(scale, rhs.Values), norm, scale, options, inner);
-        double[]? guess = norm == 0 ? null : OwnRows(options.InitialGuess, "The initial guess");
-        double[] x = guess is null ? Arrays.Filled(a.Rows, 0.0) : Times(scale, draft.Numbering.ToUnknowns(guess, "The initial guess"));
-        using var progress = new Progress(norm, Math.Max(options.Tolerance * norm, options.AbsoluteTolerance * scale), options);
-        Iteration method = stationary ? new StationaryIteration(a, Inverse, inner, options) : new ConjugateGradients(a, Inverse, inner, options) { NullSpace = System.Floating };
-        method.Solve(solved, x, guess is not null, [progress]);
-        if (System.Floating is { } floating)
-        {
-            floating.Project(x);
-            double[] residual = Arrays.Uninitialized<double>(x.Length);
-            a.Residual(reported, x, residual);
-            progress.Revise(inner.Norm(residual, 1));
-        }
-
-        double energy = inner.Dot(reported, x) / scale / scale;
-        new Update<double>(x) { First = new(1 / scale, x) }.Run();
-        if (progress.Status != SolveStatus.Diverged && !double.IsFinite(inner.Norm(x, inner.Normalizer(x))))
-        {
-            throw Require.Error($"The solution overflows the range of double precision. Rescale the matrix or the right-hand side.");
-        }
-
+        double[]? guess = OwnRows(options.InitialGuess, "The initial guess");
+        guess = guess is null ? null : draft.Numbering.ToUnknowns(guess, "The initial guess");
+        var inner = new SharedProduct(stop, given.Cancellation);
+        var equations = new Equations(System.Product, inner, System.Rounding, System.Floating);
+        var solver =
+            new SystemSolver(Iteration.Create(equations, Inverse, options, stationary), options, System.NameOf);
+        (double[] x, Solution figures) = solver.Solve([rhs], guess)[0];
         double[] values = draft.Numbering.ToInput(x, rhs.Fixed);
         draft.Complete?.Invoke(values);
-        var figures = new Solution
-        {
-            Status = progress.Status ?? SolveStatus.Stagnated,
-            History = progress.History,
-            Energy = energy,
-            SetupTime = SetupTime,
-            SolveTime = Slowest(Stopwatch.GetElapsedTime(started)),
-        };
+        (figures.SetupTime, figures.SolveTime) = (SetupTime, Slowest(Stopwatch.GetElapsedTime(started)));
         return new DistributedSolution(figures, draft.Keys, values, System.Size, System.FirstRow);
-    }
-
-    private static double[] Times(double factor, double[] values)
-    {
-        double[] product = Arrays.Uninitialized<double>(values.Length);
-        new Update<double>(product) { First = new(factor, values) }.Run();
-        return product;
-    }
-
-    /// <summary>The b to solve for, the b that the residual is reported against, and the norm that it is relative to.</summary>
-    private (double[] Solved, double[] Reported, double Norm) Consistent(double[] b, double norm, double scale, SolveOptions options, InnerProduct inner)
-    {
-        if (System.Floating is not { } floating)
-        {
-            return (b, b, norm);
-        }
-
-        double[] projected = [.. b];
-        floating.Project(projected);
-        if (!options.ProjectRightHandSide)
-        {
-            floating.RequireConsistent(Times(1 / scale, b), Math.Max(1e-12, 0.1 * options.Tolerance) * norm / scale, System.NameOf);
-            return (projected, b, norm);
-        }
-
-        // What is left of a b that lay wholly in the nullspace is rounding.
-        return inner.Norm(projected, 1) is var rest && rest > 1e-14 * norm ? (projected, projected, rest) : (new double[b.Length], new double[b.Length], 0);
     }
 }

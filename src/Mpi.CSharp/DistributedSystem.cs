@@ -11,13 +11,36 @@ public sealed class DistributedSystem
 
     private DistributedSystem(Draft draft, SystemOptions options, int subdomains, long started)
     {
-        (Draft, FirstRow, WantedSubdomains) = (draft, options.CountRowsFromOne ? 1 : 0, subdomains);
+        (FirstRow, WantedSubdomains) = (options.CountRowsFromOne ? 1 : 0, subdomains);
         DistributedMatrix symmetric = draft.IsAssembled ? draft.Matrix : Symmetry.Checked(draft, FirstRow);
-        Floating = FloatingComponents.Find(symmetric);
+        bool mayFloat = FloatingComponents.MayExist(symmetric);
+        if (mayFloat && !draft.IsAssembled && !options.ExactEntries && Restored(draft, symmetric) is { } restored)
+        {
+            (draft, symmetric) = (restored, restored.Matrix);
+        }
+
+        Draft = draft.Matrix.Rows.Total > 0 ? draft
+            : draft with { Notices = [.. draft.Notices.Union([LinearSystem.NoUnknowns])] };
+        Floating = mayFloat ? FloatingComponents.Find(symmetric, draft.Precision, draft.Grounding) : null;
         Definite = Floating?.Pin(symmetric) ?? symmetric;
+        int rows = symmetric.Rows.Count;
+        bool highContrast = HighContrast.Holds(symmetric.Local, rows, draft.Grounding, new SharedProduct());
+        if (highContrast)
+        {
+            double[] sums =
+                draft.Grounding ?? HighContrast.Grounding(symmetric.Local, rows, row => Floating?.Holds(row) == true);
+            Product = new GhostProduct(symmetric.Columns, new DifferenceMatrix(symmetric.Local, sums));
+            Definite = DistributedMatrix.Square(HighContrast.Shifted(Definite.Local), Definite.Columns);
+        }
 
         // These are collective, and ranks without rows skip the work that would first ask for them.
-        _ = (Definite.Split, draft.Matrix.Operator);
+        _ = Definite.Split;
+        Product ??= draft.Matrix.Operator;
+        (double[] scale, double lowest, double highest) = Definite.UnitScale();
+        Rounding = new(Definite.Local, scale, (lowest, highest), () => IsSemidefinite)
+        {
+            HasExactWeights = highContrast && draft.Grounding is not null,
+        };
         NonZeros = World.Sum(draft.Matrix.NonZeros);
         BoxesPerSide = draft.Lattice?.BoxesPerSide(subdomains) ?? 0;
         subdomainOf = Timed.Later(Cut);
@@ -42,6 +65,15 @@ public sealed class DistributedSystem
     internal DistributedMatrix Definite { get; }
 
     internal FloatingComponents? Floating { get; }
+
+    /// <summary>What iterations multiply by.</summary>
+    internal MatrixOperator<double> Product { get; }
+
+    internal RoundingModel Rounding { get; }
+
+    /// <summary>Whether the matrix is semidefinite by its making or by its signs. Collective.</summary>
+    internal bool IsSemidefinite => Draft.IsAssembled
+        || !World.Any(!RowSums.AreLaplacian(Draft.Matrix.Local, Draft.Matrix.Rows.Count));
 
     /// <summary>What the user calls the first row.</summary>
     internal int FirstRow { get; }
@@ -110,6 +142,23 @@ public sealed class DistributedSystem
         Leftovers.Release(made.Matrix);
         return new DistributedSystem(made, options, subdomains, started) { Dimension = dimension };
     });
+
+    /// <summary>
+    /// The draft with its row sums put back to zero, if it is a singular matrix that was saved with few digits.
+    /// </summary>
+    private static Draft? Restored(Draft draft, DistributedMatrix symmetric)
+    {
+        bool[] InWholeComponents(Func<int, bool> test) =>
+            Array.ConvertAll(FloatingComponents.RootsWhere(symmetric, test), root => root >= 0);
+        var rounded =
+            RoundedLaplacian.Restore(draft.Matrix.OwnRows, symmetric.Local, InWholeComponents, new SharedProduct());
+        return rounded is null ? null : draft with
+        {
+            Matrix = DistributedMatrix.Square(rounded.Rows, symmetric.Columns),
+            Precision = rounded.Precision,
+            Notices = [.. draft.Notices, rounded.Notice],
+        };
+    }
 
     private int[] Cut()
     {

@@ -1,10 +1,19 @@
 namespace Coarsen.Core;
 
 /// <summary>A right-hand side over the unknowns, with the values of the rows that are not unknowns.</summary>
-/// <param name="Values">b in the internal order, less what the fixed values contribute.</param>
+/// <param name="Values">The reduced right-hand side: the load, less what the fixed values contribute.</param>
+/// <param name="Load">The load on the unknowns.</param>
 /// <param name="Fixed">A value for each input row, of which the fixed ones count; null for zeros.</param>
-/// <param name="Reference">The vector whose norm residuals are relative to.</param>
-internal sealed record RightHandSide(double[] Values, double[]? Fixed, double[] Reference);
+internal sealed record RightHandSide(double[] Values, double[] Load, double[]? Fixed)
+{
+    /// <summary>
+    /// Where identity rows were taken out, the whole of b, whose norm residuals are relative to; else null.
+    /// </summary>
+    public double[]? WithIdentityRows { get; init; }
+
+    /// <summary>What the user should know about how b was taken.</summary>
+    public string? Notice { get; init; }
+}
 
 /// <summary>Fixed rows: Dirichlet values known beforehand, or identity rows whose values come with each right-hand side.</summary>
 internal sealed record Constraints
@@ -19,6 +28,9 @@ internal sealed record Constraints
 
     /// <summary>The unknowns' rows of the input matrix, restricted to the columns of the identity rows.</summary>
     public CsrMatrix? Coupling { get; init; }
+
+    /// <summary>Whether the reduced right-hand side may differ from the load.</summary>
+    public bool MovesValues => IdentityRows is not null || Lift.AsSpan().ContainsAnyExcept(0.0, -0.0);
 
     /// <summary>The rows that hold only a diagonal entry, though other rows still refer to their columns.</summary>
     [MethodImpl(Jit.Hot)]
@@ -54,7 +66,7 @@ internal sealed record Constraints
             double[] values = new double[b.Length], reduced = new double[load.Length];
             new Update<double>(values) { Rhs = new(1, b), Scale = IdentityRows }.Run();
             Coupling.Operator.Residual(load, values, reduced);
-            return new RightHandSide(reduced, values, b);
+            return new RightHandSide(reduced, load, values) { WithIdentityRows = b };
         }
 
         double[] lifted = Lift is null ? load : Arrays.Uninitialized<double>(load.Length);
@@ -63,6 +75,6 @@ internal sealed record Constraints
             new Update<double>(lifted) { First = new(1, load), Second = new(-1, Lift) }.Run();
         }
 
-        return new RightHandSide(lifted, Values, lifted);
+        return new RightHandSide(lifted, load, Values);
     }
 }

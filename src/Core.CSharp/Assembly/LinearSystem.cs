@@ -7,8 +7,8 @@ namespace Coarsen.Core;
 /// So may a free elastic body whose rigid-body modes are the near-nullspace: its solution has no part in them.</remarks>
 public sealed class LinearSystem
 {
-    private readonly Constraints constraints;
-    private readonly double[]? load;
+    internal const string NoUnknowns =
+        "The problem has no unknowns: every node or row is fixed, or lies in no element, so there is nothing to solve.";
 
     internal LinearSystem(SystemDraft draft, SystemOptions options, long started, LinearSystem? like = null)
     {
@@ -20,7 +20,8 @@ public sealed class LinearSystem
             throw checks.BadDiagonal(draft.Matrix, survey.FirstNotPositive, draft.Numbering);
         }
 
-        (Matrix, Numbering, constraints, load) = (draft.Matrix, draft.Numbering, draft.Constraints, draft.Load);
+        (Matrix, Numbering) = (draft.Matrix, draft.Numbering);
+        (Constraints constraints, double[]? load) = (draft.Constraints, draft.Load);
         Order = like?.Unknowns == Unknowns ? like.Order : LocalityOrdering.For((symmetric ?? Matrix).Pattern);
         if (Order is not null)
         {
@@ -30,16 +31,44 @@ public sealed class LinearSystem
         }
 
         symmetric ??= Matrix;
+        bool mayFloat = survey.MayFloat && (Order is null || MatrixSurvey.AnyMayFloat(symmetric));
+        RoundedLaplacian? rounded = mayFloat && draft.Elements is null && !options.ExactEntries
+            ? RoundedLaplacian.Restore(Matrix, symmetric, ComponentTest(symmetric), InnerProduct.Local)
+            : null;
+        if (rounded is not null)
+        {
+            Matrix = symmetric = rounded.Rows;
+        }
+
         if (symmetric.Scales.LargestCoupling > 1 + 1e-9)
         {
             checks.RequireMinors(symmetric, Numbering, symmetric.Scales.InverseRoots);
         }
 
         (Mesh, Graph, Elements, Options) = (draft.Mesh, draft.Graph, draft.Elements, options);
+        Loads = new(this, constraints, load);
         Modes = Modes.Of(options, Numbering);
-        NullSpace = survey.MayFloat && (Order is null || MatrixSurvey.AnyMayFloat(symmetric)) ? NullSpace.Find(symmetric, Modes, options.BlockSize) : null;
+        Grounding = Graph is null ? null : HighContrast.Grounding(Graph, Numbering);
+        NullSpace =
+            mayFloat ? NullSpace.Find(symmetric, Modes, options.BlockSize, rounded?.Precision ?? 0, Grounding) : null;
         Definite = NullSpace?.Pin(symmetric) ?? symmetric;
-        Notices = Mesh?.Notices ?? Graph?.Notices ?? [];
+        if (HighContrast.Holds(symmetric, Unknowns, Grounding, InnerProduct.Local))
+        {
+            bool[]? floats = NullSpace?.Mark(Unknowns);
+            double[] sums = Grounding ?? HighContrast.Grounding(symmetric, Unknowns, row => floats?[row] == true);
+            (Product, Definite) = (new DifferenceMatrix(symmetric, sums), HighContrast.Shifted(Definite));
+        }
+        else if (NullSpace is { IsApproximate: true })
+        {
+            Product = new ProjectedMatrix(Matrix.Operator, NullSpace);
+        }
+
+        Rounding = new(symmetric, symmetric.Scales.UnitScale, symmetric.Scales.UnitScaleRange, () => IsSemidefinite)
+        {
+            HasExactWeights = Graph is not null && Product is DifferenceMatrix,
+        };
+        string?[] own = [rounded?.Notice, Unknowns == 0 ? NoUnknowns : null];
+        Notices = [.. Mesh?.Notices ?? Graph?.Notices ?? [], .. own.OfType<string>()];
         SetupTime = Stopwatch.GetElapsedTime(started);
     }
 
@@ -74,6 +103,21 @@ public sealed class LinearSystem
 
     internal NullSpace? NullSpace { get; }
 
+    /// <summary>
+    /// What iterations multiply by, where the plain product with the matrix would round too much; else null.
+    /// </summary>
+    internal MatrixOperator<double>? Product { get; }
+
+    /// <summary>For a graph, the weight that ties each unknown to the fixed vertices; otherwise null.</summary>
+    internal double[]? Grounding { get; }
+
+    internal RoundingModel Rounding { get; }
+
+    internal Loads Loads { get; }
+
+    /// <summary>Whether the matrix is semidefinite by its making or by its signs, whatever rounding suggests.</summary>
+    internal bool IsSemidefinite => Mesh is not null || RowSums.AreLaplacian(Matrix, Unknowns);
+
     internal ElementSet? Elements { get; }
 
     internal SystemOptions Options { get; }
@@ -104,7 +148,10 @@ public sealed class LinearSystem
     /// <summary>The matrix over the unknowns, in the input's order.</summary>
     public CsrMatrix GetMatrix() => Order is null ? Matrix : Submatrices.Principal(Matrix, Submatrices.Positions(Order, Unknowns));
 
-    /// <summary>The right-hand side over the unknowns, in the input's order: the default one, or b with the fixed values moved over.</summary>
+    /// <summary>
+    /// The reduced right-hand side: the default load or the load b, with the fixed values moved over.
+    /// </summary>
+    /// <remarks>It is over the unknowns in the input's order, and belongs with <see cref="GetMatrix"/>.</remarks>
     public double[] GetRightHandSide(double[]? b = null) => InInputOrder(RightHandSide(b).Values);
 
     /// <inheritdoc/>
@@ -134,22 +181,7 @@ public sealed class LinearSystem
         }
     }
 
-    internal RightHandSide RightHandSide(double[]? b)
-    {
-        if (b is not null)
-        {
-            Require.Finite(b, "The right-hand side b");
-            return constraints.Apply(Numbering.ToUnknowns(b, "The right-hand side b"), b);
-        }
-
-        double[] values = load ?? Arrays.Filled(Unknowns, 1.0);
-        for (int component = 0; Graph is not null && component < NullSpace?.Members.Count; component++)
-        {
-            values[NullSpace.Members[component].ToArray().MinBy(Numbering.InputOf)] -= NullSpace.Members[component].Length;
-        }
-
-        return constraints.Apply(values, constraints.IdentityRows is null ? values : Arrays.Filled(Size, 1.0));
-    }
+    internal RightHandSide RightHandSide(double[]? b) => Loads.Reduce(b);
 
     /// <summary>One value to an input row: the unknowns', the fixed ones, and those of higher-order nodes from their corners.</summary>
     internal double[] ToSolution(double[] unknowns, double[]? fixedValues)
@@ -163,6 +195,14 @@ public sealed class LinearSystem
         return values;
     }
 
+    /// <summary>The first row, in the input's order, of the floating component that holds an unknown.</summary>
+    internal string NameOfComponent(int unknown)
+    {
+        IEnumerable<int[]> components =
+            Enumerable.Range(0, NullSpace!.Members.Count).Select(k => NullSpace.Members[k].ToArray());
+        return NameOf(components.First(members => members.Contains(unknown)).MinBy(Numbering.InputOf));
+    }
+
     /// <summary>An unknown as a message names it.</summary>
     internal string NameOf(int unknown)
     {
@@ -171,6 +211,9 @@ public sealed class LinearSystem
             : Graph?.Ids is not null ? $"vertex '{Graph.Ids[row]}'"
             : Invariant($"{(Graph is null ? "row" : "vertex")} {row + first} (counting from {first})");
     }
+
+    private static Func<Func<int, bool>, bool[]> ComponentTest(CsrMatrix a) =>
+        test => Array.ConvertAll(NullSpace.ComponentsWhere(a, test).Labels, label => label >= 0);
 
     private static LinearSystem Create(SystemOptions? options, Func<SystemOptions, SystemDraft> draft)
     {

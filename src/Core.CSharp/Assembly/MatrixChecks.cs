@@ -12,6 +12,13 @@ internal sealed class MatrixChecks(int firstRow)
     public static CoarsenException NotPositiveDefinite(string evidence, string? advice = null) =>
         new($"The matrix is not positive definite: {evidence}. Coarsen solves symmetric positive definite systems only.{advice}");
 
+    /// <summary>
+    /// The error for a row without a diagonal entry. Where no row has one, the matrix may be a graph's.
+    /// </summary>
+    public static CoarsenException ZeroDiagonal(long row, int firstRow, bool noneAtAll) => NotPositiveDefinite(
+        Invariant($"row {row} (counting from {firstRow}) has entries, but a zero or missing diagonal"),
+        noneAtAll ? " No row has one. If this is the adjacency matrix of a graph, read it as a graph." : null);
+
     public static void RequireSquare(CsrMatrix a)
     {
         if (a.RowCount != a.ColumnCount)
@@ -37,7 +44,7 @@ internal sealed class MatrixChecks(int firstRow)
     {
         double[] diagonal = Diagonals.Of(a);
         int name = numbering.InputOf(row) + firstRow;
-        return diagonal[row] == 0 ? NotPositiveDefinite(Invariant($"row {name} {Counting} has entries, but a zero or missing diagonal"))
+        return diagonal[row] == 0 ? ZeroDiagonal(name, firstRow, noneAtAll: diagonal.All(entry => entry == 0))
             : diagonal.All(entry => entry <= 0) ? new("The matrix is not positive definite: its whole diagonal is negative. If it is negative definite, negate it and the right-hand side.")
             : NotPositiveDefinite(Invariant($"the diagonal of row {name} {Counting} is {diagonal[row]}"));
     }

@@ -3,7 +3,9 @@ namespace Coarsen.Core;
 /// <summary>What one streaming pass tells of a square matrix.</summary>
 /// <param name="Asymmetry">A sum of hashes in which each entry cancels its mirror image: 0 if the two are the same bits.</param>
 /// <param name="FirstNotPositive">The first row that has entries but no positive diagonal, or int.MaxValue.</param>
-/// <param name="MayFloat">Whether a row that sums to zero has no earlier neighbour, as the first row of a floating component has.</param>
+/// <param name="MayFloat">
+/// Whether a row that may sum to zero has no earlier neighbour, as the first row of a floating component has.
+/// </param>
 internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositive, bool MayFloat)
 {
     public static MatrixSurvey Of(CsrMatrix a) => Loop.Map(a.RowCount, (start, end) => Of(a, start, end)).Aggregate(
@@ -22,22 +24,9 @@ internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositi
         return any;
     }).Contains(true);
 
-    /// <summary>Whether the entries sum to zero within their rounding, also after a round trip through 15 digits.</summary>
     [MethodImpl(Jit.Inline)]
-    public static bool SumsToZero(ReadOnlySpan<double> values)
-    {
-        double sum = 0, size = 0;
-        foreach (double value in values)
-        {
-            sum += value;
-            size += Math.Abs(value);
-        }
-
-        return Math.Abs(sum) <= (1e-14 + (1e-16 * values.Length)) * size;
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static bool MayBeFirst(int row, ReadOnlySpan<int> columns, ReadOnlySpan<double> values) => (columns.IsEmpty || columns[0] >= row) && SumsToZero(values);
+    private static bool MayBeFirst(int row, ReadOnlySpan<int> columns, ReadOnlySpan<double> values) =>
+        (columns.IsEmpty || columns[0] >= row) && RowSums.MayBeZero(values);
 
     [MethodImpl(Jit.Hot)]
     private static MatrixSurvey Of(CsrMatrix a, int start, int end)

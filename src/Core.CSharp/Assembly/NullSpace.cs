@@ -1,17 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>Removes a vector's part in a nullspace.</summary>
-internal interface IProjection
-{
-    /// <summary>What to tell the user if the matrix proves singular all the same, as sentences that begin with a space.</summary>
-    string Advice => "";
-
-    void Project(Span<double> vector);
-}
-
 /// <summary>The floating components of a Laplacian: those whose rows all sum to zero, so that their constants are null vectors.</summary>
 /// <remarks>An elastic body with no support is one too. Its other null vectors are sought among the system's modes.</remarks>
-internal sealed class NullSpace : IProjection
+internal sealed class NullSpace : INullSpace
 {
     // Far enough above rounding to keep a factor's pivots clear of it, and below the spectrum of what double precision solves.
     private const double Softest = 1e-11;
@@ -19,12 +10,15 @@ internal sealed class NullSpace : IProjection
     private readonly NullVectors[] others;
     private readonly int blockSize;
 
-    private NullSpace(IndexLists members, CsrMatrix a, Modes? modes, int blockSize)
+    private NullSpace(IndexLists members, CsrMatrix a, Modes? modes, int blockSize, double precision)
     {
-        (Members, this.blockSize, others) = (members, blockSize, new NullVectors[members.Count]);
+        (Members, this.blockSize, Imbalance) = (members, blockSize, precision);
+        others = new NullVectors[members.Count];
         for (int component = 0; component < others.Length; component++)
         {
-            others[component] = modes is null ? NullVectors.None : NullVectors.Among(modes, a, members[component].ToArray());
+            others[component] = modes is null
+                ? NullVectors.None
+                : NullVectors.Among(modes, a, members[component].ToArray(), precision);
         }
     }
 
@@ -35,17 +29,35 @@ internal sealed class NullSpace : IProjection
         ? " In a part of it nothing is fixed. If that is an elastic body, give its rigid-body modes as the near-nullspace, or fix enough rows to hold it."
         : "";
 
+    public double Imbalance { get; }
+
+    /// <summary>Whether the matrix takes a null vector only to the rounding errors of its saved entries.</summary>
+    public bool IsApproximate => Imbalance > 0 && others.Any(known => known.Count > 0);
+
+    /// <summary>The floating components, or null if there is none.</summary>
+    /// <param name="a">The symmetric matrix.</param>
+    /// <param name="modes">The vectors among which more null vectors are sought.</param>
+    /// <param name="blockSize">The unknowns to a node.</param>
+    /// <param name="precision">The relative rounding error of entries that were saved with few digits; else 0.</param>
+    /// <param name="grounding">Where it is known, the weight that ties each row to the fixed ones.</param>
+    public static NullSpace? Find(CsrMatrix a, Modes? modes, int blockSize, double precision, double[]? grounding)
+    {
+        (int[] labels, int count) = ComponentsWhere(a, row => RowSums.Floats(a, row, grounding));
+        return count == 0 ? null : new NullSpace(IndexLists.Group(labels, count), a, modes, blockSize, precision);
+    }
+
+    /// <summary>Numbers the components all of whose rows pass a test. The rows of the others get −1.</summary>
     [MethodImpl(Jit.Hot)]
-    public static NullSpace? Find(CsrMatrix a, Modes? modes, int blockSize)
+    public static (int[] Labels, int Count) ComponentsWhere(CsrMatrix a, Func<int, bool> passes)
     {
         (int[] labels, int count) = Components.Of(a.Pattern);
         int[] number = new int[count];
-        for (int row = 0, floating = count; row < labels.Length && floating > 0; row++)
+        for (int row = 0, passing = count; row < labels.Length && passing > 0; row++)
         {
-            if (number[labels[row]] == 0 && !MatrixSurvey.SumsToZero(a.ValuesOf(row)))
+            if (number[labels[row]] == 0 && !passes(row))
             {
                 number[labels[row]] = -1;
-                floating--;
+                passing--;
             }
         }
 
@@ -55,13 +67,14 @@ internal sealed class NullSpace : IProjection
             entry = entry < 0 ? -1 : found++;
         }
 
-        return found == 0 ? null : new NullSpace(IndexLists.Group(Arrays.Gather(number, labels), found), a, modes, blockSize);
+        return (Arrays.Gather(number, labels), found);
     }
 
     /// <summary>The matrix with one diagonal entry doubled for each null vector, which makes it definite.</summary>
     /// <remarks>
     /// Its inverse solves every consistent singular system, so preconditioners never meet the singularity.
-    /// A component that may have null vectors that are not known gets a trace of its diagonal in every row too.
+    /// A component whose null vectors are not all known, or only to the precision of the saved entries, gets a trace of
+    /// its diagonal in every row too.
     /// </remarks>
     public CsrMatrix Pin(CsrMatrix a)
     {
@@ -70,9 +83,10 @@ internal sealed class NullSpace : IProjection
         for (int component = 0; component < Members.Count; component++)
         {
             pins.AddRange(others[component].Supports(Members[component], diagonal).Select(row => (row, diagonal[row] > 0 ? diagonal[row] : 1)));
-            if (MayRotate(component))
+            if (MayRotate(component) || IsApproximate)
             {
-                pins.AddRange(Members[component].ToArray().Select(row => (row, Softest * diagonal[row])));
+                double share = Math.Max(Softest, Imbalance);
+                pins.AddRange(Members[component].ToArray().Select(row => (row, share * diagonal[row])));
             }
         }
 
@@ -80,20 +94,30 @@ internal sealed class NullSpace : IProjection
         return SparseProducts.Add(1, a, 1, CsrMatrix.FromTriplets(a.RowCount, a.RowCount, rows, rows, [.. pins.Select(pin => pin.Spring)]));
     }
 
-    [MethodImpl(Jit.Hot)]
-    public double Mean(int component, ReadOnlySpan<double> vector)
+    /// <summary>Whether each of this many rows is in a floating component.</summary>
+    public bool[] Mark(int rows)
     {
-        double sum = 0;
-        foreach (int row in Members[component])
-        {
-            sum += vector[row];
-        }
-
-        return sum / Members[component].Length;
+        bool[] marks = new bool[rows];
+        Array.ForEach(Members.Items, row => marks[row] = true);
+        return marks;
     }
 
-    /// <summary>The norm of the vector's part in a component's null vectors besides the constant.</summary>
-    public double OtherPart(int component, ReadOnlySpan<double> vector) => others[component].PartOf(Members[component], vector);
+    public void RequireConsistent(double[] b, double allowed, Func<int, string> nameOf)
+    {
+        for (int component = 0; component < Members.Count; component++)
+        {
+            int count = Members[component].Length;
+            double mean = Mean(component, b), other = others[component].PartOf(Members[component], b);
+            string? fault = Math.Abs(mean) * Math.Sqrt(count) > allowed ? INullSpace.Unbalanced(mean * count)
+                : other > allowed ? "b must have no net force or moment there, but its part in the null vectors has "
+                    + Invariant($"the norm {other:G6}. Fix enough rows to hold it")
+                : null;
+            if (fault is not null)
+            {
+                throw INullSpace.Inconsistent(count, nameOf(Members[component][0]), fault);
+            }
+        }
+    }
 
     /// <summary>Makes the vector's mean zero on each floating component, and removes its part in the other null vectors.</summary>
     [MethodImpl(Jit.Hot)]
@@ -109,6 +133,18 @@ internal sealed class NullSpace : IProjection
 
             others[component].Project(Members[component], vector);
         }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private double Mean(int component, ReadOnlySpan<double> vector)
+    {
+        double sum = 0;
+        foreach (int row in Members[component])
+        {
+            sum += vector[row];
+        }
+
+        return sum / Members[component].Length;
     }
 
     /// <summary>Whether the component has several nodes of several unknowns, and no more is known of it than its translations.</summary>

@@ -13,10 +13,14 @@ internal sealed class NullVectors(double[] basis, int count)
 
     public int Count => count;
 
-    /// <summary>Those of the modes that the matrix takes to zero on these rows.</summary>
-    public static NullVectors Among(Modes modes, CsrMatrix a, int[] rows)
+    /// <summary>
+    /// Those of the modes that the matrix takes to zero on these rows, within its entries' precision.
+    /// </summary>
+    public static NullVectors Among(Modes modes, CsrMatrix a, int[] rows, double precision)
     {
-        int[] found = [.. Enumerable.Range(0, modes.Count).Where(mode => IsNull(modes, mode, a, rows))];
+        // Resetting the diagonal of a rounded matrix may have doubled the error of a row.
+        double rounding = Math.Max(Rounding, 2 * precision);
+        int[] found = [.. Enumerable.Range(0, modes.Count).Where(mode => IsNull(modes, mode, a, rows, rounding))];
         double[] block = [.. rows.Select(_ => 1.0), .. found.SelectMany(mode => rows.Select(row => modes[row][mode]))];
         int columns = found.Length + 1, rank = DenseBlocks.Orthonormalize(block, rows.Length, columns, new double[columns * columns], Dependent);
         return rank == 1 ? None : new(block[rows.Length..(rank * rows.Length)], rank - 1);
@@ -89,7 +93,7 @@ internal sealed class NullVectors(double[] basis, int count)
     }
 
     [MethodImpl(Jit.Hot)]
-    private static bool IsNull(Modes modes, int mode, CsrMatrix a, int[] rows)
+    private static bool IsNull(Modes modes, int mode, CsrMatrix a, int[] rows, double rounding)
     {
         double peak = rows.Max(row => Math.Abs(modes[row][mode]));
         foreach (int row in rows)
@@ -101,7 +105,7 @@ internal sealed class NullVectors(double[] basis, int count)
                 size += Math.Abs(a.Entries[k]);
             }
 
-            if (Math.Abs(sum) > Rounding * size * peak)
+            if (Math.Abs(sum) > rounding * size * peak)
             {
                 return false;
             }

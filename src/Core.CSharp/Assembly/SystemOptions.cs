@@ -15,6 +15,12 @@ public sealed record SystemOptions
     /// <summary>Whether messages count rows from 1, as files do.</summary>
     public bool CountRowsFromOne { get; init; }
 
+    /// <summary>Whether a matrix's entries are exact, so that small row sums are never taken for rounding.</summary>
+    /// <remarks>
+    /// Otherwise a matrix of few digits whose rows sum to zero within those digits is taken as singular.
+    /// </remarks>
+    public bool ExactEntries { get; init; }
+
     internal bool[] MarkFixed(int size)
     {
         if (size % Require.AtLeast(BlockSize, 1, "The block size") != 0)

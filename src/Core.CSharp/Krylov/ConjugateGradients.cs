@@ -1,14 +1,11 @@
 namespace Coarsen.Core;
 
 /// <summary>Preconditioned conjugate gradients. An iteration allocates nothing.</summary>
-internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<double> preconditioner, InnerProduct inner, SolveOptions options)
-    : Iteration(a, preconditioner, inner, options)
+internal sealed class ConjugateGradients(Equations equations, Operator<double> preconditioner, SolveOptions options)
+    : Iteration(equations, preconditioner, options)
 {
     // Below this relative residual, a quadratic form may lose its sign to rounding.
     private const double RoundingLevel = 1e-11;
-
-    /// <summary>The nullspace of a singular A, where it is known.</summary>
-    public IProjection? NullSpace { get; init; }
 
     [MethodImpl(Jit.Hot)]
     protected override void Run(Span<double> r, Span<double> x, Progress[] lanes)
@@ -17,7 +14,7 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
         Span<double> p = direction.Span, q = work.Span, z = work.Span;
         Span<double> alpha = stackalloc double[lanes.Length], beta = stackalloc double[lanes.Length];
         Span<double> rz = stackalloc double[lanes.Length], both = stackalloc double[2 * lanes.Length];
-        Span<double> sums = both[..lanes.Length], next = both[lanes.Length..];
+        Span<double> phi = stackalloc double[lanes.Length], sums = both[..lanes.Length], next = both[lanes.Length..];
         Project(r, lanes.Length);
         Preconditioner.Apply(r, p);
         Dot(r, p, rz);
@@ -26,10 +23,22 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
             MultiplyAndDot(p, q, sums);
             for (int lane = 0; lane < lanes.Length; lane++)
             {
-                alpha[lane] = Proceeds(lanes[lane], rz[lane]) && Proceeds(lanes[lane], sums[lane]) ? rz[lane] / sums[lane] : 0;
+                double form = rz[lane] > 0 ? sums[lane] : rz[lane];
+                if (lanes[lane].Active && !(form > 0))
+                {
+                    BreakDown(lanes, lane, form, r, x);
+                }
+
+                // With φ = pᵀBp/rᵀB⁻¹r, the product αφ is the reciprocal of a Rayleigh quotient of B⁻¹A.
+                alpha[lane] = lanes[lane].Active ? rz[lane] / sums[lane] : 0;
+                phi[lane] = 1 + (beta[lane] * phi[lane]);
+                lanes[lane].NoteAmplification(alpha[lane] * phi[lane]);
             }
 
             KrylovKernels.Descend(alpha, q, r, sums);
+
+            // Rounding leaves a part of r in the nullspace, which no step removes. Once the rest is as small, the
+            // method would diverge. A step adds to that part in proportion to itself, so rare projections suffice.
             if (long.IsPow2(step))
             {
                 Project(r, lanes.Length);
@@ -45,6 +54,7 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
 
             Inner.CompleteSums(fused ? both : sums);
             Report(sums, lanes);
+            MeasureStep(next: false, alpha, p, x, lanes);
             if (!AnyActive(lanes))
             {
                 KrylovKernels.Advance(alpha, beta, z, x, p);
@@ -63,44 +73,36 @@ internal sealed class ConjugateGradients(MatrixOperator<double> a, Operator<doub
             }
 
             KrylovKernels.Advance(alpha, beta, z, x, p);
-        }
-    }
-
-    /// <summary>Both rᵀBr and pᵀAp are positive if A is positive definite, since every preconditioner here then is.</summary>
-    [MethodImpl(Jit.Hot)]
-    private bool Proceeds(Progress lane, double form)
-    {
-        if (lane.Active && !(form > 0))
-        {
-            lane.Interrupt();
-            if (lane.Relative > RoundingLevel)
+            MeasureStep(next: true, alpha, p, x, lanes);
+            WatchPlateaus(x, lanes);
+            if (!AnyActive(lanes))
             {
-                throw Indefinite(lane.Iterations + 1, form);
+                return;
             }
         }
-
-        return lane.Active;
     }
 
-    private CoarsenException Indefinite(int iteration, double form) => MatrixChecks.NotPositiveDefinite(
-        Invariant($"conjugate gradients met a direction of curvature {form:G3} in iteration {iteration}, so it is indefinite or singular"), NullSpace?.Advice);
-
-    /// <summary>Rounding leaves a part of r in the nullspace, which no step removes. Once the rest is as small, the method would diverge.</summary>
-    /// <remarks>What a step adds to that part is in proportion to the step, so ever rarer projections suffice.</remarks>
-    private void Project(Span<double> r, int lanes)
+    /// <summary>
+    /// Ends a lane whose rᵀB⁻¹r or pᵀAp is not positive, and refuses the matrix unless rounding is to blame.
+    /// </summary>
+    /// <remarks>Both forms are positive if A is positive definite, since every preconditioner here then is.</remarks>
+    private void BreakDown(Progress[] lanes, int lane, double form, ReadOnlySpan<double> r, ReadOnlySpan<double> x)
     {
-        if (NullSpace is null || lanes == 1)
-        {
-            NullSpace?.Project(r);
-            return;
-        }
+        Span<double> errors = stackalloc double[lanes.Length], sizes = stackalloc double[lanes.Length];
+        Equations.Rounding.LeastError(r, Inner, errors);
+        MaximumNorm.Of(x, Inner, sizes);
+        Progress progress = lanes[lane];
+        progress.Interrupt();
 
-        using var one = Pool.Rent<double>(r.Length / lanes);
-        for (int lane = 0; lane < lanes; lane++)
+        // A few heavy rows can make the relative residual small while the other rows are far from solved.
+        bool aboveRounding = progress.Relative > RoundingLevel
+            || (form < 0 && errors[lane] > RoundingLevel * Math.Max(sizes[lane], progress.Size));
+        if (aboveRounding && !Equations.Rounding.IsSemidefinite())
         {
-            Lanes.Extract(r, lane, lanes, one.Span);
-            NullSpace.Project(one.Span);
-            Lanes.Insert(one.Span, lane, lanes, r);
+            throw MatrixChecks.NotPositiveDefinite(
+                Invariant($"conjugate gradients met a direction of curvature {form:G3} ")
+                    + Invariant($"in iteration {progress.Iterations + 1}, so it is indefinite or singular"),
+                Equations.NullSpace?.Advice);
         }
     }
 

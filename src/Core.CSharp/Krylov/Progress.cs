@@ -1,81 +1,275 @@
 namespace Coarsen.Core;
 
-/// <summary>The residuals of one right-hand side, and the decision to stop. Only a true residual can end it as converged.</summary>
+/// <summary>The residuals and errors of one right-hand side, and the decision to stop.</summary>
+/// <remarks>
+/// It ends as converged only if the true residual meets its target and the <see cref="ErrorTest"/> passes.
+/// </remarks>
 /// <param name="reference">The norm that residuals are relative to.</param>
 /// <param name="target">The norm of a converged residual.</param>
 /// <param name="options">The limit and the cancellation.</param>
-internal sealed class Progress(double reference, double target, SolveOptions options) : IDisposable
+/// <param name="rounding">What is known of the matrix's scales.</param>
+internal sealed class Progress(double reference, double target, SolveOptions options, RoundingModel rounding)
+    : IDisposable
 {
     // A recursive residual below this says nothing more about the true one.
     private const double RoundingLevel = 1e-16;
-    private const double Divergence = 1e30;
 
-    private Rented<double> history = Pool.Rent<double>(Math.Min(options.MaxIterations, 1 << 14) + 1);
+    // A residual within this factor of the sample of rounding errors is at their floor.
+    private const double FloorSpread = 10;
+
+    // A method that is merely slow is stopped only where rounding keeps the relative residual above this.
+    private const double HopelessResidual = 1e-5;
+
+    private readonly double divergence = Math.Clamp(1e20 * rounding.Contrast, 1e30, 1e100);
+    private readonly ErrorTest error = new(reference > 0 ? target / reference : 0);
+    private readonly ResidualHistory history = new(options.MaxIterations);
     private double lastTrue = double.PositiveInfinity;
+    private double lastError = double.PositiveInfinity;
+    private double residual;
+    private double noise;
     private double goal;
     private int checkedAt = -1;
     private int strikes;
+    private bool hasStalled;
+    private bool wasReopened;
+    private double amplification = 1;
 
     /// <summary>Null while the iteration should go on.</summary>
     public SolveStatus? Status { get; private set; }
 
-    public int Iterations { get; private set; }
+    public int Iterations => history.Iterations;
+
+    /// <summary>
+    /// The norm of b's part in the nullspace, which is not solved for and stays in the reported residual.
+    /// </summary>
+    public double Imbalance { get; init; }
+
+    /// <summary>
+    /// Whether this belongs to a solve for the rounding errors of another, which the user is not told of.
+    /// </summary>
+    public bool IsTrial { get; private init; }
+
+    public bool IsOnPlateau => Active && history.IsOnPlateau;
 
     /// <summary>Whether the recursion should go on before the true residual is looked at again.</summary>
     public bool Active { get; private set; }
 
-    public double Relative => history.Span[Iterations];
+    /// <summary>Whether the last iteration may end the recursion, so that its step should be measured.</summary>
+    public bool WantsLastStep { get; private set; }
 
-    public double[] History => history.Span[..(Iterations + 1)].ToArray();
+    /// <summary>Whether the residual would end the recursion, and the step that comes next must confirm it.</summary>
+    public bool WantsNextStep => Active && residual <= goal;
+
+    /// <summary>Whether the iterate that was noted last must be probed before it is judged.</summary>
+    public bool WantsProbe { get; private set; }
+
+    public double Relative => history.Latest;
+
+    public double[] History => history.ToArray();
+
+    /// <summary>The estimate of the relative error in the maximum norm.</summary>
+    /// <remarks>
+    /// An iteration that was cut short may not yet have met the modes that B⁻¹ misses, so its residual counts too.
+    /// </remarks>
+    public double ErrorEstimate =>
+        Status == SolveStatus.Converged || (Status == SolveStatus.Stagnated && IsAtRoundingFloor) ? error.Estimate
+        : Relative < 1 ? Math.Max(error.Estimate, Relative) : 1;
+
+    /// <summary>‖x‖∞ of the iterate that was noted last.</summary>
+    public double Size => error.Size;
+
+    /// <summary>What the user should know of a solve that has stagnated; otherwise null.</summary>
+    public Stagnation? Stagnation => Status == SolveStatus.Stagnated
+        ? new(Relative, ErrorEstimate, noise / reference, ResidualPasses: residual <= target, IsAtRoundingFloor)
+        : null;
 
     /// <summary>Whether the next iteration reaches the goal if it does somewhat better than the last.</summary>
-    public bool MayEndNext => Iterations > 0 && Relative / history.Span[Iterations - 1] * Relative * reference < 2 * goal;
+    public bool MayEndNext => Iterations > 0 && history.LastRatio * residual < 2 * goal;
 
     private bool MustStop => Iterations >= options.MaxIterations || options.Cancellation.IsCancellationRequested;
 
-    /// <summary>Notes one more iteration and its residual.</summary>
+    private bool IsAtRoundingFloor =>
+        (residual <= target || residual <= FloorSpread * noise) && error.MayBeRounding && !hasStalled;
+
+    private bool StrikesOut => strikes + (residual > 0.5 * lastTrue ? 1 : 0) >= 2 || CannotImprove;
+
+    /// <summary>
+    /// With exact weights the first recursion leaves x right, and a correction for its rounding only disturbs it.
+    /// </summary>
+    private bool CannotImprove => checkedAt == Iterations || hasStalled
+        || (rounding.HasExactWeights && error.StepsAreSmall && residual > FloorSpread * target);
+
+    /// <summary>Notes one more iteration and its recursive residual.</summary>
     [MethodImpl(Jit.Hot)]
     public void Step(double norm)
     {
-        if (++Iterations == history.Span.Length)
-        {
-            using Rented<double> full = history;
-            history = Pool.Rent<double>(2 * Iterations);
-            full.Span.CopyTo(history.Span);
-        }
-
-        history.Span[Iterations] = norm / reference;
-        Active = norm > goal && norm < Divergence * lastTrue && !MustStop;
+        residual = norm;
+        history.Add(norm / reference);
+        error.NoteSteps(double.NaN);
+        Active = norm < divergence * Math.Max(lastTrue, reference) && !MustStop;
+        WantsLastStep = !Active || (norm <= goal && !error.IsDeciding);
     }
 
-    /// <summary>Ends the recursion early, when it has broken down at the level of rounding.</summary>
+    /// <summary>Notes the maximum norms of the step that was just taken and of the iterate before it.</summary>
+    /// <remarks>
+    /// The steps from an iterate add up to its error, and they shrink by about ρ each. If even the iterate before the
+    /// step was good enough, the recursion ends without applying the preconditioner again.
+    /// </remarks>
+    [MethodImpl(Jit.Hot)]
+    public void NoteLastStep(double step, double norm)
+    {
+        double rate = history.Rate, before = error.Shortfall * step / (1 - rate);
+        error.NoteSteps(rate * before);
+        (Active, WantsLastStep) = (Active && !error.Accepts(before, norm), false);
+    }
+
+    /// <summary>Notes the maximum norms of the step that comes next and of the iterate that it starts from.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void NoteNextStep(double step, double norm)
+    {
+        double remaining = error.Shortfall * step / (1 - history.Rate);
+        error.NoteSteps(remaining);
+        Active = !error.Accepts(remaining, norm);
+        if (Active)
+        {
+            error.Decide();
+        }
+    }
+
+    /// <summary>Notes a lower bound on 1/λmin(B⁻¹A), the factor by which B⁻¹r may fall short of an error.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void NoteAmplification(double factor) => amplification = factor > amplification ? factor : amplification;
+
+    /// <summary>
+    /// Ends a plateau that has reached the rounding errors of a row, or where those are hopelessly large.
+    /// </summary>
+    public void NotePlateau(double largestNoise)
+    {
+        if (IsOnPlateau && largestNoise > goal)
+        {
+            // With exact weights, the recursion goes on improving x after the true residual has stopped falling.
+            bool reachedFloor = history.Lowest * reference <= FloorSpread * largestNoise && !rounding.HasExactWeights;
+            hasStalled = !reachedFloor && largestNoise > HopelessResidual * reference;
+            Active = !reachedFloor && !hasStalled;
+        }
+    }
+
+    /// <summary>
+    /// The state of a solve for the sample of rounding errors. It is active only if that solve can matter.
+    /// </summary>
+    /// <param name="ofNoise">‖B⁻¹n‖∞ for the sample n.</param>
+    /// <param name="noiseNorm">‖n‖.</param>
+    public Progress TrialFor(double ofNoise, double noiseNorm)
+    {
+        // The part of B⁻¹n that is too small by the amplification shows once the rest has fallen by as much.
+        var limited = options with { MaxIterations = Math.Min(options.MaxIterations, Iterations) };
+        var trial = new Progress(noiseNorm, 0.1 * noiseNorm / amplification, limited, rounding) { IsTrial = true };
+        if (WantsProbe && !MustStop && !hasStalled && error.MayFailByRounding(ofNoise, amplification))
+        {
+            trial.NoteStart(noiseNorm);
+            trial.Judge();
+            trial.error.Decide();
+        }
+
+        return trial;
+    }
+
+    /// <summary>Ends the recursion early, where rounding has made it break down or stall.</summary>
     public void Interrupt() => Active = false;
 
-    /// <summary>Judges a true residual. Twice without halving it is stagnation.</summary>
-    public void Check(double norm)
+    /// <summary>Ends the recursion after the iteration that was just noted.</summary>
+    public void Cancel() => (WantsLastStep, Active) = (WantsLastStep || Active, false);
+
+    /// <summary>Notes the true residual of x = 0.</summary>
+    public void NoteStart(double norm)
+    {
+        residual = norm;
+        error.NoteZero(isSolution: norm == 0);
+    }
+
+    /// <summary>
+    /// Notes an iterate's true residual, its maximum norm, and the largest rounding error of a row of Ax.
+    /// </summary>
+    public void NoteIterate(double norm, double size, double largestNoise)
+    {
+        if (Status is null)
+        {
+            residual = norm;
+            error.NoteIterate(size, largestNoise * rounding.LeastInverseNorm);
+            WantsProbe = double.IsFinite(norm) && (norm <= target ? error.NeedsProbe : MustStop || StrikesOut);
+        }
+    }
+
+    /// <summary>
+    /// Notes the probe: ‖B⁻¹r‖∞ and a lower bound on ‖A⁻¹r‖∞; ‖B⁻¹n‖∞ and ‖n‖ for the rounding errors n.
+    /// </summary>
+    public void NoteProbe(double ofResidual, double leastError, double ofNoise, double noiseNorm)
+    {
+        error.NoteProbe(ofResidual, leastError, ofNoise);
+        (noise, WantsProbe) = (noiseNorm, false);
+    }
+
+    /// <summary>Judges the iterate that was noted last. Twice without halving what fails is stagnation.</summary>
+    public void Judge()
     {
         if (Status is not null)
         {
             return;
         }
 
-        history.Span[Iterations] = norm == 0 ? 0 : norm / reference;
-        strikes += norm > 0.5 * lastTrue ? 1 : 0;
-        Status = norm <= target ? SolveStatus.Converged
-            : !(norm < 1e-3 * Divergence * lastTrue) ? SolveStatus.Diverged
+        history.Restart(residual == 0 ? 0 : residual / reference);
+        bool residualPasses = residual <= target;
+        strikes += (residualPasses ? error.Estimate > 0.5 * lastError : residual > 0.5 * lastTrue) ? 1 : 0;
+        Status = residualPasses && error.Passes ? SolveStatus.Converged
+            : !(residual < 1e-3 * divergence * Math.Max(lastTrue, reference)) ? SolveStatus.Diverged
             : options.Cancellation.IsCancellationRequested ? SolveStatus.Cancelled
             : Iterations >= options.MaxIterations ? SolveStatus.IterationLimit
-            : strikes >= 2 || checkedAt == Iterations ? SolveStatus.Stagnated
+            : strikes >= 2 || CannotImprove ? SolveStatus.Stagnated
+            : residualPasses && checkedAt >= 0 && error.IsAtRoundingFloor ? SolveStatus.Stagnated
             : null;
-        goal = checkedAt < 0 ? Math.Max(0.99 * target, RoundingLevel * Math.Max(norm, reference)) : Math.Max(0.5 * target, 0.05 * norm);
-        (lastTrue, checkedAt, Active) = (norm, Iterations, Status is null);
+        if (residualPasses && Status is null)
+        {
+            lastError = error.Estimate;
+            error.Decide();
+        }
+
+        goal = checkedAt < 0
+            ? Math.Max(0.99 * target, RoundingLevel * Math.Max(residual, reference))
+            : Math.Max(0.5 * target, 0.05 * residual);
+        (lastTrue, checkedAt, Active) = (residual, Iterations, Status is null);
     }
 
     /// <summary>Replaces the last residual, for an iterate that has been shifted within the nullspace since.</summary>
+    /// <remarks>
+    /// Where the rounding of the shift has spoilt a converged residual, the iteration goes on once more.
+    /// </remarks>
     public void Revise(double norm)
     {
-        history.Span[Iterations] = norm == 0 ? 0 : norm / reference;
-        Status = norm <= target ? SolveStatus.Converged : Status == SolveStatus.Converged ? SolveStatus.Stagnated : Status;
+        residual = double.Hypot(norm, Imbalance);
+        history.Restart(residual == 0 ? 0 : residual / reference);
+        if (residual <= target && error.Passes)
+        {
+            Status = SolveStatus.Converged;
+        }
+        else if (Status == SolveStatus.Converged)
+        {
+            (Active, wasReopened) = (!wasReopened && !MustStop && Imbalance < 0.5 * target, true);
+            Status = Active ? null : SolveStatus.Stagnated;
+            (goal, lastTrue, noise) = (0.5 * target, residual, Math.Max(noise, Active ? 0 : residual));
+        }
+    }
+
+    /// <summary>
+    /// Takes a stagnated solve as converged if its residual meets the tolerance relative to this larger norm.
+    /// </summary>
+    /// <returns>
+    /// The factor that turns the history's residuals into ones relative to the norm that has decided.
+    /// </returns>
+    public double Reconsider(double larger)
+    {
+        bool passes = Status == SolveStatus.Stagnated && residual <= options.Tolerance * larger && error.Passes;
+        Status = passes ? SolveStatus.Converged : Status;
+        return passes ? reference / larger : 1;
     }
 
     public void Dispose() => history.Dispose();

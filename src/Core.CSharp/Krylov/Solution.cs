@@ -3,13 +3,13 @@ namespace Coarsen.Core;
 /// <summary>Why an iteration stopped.</summary>
 public enum SolveStatus
 {
-    /// <summary>The true residual meets the tolerance.</summary>
+    /// <summary>The true residual meets the tolerance, and the estimated error of x is small too.</summary>
     Converged,
 
     /// <summary>The iterations ran out.</summary>
     IterationLimit,
 
-    /// <summary>Rounding keeps the true residual above the tolerance.</summary>
+    /// <summary>Rounding keeps the true residual or the error too large. The solution's notices say more.</summary>
     Stagnated,
 
     /// <summary>The residual grew without bound, or is not a number.</summary>
@@ -30,13 +30,23 @@ public sealed class Solution
     public SolveStatus Status { get; internal init; }
 
     /// <summary>One value to an input row or node, in the input's order, the fixed ones included.</summary>
-    public double[] X { get; internal init; } = [];
+    public double[] X { get; internal set; } = [];
 
     /// <summary>The number of iterations.</summary>
     public int Iterations => History.Length - 1;
 
     /// <summary>The true ‖b − Ax‖/‖b‖, recomputed at the end.</summary>
     public double Residual => History[^1];
+
+    /// <summary>An estimate of x's relative error in the maximum norm, over the unknowns. It is at most 1.</summary>
+    /// <remarks>It is made of preconditioned residuals, so it misses an error that the preconditioner misses.</remarks>
+    public double ErrorEstimate { get; internal init; }
+
+    /// <summary>After stagnation, a tolerance that this solve can meet; otherwise, or if there is none, null.</summary>
+    public double? AttainableTolerance { get; internal init; }
+
+    /// <summary>What the user should know about this solve, such as why it stagnated.</summary>
+    public IReadOnlyList<string> Notices { get; internal init; } = [];
 
     /// <summary>The relative residual at the start and after each iteration.</summary>
     public double[] History { get; internal init; } = [0];
@@ -45,12 +55,14 @@ public sealed class Solution
     public double Energy { get; internal init; }
 
     /// <summary>The time that the system and the preconditioner took to build, also where they were reused.</summary>
-    public TimeSpan SetupTime { get; internal init; }
+    public TimeSpan SetupTime { get; internal set; }
 
     /// <summary>The time of this solve; in a block solve, of the whole block.</summary>
-    public TimeSpan SolveTime { get; internal init; }
+    public TimeSpan SolveTime { get; internal set; }
 
     /// <inheritdoc/>
-    public override string ToString() => Invariant(
-        $"{Status} after {Iterations} iteration{(Iterations == 1 ? "" : "s")}: residual {Residual:0.0e0}, energy {Energy:G9}, setup {SetupTime.TotalSeconds:0.000} s, solve {SolveTime.TotalSeconds:0.000} s");
+    public override string ToString() =>
+        Invariant($"{Status} after {Iterations} iteration{(Iterations == 1 ? "" : "s")}: residual {Residual:0.0e0}, ")
+        + Invariant($"estimated error {ErrorEstimate:0.0e0}, energy {Energy:G9}, ")
+        + Invariant($"setup {SetupTime.TotalSeconds:0.000} s, solve {SolveTime.TotalSeconds:0.000} s");
 }

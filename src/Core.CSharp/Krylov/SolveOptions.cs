@@ -3,10 +3,10 @@ namespace Coarsen.Core;
 /// <summary>When an iteration stops, where it starts, and who is told.</summary>
 public sealed record SolveOptions
 {
-    /// <summary>Converged once ‖b − Ax‖ ≤ Tolerance · ‖b‖.</summary>
+    /// <summary>Converged once ‖b − Ax‖ ≤ Tolerance · ‖b‖, if the estimated error is at most 100 · Tolerance.</summary>
     public double Tolerance { get; init; } = 1e-8;
 
-    /// <summary>Converged also once ‖b − Ax‖ ≤ AbsoluteTolerance.</summary>
+    /// <summary>Raises the tolerance to AbsoluteTolerance/‖b‖, where that is larger.</summary>
     public double AbsoluteTolerance { get; init; }
 
     /// <summary>The most iterations.</summary>

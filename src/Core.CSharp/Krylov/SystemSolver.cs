@@ -1,128 +1,169 @@
-using System.Diagnostics;
+using System.Numerics.Tensors;
 
 namespace Coarsen.Core;
 
-/// <summary>Takes right-hand sides from the user's order to an <see cref="Iteration"/>, and the solutions back.</summary>
-/// <remarks>Each right-hand side is scaled by a power of two, which changes no bit of the result and keeps squares in range.</remarks>
-internal sealed class SystemSolver(LinearSystem system, Iteration method, SolveOptions options, TimeSpan setupTime)
+/// <summary>The solve driver of one process and of MPI: it prepares right-hand sides, iterates, and reports.</summary>
+/// <remarks>
+/// All vectors are over the unknowns held here, in the internal order. Each right-hand side is scaled by a power of
+/// two, which changes no bit of the result and keeps squares in range.
+/// </remarks>
+/// <param name="method">The iteration, with its equations.</param>
+/// <param name="options">The tolerances and limits.</param>
+/// <param name="nameOf">How a message names the floating component that holds an unknown.</param>
+internal sealed class SystemSolver(Iteration method, SolveOptions options, Func<int, string> nameOf)
 {
-    // A right-hand side within this factor of 1 is used as it is, without a copy.
+    // In one process, a right-hand side within this factor of 1 is used as it is, without a copy.
     private const double Moderate = 1 << 24;
 
-    private readonly InnerProduct inner = InnerProduct.Local;
+    private readonly InnerProduct inner = method.Equations.Inner;
+    private readonly INullSpace? nullSpace = method.Equations.NullSpace;
+    private readonly RoundingModel rounding = method.Equations.Rounding;
+    private readonly int unknowns = method.Equations.Matrix.Rows;
 
-    /// <summary>Solves up to eight right-hand sides together; null stands for the system's own.</summary>
-    public Solution[] Solve(IReadOnlyList<double[]?> sides)
+    /// <summary>Solves up to eight right-hand sides together. The caller sets each solution's X and times.</summary>
+    /// <remarks>The guess may be overwritten.</remarks>
+    public (double[] Unknowns, Solution Figures)[] Solve(IReadOnlyList<RightHandSide> sides, double[]? guess)
     {
-        long started = Stopwatch.GetTimestamp();
         Lane[] used = [.. sides.Select(Prepare)];
-        int width = used.Length == 1 ? 1 : Lanes.Width, n = system.Unknowns;
-        Arrays.RequireRoom((double)n * width, 8 * sizeof(double), "The vectors of the solve", "Solve the right-hand sides one by one.");
-        Progress[] lanes = [.. used.Select(lane => lane.Progress), .. Enumerable.Range(0, width - used.Length).Select(_ => new Progress(1, 0, options))];
-        double[]? guess = options.InitialGuess is null ? null : system.Numbering.ToUnknowns(options.InitialGuess, "The initial guess");
-        double[][] unknowns = used is [{ Scale: 1 }] && guess is null ? [InPlace(used[0], lanes)] : Interleaved(used, guess, lanes);
-        Solution[] solutions = [.. used.Select((lane, index) => Finish(lane, unknowns[index], started))];
-        Array.ForEach(lanes, lane => lane.Dispose());
-        return solutions;
+        int width = used.Length == 1 ? 1 : Lanes.Width;
+        Arrays.RequireRoom(
+            (double)unknowns * width,
+            8 * sizeof(double),
+            "The vectors of the solve",
+            "Solve the right-hand sides one by one.");
+        Progress[] lanes =
+        [
+            .. used.Select(lane => lane.Progress),
+            .. Enumerable.Range(0, width - used.Length).Select(_ => new Progress(1, 0, options, rounding)),
+        ];
+        try
+        {
+            double[][] solved = used is [{ Scale: 1 }] && guess is null
+                ? [InPlace(used[0], lanes)]
+                : Interleaved(used, guess, lanes);
+            return [.. used.Zip(solved, (lane, x) => (x, Finish(lane, x)))];
+        }
+        finally
+        {
+            Array.ForEach(lanes, lane => lane.Dispose());
+        }
     }
 
     private double[] InPlace(Lane lane, Progress[] lanes)
     {
-        double[] x = Arrays.Filled(system.Unknowns, 0.0);
-        method.Solve(lane.Rhs.Values, x, hasGuess: false, lanes);
+        double[] x = Arrays.Filled(unknowns, 0.0);
+        method.Solve(lane.Rhs.Values, lane.Rhs.Load, x, hasGuess: false, lanes);
         return x;
     }
 
     private double[][] Interleaved(Lane[] used, double[]? guess, Progress[] lanes)
     {
-        using Rented<double> b = Pool.Rent<double>(system.Unknowns * lanes.Length), x = Pool.Rent<double>(system.Unknowns * lanes.Length);
+        int length = unknowns * lanes.Length;
+        bool lifted = used.Any(lane => lane.Rhs.Load != lane.Rhs.Values);
+        using Rented<double> b = Pool.Rent<double>(length), x = Pool.Rent<double>(length);
+        using Rented<double> loads = lifted ? Pool.Rent<double>(length) : default;
+        Lanes.Interleave([.. used.Select(lane => (lane.Rhs.Values, lane.Scale))], b, lanes.Length);
+        if (lifted)
+        {
+            Lanes.Interleave([.. used.Select(lane => (lane.Rhs.Load, lane.Scale))], loads, lanes.Length);
+        }
+
+        // A part of the guess in the nullspace would only hide the size of the solution.
+        if (guess is not null)
+        {
+            nullSpace?.Project(guess);
+        }
 
         // With b = 0 the solution is 0, whatever the guess.
-        Lanes.Interleave([.. used.Select(lane => (lane.Rhs.Values, lane.Scale))], b, lanes.Length);
         Lanes.Interleave([.. used.Select(lane => (lane.IsZero ? null : guess, lane.Scale))], x, lanes.Length);
-        method.Solve(b.Span, x.Span, guess is not null, lanes);
-        double[][] unknowns = Array.ConvertAll(used, _ => Arrays.Uninitialized<double>(system.Unknowns));
-        Lanes.Separate(x, lanes.Length, [.. unknowns.Zip(used, (vector, lane) => (vector, 1 / lane.Scale))]);
-        return unknowns;
+        method.Solve(b.Span, lifted ? loads.Span : b.Span, x.Span, guess is not null, lanes);
+        double[][] solved = Array.ConvertAll(used, _ => Arrays.Uninitialized<double>(unknowns));
+        Lanes.Separate(x, lanes.Length, [.. solved.Zip(used, (vector, lane) => (vector, 1 / lane.Scale))]);
+        return solved;
     }
 
-    private Lane Prepare(double[]? b)
+    private Lane Prepare(RightHandSide rhs)
     {
-        RightHandSide rhs = system.RightHandSide(b);
-        double normalizer = inner.Normalizer(rhs.Reference), scale = normalizer is > 1 / Moderate and < Moderate ? 1 : normalizer;
-        double norm = inner.Norm(rhs.Reference, scale);
+        // Identity rows may outweigh the rest of b by any factor, so the two are normalised apart.
+        double normalizer = inner.Normalizer(rhs.Values);
+        double scale = inner == InnerProduct.Local && normalizer is > 1 / Moderate and < Moderate ? 1 : normalizer;
+        double own = rhs.WithIdentityRows is null ? scale : inner.Normalizer(rhs.WithIdentityRows);
+        double norm = inner.Norm(rhs.WithIdentityRows ?? rhs.Values, own) * (scale / own);
         if (!double.IsFinite(norm))
         {
             throw Require.Error($"The right-hand side must be finite, but overflows. Rescale the problem.");
         }
 
         double[] given = rhs.Values;
-        if (system.NullSpace is { } nullSpace)
+        double imbalance = 0;
+        if (nullSpace is not null)
         {
             double[] projected = Arrays.Copy<double>(given);
             nullSpace.Project(projected);
             if (!options.ProjectRightHandSide)
             {
-                RequireConsistent(nullSpace, given, Math.Max(1e-12, 0.1 * options.Tolerance) * norm / scale);
-            }
-            else if (inner.Norm(projected, scale) is var rest)
-            {
-                // What is left of a b that lay wholly in the nullspace is rounding.
-                (norm, given) = rest > 1e-14 * norm ? (rest, projected) : (0, projected = new double[projected.Length]);
+                // A b that was saved with a rounded matrix is out of balance by as much as the matrix was.
+                double allowed = Math.Max(Math.Max(1e-12, 0.1 * options.Tolerance), nullSpace.Imbalance);
+                nullSpace.RequireConsistent(given, allowed * norm / scale, nameOf);
             }
 
-            rhs = rhs with { Values = projected };
+            if (options.ProjectRightHandSide || nullSpace.Imbalance > 0)
+            {
+                // What is left of a b that lay wholly in the nullspace is rounding.
+                double rest = inner.Norm(projected, scale);
+                norm = rest > 1e-14 * inner.Norm(given, scale) ? rest : 0;
+                given = projected = norm > 0 ? projected : new double[unknowns];
+            }
+            else
+            {
+                imbalance = Distance(given, projected, scale);
+            }
+
+            rhs = rhs with { Values = projected, Load = rhs.Load == rhs.Values ? projected : rhs.Load };
         }
 
         double target = Math.Max(options.Tolerance * norm, options.AbsoluteTolerance * scale);
-        return new Lane(rhs, given, scale, norm == 0, new Progress(norm, target, options));
+        var progress = new Progress(norm, target, options, rounding) { Imbalance = imbalance };
+        return new Lane(rhs, given, scale, norm == 0, progress);
     }
 
-    private void RequireConsistent(NullSpace nullSpace, double[] b, double allowed)
+    /// <summary>‖scale · (u − v)‖.</summary>
+    private double Distance(double[] u, double[] v, double scale)
     {
-        for (int component = 0; component < nullSpace.Members.Count; component++)
-        {
-            int count = nullSpace.Members[component].Length;
-            double mean = nullSpace.Mean(component, b), other = nullSpace.OtherPart(component, b);
-            string? fault = Math.Abs(mean) * Math.Sqrt(count) > allowed ? Invariant($"b must sum to zero there, but it sums to {mean * count:G6}. Fix a vertex in it")
-                : other > allowed ? Invariant($"b must have no net force or moment there, but its part in the null vectors has the norm {other:G6}. Fix enough rows to hold it")
-                : null;
-            if (fault is not null)
-            {
-                throw Require.Error(
-                    $"The system is singular and has no solution: nothing is fixed in the component of {count} unknowns that holds {system.NameOf(nullSpace.Members[component].ToArray().MinBy(system.Numbering.InputOf))}, so {fault}, or set the option ProjectRightHandSide to project b.");
-            }
-        }
+        using var difference = Pool.Rent<double>(unknowns);
+        Span<double> d = difference.Span;
+        double square = new Update<double>(d) { First = new(scale, u), Second = new(-scale, v), DotWith = d }.Run();
+        return Math.Sqrt(inner.CompleteSum(square));
     }
 
-    private Solution Finish(Lane lane, double[] x, long started)
+    private Solution Finish(Lane lane, double[] x)
     {
         Progress progress = lane.Progress;
-        if (system.NullSpace is { } nullSpace)
+        if (progress.Status != SolveStatus.Diverged && !double.IsFinite(progress.Size / lane.Scale))
         {
-            nullSpace.Project(x);
-            double[] residual = Arrays.Uninitialized<double>(x.Length);
-            system.Matrix.Unsliced.Residual(lane.Given, x, residual);
-            progress.Revise(inner.Norm(residual, lane.Scale));
+            throw Require.Error(
+                $"The solution overflows the range of double precision. Rescale the matrix or the right-hand side.");
         }
 
-        if (progress.Status != SolveStatus.Diverged && !double.IsFinite(inner.Norm(x, inner.Normalizer(x))))
+        // Identity rows beside large coefficients make ‖b‖ far smaller than the right-hand side that is solved for.
+        double[] history = progress.History;
+        if (progress.Status == SolveStatus.Stagnated && lane.Rhs.WithIdentityRows is not null)
         {
-            throw Require.Error($"The solution overflows the range of double precision. Rescale the matrix or the right-hand side.");
+            TensorPrimitives.Multiply(history, progress.Reconsider(inner.Norm(lane.Given, lane.Scale)), history);
         }
 
-        double energy = inner.Dot(lane.Given, x);
+        Stagnation? stagnation = progress.Stagnation;
         return new Solution
         {
             Status = progress.Status ?? SolveStatus.Stagnated,
-            X = system.ToSolution(x, lane.Rhs.Fixed),
-            History = progress.History,
-            Energy = energy,
-            SetupTime = setupTime,
-            SolveTime = Stopwatch.GetElapsedTime(started),
+            History = history,
+            ErrorEstimate = progress.ErrorEstimate,
+            AttainableTolerance = stagnation?.AttainableTolerance,
+            Notices = [.. new[] { lane.Rhs.Notice, stagnation?.Notice }.OfType<string>()],
+            Energy = inner.Dot(lane.Given, x),
         };
     }
 
-    /// <summary>Rhs is what the iteration solves for, and Given what the residual is reported against.</summary>
+    /// <summary>Rhs is what the iteration solves for, and Given the same before it was projected.</summary>
     private sealed record Lane(RightHandSide Rhs, double[] Given, double Scale, bool IsZero, Progress Progress);
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Coarsen.Core;
 
 /// <summary>An immutable symmetric positive definite B⁻¹ ≈ A⁻¹, set up and ready. Several threads may use one at once.</summary>
@@ -14,7 +16,8 @@ public sealed class Preconditioner
         (System, Inverse, description, this.inDouble) = (system, inverse, new(describe), inDouble);
 
         // Around a cycle in single precision, A in double is multiplied only once to an iteration.
-        (matrix, TimeSpan time) = Timed.Run<MatrixOperator<double>>(() => inDouble is null ? system.Matrix.Operator : system.Matrix.Unsliced);
+        (matrix, TimeSpan time) = Timed.Run(() =>
+            system.Product ?? (inDouble is null ? system.Matrix.Operator : system.Matrix.Unsliced));
         SetupTime = system.SetupTime + setupTime + time;
     }
 
@@ -40,21 +43,24 @@ public sealed class Preconditioner
         return Rebuild?.Invoke(system) ?? throw Require.Error($"This preconditioner cannot be updated. Build a new one.");
     }
 
-    /// <summary>Solves by conjugate gradients, for b with one entry to an input row, or for the system's own right-hand side.</summary>
-    public Solution Solve(double[]? b = null, SolveOptions? options = null) => Solver(options, stationary: false).Solve([b])[0];
+    /// <summary>
+    /// Solves by conjugate gradients, for the load b with one entry to an input row, or for the system's own.
+    /// </summary>
+    public Solution Solve(double[]? b = null, SolveOptions? options = null) => Run([b], options, stationary: false)[0];
 
     /// <summary>Solves for several right-hand sides, carrying up to eight through each pass over the matrices.</summary>
     public Solution[] SolveMany(IEnumerable<double[]> rightHandSides, SolveOptions? options = null)
     {
         // A block costs the same however few of its lanes are filled.
         const int fewestInBlock = 4;
-        SystemSolver solver = Solver(options, stationary: false);
+        options?.Checked();
         return [.. Require.NotNull(rightHandSides).Select(b => Require.NotNull(b)).Chunk(Lanes.Width)
-            .SelectMany(block => block.Length >= fewestInBlock ? solver.Solve(block) : block.SelectMany(b => solver.Solve([b])))];
+            .SelectMany(block => block.Length >= fewestInBlock ? [block] : block.Chunk(1))
+            .SelectMany(block => Run(block, options, stationary: false))];
     }
 
     /// <summary>Solves by the stationary iteration x += B⁻¹(b − Ax), which converges if the convergence factor is below 1.</summary>
-    public Solution Iterate(double[]? b = null, SolveOptions? options = null) => Solver(options, stationary: true).Solve([b])[0];
+    public Solution Iterate(double[]? b = null, SolveOptions? options = null) => Run([b], options, stationary: true)[0];
 
     /// <summary>z = B⁻¹r, over the unknowns in the input's order: the order of <see cref="LinearSystem.GetMatrix"/>.</summary>
     /// <remarks>This is always in double precision, which a single-precision method sets up at the first call.</remarks>
@@ -98,12 +104,23 @@ public sealed class Preconditioner
 
     internal Lanczos Spectrum() => new(matrix, Inverse) { NullSpace = System.NullSpace, Diagonal = Diagonals.Of(System.Definite) };
 
-    private SystemSolver Solver(SolveOptions? options, bool stationary)
+    /// <summary>Takes right-hand sides from the input's order to the solver, and the solutions back.</summary>
+    private Solution[] Run(IReadOnlyList<double[]?> loads, SolveOptions? options, bool stationary)
     {
+        long started = Stopwatch.GetTimestamp();
         options = (options ?? new SolveOptions()).Checked();
-        Iteration method = stationary
-            ? new StationaryIteration(matrix, Inverse, InnerProduct.Local, options)
-            : new ConjugateGradients(matrix, Inverse, InnerProduct.Local, options) { NullSpace = System.NullSpace };
-        return new SystemSolver(System, method, options, SetupTime);
+        RightHandSide[] sides = [.. loads.Select(System.RightHandSide)];
+        double[]? guess =
+            options.InitialGuess is { } given ? System.Numbering.ToUnknowns(given, "The initial guess") : null;
+        var equations = new Equations(matrix, InnerProduct.Local, System.Rounding, System.NullSpace);
+        var solver = new SystemSolver(
+            Iteration.Create(equations, Inverse, options, stationary), options, System.NameOfComponent);
+        return [.. solver.Solve(sides, guess).Zip(sides, (solved, rhs) =>
+        {
+            Solution solution = solved.Figures;
+            solution.X = System.ToSolution(solved.Unknowns, rhs.Fixed);
+            (solution.SetupTime, solution.SolveTime) = (SetupTime, Stopwatch.GetElapsedTime(started));
+            return solution;
+        })];
     }
 }

@@ -34,8 +34,9 @@ internal static class Components
         return (parent, count);
     }
 
+    /// <summary>The root of a vertex's tree, halving the path to it.</summary>
     [MethodImpl(Jit.Inline)]
-    private static int Find(int[] parent, int vertex)
+    public static int Find(int[] parent, int vertex)
     {
         while (parent[vertex] != vertex)
         {

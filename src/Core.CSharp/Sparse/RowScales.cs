@@ -10,8 +10,10 @@ internal sealed class RowScales
         (this.a, InverseRoots) = (a, Diagonals.InverseRoots(Diagonals.Of(a)));
         UnitScale = Arrays.Uninitialized<double>(a.RowCount);
         Strongest = Arrays.Uninitialized<float>(a.RowCount);
-        (double Coupling, double Lowest, double Highest)[] parts = Loop.Map(a.RowCount, Measure, a.RowsPerTask);
+        (double Coupling, double Lowest, double Highest, double Entry)[] parts =
+            Loop.Map(a.RowCount, Measure, a.RowsPerTask);
         LargestCoupling = parts.Select(part => part.Coupling).DefaultIfEmpty().Max();
+        SmallestEntry = parts.Select(part => part.Entry).DefaultIfEmpty(double.MaxValue).Min();
         UnitScaleRange = parts.Any(part => part.Highest > 0) ? (parts.Min(part => part.Lowest), parts.Max(part => part.Highest)) : (1, 1);
     }
 
@@ -34,6 +36,9 @@ internal sealed class RowScales
     /// <summary>The largest |aᵢⱼ|/√(aᵢᵢaⱼⱼ) off the diagonal, which is at most 1 in a semidefinite matrix; infinite if one is not a number.</summary>
     public double LargestCoupling { get; }
 
+    /// <summary>The smallest magnitude of an entry that is not zero; double.MaxValue without any.</summary>
+    public double SmallestEntry { get; }
+
     private double[] FromUnitScale()
     {
         double[] l1 = Arrays.Uninitialized<double>(a.RowCount);
@@ -48,10 +53,13 @@ internal sealed class RowScales
     }
 
     [MethodImpl(Jit.Hot)]
-    private (double Coupling, double Lowest, double Highest) Measure(int start, int end)
+    private (double Coupling, double Lowest, double Highest, double Entry) Measure(int start, int end)
     {
         double[] scale = InverseRoots;
         double largest = 0, lowestUnit = double.MaxValue, highestUnit = 0;
+
+        // Without their signs, doubles order like their bits. Subtracting 1 sends a zero to the top.
+        ulong smallest = (BitConverter.DoubleToUInt64Bits(double.MaxValue) << 1) - 1;
         for (int row = start; row < end; row++)
         {
             ReadOnlySpan<int> columns = a.ColumnsOf(row);
@@ -61,6 +69,12 @@ internal sealed class RowScales
             {
                 double scaled = values[k] * scale[columns[k]];
                 sum += Math.Abs(scaled);
+                ulong bits = (BitConverter.DoubleToUInt64Bits(values[k]) << 1) - 1;
+                if (bits < smallest)
+                {
+                    smallest = bits;
+                }
+
                 (lowest, highest) = (double.MinNative(lowest, scaled), double.MaxNative(highest, scaled * (columns[k] != row ? 1 : 0)));
             }
 
@@ -70,6 +84,6 @@ internal sealed class RowScales
             largest = double.IsFinite(sum) ? double.MaxNative(largest, double.MaxNative(highest, -lowest) * scale[row]) : double.PositiveInfinity;
         }
 
-        return (largest, lowestUnit, highestUnit);
+        return (largest, lowestUnit, highestUnit, BitConverter.UInt64BitsToDouble((smallest + 1) >> 1));
     }
 }

@@ -24,6 +24,14 @@ internal sealed record Draft(DistributedMatrix Matrix, long Size, long[] Keys, N
 
     public IReadOnlyList<string> Notices { get; init; } = [];
 
+    /// <summary>
+    /// The relative rounding error of the entries of a matrix that was restored to a singular one; else 0.
+    /// </summary>
+    public double Precision { get; init; }
+
+    /// <summary>For a graph, the weight that ties each own unknown to the fixed vertices; otherwise null.</summary>
+    public double[]? Grounding { get; init; }
+
     [MethodImpl(Jit.Inline)]
     public long KeyOf(int unknown) => Keys[Numbering.InputOf(unknown)];
 

@@ -2,31 +2,45 @@ namespace Coarsen.Mpi;
 
 /// <summary>The components of a Laplacian on which nothing is fixed, whichever ranks they span.</summary>
 /// <remarks>A component goes by its root, the row with the largest diagonal. A halo over the roots carries its sums.</remarks>
-internal sealed class FloatingComponents : IProjection
+internal sealed class FloatingComponents : INullSpace
 {
     private readonly Halo roots;
     private readonly int[] rootOf;
     private readonly double[] sizes;
 
-    private FloatingComponents(Layout layout, long[] globalRoots)
+    private FloatingComponents(Layout layout, long[] globalRoots, double precision)
     {
+        Imbalance = precision;
         roots = new Halo(layout, [.. globalRoots.Where(root => root >= 0 && !layout.Owns(root)).Distinct().Order()]);
         rootOf = Array.ConvertAll(globalRoots, root => root < 0 ? -1 : roots.LocalOf(root));
         sizes = new double[roots.Size];
         Sum(Arrays.Filled(layout.Count, 1.0), sizes);
     }
 
+    public double Imbalance { get; }
+
     /// <summary>The roots that are this rank's rows.</summary>
     private IEnumerable<int> OwnRoots => Enumerable.Range(0, rootOf.Length).Where(row => rootOf[row] == row);
 
-    public static FloatingComponents? Find(DistributedMatrix a)
+    /// <summary>
+    /// The floating components of a matrix whose entries were saved with this precision; null if none.
+    /// </summary>
+    public static FloatingComponents? Find(DistributedMatrix a, double precision, double[]? grounding)
     {
-        if (!World.Any(MayFloat(a)))
-        {
-            return null;
-        }
+        long[] roots = RootsWhere(a, row => RowSums.Floats(a.Local, row, grounding));
+        return World.Any(roots.AsSpan().ContainsAnyExcept(-1)) ? new FloatingComponents(a.Rows, roots, precision)
+            : null;
+    }
 
-        // A row that does not sum to zero anchors its component, and outweighs every root.
+    /// <summary>
+    /// Whether on any rank a row that may sum to zero has no earlier neighbour, as a floating component's first.
+    /// </summary>
+    public static bool MayExist(DistributedMatrix a) => World.Any(MayFloat(a));
+
+    /// <summary>The root of each own row's component if all the rows of that pass a test, and otherwise −1.</summary>
+    public static long[] RootsWhere(DistributedMatrix a, Func<int, bool> passes)
+    {
+        // A row that fails anchors its component, and outweighs every root.
         SplitRows split = a.Split;
         (int[] labels, int count) = Components.Of(split.Interior.Pattern);
         double[] diagonal = Diagonals.Of(split.Interior);
@@ -34,7 +48,7 @@ internal sealed class FloatingComponents : IProjection
         bool Offer(int row, (double, long) root) => root.CompareTo(best[labels[row]]) > 0 && (best[labels[row]] = root) == root;
         for (int row = 0; row < labels.Length; row++)
         {
-            Offer(row, MatrixSurvey.SumsToZero(a.Local.ValuesOf(row)) ? (diagonal[row], a.Rows.First + row) : (double.PositiveInfinity, -1));
+            Offer(row, passes(row) ? (diagonal[row], a.Rows.First + row) : (double.PositiveInfinity, -1));
         }
 
         for (bool changed = true; World.Any(changed);)
@@ -50,8 +64,10 @@ internal sealed class FloatingComponents : IProjection
             }
         }
 
-        return World.Any(best.Any(root => root.Row >= 0)) ? new FloatingComponents(a.Rows, Array.ConvertAll(labels, label => best[label].Row)) : null;
+        return Array.ConvertAll(labels, label => best[label].Row);
     }
+
+    public bool Holds(int row) => rootOf[row] >= 0;
 
     /// <summary>The matrix with the diagonal of each root doubled, which makes it definite.</summary>
     public DistributedMatrix Pin(DistributedMatrix a) =>
@@ -69,26 +85,23 @@ internal sealed class FloatingComponents : IProjection
         }
     }
 
-    /// <summary>Refuses a b whose part along a null vector is longer than allowed.</summary>
     public void RequireConsistent(double[] b, double allowed, Func<int, string> nameOf)
     {
         double[] sums = new double[roots.Size];
         Sum(b, sums);
         foreach (int root in OwnRoots.Where(root => Math.Abs(sums[root]) / Math.Sqrt(sizes[root]) > allowed))
         {
-            throw Require.Error(
-                $"The system is singular and has no solution: nothing is fixed in the component of {sizes[root]} unknowns that holds {nameOf(root)}, so b must sum to zero there, but it sums to {sums[root]:G6}. Fix a vertex in it, or set the option ProjectRightHandSide to project b.");
+            throw INullSpace.Inconsistent(sizes[root], nameOf(root), INullSpace.Unbalanced(sums[root]));
         }
     }
 
-    /// <summary>Whether a row that sums to zero has no earlier neighbour, as the first row of a floating component has.</summary>
     [MethodImpl(Jit.Hot)]
     private static bool MayFloat(DistributedMatrix a)
     {
         for (int row = 0; row < a.Rows.Count; row++)
         {
             ReadOnlySpan<int> columns = a.Local.ColumnsOf(row);
-            if ((columns.IsEmpty || columns[0] >= row) && MatrixSurvey.SumsToZero(a.Local.ValuesOf(row))
+            if ((columns.IsEmpty || columns[0] >= row) && RowSums.MayBeZero(a.Local.ValuesOf(row))
                 && columns.ToArray().All(column => a.Columns.GlobalOf(column) >= a.Rows.First))
             {
                 return true;

@@ -58,11 +58,21 @@ internal static class RowDrafts
             }
 
             RightHandSide rhs = whole.RightHandSide(all);
-            return new(Arrays.Gather(rhs.Values, own), rhs.Fixed is null ? null : Arrays.Gather(rhs.Fixed, inputs), Arrays.Gather(rhs.Reference, rhs.Reference.Length == whole.Unknowns ? own : inputs));
+            double[]? values = rhs.Fixed is null ? null : Arrays.Gather(rhs.Fixed, inputs);
+            return new(Arrays.Gather(rhs.Values, own), Arrays.Gather(rhs.Load, own), values)
+            {
+                WithIdentityRows = rhs.WithIdentityRows is null ? null : Arrays.Gather(rhs.WithIdentityRows, inputs),
+            };
         }
 
         var numbering = new Numbering(inputs.Length, inputs.Length == own.Length ? null : Arrays.Identity(own.Length));
-        return new Draft(DistributedMatrix.Empty(layout, layout).SquareWith(entries), whole.Size, [.. inputs.Select(row => (long)row)], numbering, Sides) { Notices = whole.Notices };
+        DistributedMatrix matrix = DistributedMatrix.Empty(layout, layout).SquareWith(entries);
+        return new Draft(matrix, whole.Size, [.. inputs.Select(row => (long)row)], numbering, Sides)
+        {
+            Notices = whole.Notices,
+            Precision = whole.NullSpace?.Imbalance ?? 0,
+            Grounding = whole.Grounding is null ? null : Arrays.Gather(whole.Grounding, own),
+        };
     }
 
     private static CoarsenException BadEntry(long row, long column, double value, long size) => double.IsFinite(value)
@@ -79,15 +89,16 @@ internal static class RowDrafts
         RightHandSide Sides(double[]? b)
         {
             b ??= Arrays.Filled(keys.Length, 1.0);
+            double[] load = numbering.ToUnknowns(b, "The right-hand side b");
             if (reciprocals is null)
             {
-                double[] load = numbering.ToUnknowns(b, "The right-hand side b");
-                return new RightHandSide(load, null, load);
+                return new RightHandSide(load, load, null);
             }
 
             double[] known = [.. b.Zip(reciprocals, (value, factor) => value * factor)], rest = new double[b.Length];
             input.Operator.Residual(b, known, rest);
-            return new RightHandSide(numbering.ToUnknowns(rest, "The right-hand side b"), known, b);
+            double[] reduced = numbering.ToUnknowns(rest, "The right-hand side b");
+            return new RightHandSide(reduced, load, known) { WithIdentityRows = b };
         }
 
         var layout = Layout.Of(numbering.Unknowns);

@@ -34,7 +34,8 @@ internal static class Symmetry
         DistributedMatrix a = IsExact(draft.Matrix) ? draft.Matrix : Symmetrized(draft, firstRow);
         long[] names = Names(draft, a.Columns, firstRow);
         double[] diagonal = Diagonals.Of(a.Local);
-        if (!World.Any(diagonal.Any(entry => entry > 0)) && World.Any(diagonal.Any(entry => entry < 0)))
+        bool anyPositive = World.Any(diagonal.Any(entry => entry > 0));
+        if (!anyPositive && World.Any(diagonal.Any(entry => entry < 0)))
         {
             throw new CoarsenException("The matrix is not positive definite: its whole diagonal is negative. If it is negative definite, negate it and the right-hand side.");
         }
@@ -48,7 +49,7 @@ internal static class Symmetry
                     int column = a.Local.Indices[k], bad = diagonal[row] > 0 ? column : row;
                     if (!(diagonal[bad] > 0))
                     {
-                        throw BadDiagonal(names[bad], firstRow, diagonal[bad]);
+                        throw BadDiagonal(names[bad], firstRow, diagonal[bad], !anyPositive);
                     }
 
                     if (!(Math.Abs(a.Local.Entries[k]) / Math.Sqrt(diagonal[row]) / Math.Sqrt(diagonal[column]) <= 1 + 1e-9))
@@ -61,9 +62,10 @@ internal static class Symmetry
         return a;
     }
 
-    private static CoarsenException BadDiagonal(long row, int firstRow, double value) => MatrixChecks.NotPositiveDefinite(value == 0
-        ? Invariant($"row {row} (counting from {firstRow}) has entries, but a zero or missing diagonal")
-        : Invariant($"the diagonal of row {row} (counting from {firstRow}) is {value}"));
+    private static CoarsenException BadDiagonal(long row, int firstRow, double value, bool noneAtAll) => value == 0
+        ? MatrixChecks.ZeroDiagonal(row, firstRow, noneAtAll)
+        : MatrixChecks.NotPositiveDefinite(
+            Invariant($"the diagonal of row {row} (counting from {firstRow}) is {value}"));
 
     private static CoarsenException TooLarge(long row, long column, int firstRow, double value) =>
         MatrixChecks.NotPositiveDefinite(Invariant($"entry ({row}, {column}) (counting from {firstRow}) is {value}, which outweighs the two diagonal entries"));
