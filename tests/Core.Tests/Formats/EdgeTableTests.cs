@@ -18,6 +18,9 @@ public class EdgeTableTests : FileTest
     [InlineData("source,,target,weight,\n10,,20,2,\n20,,30,1,\n30,,10,4,\n", Weighted)]
     [InlineData("10,20,{'weight': 2}\n20,30,{}\n30,10,{'weight': np.float64(4.0)}\n", Weighted)]
     [InlineData("source,target,weight\nsource,a,2\na,sink,1\n", "source,a,sink: 0-1*2 1-2")]
+    [InlineData("# columns: from to\n10 20 2\n20 30 1\n30 10 4\n", Weighted)]
+    [InlineData("# head to tail\n10 20 2\n20 30 1\n30 10 4\n", Weighted)]
+    [InlineData("from\tto\tweight\n10\t20\t2\n\t# note\n20\t30\t1\n30 10 4\n", Weighted)]
     public void WhatLeavesNoDoubtNeedsNoNotice(string text, string expected)
     {
         InputFile file = InputFile.Read(Save(text));
@@ -63,6 +66,11 @@ public class EdgeTableTests : FileTest
     [InlineData("1 2 {'weight': 2, 'k': 'a b'}\n2 3 {'k': 1, 'weight': 4}\n", "1,2,3: 0-1*2 1-2*4", "attributes")]
     [InlineData("1 2 0\n2 3 1.5\n", "1,2,3: 1-2*1.5", "weight 0")]
     [InlineData("9 2\n0 1\n1 2\n", "0,1,2: 0-1 1-2", "9 vertices")]
+    [InlineData("2 1\n1 3\n", "1,2,3: 1-0 0-2", "FileFormat.Dense")]
+    [InlineData("source target\n1 2 5\n2 3 1\n3 1 2\n", "1,2,3: 0-1*5 1-2 2-0*2", "title")]
+    [InlineData("from to\n1 1 2\n2 2 3\n3 3 1\n", "1,2,3: 0-1 1-2 2-0", "row's name")]
+    [InlineData("id,friend,since\n1,2,3\n2,3,1\n3,1,2\n", "1,2,3: 0-1*3 1-2 2-0*2", "'since' gives the weights")]
+    [InlineData("alice user\nbob carl\n", "alice,user,bob,carl: 0-1 2-3", "Header = true")]
     public void AGuessOrAnOmissionIsReported(string text, string expected, string phrase)
     {
         InputFile file = InputFile.Read(Save(text));

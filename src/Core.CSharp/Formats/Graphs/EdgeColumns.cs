@@ -177,10 +177,13 @@ internal sealed class EdgeColumns
             return false;
         }
 
-        // A tree may be given as each vertex's id and its parent.
-        bool id = ColumnNames.Words(names[first]) is ["id"] && !ColumnNames.Words(names[second]).Contains("parent");
-        return ColumnNames.IsRowLabel(names[first]) || ColumnNames.AreTwins(names[second], names[third])
-            || (a.IsDistinct && (id ? a.CountsRows || b.Meets(c) : b.Meets(c) && !a.Meets(b) && !a.Meets(c)));
+        // A tree may be given as each vertex's id, its parent, and some number.
+        bool IsVertex(int column) => ColumnNames.Words(names[column]).Any(ColumnNames.IsVertexWord);
+        bool id = ColumnNames.IsId(names[first]) && (IsVertex(third) || !IsVertex(second));
+        bool labels = ColumnNames.IsRowLabel(names[first]) || (id && (a.CountsRows || b.Meets(c)));
+        bool apart = b.Meets(c) && !a.Meets(b) && !a.Meets(c);
+        return ColumnNames.AreTwins(names[second], names[third])
+            || (a.IsDistinct && (labels || apart));
     }
 
     private void TakeNamedWeight(int[] others)

@@ -37,9 +37,11 @@ internal sealed class EdgeListReader
         && !rows.Ends.Span[(afterFirstRow && !rows.SizesAreApart ? 2 : 0)..].ContainsAnyExceptInRange(0, greatest);
 
     /// <param name="mayBeMatrix">Whether nothing has said that the table is a graph.</param>
+    /// <param name="doubts">Notices about the choice of the format, which come before the others.</param>
     [MethodImpl(Jit.Hot)]
-    public Graph ToGraph(bool mayBeMatrix)
+    public Graph ToGraph(bool mayBeMatrix, IEnumerable<string> doubts)
     {
+        notices.InsertRange(0, doubts);
         CheckNames();
         int firstEdge = CheckSizes() ? 1 : 0;
         ReadOnlySpan<long> mentioned = rows.Ends.Span[(2 * firstEdge)..];

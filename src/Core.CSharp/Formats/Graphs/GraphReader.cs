@@ -28,7 +28,7 @@ internal sealed class GraphReader(Source source, ReadOptions options)
     }
 
     public static InputFile ReadEdgeList(Source source, ReadOptions options) => InputFile.Of(
-        EdgeListReader.Read(source, new TableSample(source, options), options).ToGraph(mayBeMatrix: false), EdgeList);
+        EdgeListReader.Read(source, new TableSample(source, options), options).ToGraph(false, []), EdgeList);
 
     /// <summary>
     /// The graph in a file that no mark identifies; null if the file has the shape of neither format.
@@ -120,31 +120,36 @@ internal sealed class GraphReader(Source source, ReadOptions options)
         }
 
         var header = new TableHeader(sample, options);
-        isTable = header.Line > 0 || source.Extension is ".csv" or ".tsv"
-            || (sample.IsRegular && (sample.UsualWidth > 1 || sample.Column(0, 1).IsNumeric));
+        isTable = source.Extension is ".csv" or ".tsv" || LooksLikeTable(sample, header);
+        List<string> doubts = [];
         if (!namedList && options.Columns.Count == 0 && MatrixLikeness.IsDense(sample, header))
         {
-            throw new AmbiguousTableException(
-                "the table is square and symmetric, so it looks like a dense matrix, not like edges. To read it as a "
-                + $"matrix, use {options.Choosing(FileFormat.Dense)}; as edges, {AsEdges}.");
+            // Every path of two edges that is written from end to end is symmetric.
+            string dense = options.Choosing(FileFormat.Dense);
+            doubts.Add(sample.UsualWidth == 2 && sample.Rows.All(row => !row.Any(text => text.StartsWith('-')))
+                ? $"The table is read as two edges. If it is a 2 × 2 matrix, use {dense}."
+                : throw new AmbiguousTableException(
+                    "the table is square and symmetric, so it looks like a dense matrix, not like edges. "
+                    + $"To read it as a matrix, use {dense}; as edges, {AsEdges}."));
         }
 
         EdgeListReader reader = EdgeListReader.Read(source, sample, options);
-        if (!namedMetis || metisFault is null)
+        if (namedMetis && metisFault is not null)
         {
-            return reader.ToGraph(mayBeMatrix);
+            doubts.Add(metisHeader is var (vertices, edges) && FitsMetisHeader(reader, vertices, edges)
+                ? throw new AmbiguousTableException(
+                    $"this is a faulty METIS graph: {metisFault} If it is an edge list, use {AsEdges}.")
+                : $"The file is read as an edge list, since it is no METIS graph: {metisFault}");
         }
 
-        if (metisHeader is var (vertices, edges) && FitsMetisHeader(reader, vertices, edges))
-        {
-            throw new AmbiguousTableException(
-                $"this is a faulty METIS graph: {metisFault} If it is an edge list, use {AsEdges}.");
-        }
+        return reader.ToGraph(mayBeMatrix, doubts);
+    }
 
-        Graph list = reader.ToGraph(mayBeMatrix);
-        string doubt = $"The file is read as an edge list, since it is no METIS graph: {metisFault}";
-        string[] notices = [doubt, .. list.Notices];
-        return new Graph(list.VertexCount, list.Ends, list.Weights) { Ids = list.Ids, Notices = notices };
+    /// <summary>Whether the rows are a table's, whose faults are worth reporting, and not other text.</summary>
+    private static bool LooksLikeTable(TableSample sample, TableHeader header)
+    {
+        bool severalFields = sample.UsualWidth > 1 && (sample.Rows.Count > 1 || sample.UsualWidth < 5);
+        return header.Line > 0 || (sample.IsRegular && (severalFields || sample.Column(0, header.Titles).IsNumeric));
     }
 
     /// <summary>

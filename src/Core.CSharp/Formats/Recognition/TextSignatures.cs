@@ -47,8 +47,9 @@ internal static class TextSignatures
 
     /// <summary>After comments that begin with c comes the problem's line, such as "p sp 3 4".</summary>
     public static bool IsDimacs(FileHead head) =>
-        head.Rows.FirstOrDefault(row => row[0] != "c") is ["p", string problem, string vertices, string edges]
-        && !IsReal(problem) && IsWhole(vertices) && IsWhole(edges);
+        head.Rows.Where(row => row[0] != "c").ToArray() is [["p", string problem, string n, string m], .. var rest]
+        && !IsReal(problem) && IsWhole(n) && IsWhole(m)
+        && rest.All(row => row[0] is "a" or "e" or "n" or "v" or "d" or "x" || IsReal(row[0]));
 
     public static bool IsGml(FileHead head) =>
         string.Join(' ', head.Rows.Take(4).SelectMany(row => row).Prepend(""))

@@ -84,6 +84,8 @@ internal static class ColumnNames
     public static bool IsRowLabel(string name) => Words(name) is not [string first, .. var rest]
         || (RowLabels.Contains(first) && rest.All(word => word is "id" or "no" or "0" or "name"));
 
+    public static bool IsId(string name) => Compact(name) == "id";
+
     public static bool IsVertexWord(string word) => VertexWords.Contains(word);
 
     /// <summary>The words and numbers of a name in lower case, as "from", "bus" and "1" in "FromBus_1".</summary>

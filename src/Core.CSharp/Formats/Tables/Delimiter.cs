@@ -69,9 +69,9 @@ internal readonly record struct Delimiter(byte Mark, bool KeepsEmptyCells)
             return false;
         }
 
-        // Without a gap in these rows, a later one can go unseen only under a header, which lets rows differ in width.
+        // Without a gap in these rows, a later one can go unseen only under a header with columns to spare.
         return filled.SequenceEqual(spans)
-            ? rows[0].Length > 2 && rows[0].All(Table.IsName)
+            ? (rows[0].Length > 3 || rows[0].Any(name => name.Contains(' '))) && rows[0].All(Table.IsName)
             : filled.Any(count => count != filled[0])
                 && spans.All(span => span <= rows[0].Length + (Table.IsText(rows[0]) ? 1 : 0));
     }

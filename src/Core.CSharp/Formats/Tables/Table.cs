@@ -196,7 +196,9 @@ internal sealed class Table
     {
         for (; text.FindWord(); text.SkipLine())
         {
-            if (!StartsComment(text.Ahead))
+            // Between cells a tab is no blank, but it may still indent a comment.
+            ReadOnlySpan<byte> ahead = text.Ahead;
+            if (!StartsComment(ahead[0] == '\t' ? ahead.TrimStart(" \t"u8) : ahead))
             {
                 return true;
             }

@@ -26,7 +26,7 @@ internal sealed class TableHeader
         {
             string[] comment = sample.LastComment;
             bool chosen = options.Columns.Any(name => comment.Contains(name, StringComparer.OrdinalIgnoreCase));
-            Names = comment.All(Table.IsName) && (chosen || NamesEnds(comment)) ? comment : [];
+            Names = comment.All(Table.IsName) && (chosen || IsCommentedHeader(comment)) ? comment : [];
         }
     }
 
@@ -53,13 +53,26 @@ internal sealed class TableHeader
     private static bool NamesEnds(string[] row) =>
         (ColumnNames.UsualEnds(row) ?? ColumnNames.PairedEnds(row)) is not null;
 
-    private static bool HasTwins(string[] row) =>
-        row.Zip(row.Skip(1)).Any(pair => ColumnNames.AreTwins(pair.First, pair.Second));
+    private static bool HasTwins(string[] row)
+    {
+        string[] names = Array.FindAll(row, name => name.Length > 0);
+        return names.Zip(names.Skip(1)).Any(pair => ColumnNames.AreTwins(pair.First, pair.Second));
+    }
 
     /// <summary>Whether the names are a data frame's default ones, 0, 1 and so on, after its index.</summary>
     private static bool CountsColumns(string[] row) =>
         row is ["" or "Unnamed: 0", _, _, ..]
             && row.Skip(row[1] == "index" ? 2 : 1).Index().All(name => name.Item == Invariant($"{name.Index}"));
+
+    /// <summary>A header has only labels and weights before the ends. Prose, as in "edges from to", does not.</summary>
+    private bool IsCommentedHeader(string[] comment)
+    {
+        bool Precedes(string name, int column) => ColumnNames.IsWeight(name) || (!name.EndsWith(':')
+            && (ColumnNames.IsRowLabel(name) || ColumnNames.IsId(name)) && sample.Column(column, 0).IsDistinct);
+        return (ColumnNames.UsualEnds(comment) ?? ColumnNames.PairedEnds(comment)) is var (from, to)
+            && Math.Abs(from - to) == 1
+            && comment[..Math.Min(from, to)].Select(Precedes).All(fits => fits);
+    }
 
     /// <summary>The leading rows of text that are not as wide as the others: titles, and perhaps a header.</summary>
     private int CountOddRows()
@@ -117,30 +130,40 @@ internal sealed class TableHeader
     private bool IsOddHeader(int at)
     {
         string[] row = rows[at];
-        if (row.Length < 2 || !row.All(Table.IsName) || NamesEnds(row))
+        if (row.Length < 2 || !row.All(Table.IsName))
         {
-            return NamesEnds(row);
+            return false;
         }
 
         if (row.Length > sample.UsualWidth)
         {
-            return sample.IsDelimited
-                && (HasTwins(row) || row[..2].All(HasVertexWord) || sample.Column(1, at + 1).IsNumeric);
+            return NamesEnds(row) || (sample.IsDelimited
+                && (HasTwins(row) || row[..2].All(HasVertexWord) || sample.Column(1, at + 1).IsNumeric));
         }
 
         // A title of two words may well stand above a weighted path.
-        bool noTitle = sample.Quoted[at] || sample.IsDelimited || HasTwins(row)
+        bool noTitle = sample.Quoted[at] || sample.IsDelimited || NamesEnds(row) || HasTwins(row)
             || row.All(HasVertexWord)
             || (row.Length > 2 && sample.Column(0, at + 1).CountsRows);
         return noTitle && AreRowNames(at);
     }
 
+    /// <summary>Whether the field that the header does not name is the first, and not the last.</summary>
     private bool AreRowNames(int header)
     {
         SampleColumn[] data = [.. Enumerable.Range(0, 3).Select(column => sample.Column(column, header + 1))];
-        bool endsFollow = !data[2].HasFractions && (data[1].Meets(data[2]) || !data[0].Meets(data[1]));
-        return rows[header].Length + 1 == sample.UsualWidth && header + 1 < rows.Count && data[0].IsDistinct
-            && (sample.Quoted[header + 1] || endsFollow);
+        if (rows[header].Length + 1 != sample.UsualWidth || header + 1 == rows.Count || !data[0].IsDistinct)
+        {
+            return false;
+        }
+
+        // R quotes the names of rows, which are their numbers unless the user gave others.
+        bool quoted = sample.Quoted[header + 1] && data[0].IsNumeric;
+        bool numbered = rows[header] is ["V1", "V2", ..] && data[0].CountsRows;
+        bool labels = data[0].CountsRows || !(data[0].Meets(data[1]) || data[0].Meets(data[2]));
+        return quoted || numbered
+            || (labels && !data[2].HasFractions && data[1].AffinityTo(data[2]) >= data[0].AffinityTo(data[1])
+                && data[1].IsNumeric == data[2].IsNumeric && (data[0].CountsRows || data[1].Meets(data[2])));
     }
 
     /// <summary>A header has names that no other row repeats, and that tell it from an edge in some way.</summary>
@@ -189,8 +212,9 @@ internal sealed class TableHeader
             return true;
         }
 
+        int vertexWords = first.Count(name => ColumnNames.Words(name).Intersect(own).Any(ColumnNames.IsVertexWord));
         guess = rest.Count > 0 && !Repeats(first, fields) && rest.All(row => row.Length == first.Length)
-            && ((ownStem && (NamesEnds(first) || HasTwins(first))) || own.Any(ColumnNames.IsVertexWord)
+            && ((ownStem && (NamesEnds(first) || HasTwins(first))) || vertexWords > 1
                 || (rest.Count > 1 && IsSpelledApart(first, fields)));
         return guess;
     }

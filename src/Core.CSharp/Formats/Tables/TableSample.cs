@@ -86,4 +86,9 @@ internal sealed record SampleColumn(string[] Fields)
 
     /// <summary>Whether the two have a field in common, as the two ends of the edges of most graphs do.</summary>
     public bool Meets(SampleColumn other) => Fields.Intersect(other.Fields).Any();
+
+    /// <summary>How like the ends of edges the two are: common fields count for it, self-loops against.</summary>
+    public double AffinityTo(SampleColumn other) =>
+        ((double)Fields.Intersect(other.Fields).Count() / Math.Max(1, Fields.Union(other.Fields).Count()))
+        - (4.0 * Fields.Zip(other.Fields).Count(pair => pair.First == pair.Second) / Math.Max(1, Fields.Length));
 }
