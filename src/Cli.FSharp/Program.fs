@@ -28,6 +28,10 @@ let private dispatch (words: string[]) (token: CancellationToken) : int =
         Succeeded
     | _ -> Arguments.fail $"The first argument must be a command.\n{parser.PrintUsage().TrimEnd()}"
 
+/// The core's advice, with the flags that follow it here.
+let private withFlags (message: string) : string =
+    message.Replace("ProjectRightHandSide", "--project").Replace("read it as a graph.", "read it with --graph.")
+
 /// Every way to end is a message and an exit code, never a stack trace.
 let private report (json: bool) (error: exn) : int =
     let refuse (message: string) =
@@ -46,7 +50,7 @@ let private report (json: bool) (error: exn) : int =
     | :? OperationCanceledException ->
         failure json "Cancelled" "Interrupted."
         Failed
-    | :? CoarsenException -> refuse (error.Message.Replace("ProjectRightHandSide", "--project"))
+    | :? CoarsenException -> refuse (withFlags error.Message)
     | :? IOException
     | :? UnauthorizedAccessException -> refuse error.Message
     | :? OutOfMemoryException -> refuse "The problem does not fit in this machine's memory."
