@@ -41,10 +41,7 @@ let namedIn (text: string) : string list =
 
 /// Refuses an output that is one of the inputs under any name: through symbolic links, hard links or mounts.
 let refuseToReplace (inputs: string list) (output: string) : unit =
-    // A reader that cancels ".." in the text of its path opens another file than the operating system would.
-    let asOpened = inputs |> List.filter File.Exists |> List.map Path.GetFullPath
-
-    for input in List.collect withCompanions (inputs @ asOpened) do
+    for input in List.collect withCompanions inputs do
         if Core.FileIdentity.AreSame(input, output) then
             Arguments.fail $"--out {output} would replace an input file, {input}. Choose another name."
 

@@ -116,7 +116,8 @@ let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : in
           Options = optionsOf arguments token
           Threads = Arguments.threads (arguments.TryGetResult SolveArgument.Threads) }
 
-    Option.iter (SolutionFile.refuseToReplace (file :: Option.toList request.Rhs)) request.Output
+    let inputs = file :: Option.toList request.Rhs @ SolutionFile.namedIn text
+    Option.iter (SolutionFile.refuseToReplace inputs) request.Output
 
     let unknowns, solution =
         if distributed then

@@ -20,9 +20,10 @@ let private readInput (options: Core.ReadOptions) (path: string) : Input =
 let internal loadWorded (wording: Load list -> string) (word: string) (options: Load list) (path: string) : Problem =
     let full =
         try
-            Path.GetFullPath(Stage.notNull "path" path)
-        with :? System.ArgumentException ->
-            Stage.fail $"{Text.quoted path} is not the path of a file."
+            Core.RealPath.Absolute(Stage.notNull "path" path)
+        with
+        | :? System.ArgumentException -> Stage.fail $"{Text.quoted path} is not the path of a file."
+        | :? IOException as fault -> Stage.fail $"{path}: the file cannot be read. {fault.Message}"
 
     let origin =
         if LoadOptions.allowSlices options then

@@ -23,12 +23,7 @@ let unreadable: string = "unreadable"
 
 let ofFile (path: string) : string =
     try
-        let file = FileInfo path
-
-        let target =
-            match file.ResolveLinkTarget true with
-            | :? FileInfo as linked -> linked
-            | _ -> file
+        let target = FileInfo(Core.RealPath.Target path)
 
         // A pipe has no length, and opening it a second time would wait for ever.
         use content =

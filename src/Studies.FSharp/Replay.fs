@@ -1,7 +1,6 @@
 namespace Coarsen.Studies
 
 open System
-open System.IO
 open Coarsen
 open Coarsen.Studies.ResultFormat
 
@@ -103,7 +102,7 @@ module Replay =
 
         current,
         [ for _, entry in List.distinctBy (fun (_, entry) -> entry.Inputs) current do
-              yield! Recorded.changedInputs (Path.GetFullPath path) entry
+              yield! Recorded.changedInputs (Core.RealPath.Absolute path) entry
           if lost > 0 then
               $"the file lacks the lines of {lost} of its cases" ]
         |> List.distinct
@@ -153,7 +152,7 @@ module Replay =
     /// Rebuilds each case from its text, without the script.
     let file (tolerance: float) (path: string) : Replay =
         let current, found = inspect tolerance path
-        let rebuild = Recorded.rebuild (Path.GetFullPath path)
+        let rebuild = Recorded.rebuild (Core.RealPath.Absolute path)
 
         let jobOf (header: Header, entry: Entry) : Result<Job, string> =
             let quantities =

@@ -136,7 +136,7 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
 module Study =
     /// Keeps the result file and the report in this folder. The default is coarsen-results, in the working folder.
     let saveIn (folder: string) (study: Study) : Study =
-        let full = Contents.accessing folder (fun () -> Path.GetFullPath folder)
+        let full = Contents.accessing folder (fun () -> Core.RealPath.Absolute folder)
         Study(study.Name, study.Quantities, study.Cases, full, study.Stop)
 
     /// Makes `pcg` stop at this relative residual or after this many iterations, in place of 1e-8 and 10,000.

@@ -39,6 +39,13 @@ let private cases (solve: Folder -> int -> string list -> Ended) : Test list =
             "the parent of a link", ":", [ "real/in.mtx"; "--out"; "lnk/../in.mtx" ]
             "a hard link", "ln real/in.mtx x.mtx", [ "real/in.mtx"; "--out"; "x.mtx" ]
             "a mesh's other file", "ln -s real/m.node x.txt", [ "real/m.ele"; "--out"; "x.txt" ]
+            "a file in the pipeline",
+            ":",
+            [ "real/in.mtx"
+              "--pipeline"
+              "subdomainsBy (loadParts \"alias/parts.txt\") |> oneLevel"
+              "--out"
+              "real/parts.txt" ]
             "the right-hand side", ":", [ "real/in.mtx"; "--rhs"; "alias/b.txt"; "--out"; "real/b.txt" ] ] do
           test $"refuses to replace an input: {name}" {
               use folder = inputs ()
@@ -53,6 +60,16 @@ let private cases (solve: Folder -> int -> string list -> Ended) : Test list =
           write folder "lnk/o.mtx"
           Expect.equal (folder.Read "t.mtx") "old\n" "the file that was not named"
           isSolution (folder.Path "real/t.mtx")
+      }
+
+      test "may name what the input's path only looks like" {
+          use folder = inputs ()
+          shell folder "echo old >in.mtx; echo 5 >b.txt" |> ignore
+
+          solve folder 0 [ "lnk/../in.mtx"; "--rhs"; "lnk/../b.txt"; "--out"; "in.mtx" ]
+          |> ignore
+
+          isSolution (folder.Path "in.mtx")
       }
 
       test "replaces a copy of the input, and keeps its mode" {

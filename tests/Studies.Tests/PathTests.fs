@@ -39,6 +39,23 @@ let paths: Test =
               Expect.equal (File.ReadAllText results.Path) before "the result file"
           }
 
+          test "a study is saved in the parent of a link's target, and replays from there" {
+              use folder = new Folder()
+              linked folder |> ignore
+              File.Move(tridiagonal folder 2, folder.Path "results/a.mtx")
+              File.CreateSymbolicLink(folder.Path "results/sub/in.mtx", "../a.mtx") |> ignore
+
+              degrees [ Iterations ] (load (folder.Path "lnk/in.mtx"))
+              |> Study.saveIn (folder.Path "lnk/../kept")
+              |> Study.run
+              |> ignore
+
+              Expect.isTrue (File.Exists(folder.Path "results/kept/degrees.jsonl")) "whether the file is there"
+              let replay = Replay.file 1e-9 (folder.Path "lnk/../kept/degrees.jsonl")
+              Expect.isTrue replay.Passed replay.Summary
+              Expect.isFalse ((folder.Read "results/kept/degrees.jsonl").Contains "unreadable") "the input's hash"
+          }
+
           test "results are loaded from the parent of a link's target" {
               use folder = new Folder()
               let results = linked folder

@@ -16,7 +16,8 @@ internal static class MatrixSlices
     {
         Scanner text = source.Scan();
         Header header = Header.Of(text) ?? throw Require.Error($"only a Matrix Market file of real or integer coordinates, general or symmetric, is read in slices.");
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+        using var file = new FileStream(
+            RealPath.Absolute(path), FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         Entry[] entries = IsPlain(file) ? ReadSlice(file, header, text.Line) : Parse(text, header, long.MaxValue, World.Size);
         long found = World.Sum(entries.Length);
         if (found != header.Count)

@@ -23,6 +23,16 @@ public class PathTests : FileTest
         Assert.Equal("../t.mtx", new FileInfo(PathOf("real/sub/o.mtx")).LinkTarget);
     }
 
+    [Fact]
+    public void AMeshAndItsOtherFileAreReadFromTheParentOfALinksTarget()
+    {
+        Directory.CreateDirectory(PathOf("real/sub"));
+        File.CreateSymbolicLink(PathOf("lnk"), "real/sub");
+        Save("3 2 0 0\n1 0 0\n2 1 0\n3 0 1\n", "real/m.node");
+        Save("1 3 0\n1 1 2 3\n", "real/m.ele");
+        Assert.Equal(3, InputFile.Read(PathOf("lnk/../m.ele")).Mesh!.NodeCount);
+    }
+
     [Theory]
     [InlineData("loop", "loop")]
     [InlineData("loop/../x.mtx", "loop")]

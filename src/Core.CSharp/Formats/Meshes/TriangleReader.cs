@@ -61,7 +61,8 @@ internal sealed class TriangleReader
 
         string[] endings = Source.IsGzipName(given.Path) ? [extension + ".gz", extension] : [extension, extension + ".gz"];
         string? path = endings.Concat(endings.Select(ending => ending.ToUpperInvariant()))
-            .Select(ending => Path.ChangeExtension(given.PlainPath, ending)).FirstOrDefault(File.Exists);
+            .Select(ending => Path.ChangeExtension(given.PlainPath, ending))
+            .FirstOrDefault(name => File.Exists(RealPath.Absolute(name)));
         return path is not null && Source.Read(path, Scan);
     }
 

@@ -67,6 +67,7 @@ internal sealed class Source
             throw Require.Error($"the path is empty or holds a null character.");
         }
 
+        path = RealPath.Absolute(path);
         if (Directory.Exists(path))
         {
             throw Require.Error($"this is a folder. Name a file in it.");
