@@ -74,15 +74,21 @@ let private onRanks (request: Request) : int64 * Solution =
     |> Option.filter (Save.isVtu >> not)
     |> Option.iter Mpi.DistributedSolution.CheckPath
 
-    let b = Option.map (loadVectorFor method.Problem) request.Rhs
-    let size = method.Problem.Plan.Spread.Value.Size
+    let prepare () =
+        let b = Option.map (loadVectorFor method.Problem) request.Rhs
+        let size = method.Problem.Plan.Spread.Value.Size
 
-    // In one process the reader knows the size, and says this itself.
-    if b |> Option.exists (fun values -> int64 values.Length = size + 1L) then
-        Arguments.fail (
-            $"--rhs has the wrong length: {size + 1L} entries, where {size} are needed. "
-            + "The first row may be a header or a count: if so, remove it."
-        )
+        // In one process the reader knows the size, and says this itself.
+        if b |> Option.exists (fun values -> int64 values.Length = size + 1L) then
+            Arguments.fail (
+                $"--rhs has the wrong length: {size + 1L} entries, where {size} are needed. "
+                + "The first row may be a header or a count: if so, remove it."
+            )
+
+        method.Spread |> ignore
+        b
+
+    let b = if first then ProgressLines.ofSetup prepare else prepare ()
 
     let solution =
         Option.foldBack rhs b method

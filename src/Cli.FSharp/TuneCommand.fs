@@ -42,7 +42,7 @@ let run (arguments: ParseResults<TuneArgument>) (token: CancellationToken) : int
         Tune.run options (List.last stages :?> Preconditioner).Problem
 
     let tuned =
-        Interruption.abandonable token (fun () -> Arguments.onThreads threads search)
+        ProgressLines.duringSetup token (fun () -> Arguments.onThreads threads search)
 
     if arguments.Contains TuneArgument.Json then
         print

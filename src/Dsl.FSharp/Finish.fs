@@ -62,7 +62,18 @@ module internal Cancellable =
             with :? OperationCanceledException as stop when stop.CancellationToken = token ->
                 None
 
-    /// Before the system exists, there is neither a start nor a residual to report.
+    /// All ranks stop at one point and must go on alike, whichever of them had the token.
+    let private setUpTogether
+        (token: CancellationToken)
+        (method: Preconditioner)
+        : Mpi.DistributedPreconditioner option =
+        try
+            use _watch = Core.Setup.Watch(null, token)
+            method.Spread
+        with :? OperationCanceledException ->
+            None
+
+    /// Without a whole system, there is neither a start nor a residual to report.
     let private nothing: Solution =
         { Status = Cancelled
           X = [||]
@@ -73,7 +84,7 @@ module internal Cancellable =
           SetupTime = TimeSpan.Zero
           SolveTime = TimeSpan.Zero
           Part = None
-          Summary = "Cancelled before the system was assembled" }
+          Summary = "Cancelled in the setup" }
 
     /// A cancelled solve returns its start with the true residual, so the cheapest preconditioner will do.
     let private standIn (system: Core.LinearSystem) : Core.Preconditioner =
@@ -87,9 +98,11 @@ module internal Cancellable =
         (spread: Mpi.DistributedPreconditioner -> 'T)
         (unsolved: Solution -> 'T)
         : 'T =
-        match method.Spread with
-        | Some parts -> spread parts
-        | None ->
+        if method.Problem.IsDistributed then
+            match setUpTogether token method with
+            | Some parts -> spread parts
+            | None -> unsolved nothing
+        else
             match setUp token (fun () -> method.Built) with
             | Some built -> whole built
             | None when method.Problem.Plan.System.IsValueCreated -> whole (standIn (Problem.system method.Problem))

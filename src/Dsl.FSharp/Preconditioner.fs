@@ -58,7 +58,13 @@ module PreconditionerStages =
         (build: unit -> Core.Preconditioner)
         (spread: unit -> Mpi.DistributedPreconditioner)
         : Preconditioner =
-        Preconditioner(before.Then word, problem, problem.Plan.Rhs, lazy build (), lazy Mpi.Ranks.Together spread)
+        Preconditioner(
+            before.Then word,
+            problem,
+            problem.Plan.Rhs,
+            Stage.later build,
+            Stage.later (fun () -> Mpi.Ranks.Together spread)
+        )
 
     /// The coarse space comes first, since a fault in it is found sooner than the subdomains are factored.
     let private twoLevel
@@ -152,5 +158,5 @@ module PreconditionerStages =
                  preconditioner.Then stage),
             problem,
             problem.Plan.Rhs,
-            lazy before.Value.Update(Problem.system problem)
+            Stage.later (fun () -> before.Value.Update(Problem.system problem))
         )

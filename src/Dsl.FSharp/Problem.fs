@@ -35,7 +35,7 @@ module internal Plan =
                 $"'{stage}' needs a mesh, and this problem is a matrix, a graph or element matrices. Use 'rhs' and 'fixVertices' there."
 
     let private factor (decomposition: Decomposition) (blocks: Lazy<Core.Subdomains>) : Lazy<Core.SchwarzSolver> =
-        lazy Core.SchwarzSolver(blocks.Value.WithOverlap decomposition.Overlap, decomposition.Local)
+        Stage.later (fun () -> Core.SchwarzSolver(blocks.Value.WithOverlap decomposition.Overlap, decomposition.Local))
 
     let private cut (decomposition: Decomposition) (system: Lazy<Core.LinearSystem>) : Lazy<Core.Subdomains> =
         Stage.once (fun (blocks: Core.Subdomains) -> blocks.Notices) (fun () -> decomposition.Cut system.Value)
@@ -51,7 +51,7 @@ module internal Plan =
         (decomposition: Decomposition)
         (system: Lazy<Mpi.DistributedSystem>)
         : Lazy<Mpi.DistributedSchwarz> =
-        lazy Mpi.DistributedSchwarz(system.Value, decomposition.Overlap, decomposition.Local)
+        Stage.later (fun () -> Mpi.DistributedSchwarz(system.Value, decomposition.Overlap, decomposition.Local))
 
     let create (statement: Statement) (decomposition: Decomposition) (rhs: float[] option) : Plan =
         let system =

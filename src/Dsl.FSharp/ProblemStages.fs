@@ -5,7 +5,7 @@ module Coarsen.ProblemStages
 open System.IO
 
 let private ofMesh (text: string) (cells: int[]) (sizes: float[]) (create: unit -> Core.Mesh) : Problem =
-    Problem(text, Plan.ofInput (Origin.Grid(cells, sizes)) None (lazy Input.Mesh(create ())))
+    Problem(text, Plan.ofInput (Origin.Grid(cells, sizes)) None (Stage.later (fun () -> Input.Mesh(create ()))))
 
 let private readInput (options: Core.ReadOptions) (path: string) : Input =
     let file = Core.InputFile.ReadWith(path, options)
@@ -31,7 +31,9 @@ let internal loadWorded (wording: Load list -> string) (word: string) (options: 
         else
             Origin.Whole
 
-    let input = lazy readInput (LoadOptions.toCore wording options) full
+    let input =
+        Stage.later (fun () -> readInput (LoadOptions.toCore wording options) full)
+
     Problem($"{word} {Text.quoted path}", Plan.ofInput origin (Some full) input)
 
 let private restate (text: string) (change: Statement -> Statement) (problem: Problem) : Problem =
@@ -43,7 +45,7 @@ let private onMesh (word: string) (arguments: string) (change: Statement -> Stat
     restate $"{word} {arguments}" (fun statement ->
         change
             { statement with
-                Input = lazy Input.Mesh(Plan.meshOf word statement.Input.Value)
+                Input = Stage.later (fun () -> Input.Mesh(Plan.meshOf word statement.Input.Value))
                 Origin =
                     match statement.Origin with
                     | Origin.Sliceable _
@@ -83,12 +85,16 @@ let refine (times: int) (problem: Problem) : Problem =
     problem
     |> restate $"refine {Text.integer times}" (fun statement ->
         { statement with
-            Input = lazy Input.Mesh((Plan.meshOf "refine" statement.Input.Value).Refine times)
+            Input = Stage.later (fun () -> Input.Mesh((Plan.meshOf "refine" statement.Input.Value).Refine times))
             Origin =
                 match statement.Origin with
                 | Origin.Refined(coarse, before) when times >= 0 && before >= 0 ->
                     Origin.Refined(coarse, before + times)
-                | _ -> Origin.Refined(lazy Input.Mesh(Plan.meshOf "refine" statement.Input.Value), times) })
+                | _ ->
+                    Origin.Refined(
+                        Stage.later (fun () -> Input.Mesh(Plan.meshOf "refine" statement.Input.Value)),
+                        times
+                    ) })
 
 /// The function with this value everywhere. Unlike a lambda, it prints.
 let constant (value: float) : Point -> float =

@@ -5,7 +5,15 @@ public sealed class DistributedAggregates
 {
     private readonly Lazy<Timed<(int[] Labels, long[]? Shared)>> sets;
 
-    private DistributedAggregates(DistributedSystem system, long wanted, Func<(int[], long[]?)> label) => (System, Wanted, sets) = (system, wanted, Timed.Later(label));
+    private DistributedAggregates(DistributedSystem system, long wanted, Func<(int[], long[]?)> label)
+    {
+        (System, Wanted) = (system, wanted);
+        sets = Timed.Later(() =>
+        {
+            using IDisposable? step = Setup.Begin(SetupStep.Partitioning);
+            return label();
+        });
+    }
 
     /// <summary>The system whose unknowns are aggregated.</summary>
     public DistributedSystem System { get; }

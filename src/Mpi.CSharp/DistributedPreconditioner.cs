@@ -39,10 +39,12 @@ public sealed class DistributedPreconditioner
     internal Operator<double> Inverse { get; }
 
     /// <summary>Solves by conjugate gradients, for b or for the system's own right-hand side. A cancellation on any rank stops all.</summary>
-    public DistributedSolution Solve(double[]? b = null, SolveOptions? options = null) => Ranks.Together(() => Solve(b, options, stationary: false));
+    public DistributedSolution Solve(double[]? b = null, SolveOptions? options = null) =>
+        SolveTogether(b, options, stationary: false);
 
     /// <summary>Solves by the stationary iteration x += B⁻¹(b − Ax).</summary>
-    public DistributedSolution Iterate(double[]? b = null, SolveOptions? options = null) => Ranks.Together(() => Solve(b, options, stationary: true));
+    public DistributedSolution Iterate(double[]? b = null, SolveOptions? options = null) =>
+        SolveTogether(b, options, stationary: true);
 
     /// <summary>κ(B⁻¹A), by Lanczos. The nullspace of a singular system does not count.</summary>
     public double ConditionNumber() => Ranks.Together(() => Spectrum().ConditionNumber());
@@ -66,6 +68,12 @@ public sealed class DistributedPreconditioner
     }
 
     private static TimeSpan Slowest(TimeSpan time) => TimeSpan.FromTicks((long)World.Max(time.Ticks));
+
+    private DistributedSolution SolveTogether(double[]? b, SolveOptions? options, bool stationary)
+    {
+        using IDisposable? own = Setup.LeaveTo(options?.Cancellation ?? default);
+        return Ranks.Together(() => Solve(b, options, stationary));
+    }
 
     private Lanczos Spectrum() => System.Draft.Matrix.Spectrum(Inverse, System.Floating);
 

@@ -138,6 +138,7 @@ public sealed class DistributedSystem
         long started = System.Diagnostics.Stopwatch.GetTimestamp();
         options ??= new SystemOptions();
         Require.AtLeast(subdomains, 0, "The number of subdomains");
+        using IDisposable? step = Setup.Begin(SetupStep.Assembly);
         Draft made = draft(options);
         Leftovers.Release(made.Matrix);
         return new DistributedSystem(made, options, subdomains, started) { Dimension = dimension };

@@ -54,6 +54,27 @@ let tests =
                       Expect.floatClose Accuracy.high solution.Residual 1.0 "the residual"
               }
 
+          for name, method, steps in
+              [ "auto", auto, [ Core.SetupStep.Reading; Core.SetupStep.Assembly; Core.SetupStep.Partitioning ]
+                "spectral", spectralGrid, [ Core.SetupStep.Eigenproblems; Core.SetupStep.GalerkinProduct ]
+                "multiplicative",
+                subdomains 4 >> aggregate 2 >> multiplicative,
+                [ Core.SetupStep.Ordering
+                  Core.SetupStep.Factorisation
+                  Core.SetupStep.Lanczos ] ] do
+              test $"of {name} can be run again, and gives the same bits" {
+                  let create () =
+                      load (Outside.project "scripts/meshes/square-coarse.msh") |> refine 1 |> method
+
+                  let stopped = create ()
+
+                  for step in steps do
+                      let solution = cancelledIn step (fun options -> pcgWith options stopped)
+                      Expect.equal solution.Status Cancelled (string step)
+
+                  Expect.equal (pcg stopped).X (pcg (create ())).X "the solution"
+              }
+
           test "has no start before the system is assembled" {
               let options =
                   { SolveOptions.Default with
@@ -61,6 +82,23 @@ let tests =
 
               let solution = problem () |> auto |> pcgWith options
               Expect.equal (solution.Status, solution.X) (Cancelled, [||]) "the outcome"
+          }
+
+          test "that shares its token with watchSetup keeps the iterate of its solve" {
+              use source = new CancellationTokenSource()
+
+              let options =
+                  { SolveOptions.Default with
+                      Cancellation = source.Token
+                      Callback =
+                          Some(fun iteration _ ->
+                              if iteration = 3 then
+                                  source.Cancel()) }
+
+              let solution =
+                  watchSetup ignore source.Token (fun () -> problem () |> auto |> pcgWith options)
+
+              Expect.equal (solution.Status, solution.Iterations) (Cancelled, 3) "the outcome"
           }
 
           test "throws under watchSetup, and leaves a coarse space that can be used" {

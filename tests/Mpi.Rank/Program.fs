@@ -63,6 +63,39 @@ let private cancelled () : float[] =
 
     [| (if solution.Status.IsCancelled then 1.0 else 0.0); solution.Iterations |]
 
+/// The last rank alone stops the setup, each time one step later, until it ends. The figures are whether that took
+/// several attempts, and how far the solution is from that of a setup which was left alone.
+let private cancelledSetup (method: Problem -> Preconditioner) : float[] =
+    let create () =
+        unitSquare 64 |> distribute |> subdomains 16 |> method
+
+    let stopped = create ()
+
+    let rec attempt (steps: int) =
+        use source = new CancellationTokenSource()
+        let seen = ref 0
+
+        let report (progress: SetupProgress) =
+            if progress.Step <> Core.SetupStep.Other && Ranks.Rank = Ranks.Count - 1 then
+                seen.Value <- seen.Value + 1
+
+                if seen.Value >= steps then
+                    source.Cancel()
+
+        let options =
+            { SolveOptions.Default with
+                Cancellation = source.Token }
+
+        match watchSetup report CancellationToken.None (fun () -> pcgWith options stopped) with
+        | { Status = Cancelled; Part = None } -> attempt (steps + 1)
+        | _ -> steps
+
+    let several = attempt 1 > 1
+    let again, alone = gather (pcg stopped), gather (pcg (create ()))
+
+    [| (if several then 1.0 else 0.0)
+       Array.max (Array.map2 (fun x y -> abs (x - y)) again.X alone.X) |]
+
 /// The messages, bytes and reductions of the third iteration.
 let private traffic (method: Preconditioner) : float[] =
     let counts = ResizeArray()
@@ -122,7 +155,9 @@ let private figures (name: string) : (string * float[]) seq =
     | "four" ->
         [ "local rows", localRows ()
           "wide indices", wideIndices ()
-          "cancelled", cancelled () ]
+          "cancelled", cancelled ()
+          "cancelled auto", cancelledSetup auto
+          "cancelled hybrid", cancelledSetup (aggregate 2 >> smooth (Richardson 1) >> hybrid) ]
     | "traffic" ->
         [ "oneLevel", traffic (oneLevel boxes)
           "hybrid", traffic (boxes |> aggregate 2 |> hybrid) ]

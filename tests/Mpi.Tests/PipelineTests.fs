@@ -71,6 +71,11 @@ let ranks: Test =
                   Expect.equal (figure mpi 4 "cancelled") [| 1.0; 4.0 |] "the status and the iterations"
               }
 
+              test $"{mpi}: a cancellation on one rank stops the setup on all, which then gives the same bits" {
+                  for name in [ "cancelled auto"; "cancelled hybrid" ] do
+                      Expect.equal (figure mpi 4 name) [| 1.0; 0.0 |] name
+              }
+
           test "auto's iterations grow by at most a quarter from 1 to 8 ranks of the same size" {
               let one = figure "mpich" 1 "weak"
               Expect.isLessThanOrEqual (agreed "weak" eight.Value).[0] (1.25 * one[0]) "the iterations"

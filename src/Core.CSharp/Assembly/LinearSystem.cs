@@ -219,6 +219,7 @@ public sealed class LinearSystem
     {
         long started = Stopwatch.GetTimestamp();
         options ??= new SystemOptions();
+        using IDisposable? step = Setup.Begin(SetupStep.Assembly);
         return new LinearSystem(draft(options), options, started);
     }
 }

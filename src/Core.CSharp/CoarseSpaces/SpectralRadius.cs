@@ -23,7 +23,6 @@ internal static class SpectralRadius
     /// <summary>Dividing by Gershgorin's bound keeps squares in range whatever the matrix's scale.</summary>
     public static double Of(MatrixOperator<double> a, double bound, RadiusEstimate estimate, InnerProduct inner)
     {
-        using IDisposable? step = Setup.Begin(SetupStep.Lanczos);
         return bound == 0 ? 0 : bound * estimate switch
         {
             RadiusEstimate.Lanczos => new Lanczos(a, new Diagonal<double>(a.Rows, null, 1 / bound)) { Inner = inner }.Highest(1e-5),

@@ -55,6 +55,7 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
 
     private Ends Spectrum(Func<Ends, Ends> allowedError, int steps = int.MaxValue)
     {
+        using IDisposable? step = Setup.Begin(SetupStep.Lanczos);
         using Rented<double> first = Pool.Rent<double>(a.Rows), second = Pool.Rent<double>(a.Rows), work = Pool.Rent<double>(a.Rows);
         Span<double> v = first.Span, previous = second.Span, z = work.Span;
         Start(v);

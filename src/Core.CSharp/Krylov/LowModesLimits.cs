@@ -25,7 +25,7 @@ internal static class LowModesLimits
         {
             (int low, int high) = EigenvalueCount.Below(a, threshold, steps);
             int widest = FirstWidth(Kept(high));
-            if (IsThin(n, widest) && MemoryLease.Fits((double)n * widest, BytesPerBlockEntry))
+            if (IsThin(n, widest) && Arrays.HasRoom((double)n * widest, BytesPerBlockEntry))
             {
                 break;
             }

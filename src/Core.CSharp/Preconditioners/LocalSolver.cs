@@ -29,6 +29,7 @@ public sealed class LocalSolver
             return Factor(a.RowCount, blocks, matrices);
         }
 
+        using IDisposable? step = Setup.Begin(SetupStep.Factorisation);
         var inverses = new Operator<double>[blocks.Count];
         Loop.Each(blocks.Count, index => inverses[index] = approximate(matrices[index]));
         return new BlockSum(a.RowCount, blocks, inverses);
@@ -37,12 +38,13 @@ public sealed class LocalSolver
     private static BlockSum Factor(int size, IndexLists blocks, CsrMatrix[] matrices)
     {
         Supernodes[] structures = Supernodes.OfEach(matrices);
-        const string remedy = "Use more subdomains or less overlap, or an inexact local solver.";
+        const string remedy = Supernodes.SubdomainRemedy;
         Arrays.RequireRoom(structures.Select(structure => structure.Entries).DefaultIfEmpty().Max(), sizeof(double), "The exact factor of the largest subdomain", remedy);
         Arrays.RequireRoom(structures.Sum(structure => structure.Entries) / 16.0, 16 * sizeof(double), "The exact factors of the subdomains", remedy);
         LdlFactor FactorOf(int index) => LdlFactor.OfSemidefinite(matrices[index], structures[index])
             ?? throw MatrixChecks.NotPositiveDefinite(Invariant($"the block of subdomain {index} has a negative eigenvalue"));
 
+        using IDisposable? step = Setup.Begin(SetupStep.Factorisation, structures.Sum(each => each.PanelWork));
         int[][] tasks = Bundles(structures), rows = new int[tasks.Length][];
         var inverses = new Operator<double>[tasks.Length];
         Loop.Each(tasks.Length, task =>

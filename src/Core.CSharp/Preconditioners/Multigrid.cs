@@ -24,7 +24,7 @@ public static class Multigrid
         (Operator<double> whole, TimeSpan own) = Timed.Run(() =>
             first.IsSingle ? new InSingle(Hierarchy.InSingle(levels, relaxation), first.Matrix.Scales.UnitScale, InnerProduct.Local) : InDouble());
         Description Describe() => Description.Of(first.System, levels.Select(level => LevelSize.Of(level.Space.Coarse)), first);
-        return new Preconditioner(first.System, whole, shared + own, Describe, first.IsSingle ? new(InDouble) : null)
+        return new Preconditioner(first.System, whole, shared + own, Describe, first.IsSingle ? Once.Later(InDouble) : null)
         {
             Rebuild = system => Build(For(system, levels), cycle, relaxation),
         };

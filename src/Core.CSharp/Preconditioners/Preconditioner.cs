@@ -13,7 +13,7 @@ public sealed class Preconditioner
 
     internal Preconditioner(LinearSystem system, Operator<double> inverse, TimeSpan setupTime, Func<Description> describe, Lazy<Operator<double>>? inDouble = null)
     {
-        (System, Inverse, description, this.inDouble) = (system, inverse, new(describe), inDouble);
+        (System, Inverse, description, this.inDouble) = (system, inverse, Once.Later(describe), inDouble);
 
         // Around a cycle in single precision, A in double is multiplied only once to an iteration.
         (matrix, TimeSpan time) = Timed.Run(() =>
@@ -109,6 +109,7 @@ public sealed class Preconditioner
     {
         long started = Stopwatch.GetTimestamp();
         options = (options ?? new SolveOptions()).Checked();
+        using IDisposable? own = Setup.LeaveTo(options.Cancellation);
         RightHandSide[] sides = [.. loads.Select(System.RightHandSide)];
         double[]? guess =
             options.InitialGuess is { } given ? System.Numbering.ToUnknowns(given, "The initial guess") : null;

@@ -106,23 +106,21 @@ internal static unsafe partial class Arrays
     /// <summary>Makes <see cref="RequireRoom"/> divide the machine's memory among this many processes.</summary>
     public static void ShareMemory(int processes) => processesOnMachine = processes;
 
+    /// <summary>Whether one array of this size fits in this process's share of the memory.</summary>
+    public static bool HasRoom(double entries, int bytesPerEntry)
+    {
+        double bytes = entries * bytesPerEntry;
+        return bytes < 1 << 24 || !(entries > Array.MaxLength || bytes > 0.6 * Memory().Share);
+    }
+
     /// <summary>Refuses a setup whose largest array or total size exceeds this process's share of the memory.</summary>
     public static void RequireRoom(double entries, int bytesPerEntry, string what, string remedy)
     {
         const double gibibyte = 1 << 30;
-        double bytes = entries * bytesPerEntry;
-        if (bytes < 1 << 24)
+        if (!HasRoom(entries, bytesPerEntry))
         {
-            return;
-        }
-
-        // A limit on the heap holds for each process apart, so it is not divided. The collector then tells the size of
-        // the machine only by its threshold of high load, which lies at about nine tenths of it.
-        GCMemoryInfo memory = GC.GetGCMemoryInfo();
-        double own = memory.TotalAvailableMemoryBytes, machine = Math.Max(own, memory.HighMemoryLoadThresholdBytes);
-        double share = processesOnMachine > 1 ? Math.Min(own, machine / processesOnMachine) : own;
-        if (entries > Array.MaxLength || bytes > 0.6 * share)
-        {
+            (double own, double share) = Memory();
+            double bytes = entries * bytesPerEntry;
             string room = share < own
                 ? Invariant($"the {share / gibibyte:0.0#} GiB for each of this machine's {processesOnMachine} ranks")
                 : Invariant($"this machine's {own / gibibyte:0.0#} GiB");
@@ -130,6 +128,15 @@ internal static unsafe partial class Arrays
                 Invariant($"{what} would need about {bytes / gibibyte:0.0#} GiB of memory ({entries:0.0e0} entries); ")
                 + Invariant($"the limits are 60% of {room} and {Array.MaxLength} entries. {remedy}"));
         }
+    }
+
+    private static (double Own, double Share) Memory()
+    {
+        // A limit on the heap holds for each process apart, so it is not divided. The collector then tells the size of
+        // the machine only by its threshold of high load, which lies at about nine tenths of it.
+        GCMemoryInfo memory = GC.GetGCMemoryInfo();
+        double own = memory.TotalAvailableMemoryBytes, machine = Math.Max(own, memory.HighMemoryLoadThresholdBytes);
+        return (own, processesOnMachine > 1 ? Math.Min(own, machine / processesOnMachine) : own);
     }
 
     private static void Advise(nuint address, nuint bytes)

@@ -18,20 +18,6 @@ internal sealed class MemoryLease : IDisposable
     private static long residentBefore;
     private long held;
 
-    /// <summary>Whether <see cref="Arrays.RequireRoom"/> allows this much.</summary>
-    public static bool Fits(double entries, int bytesPerEntry)
-    {
-        try
-        {
-            Arrays.RequireRoom(entries, bytesPerEntry, "", "");
-            return true;
-        }
-        catch (CoarsenException)
-        {
-            return false;
-        }
-    }
-
     /// <summary>Gives back what this lease has, and waits until this many bytes fit beside the other leases.</summary>
     public void Resize(double bytes)
     {
@@ -45,7 +31,7 @@ internal sealed class MemoryLease : IDisposable
         const int unit = 1 << 20;
         lock (Gate)
         {
-            while (leased > 0 && !Fits((leased + bytes + (ShareOfFree * residentBefore)) / unit, unit))
+            while (leased > 0 && !Arrays.HasRoom((leased + bytes + (ShareOfFree * residentBefore)) / unit, unit))
             {
                 Monitor.Wait(Gate, Setup.Patience);
                 Setup.ThrowIfCancelled();

@@ -41,6 +41,10 @@ public static class Setup
         ThrowIfCancelled();
     }
 
+    /// <summary>For a solve that ends by itself on this token, with its iterate: no watch interrupts that end.</summary>
+    internal static IDisposable? LeaveTo(CancellationToken token) =>
+        token.CanBeCanceled && Scope.Current is { CanStop: true } ? new OwnEnd(token) : null;
+
     /// <summary>Runs a long call into a library that cannot be stopped. A cancellation leaves it behind.</summary>
     /// <remarks>The work must change nothing that its caller shares.</remarks>
     internal static T Abandonable<T>(Func<T> work)
@@ -86,6 +90,24 @@ public static class Setup
             lock (gate)
             {
                 report?.Invoke(progress);
+            }
+        }
+    }
+
+    private sealed class OwnEnd(CancellationToken token) : Scope
+    {
+        public override void ThrowIfStopped()
+        {
+            try
+            {
+                if (!token.IsCancellationRequested)
+                {
+                    base.ThrowIfStopped();
+                }
+            }
+            catch (OperationCanceledException) when (token.IsCancellationRequested)
+            {
+                // The token was cancelled between the two looks at it.
             }
         }
     }

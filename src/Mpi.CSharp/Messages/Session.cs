@@ -49,6 +49,7 @@ internal sealed unsafe class Session
     /// <summary>Runs one operation of all ranks. Among several, an exception ends the run, as the others cannot be told of it.</summary>
     public T Run<T>(Func<T> work, Func<Exception, int>? report)
     {
+        using DeferredStop? deferred = Library.Size > 1 ? DeferredStop.Begin() : null;
         if (gate.IsHeldByCurrentThread)
         {
             return work();
@@ -76,7 +77,7 @@ internal sealed unsafe class Session
             World.Barrier();
             return work();
         }
-        catch (Exception fault) when (Library.Size > 1)
+        catch (Exception fault) when (Library.Size > 1 && fault is not DeferredStop.Agreed)
         {
             Abort(fault);
             throw;

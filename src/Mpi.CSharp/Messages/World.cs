@@ -66,11 +66,21 @@ internal static unsafe class World
     public static void Reduce(Span<double> values, bool largest = false)
     {
         reductions++;
-        using var copy = Pool.Rent<double>(values.Length);
-        values.CopyTo(copy.Span);
-        fixed (double* own = copy.Span, all = values)
+
+        // One more value carries this rank's request to stop.
+        int length = values.Length + 1;
+        using var buffer = Pool.Rent<double>(2 * length);
+        values.CopyTo(buffer.Span);
+        buffer.Span[values.Length] = DeferredStop.IsRequested ? 1 : 0;
+        fixed (double* own = buffer.Span)
         {
-            Session.Wait(Library.Reduce(own, all, values.Length, largest));
+            Session.Wait(Library.Reduce(own, own + length, length, largest));
+        }
+
+        buffer.Span.Slice(length, values.Length).CopyTo(values);
+        if (buffer.Span[^1] > 0)
+        {
+            throw DeferredStop.Exception();
         }
     }
 

@@ -21,6 +21,7 @@ internal sealed class Level : ILevel<Level>
         DistributedMatrix wide = reach > 1 ? a.Widened(reach) : a;
         (Tentative tentative, Halo columns) = basis.Over(wide.Columns);
         inverse = Timed.Later(Invert);
+        using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct);
         if (recipe is { IsSingle: true, DropTolerance: 0 } && smoothers is [var only] && only == ProlongatorSmoother.FilteredJacobi && tentative.CoarseModes is null)
         {
             (MatrixOperator<float> up, MatrixOperator<float> down, Coarse) = ShortTransfer.Create(a, tentative.AggregateOf!, columns);

@@ -240,6 +240,7 @@ internal sealed partial class Scanner
     {
         while (!exhausted && position >= refillAt)
         {
+            Setup.ThrowIfCancelled();
             buffer.AsSpan(position..end).CopyTo(buffer);
             discarded += position;
             end -= position;

@@ -32,6 +32,7 @@ internal sealed class Source
     public static T Read<T>(string path, Func<Source, T> read)
     {
         Require.NotNull(path);
+        using IDisposable? step = Setup.Begin(SetupStep.Reading);
         try
         {
             using Stream file = Open(path);

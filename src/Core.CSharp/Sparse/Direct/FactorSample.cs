@@ -32,7 +32,7 @@ internal static class FactorSample
 
         // The limit on an array's length holds for each factor apart, so the sum is counted in larger units.
         int unit = (int)Math.Min(1 << 20, rows / matrices.Max(matrix => matrix.RowCount));
-        if (Excess(matrices, entries => MemoryLease.Fits(entries / unit, unit * sizeof(double))) is { } excess)
+        if (Excess(matrices, entries => Arrays.HasRoom(entries / unit, unit * sizeof(double))) is { } excess)
         {
             Arrays.RequireRoom(excess, sizeof(double), what, remedy);
         }
