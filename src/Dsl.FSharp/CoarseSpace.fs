@@ -2,16 +2,28 @@ namespace Coarsen
 
 open MathNet.Numerics.LinearAlgebra
 
+/// What the stages of a coarse space have asked for, as far as later stages need to know.
+type internal Making =
+    { FollowsSubdomains: bool
+      IsSmoothed: bool
+      Drops: bool }
+
+    static member Tentative(followsSubdomains: bool) : Making =
+        { FollowsSubdomains = followsSubdomains
+          IsSmoothed = false
+          Drops = false }
+
 /// A coarse space for a problem.
 type CoarseSpace
-    internal (text: string, problem: Problem, space: Lazy<Core.CoarseSpace>, spread: Lazy<Mpi.DistributedSpace>) =
+    internal (text: string, problem: Problem, making: Making, space: Lazy<Core.CoarseSpace>, spread: Lazy<Mpi.DistributedSpace>) =
     inherit Stage(text)
 
     /// A space that has no distributed form.
-    internal new(text: string, problem: Problem, space: Lazy<Core.CoarseSpace>) =
-        CoarseSpace(text, problem, space, lazy Stage.serialOnly $"The last stage of '{text}'")
+    internal new(text: string, problem: Problem, making: Making, space: Lazy<Core.CoarseSpace>) =
+        CoarseSpace(text, problem, making, space, lazy Stage.serialOnly $"The last stage of '{text}'")
 
     member internal _.Problem: Problem = problem
+    member internal _.Making: Making = making
     member internal _.Built: Core.CoarseSpace = space.Value
     member internal _.Spread: Mpi.DistributedSpace = spread.Value
 
@@ -19,11 +31,12 @@ type CoarseSpace
 [<Sealed>]
 type Aggregates
     internal
-    (text: string, problem: Problem, aggregates: Lazy<Core.Aggregates>, spread: Lazy<Mpi.DistributedAggregates>) =
+    (text: string, problem: Problem, followsSubdomains: bool, aggregates: Lazy<Core.Aggregates>, spread: Lazy<Mpi.DistributedAggregates>) =
     inherit
         CoarseSpace(
             text,
             problem,
+            Making.Tentative followsSubdomains,
             Stage.once _.Notices (fun () -> Core.CoarseSpace.FromAggregates aggregates.Value),
             Stage.together _.Notices (fun () -> Mpi.DistributedSpace.FromAggregates spread.Value)
         )
@@ -65,6 +78,7 @@ module CoarseSpaceStages =
         Aggregates(
             problem.Then $"aggregate {chi}",
             problem,
+            true,
             Stage.later (fun () -> Core.Aggregates.Within(problem.Plan.Blocks.Value, chi)),
             Stage.later (fun () -> Mpi.DistributedAggregates.Within(problem.Plan.Spread.Value, chi))
         )
@@ -76,6 +90,7 @@ module CoarseSpaceStages =
         Aggregates(
             problem.Then $"aggregateInto {count}",
             problem,
+            false,
             Stage.later (fun () -> Core.Aggregates.Into(Problem.system problem, count)),
             Stage.later (fun () -> Mpi.DistributedAggregates.Into(problem.Plan.Spread.Value, count))
         )
@@ -88,6 +103,7 @@ module CoarseSpaceStages =
         Aggregates(
             problem.Then $"aggregateByStrength {Text.number theta}",
             problem,
+            false,
             Stage.later (fun () -> Core.Aggregates.ByStrength(Problem.system problem, theta)),
             Stage.later (fun () -> Mpi.DistributedAggregates.ByStrength(problem.Plan.Spread.Value, theta))
         )
@@ -100,6 +116,7 @@ module CoarseSpaceStages =
         Aggregates(
             text,
             problem,
+            false,
             Stage.later (fun () -> Core.Aggregates.FromParts(Problem.system problem, copy)),
             Stage.later (fun () -> Mpi.DistributedAggregates.FromParts(problem.Plan.Spread.Value, copy))
         )
@@ -109,6 +126,7 @@ module CoarseSpaceStages =
         CoarseSpace(
             problem.Then "coarseGrid",
             problem,
+            Making.Tentative true,
             Stage.later (fun () -> Core.CoarseSpace.FromGrid problem.Plan.Blocks.Value)
         )
 
@@ -144,6 +162,7 @@ module CoarseSpaceStages =
         CoarseSpace(
             aggregates.Then $"{word} {Text.number theta}",
             aggregates.Problem,
+            aggregates.Making,
             Stage.once _.Notices (fun () -> Core.CoarseSpace.Spectral(aggregates.Sets, theta, settings)),
             Stage.later (fun () -> Mpi.DistributedSpace.Spectral(aggregates.SpreadSets, theta, settings))
         )
@@ -158,6 +177,7 @@ module CoarseSpaceStages =
         CoarseSpace(
             space.Then $"smooth {Text.argument smoother}",
             space.Problem,
+            { space.Making with IsSmoothed = true },
             Stage.later (fun () -> space.Built.Smooth core),
             Stage.later (fun () -> space.Spread.Smooth core)
         )
@@ -169,6 +189,7 @@ module CoarseSpaceStages =
         CoarseSpace(
             text,
             space.Problem,
+            { space.Making with Drops = tolerance > 0.0 },
             Stage.later (fun () -> space.Built.WithDropTolerance tolerance),
             Stage.later (fun () -> space.Spread.WithDropTolerance tolerance)
         )
@@ -178,6 +199,7 @@ module CoarseSpaceStages =
         CoarseSpace(
             space.Then "singlePrecision",
             space.Problem,
+            space.Making,
             Stage.later (fun () -> space.Built.InSinglePrecision()),
             Stage.later (fun () -> space.Spread.InSinglePrecision())
         )

@@ -54,7 +54,7 @@ module Save =
     let matrix (path: string) (problem: Problem) : unit =
         Core.OutputFile.WriteMatrix(path, (Problem.system problem).GetMatrix())
 
-    /// b over the unknowns, as Matrix Market.
+    /// The reduced right-hand side, over the unknowns, as Matrix Market.
     let rightHandSide (path: string) (problem: Problem) : unit =
         vector path (Problem.rightHandSide problem)
 

@@ -7,9 +7,9 @@ open System.Threading
 [<NoComparison; NoEquality>]
 type SolveOptions =
     {
-        /// Converged once ‖b − Ax‖ ≤ Tolerance · ‖b‖.
+        /// Converged once ‖b − Ax‖ ≤ Tolerance · ‖b‖, if the estimated error is at most 100 · Tolerance.
         Tolerance: float
-        /// Converged also once ‖b − Ax‖ ≤ AbsoluteTolerance.
+        /// Raises the tolerance to AbsoluteTolerance/‖b‖, where that is larger.
         AbsoluteTolerance: float
         /// The most iterations.
         MaxIterations: int
@@ -116,11 +116,11 @@ module Finish =
         Cancellable.run
             options.Cancellation
             preconditioner
-            (fun built -> Results.solution (built.Solve(preconditioner.Rhs, options.ToCore())))
-            (fun spread -> Results.part (spread.Solve(preconditioner.Rhs, options.ToCore())))
+            (fun built -> Results.solution preconditioner (built.Solve(preconditioner.Rhs, options.ToCore())))
+            (fun spread -> Results.part preconditioner (spread.Solve(preconditioner.Rhs, options.ToCore())))
             id
 
-    /// Preconditioned conjugate gradients, to a true relative residual of 1e-8.
+    /// Preconditioned conjugate gradients, to a true relative residual of 1e-8 and an estimated error of at most 1e-6.
     let pcg (preconditioner: Preconditioner) : Solution =
         pcgWith SolveOptions.Default preconditioner
 
@@ -133,9 +133,9 @@ module Finish =
         Cancellable.run
             options.Cancellation
             preconditioner
-            (fun built -> Array.map Results.solution (built.SolveMany(rightHandSides, options.ToCore())))
+            (fun built -> Array.map (Results.solution preconditioner) (built.SolveMany(rightHandSides, options.ToCore())))
             (fun spread ->
-                [| for b in rightHandSides -> Results.part (spread.Solve(Stage.notNull "b" b, options.ToCore())) |])
+                [| for b in rightHandSides -> Results.part preconditioner (spread.Solve(Stage.notNull "b" b, options.ToCore())) |])
             (fun nothing -> [| for _ in Stage.notNull "rightHandSides" rightHandSides -> nothing |])
 
     /// Solves for several right-hand sides, carrying up to eight through each pass over the matrices.
@@ -147,8 +147,8 @@ module Finish =
         Cancellable.run
             options.Cancellation
             preconditioner
-            (fun built -> Results.solution (built.Iterate(preconditioner.Rhs, options.ToCore())))
-            (fun spread -> Results.part (spread.Iterate(preconditioner.Rhs, options.ToCore())))
+            (fun built -> Results.solution preconditioner (built.Iterate(preconditioner.Rhs, options.ToCore())))
+            (fun spread -> Results.part preconditioner (spread.Iterate(preconditioner.Rhs, options.ToCore())))
             id
 
     /// The stationary iteration x += B⁻¹(b − Ax), which converges if the convergence factor is below 1.
@@ -172,6 +172,7 @@ module Finish =
         match preconditioner.Spread with
         | Some spread -> Results.spreadDescription (string preconditioner) spread
         | None -> Results.description (string preconditioner) (preconditioner.Built.Describe())
+        |> Results.withNotices preconditioner.Remarks.IdleStages
 
     /// The solution with its whole X on every rank. Without `distribute` it is whole already.
     let gather (solution: Solution) : Solution =

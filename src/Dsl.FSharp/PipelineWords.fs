@@ -125,6 +125,7 @@ let stages: (Type * Word<Stage -> Stage>) list =
                 word1 "fixVertices" indices fixVertices
                 word1 "nearNullspace" (unprintable "VECTORS") nearNullspace
                 word1 "blockSize" integer blockSize
+                word0 "exactEntries" exactEntries
                 word0 "distribute" distribute
                 word1 "subdomains" integer subdomains
                 word1 "subdomainsBy" parts subdomainsBy

@@ -1,6 +1,21 @@
 namespace Coarsen
 
+open System.Threading
 open MathNet.Numerics.LinearAlgebra.Solvers
+
+/// What a preconditioner tells its user, whichever right-hand side it has.
+[<Sealed>]
+type internal Remarks(idleStages: Lazy<string list>) =
+    let mutable previous: string list = []
+
+    /// The notices of stages without effect.
+    member _.IdleStages: string list = idleStages.Value
+
+    /// Prints a solve's notices, unless the solve before it had the same, as in a loop over time steps.
+    member _.Print(notices: string list) : unit =
+        if Interlocked.Exchange(&previous, notices) <> notices then
+            for notice in notices do
+                System.Console.Error.WriteLine $"Coarsen: {notice}"
 
 /// A preconditioner for a problem. Several solves may use one at once.
 [<Sealed>]
@@ -9,18 +24,16 @@ type Preconditioner
     (
         text: string,
         problem: Problem,
-        rhs: float[] option,
+        rhs: GivenRhs option,
+        remarks: Remarks,
         built: Lazy<Core.Preconditioner>,
         spread: Lazy<Mpi.DistributedPreconditioner>
     ) =
     inherit Stage(text)
 
-    /// A preconditioner that has no distributed form.
-    internal new(text: string, problem: Problem, rhs: float[] option, built: Lazy<Core.Preconditioner>) =
-        Preconditioner(text, problem, rhs, built, lazy Stage.serialOnly $"The last stage of '{text}'")
-
     member internal _.Problem: Problem = problem
-    member internal _.Rhs: float[] | null = Option.toObj rhs
+    member internal _.Rhs: float[] | null = Plan.loadOf rhs problem.Plan
+    member internal _.Remarks: Remarks = remarks
     member internal _.Work: Lazy<Core.Preconditioner> = built
     member internal _.Built: Core.Preconditioner = built.Value
 
@@ -30,7 +43,8 @@ type Preconditioner
 
     interface ITakesRhs<Preconditioner> with
         member this.WithRhs(b: float[]) : Preconditioner =
-            Preconditioner(this.Then("rhs " + Text.data b.Length "values"), problem, Some b, built, spread)
+            let text = this.Then("rhs " + Text.data b.Length "values")
+            Preconditioner(text, problem, Some(GivenRhs.replacing rhs b), remarks, built, spread)
 
 /// A preconditioner for other solvers.
 [<RequireQualifiedAccess>]
@@ -51,20 +65,32 @@ module Preconditioner =
 /// The stages that make a preconditioner.
 [<AutoOpen>]
 module PreconditionerStages =
+    /// The stages without effect follow from the number of subdomains that the setup has made.
     let private create
         (before: Stage)
         (word: string)
         (problem: Problem)
+        (idleStages: (unit -> int64) -> string list)
         (build: unit -> Core.Preconditioner)
         (spread: unit -> Mpi.DistributedPreconditioner)
         : Preconditioner =
-        Preconditioner(
-            before.Then word,
-            problem,
-            problem.Plan.Rhs,
-            Stage.later build,
-            Stage.later (fun () -> Mpi.Ranks.Together spread)
-        )
+        let inOneProcess () =
+            idleStages (fun () -> int64 problem.Plan.Blocks.Value.Count)
+
+        let onRanks (method: Mpi.DistributedPreconditioner) = idleStages (fun () -> method.Subdomains)
+        let whole = Stage.once (fun _ -> inOneProcess ()) build
+        let parts = Stage.together (fun method -> onRanks method) spread
+
+        let idle =
+            Stage.later (fun () -> if problem.IsDistributed then onRanks parts.Value else inOneProcess ())
+
+        Preconditioner(before.Then word, problem, problem.Plan.Rhs, Remarks idle, whole, parts)
+
+    let private asCycle (word: string) (problem: Problem) (making: Making option) : (unit -> int64) -> string list =
+        fun _ -> IdleStages.ofCycle (word.Split(' ')[0]) problem.Plan making
+
+    let private asSchwarz (word: string) (problem: Problem) (making: Making option) : (unit -> int64) -> string list =
+        fun subdomains -> IdleStages.ofSchwarz word problem.Plan making (subdomains ())
 
     /// The coarse space comes first, since a fault in it is found sooner than the subdomains are factored.
     let private twoLevel
@@ -77,14 +103,14 @@ module PreconditionerStages =
             let coarse = space.Built
             combine space.Problem.Plan.Schwarz.Value coarse
 
-        create space word space.Problem build (fun () ->
+        create space word space.Problem (asSchwarz word space.Problem (Some space.Making)) build (fun () ->
             let coarse = space.Spread
             combineSpread space.Problem.Plan.SpreadSchwarz.Value coarse)
 
     let private twoGridAs (word: string) (relaxation: Relaxation) (space: CoarseSpace) : Preconditioner =
         let core = relaxation.ToCore Scaling.WeightedL1
 
-        create space word space.Problem (fun () -> Core.Multigrid.TwoGrid(space.Built, core)) (fun () ->
+        create space word space.Problem (asCycle word space.Problem (Some space.Making)) (fun () -> Core.Multigrid.TwoGrid(space.Built, core)) (fun () ->
             Mpi.DistributedMultigrid.TwoGrid(space.Spread, core))
 
     let private multigridAs
@@ -95,12 +121,12 @@ module PreconditionerStages =
         : Preconditioner =
         let recursion, core = cycle.ToCore(), relaxation.ToCore Scaling.WeightedL1
 
-        create space word space.Problem (fun () -> Core.Multigrid.Create(space.Built, recursion, core)) (fun () ->
+        create space word space.Problem (asCycle word space.Problem (Some space.Making)) (fun () -> Core.Multigrid.Create(space.Built, recursion, core)) (fun () ->
             Mpi.DistributedMultigrid.Create(space.Spread, recursion, core))
 
     /// One-level additive Schwarz: the sum of the subdomains' solves.
     let oneLevel (problem: Problem) : Preconditioner =
-        create problem "oneLevel" problem (fun () -> problem.Plan.Schwarz.Value.OneLevel()) (fun () ->
+        create problem "oneLevel" problem (asSchwarz "oneLevel" problem None) (fun () -> problem.Plan.Schwarz.Value.OneLevel()) (fun () ->
             problem.Plan.SpreadSchwarz.Value.OneLevel())
 
     /// The subdomains' solves plus the coarse correction.
@@ -141,7 +167,7 @@ module PreconditionerStages =
 
     /// The fastest robust default, with no parameters. `describe` shows the stages that it chose.
     let auto (problem: Problem) : Preconditioner =
-        create problem "auto" problem (fun () -> Core.Auto.Create(Problem.system problem)) (fun () ->
+        create problem "auto" problem (asCycle "auto" problem None) (fun () -> Core.Auto.Create(Problem.system problem)) (fun () ->
             Mpi.DistributedMultigrid.Auto problem.Plan.Spread.Value)
 
     /// The preconditioner for a problem with the same unknowns and pattern but other values, at a fraction of a setup's
@@ -158,5 +184,7 @@ module PreconditionerStages =
                  preconditioner.Then stage),
             problem,
             problem.Plan.Rhs,
-            Stage.later (fun () -> before.Value.Update(Problem.system problem))
+            Remarks(lazy []),
+            Stage.later (fun () -> before.Value.Update(Problem.system problem)),
+            lazy Stage.serialOnly $"The last stage of '{preconditioner.Then stage}'"
         )

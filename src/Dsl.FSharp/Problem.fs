@@ -1,6 +1,7 @@
 namespace Coarsen
 
 open System
+open System.Runtime.CompilerServices
 open MathNet.Numerics.LinearAlgebra
 
 /// What decides the subdomains and their solves.
@@ -11,8 +12,32 @@ type internal Decomposition =
         /// The number of subdomains: 0 where none was given, and None for the user's own.
         Count: int option
         Overlap: int
-        Local: Core.LocalSolver
+        /// None where none was given, which means an exact solve.
+        Local: Core.LocalSolver option
     }
+
+/// The vector of `rhs`, with the load that it replaced if it may be that load's reduced right-hand side.
+[<NoComparison; NoEquality>]
+type internal GivenRhs =
+    { Values: float[]
+      Replaced: float[] option }
+
+module internal GivenRhs =
+    let replacing (earlier: GivenRhs option) (values: float[]) : GivenRhs =
+        let loads =
+            [ for given in Option.toList earlier do
+                  given.Values
+                  yield! Option.toList given.Replaced ]
+
+        { Values = values
+          Replaced = loads |> List.tryFind (fun load -> load.Length > values.Length) }
+
+    /// The load to solve for. It is not inlined, since this library's callers cannot reach the core's internals.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    let loadOf (system: Core.LinearSystem) (given: GivenRhs) : float[] =
+        given.Replaced
+        |> Option.filter (fun load -> load.Length = system.Size && system.Loads.IsReduced(given.Values, load))
+        |> Option.defaultValue given.Values
 
 /// A problem's settings, each with the work that depends on it. A later stage keeps the work that it does not affect.
 [<NoComparison; NoEquality>]
@@ -24,7 +49,7 @@ type internal Plan =
       Schwarz: Lazy<Core.SchwarzSolver>
       Spread: Lazy<Mpi.DistributedSystem>
       SpreadSchwarz: Lazy<Mpi.DistributedSchwarz>
-      Rhs: float[] option }
+      Rhs: GivenRhs option }
 
 module internal Plan =
     let meshOf (stage: string) (input: Input) : Core.Mesh =
@@ -35,7 +60,7 @@ module internal Plan =
                 $"'{stage}' needs a mesh, and this problem is a matrix, a graph or element matrices. Use 'rhs' and 'fixVertices' there."
 
     let private factor (decomposition: Decomposition) (blocks: Lazy<Core.Subdomains>) : Lazy<Core.SchwarzSolver> =
-        Stage.later (fun () -> Core.SchwarzSolver(blocks.Value.WithOverlap decomposition.Overlap, decomposition.Local))
+        Stage.later (fun () -> Core.SchwarzSolver(blocks.Value.WithOverlap decomposition.Overlap, Option.toObj decomposition.Local))
 
     let private cut (decomposition: Decomposition) (system: Lazy<Core.LinearSystem>) : Lazy<Core.Subdomains> =
         Stage.once (fun (blocks: Core.Subdomains) -> blocks.Notices) (fun () -> decomposition.Cut system.Value)
@@ -51,9 +76,9 @@ module internal Plan =
         (decomposition: Decomposition)
         (system: Lazy<Mpi.DistributedSystem>)
         : Lazy<Mpi.DistributedSchwarz> =
-        Stage.later (fun () -> Mpi.DistributedSchwarz(system.Value, decomposition.Overlap, decomposition.Local))
+        Stage.later (fun () -> Mpi.DistributedSchwarz(system.Value, decomposition.Overlap, Option.toObj decomposition.Local))
 
-    let create (statement: Statement) (decomposition: Decomposition) (rhs: float[] option) : Plan =
+    let create (statement: Statement) (decomposition: Decomposition) (rhs: GivenRhs option) : Plan =
         let system =
             Stage.once (fun (system: Core.LinearSystem) -> system.Notices) (fun () ->
                 if statement.IsDistributed then
@@ -90,6 +115,19 @@ module internal Plan =
                 Blocks = cut decomposition plan.System
                 Spread = spread plan.Statement decomposition }
 
+    /// The load that a solve takes, or null for the system's own.
+    let loadOf (rhs: GivenRhs option) (plan: Plan) : float[] | null =
+        match rhs with
+        | None -> null
+        | Some given when given.Replaced.IsNone || plan.Statement.IsDistributed -> given.Values
+        | Some given -> GivenRhs.loadOf plan.System.Value given
+
+    /// Whether `rhs` only gave the problem its own reduced right-hand side again.
+    let hasOwnRhs (plan: Plan) : bool =
+        not plan.Statement.IsDistributed
+        && plan.Rhs
+           |> Option.exists (fun given -> given.Values = plan.System.Value.GetRightHandSide())
+
     /// The whole system, for the ids of its vertices. A distributed problem has one only if it is a graph with ids.
     let systemWithIds (plan: Plan) : Core.LinearSystem option =
         let statement = plan.Statement
@@ -107,7 +145,7 @@ module internal Plan =
         { Cut = fun system -> Core.Subdomains.Create(system, 1)
           Count = Some 0
           Overlap = 0
-          Local = Core.LocalSolver.Exact }
+          Local = None }
 
     /// The same system, before any cut into subdomains.
     let uncut (plan: Plan) : Plan =
@@ -129,6 +167,7 @@ module internal Plan =
               Neumann = []
               FixedRows = [||]
               BlockSize = 1
+              ExactEntries = false
               NearNullspace = [||] }
 
         create statement whole None
@@ -143,7 +182,7 @@ type Problem internal (text: string, plan: Plan) =
 
     interface ITakesRhs<Problem> with
         member this.WithRhs(b: float[]) : Problem =
-            Problem(this.Then("rhs " + Text.data b.Length "values"), { plan with Rhs = Some b })
+            Problem(this.Then("rhs " + Text.data b.Length "values"), { plan with Rhs = Some(GivenRhs.replacing plan.Rhs b) })
 
 /// Problems from memory, and what can be read from a problem. Indices count from 0.
 [<RequireQualifiedAccess>]
@@ -212,9 +251,10 @@ module Problem =
     let matrix (problem: Problem) : Matrix<float> =
         Core.MathNetInterop.ToMathNet((system problem).GetMatrix())
 
-    /// The right-hand side over the unknowns, in the input's order, with the fixed values moved over.
+    /// The reduced right-hand side: the load less what the fixed values contribute, over the unknowns in the input's
+    /// order. It belongs with `Problem.matrix`.
     let rightHandSide (problem: Problem) : float[] =
-        (system problem).GetRightHandSide(Option.toObj problem.Plan.Rhs)
+        (system problem).GetRightHandSide(Plan.loadOf problem.Plan.Rhs problem.Plan)
 
     /// The input rows or nodes that are unknowns, ascending.
     let unknownRows (problem: Problem) : int[] = (system problem).GetUnknownRows()

@@ -123,7 +123,8 @@ let neumann (boundary: Boundary) (flux: Point -> float) (problem: Problem) : Pro
         { statement with
             Neumann = statement.Neumann @ [ boundary.With flux ] })
 
-/// The right-hand side, one entry to an input row or node. After a preconditioner, it reuses that one's setup.
+/// The load, with one entry to an input row or node; the Dirichlet values are moved over to it. After a
+/// preconditioner, it reuses that one's setup.
 let rhs (b: float[]) (stage: ITakesRhs<'Stage>) : 'Stage = stage.WithRhs(Stage.copy "b" b)
 
 /// Fixes these vertices, nodes or rows, counted from 0, at the value 0.
@@ -148,6 +149,10 @@ let nearNullspace (vectors: float[] seq) (problem: Problem) : Problem =
 /// The unknowns to a node, which are consecutive rows and are aggregated together.
 let blockSize (size: int) (problem: Problem) : Problem =
     restate $"blockSize {Text.integer size}" (fun statement -> { statement with BlockSize = size }) problem
+
+/// Declares a matrix's entries exact, so that row sums in their last digit are not taken for a singular matrix's rounding.
+let exactEntries (problem: Problem) : Problem =
+    restate "exactEntries" (fun statement -> { statement with ExactEntries = true }) problem
 
 /// Spreads the problem over the ranks of an MPI run. The later stages keep their names, and every rank runs them.
 let distribute (problem: Problem) : Problem =
@@ -190,6 +195,6 @@ let localSolver (solver: LocalSolver) (problem: Problem) : Problem =
 
     let decomposition =
         { plan.Decomposition with
-            Local = solver.ToCore() }
+            Local = Some(solver.ToCore()) }
 
     Problem(problem.Then $"localSolver {Text.argument solver}", Plan.withSolves decomposition plan)

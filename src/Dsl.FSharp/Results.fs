@@ -127,16 +127,20 @@ module internal Results =
           Part = None
           Summary = string result }
 
-    let solution (result: Core.Solution) : Solution =
-        for notice in result.Notices do
-            Console.Error.WriteLine $"Coarsen: {notice}"
-
+    /// The solution of a method, whose notices go to standard error.
+    let solution (method: Preconditioner) (result: Core.Solution) : Solution =
+        method.Remarks.Print(List.ofSeq result.Notices)
         figures result
 
     /// Only rank 0 prints the notices.
-    let part (result: Mpi.DistributedSolution) : Solution =
-        { (if Mpi.Ranks.Rank = 0 then solution else figures) result.Figures with
+    let part (method: Preconditioner) (result: Mpi.DistributedSolution) : Solution =
+        { (if Mpi.Ranks.Rank = 0 then solution method else figures) result.Figures with
             Part = Some result }
+
+    let withNotices (notices: string list) (description: Description) : Description =
+        { description with
+            Notices = description.Notices @ notices
+            Summary = String.concat "\n  " (description.Summary :: notices) }
 
     let private spelledOut (text: string) (chosen: string | null) : string =
         let word = "|> auto"

@@ -36,6 +36,7 @@ type internal Statement =
         Neumann: Core.BoundaryCondition list
         FixedRows: int[]
         BlockSize: int
+        ExactEntries: bool
         NearNullspace: float[][]
     }
 
@@ -44,6 +45,7 @@ module internal Statement =
         Core.SystemOptions(
             FixedRows = statement.FixedRows,
             BlockSize = statement.BlockSize,
+            ExactEntries = statement.ExactEntries,
             NearNullspace = statement.NearNullspace,
             CountRowsFromOne = statement.File.IsSome
         )

@@ -40,12 +40,21 @@ let generated: Test =
               solve folder 0 [ file; "--tol"; string figures["attainableTolerance"] ] |> ignore
           }
 
+          test "a stage without effect gets one notice" {
+              use folder = new Folder()
+              let _, notices = solve folder 0 [ bracket; "--pipeline"; "aggregate 2 |> hybrid" ]
+              Expect.equal (notices.Split("is a direct solve").Length - 1) 1 notices
+          }
+
           test "a matrix is singular within its rounding, unless its entries are declared exact" {
               use folder = new Folder()
               let matrix = (roundedNeumann "G6" folder).Files.Head
               let figures, notices = solve folder 0 [ matrix; "--project" ]
               has [ "energy", "0" ] figures
               Expect.stringContains notices "taken as singular" "the notice"
+              let exact, silence = solve folder 0 [ matrix; "--pipeline"; "exactEntries |> auto" ]
+              Expect.isGreaterThan (exact["energy"].GetDouble()) 1e8 "the energy of the nearly singular matrix"
+              Expect.isFalse (silence.Contains "singular") silence
           } ]
 
 [<Tests>]

@@ -35,4 +35,5 @@ let hard: Test =
           solves "identity rows beside 2e11" (identityRows 2e11) "aggregate 4 |> spectral 0.01 |> twoGrid 1" 0 None
           solves "a Neumann matrix of 6 digits" (roundedNeumann "G6") "auto" 0 (Some "taken as singular")
           solves "a Neumann matrix of 12 digits" (roundedNeumann "G12") hybrid 0 (Some "taken as singular")
+          solves "a stage without effect" (penalty 20) "overlap 1 |> auto" 0 (Some "'overlap' has no effect")
           solves "a contrast of 1e14" (bands 1e14) "auto" 1 (Some "limit of rounding") ]
