@@ -13,6 +13,7 @@ var benchmarks = new SortedDictionary<string, Action<string[]>>
     ["scaling"] = ScalingBenchmark.Run,
     ["schwarz"] = SchwarzBenchmark.Run,
     ["spectral"] = SpectralBenchmark.Run,
+    ["stopping"] = StoppingBenchmark.Run,
 };
 
 if (args is [Contestant.Command, string matrix])

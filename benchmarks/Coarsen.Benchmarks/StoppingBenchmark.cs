@@ -1,0 +1,57 @@
+using static System.FormattableString;
+
+namespace Coarsen.Benchmarks;
+
+/// <summary>What the error test adds to a solve with <see cref="Auto"/>.</summary>
+/// <remarks>
+/// That is less than the noise between two solves, so its parts are measured alone: its passes over vectors, and the
+/// cycles beyond one to an iteration. The arguments are the numbers of the contest's problems.
+/// </remarks>
+internal static class StoppingBenchmark
+{
+    private const int Runs = 9;
+
+    public static void Run(string[] arguments)
+    {
+        Harness.Header("Problem", "Iterations", "Estimated error", "Further cycles", "Passes / solve");
+        foreach ((string name, Func<LinearSystem> create) in ContestProblems.Chosen(arguments))
+        {
+            var system = LinearSystem.FromMatrix(ContestProblems.Import(ContestProblems.Export(name, create)));
+            Preconditioner method = Auto.Create(system);
+            var counted = new Counted(method.Inverse);
+            Solution solution = new Preconditioner(system, counted, default, method.Describe).Solve();
+
+            // Each round of passes follows a solve, so that it finds its vectors no nearer in the cache than they are.
+            double[] x = solution.X, direction = [.. x];
+            (double Solve, double Passes)[] rounds = [.. Enumerable.Range(0, Runs).Select(_ =>
+                (Harness.Best(1, () => method.Solve()), Harness.Best(1, () => Passes(system, x, direction))))];
+            Harness.Row(
+                name,
+                Invariant($"{solution.Iterations}"),
+                Invariant($"{solution.ErrorEstimate:0.0e0}"),
+                Invariant($"{counted.Applications - solution.Iterations}"),
+                Invariant($"{100 * rounds.Min(round => round.Passes) / rounds.Min(round => round.Solve):0.0}%"));
+        }
+    }
+
+    /// <summary>The norms of the last step and its start, and of the final iterate and its rounding errors.</summary>
+    private static void Passes(LinearSystem system, double[] x, double[] direction)
+    {
+        Span<double> norm = [0];
+        MaximumNorm.Of(direction, InnerProduct.Local, norm);
+        MaximumNorm.Of(x, InnerProduct.Local, norm);
+        MaximumNorm.Of(x, InnerProduct.Local, norm);
+        system.Rounding.LargestNoise(x, InnerProduct.Local, norm);
+    }
+
+    private sealed class Counted(Operator<double> inner) : Operator<double>(inner.Rows, inner.Columns)
+    {
+        public int Applications { get; private set; }
+
+        public override void Apply(ReadOnlySpan<double> x, Span<double> y)
+        {
+            Applications++;
+            inner.Apply(x, y);
+        }
+    }
+}
