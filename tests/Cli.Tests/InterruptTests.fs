@@ -16,6 +16,7 @@ let interrupt (folder: Folder) (signal: string) (arguments: string list) (reach:
     ended 1 (finish tool)
 
 /// Reads standard error up to the first line that matches.
+[<TailCall>]
 let rec awaitLine (pattern: string) (tool: Process) : unit =
     match tool.StandardError.ReadLine() with
     | null -> failtest $"No line of progress matches '{pattern}'."
