@@ -15,7 +15,9 @@ type internal Making =
 
 /// A coarse space for a problem.
 type CoarseSpace
-    internal (text: string, problem: Problem, making: Making, space: Lazy<Core.CoarseSpace>, spread: Lazy<Mpi.DistributedSpace>) =
+    internal
+    (text: string, problem: Problem, making: Making, space: Lazy<Core.CoarseSpace>, spread: Lazy<Mpi.DistributedSpace>)
+    =
     inherit Stage(text)
 
     /// A space that has no distributed form.
@@ -31,7 +33,13 @@ type CoarseSpace
 [<Sealed>]
 type Aggregates
     internal
-    (text: string, problem: Problem, followsSubdomains: bool, aggregates: Lazy<Core.Aggregates>, spread: Lazy<Mpi.DistributedAggregates>) =
+    (
+        text: string,
+        problem: Problem,
+        followsSubdomains: bool,
+        aggregates: Lazy<Core.Aggregates>,
+        spread: Lazy<Mpi.DistributedAggregates>
+    ) =
     inherit
         CoarseSpace(
             text,
@@ -189,7 +197,8 @@ module CoarseSpaceStages =
         CoarseSpace(
             text,
             space.Problem,
-            { space.Making with Drops = tolerance > 0.0 },
+            { space.Making with
+                Drops = tolerance > 0.0 },
             Stage.later (fun () -> space.Built.WithDropTolerance tolerance),
             Stage.later (fun () -> space.Spread.WithDropTolerance tolerance)
         )

@@ -130,13 +130,17 @@ module Finish =
         (rightHandSides: float[] seq)
         (preconditioner: Preconditioner)
         : Solution[] =
+        let loads =
+            Stage.notNull "rightHandSides" rightHandSides |> Seq.map preconditioner.LoadOf
+
         Cancellable.run
             options.Cancellation
             preconditioner
-            (fun built -> Array.map (Results.solution preconditioner) (built.SolveMany(rightHandSides, options.ToCore())))
+            (fun built -> Array.map (Results.solution preconditioner) (built.SolveMany(loads, options.ToCore())))
             (fun spread ->
-                [| for b in rightHandSides -> Results.part preconditioner (spread.Solve(Stage.notNull "b" b, options.ToCore())) |])
-            (fun nothing -> [| for _ in Stage.notNull "rightHandSides" rightHandSides -> nothing |])
+                [| for b in rightHandSides ->
+                       Results.part preconditioner (spread.Solve(Stage.notNull "b" b, options.ToCore())) |])
+            (fun nothing -> [| for _ in rightHandSides -> nothing |])
 
     /// Solves for several right-hand sides, carrying up to eight through each pass over the matrices.
     let pcgMany (rightHandSides: float[] seq) (preconditioner: Preconditioner) : Solution[] =

@@ -14,7 +14,8 @@ let ofSchwarz (word: string) (plan: Plan) (making: Making option) (subdomains: i
     let decomposition = plan.Decomposition
 
     let isExact =
-        decomposition.Local |> Option.forall (fun solver -> solver = Core.LocalSolver.Exact)
+        decomposition.Local
+        |> Option.forall (fun solver -> solver = Core.LocalSolver.Exact)
 
     [ if subdomains = 1L && making.IsSome && isExact then
           $"'{word}' on one subdomain is a direct solve, so its coarse space has no effect. Add 'subdomains m' before the aggregates."

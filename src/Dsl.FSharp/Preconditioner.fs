@@ -33,6 +33,11 @@ type Preconditioner
 
     member internal _.Problem: Problem = problem
     member internal _.Rhs: float[] | null = Plan.loadOf rhs problem.Plan
+
+    /// The load that a vector stands for when it is given in place of this preconditioner's own.
+    member internal _.LoadOf(b: float[]) : float[] =
+        nonNull (Plan.loadOf (Some(GivenRhs.replacing rhs (Stage.notNull "b" b))) problem.Plan)
+
     member internal _.Remarks: Remarks = remarks
     member internal _.Work: Lazy<Core.Preconditioner> = built
     member internal _.Built: Core.Preconditioner = built.Value
@@ -77,12 +82,18 @@ module PreconditionerStages =
         let inOneProcess () =
             idleStages (fun () -> int64 problem.Plan.Blocks.Value.Count)
 
-        let onRanks (method: Mpi.DistributedPreconditioner) = idleStages (fun () -> method.Subdomains)
+        let onRanks (method: Mpi.DistributedPreconditioner) =
+            idleStages (fun () -> method.Subdomains)
+
         let whole = Stage.once (fun _ -> inOneProcess ()) build
         let parts = Stage.together (fun method -> onRanks method) spread
 
         let idle =
-            Stage.later (fun () -> if problem.IsDistributed then onRanks parts.Value else inOneProcess ())
+            Stage.later (fun () ->
+                if problem.IsDistributed then
+                    onRanks parts.Value
+                else
+                    inOneProcess ())
 
         Preconditioner(before.Then word, problem, problem.Plan.Rhs, Remarks idle, whole, parts)
 
@@ -110,8 +121,13 @@ module PreconditionerStages =
     let private twoGridAs (word: string) (relaxation: Relaxation) (space: CoarseSpace) : Preconditioner =
         let core = relaxation.ToCore Scaling.WeightedL1
 
-        create space word space.Problem (asCycle word space.Problem (Some space.Making)) (fun () -> Core.Multigrid.TwoGrid(space.Built, core)) (fun () ->
-            Mpi.DistributedMultigrid.TwoGrid(space.Spread, core))
+        create
+            space
+            word
+            space.Problem
+            (asCycle word space.Problem (Some space.Making))
+            (fun () -> Core.Multigrid.TwoGrid(space.Built, core))
+            (fun () -> Mpi.DistributedMultigrid.TwoGrid(space.Spread, core))
 
     let private multigridAs
         (word: string)
@@ -121,13 +137,23 @@ module PreconditionerStages =
         : Preconditioner =
         let recursion, core = cycle.ToCore(), relaxation.ToCore Scaling.WeightedL1
 
-        create space word space.Problem (asCycle word space.Problem (Some space.Making)) (fun () -> Core.Multigrid.Create(space.Built, recursion, core)) (fun () ->
-            Mpi.DistributedMultigrid.Create(space.Spread, recursion, core))
+        create
+            space
+            word
+            space.Problem
+            (asCycle word space.Problem (Some space.Making))
+            (fun () -> Core.Multigrid.Create(space.Built, recursion, core))
+            (fun () -> Mpi.DistributedMultigrid.Create(space.Spread, recursion, core))
 
     /// One-level additive Schwarz: the sum of the subdomains' solves.
     let oneLevel (problem: Problem) : Preconditioner =
-        create problem "oneLevel" problem (asSchwarz "oneLevel" problem None) (fun () -> problem.Plan.Schwarz.Value.OneLevel()) (fun () ->
-            problem.Plan.SpreadSchwarz.Value.OneLevel())
+        create
+            problem
+            "oneLevel"
+            problem
+            (asSchwarz "oneLevel" problem None)
+            (fun () -> problem.Plan.Schwarz.Value.OneLevel())
+            (fun () -> problem.Plan.SpreadSchwarz.Value.OneLevel())
 
     /// The subdomains' solves plus the coarse correction.
     let additive (space: CoarseSpace) : Preconditioner =
@@ -167,8 +193,13 @@ module PreconditionerStages =
 
     /// The fastest robust default, with no parameters. `describe` shows the stages that it chose.
     let auto (problem: Problem) : Preconditioner =
-        create problem "auto" problem (asCycle "auto" problem None) (fun () -> Core.Auto.Create(Problem.system problem)) (fun () ->
-            Mpi.DistributedMultigrid.Auto problem.Plan.Spread.Value)
+        create
+            problem
+            "auto"
+            problem
+            (asCycle "auto" problem None)
+            (fun () -> Core.Auto.Create(Problem.system problem))
+            (fun () -> Mpi.DistributedMultigrid.Auto problem.Plan.Spread.Value)
 
     /// The preconditioner for a problem with the same unknowns and pattern but other values, at a fraction of a setup's
     /// cost: its subdomains, aggregates and prolongators are kept.

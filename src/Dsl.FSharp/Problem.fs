@@ -16,27 +16,30 @@ type internal Decomposition =
         Local: Core.LocalSolver option
     }
 
-/// The vector of `rhs`, with the load that it replaced if it may be that load's reduced right-hand side.
+/// The vector of `rhs`, with the last vectors that it replaced, since it may be the reduced right-hand side of one.
 [<NoComparison; NoEquality>]
 type internal GivenRhs =
     { Values: float[]
-      Replaced: float[] option }
+      Replaced: float[] list }
 
 module internal GivenRhs =
     let replacing (earlier: GivenRhs option) (values: float[]) : GivenRhs =
-        let loads =
-            [ for given in Option.toList earlier do
-                  given.Values
-                  yield! Option.toList given.Replaced ]
-
         { Values = values
-          Replaced = loads |> List.tryFind (fun load -> load.Length > values.Length) }
+          Replaced =
+            Option.toList earlier
+            |> List.collect (fun given -> given.Values :: given.Replaced)
+            |> List.filter (fun load -> load.Length >= values.Length)
+            |> List.truncate 2 }
 
     /// The load to solve for. It is not inlined, since this library's callers cannot reach the core's internals.
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     let loadOf (system: Core.LinearSystem) (given: GivenRhs) : float[] =
+        let isLoad (load: float[]) =
+            load.Length = system.Size
+            || load.Length = system.Unknowns && not (isNull system.Mesh)
+
         given.Replaced
-        |> Option.filter (fun load -> load.Length = system.Size && system.Loads.IsReduced(given.Values, load))
+        |> List.tryFindBack (fun load -> isLoad load && system.Loads.IsReduced(given.Values, load))
         |> Option.defaultValue given.Values
 
 /// A problem's settings, each with the work that depends on it. A later stage keeps the work that it does not affect.
@@ -60,7 +63,8 @@ module internal Plan =
                 $"'{stage}' needs a mesh, and this problem is a matrix, a graph or element matrices. Use 'rhs' and 'fixVertices' there."
 
     let private factor (decomposition: Decomposition) (blocks: Lazy<Core.Subdomains>) : Lazy<Core.SchwarzSolver> =
-        Stage.later (fun () -> Core.SchwarzSolver(blocks.Value.WithOverlap decomposition.Overlap, Option.toObj decomposition.Local))
+        Stage.later (fun () ->
+            Core.SchwarzSolver(blocks.Value.WithOverlap decomposition.Overlap, Option.toObj decomposition.Local))
 
     let private cut (decomposition: Decomposition) (system: Lazy<Core.LinearSystem>) : Lazy<Core.Subdomains> =
         Stage.once (fun (blocks: Core.Subdomains) -> blocks.Notices) (fun () -> decomposition.Cut system.Value)
@@ -76,7 +80,8 @@ module internal Plan =
         (decomposition: Decomposition)
         (system: Lazy<Mpi.DistributedSystem>)
         : Lazy<Mpi.DistributedSchwarz> =
-        Stage.later (fun () -> Mpi.DistributedSchwarz(system.Value, decomposition.Overlap, Option.toObj decomposition.Local))
+        Stage.later (fun () ->
+            Mpi.DistributedSchwarz(system.Value, decomposition.Overlap, Option.toObj decomposition.Local))
 
     let create (statement: Statement) (decomposition: Decomposition) (rhs: GivenRhs option) : Plan =
         let system =
@@ -119,7 +124,7 @@ module internal Plan =
     let loadOf (rhs: GivenRhs option) (plan: Plan) : float[] | null =
         match rhs with
         | None -> null
-        | Some given when given.Replaced.IsNone || plan.Statement.IsDistributed -> given.Values
+        | Some given when given.Replaced.IsEmpty || plan.Statement.IsDistributed -> given.Values
         | Some given -> GivenRhs.loadOf plan.System.Value given
 
     /// Whether `rhs` only gave the problem its own reduced right-hand side again.
@@ -182,7 +187,11 @@ type Problem internal (text: string, plan: Plan) =
 
     interface ITakesRhs<Problem> with
         member this.WithRhs(b: float[]) : Problem =
-            Problem(this.Then("rhs " + Text.data b.Length "values"), { plan with Rhs = Some(GivenRhs.replacing plan.Rhs b) })
+            Problem(
+                this.Then("rhs " + Text.data b.Length "values"),
+                { plan with
+                    Rhs = Some(GivenRhs.replacing plan.Rhs b) }
+            )
 
 /// Problems from memory, and what can be read from a problem. Indices count from 0.
 [<RequireQualifiedAccess>]

@@ -37,7 +37,9 @@ let generated: Test =
               Expect.stringContains notices "as good as double precision allows. A tolerance of 1e-7" "the notice"
               let truth = [| for k in 1..n -> float k * float (n + 1 - k) / 2.0 |]
               Expect.isLessThan (errorOf (folder.Path "x.txt") truth) 1e-8 "the error"
-              solve folder 0 [ file; "--tol"; string figures["attainableTolerance"] ] |> ignore
+
+              solve folder 0 [ file; "--tol"; string figures["attainableTolerance"] ]
+              |> ignore
           }
 
           test "a stage without effect gets one notice" {
@@ -85,7 +87,10 @@ let reported: Test =
           test "the larger penalty problem" {
               use folder = new Folder()
               let name = "penalty-dirichlet"
-              solve folder 0 [ (penalty 100 folder).Files.Head; "--rhs"; fault name "b2.txt" ] |> ignore
+
+              solve folder 0 [ (penalty 100 folder).Files.Head; "--rhs"; fault name "b2.txt" ]
+              |> ignore
+
               Expect.isLessThan (errorOf (folder.Path "x.txt") (numbers (fault name "truth2.txt"))) 1e-6 "x"
           }
 
@@ -108,5 +113,7 @@ let reported: Test =
                   near 1e-5 [ 8.11821 ] [ figures["energy"].GetDouble() / 10.0 ** float (decades - 1) ]
                   Expect.stringContains notices "limit of rounding" "the notice"
                   Expect.isTrue (File.Exists(folder.Path "x.txt")) "x is written"
-                  solve folder 0 (arguments @ [ "--tol"; string figures["attainableTolerance"] ]) |> ignore
+
+                  solve folder 0 (arguments @ [ "--tol"; string figures["attainableTolerance"] ])
+                  |> ignore
               } ]

@@ -57,7 +57,9 @@ let identityRows (coefficient: float) (folder: Folder) : Case =
     let truth = Array.init (side * side) (fun k -> 1.0 - float (k / side) / 19.0)
 
     let entries =
-        [ yield! laplacian side coefficient |> List.filter (fun (i, _, _) -> not (onBorder side i))
+        [ yield!
+              laplacian side coefficient
+              |> List.filter (fun (i, _, _) -> not (onBorder side i))
           for k in 0 .. side * side - 1 do
               if onBorder side k then
                   k, k, 1.0 ]

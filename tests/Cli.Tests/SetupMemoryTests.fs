@@ -38,6 +38,16 @@ let tests =
                   Expect.equal (figures 64) (figures 1) "the figures"
               }
 
+          test "a space that is too large in all is refused from a sample of its agglomerates" {
+              use folder = new Folder()
+
+              let result =
+                  solve folder 2 2 "refine 2 |> aggregateInto 200 |> spectral 0.9 |> twoGrid 1"
+
+              Expect.stringContains result.Errors "The spectral space and its coarse matrix would need" "the cause"
+              Expect.stringContains result.Errors "Lower the threshold θ" "the remedy"
+          }
+
           test "a block of eigenvectors that does not fit on one thread is refused before it is counted" {
               use folder = new Folder()
 

@@ -14,12 +14,13 @@ let private folderWithMatrix () : Folder =
 let tests =
     testList
         "coarsen solve"
-        [ test "prints the eight fields as JSON, and writes x" {
+        [ test "prints the nine fields as JSON, and writes x" {
               use folder = folderWithMatrix ()
               let result = json folder 0 [ "solve"; "A.mtx"; "--out"; "x é.mtx" ]
 
               let names =
-                  "status pipeline unknowns iterations residual energy setupSeconds solveSeconds".Split ' '
+                  "status pipeline unknowns iterations residual errorEstimate energy setupSeconds solveSeconds".Split
+                      ' '
 
               Expect.sequenceEqual result.Keys (Array.sort names) "the names"
               has [ "status", "Converged"; "pipeline", "auto"; "unknowns", "100" ] result

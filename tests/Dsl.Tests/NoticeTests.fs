@@ -36,19 +36,36 @@ let rightHandSides =
               Expect.equal (again |> rhs (Problem.rightHandSide again) |> auto |> pcg).X expected "Twice"
               Expect.equal (loaded |> auto |> rhs (Problem.rightHandSide loaded) |> pcg).X expected "On the method"
 
+              let many = loaded |> auto |> pcgMany [ Problem.rightHandSide loaded ]
+              Expect.equal many[0].X expected "Among many"
+
+              let short =
+                  ramp
+                  |> rhs (Array.zeroCreate (Problem.unknownRows ramp).Length |> Array.map ((+) 0.01))
+
+              Expect.equal
+                  (short |> rhs (Problem.rightHandSide short) |> auto |> pcg).X
+                  (short |> auto |> pcg).X
+                  "After a load on the unknowns"
+
               withFile "" (fun path ->
                   Save.rightHandSide (path + ".mtx") ramp
                   expectClose 1e-6 exact (ramp |> rhs (loadVector (path + ".mtx")) |> auto |> pcg).X)
           }
 
           test "so does that of identity rows" {
-              let problem = Problem.ofTriplets 2 [ 0, 0, 1.0; 1, 0, -3.0; 1, 1, 2.0 ]
-              expectClose 1e-7 [| 1.0; 2.0 |] (problem |> rhs (Problem.rightHandSide problem) |> auto |> pcg).X
+              let problem =
+                  problemOf [| 0, 0, 1.0; 1, 0, -3.0; 1, 1, 3.0; 1, 2, -1.0; 2, 1, -1.0; 2, 2, 1.0 |]
+
+              expectClose 1e-7 [| 1.0; 2.5; 3.5 |] (problem |> rhs (Problem.rightHandSide problem) |> auto |> pcg).X
           }
 
           test "any other vector over the unknowns is a load, with a notice if that matters" {
               let zeros problem =
-                  problem |> rhs (Array.zeroCreate (Problem.unknownRows problem).Length) |> auto |> pcg
+                  problem
+                  |> rhs (Array.zeroCreate (Problem.unknownRows problem).Length)
+                  |> auto
+                  |> pcg
 
               expectClose 1e-6 exact (zeros ramp).X
               Expect.exists (zeros ramp).Notices _.Contains("taken as a load") "A notice"
@@ -87,7 +104,9 @@ let idleStages =
               test $"none in {text}" { Expect.isEmpty (notices text) "No notice" }
 
           test "a source under rhs" {
-              let noticesFor b = (ramp |> rhs b |> auto |> describe).Notices
+              let noticesFor b =
+                  (ramp |> rhs b |> auto |> describe).Notices
+
               Expect.exists (noticesFor exact) _.Contains("'source' has no effect") "A notice"
               Expect.isEmpty (noticesFor (Problem.rightHandSide ramp)) "The source is still in b"
           }

@@ -12,7 +12,10 @@ let private solves (name: string) (make: Folder -> Case) (method: string) (code:
         let case = make folder
 
         let result =
-            command ([ "solve"; "--mpi"; "--json"; "--out"; "x.txt"; "--pipeline"; method ] @ case.Files)
+            command (
+                [ "solve"; "--mpi"; "--json"; "--out"; "x.txt"; "--pipeline"; method ]
+                @ case.Files
+            )
             |> Launcher.launch folder "openmpi" 3
             |> ended code
 

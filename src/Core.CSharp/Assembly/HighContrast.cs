@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Coarsen.Core;
 
 /// <summary>
@@ -14,8 +16,11 @@ internal static class HighContrast
     /// </summary>
     private const double Shift = 1e-14;
 
-    // From here on, the usual product leaves a solution fewer than five digits.
-    private const double LeastContrast = 1e11;
+    // The usual product loses most digits of x where a diagonal entry of one part, or the diagonals of all parts
+    // together, outweigh their links by this much. Below the least contrast of the weights, no part is looked for.
+    private const double StiffEntry = 1e11;
+    private const double StiffParts = 1e12;
+    private const double LeastContrast = 2e8;
 
     /// <summary>Whether the matrix is such a Laplacian. All processes call it together.</summary>
     /// <param name="a">The symmetric matrix.</param>
@@ -30,7 +35,8 @@ internal static class HighContrast
             grounding?.Where(weight => weight > 0).DefaultIfEmpty(double.MaxValue).Min() ?? double.MaxValue;
         double weakest = -all.CompleteMaximum(-Math.Min(a.Scales.SmallestEntry, weakestTie));
         double largestDiagonal = all.CompleteMaximum(rows == 0 ? 0 : Math.Pow(a.Scales.UnitScaleRange.Lowest, -2));
-        return largestDiagonal / LeastContrast > weakest
+        return largestDiagonal / LeastContrast > 4 * weakest
+            && all.CompleteMaximum(StrongestCoupling(a, rows)) / LeastContrast > weakest
             && all.CompleteMaximum(RowSums.AreLaplacian(a, rows) ? 0 : 1) == 0
             && all.CompleteMaximum(HasWeakLink(a, rows, grounding ?? Grounding(a, rows, _ => false)) ? 1 : 0) == 1;
     }
@@ -118,20 +124,32 @@ internal static class HighContrast
         const int exponents = 2100, highest = 1024;
         var sorted = IndexLists.Group([.. edges.Select(edge => highest - Math.ILogB(edge.Weight))], exponents);
         int[] parent = Arrays.Identity(ground + 1);
-        double[] stiffness = [.. Diagonals.Of(a), double.PositiveInfinity];
+        double[] stiffness = [.. Diagonals.Of(a), double.PositiveInfinity], volume = [.. stiffness];
+        double hanging = 0;
         foreach (int index in sorted.Items)
         {
             (int first, int second, double weight) = edges[index];
             (first, second) = (Components.Find(parent, first), Components.Find(parent, second));
-            if (first != second && Math.Min(stiffness[first], stiffness[second]) / LeastContrast > weight)
+            if (first == second)
+            {
+                continue;
+            }
+
+            hanging += Math.Min(volume[first], volume[second]) / weight;
+            if (Math.Min(stiffness[first], stiffness[second]) / StiffEntry > weight || hanging > StiffParts)
             {
                 return true;
             }
 
             (first, second) = (Math.Min(first, second), Math.Max(first, second));
             (parent[second], stiffness[first]) = (first, Math.Max(stiffness[first], stiffness[second]));
+            volume[first] += volume[second];
         }
 
         return false;
     }
+
+    private static double StrongestCoupling(CsrMatrix a, int rows) => Loop.Map(
+        a.Starts[rows], (start, end) => -TensorPrimitives.Min<double>(a.Entries.AsSpan(start..end)), 16 * Loop.Grain)
+        .DefaultIfEmpty().Max();
 }

@@ -13,10 +13,6 @@ namespace Coarsen.Core;
 /// <param name="Notice">What the user should know.</param>
 internal sealed record RoundedLaplacian(CsrMatrix Rows, double Precision, string Notice)
 {
-    // Rounding errors have both signs, unless the rows are of so few kinds that all may happen to round up.
-    private const int MostKindsOfOneSign = 12;
-    private const int Buckets = 64;
-
     /// <summary>The restored matrix, or null if no component needs that. All processes call it together.</summary>
     /// <param name="given">The rows held here, as the user gave them.</param>
     /// <param name="symmetric">
@@ -34,8 +30,7 @@ internal sealed record RoundedLaplacian(CsrMatrix Rows, double Precision, string
 
         // Short couplings such as 0.1 are exact in decimal, but single precision may have rounded their sums.
         var precision = SavedPrecision.Of(given, all);
-        bool inDecimal = precision.CouplingDigits >= 4 && precision.RoundsCouplings;
-        if (!inDecimal && !(precision is { IsSingle: true, Digits: >= 7, CouplingDigits: > 0 }))
+        if (!precision.RoundsDecimals && !(precision is { IsSingle: true, Digits: >= 7, CouplingDigits: > 0 }))
         {
             return null;
         }
@@ -43,10 +38,10 @@ internal sealed record RoundedLaplacian(CsrMatrix Rows, double Precision, string
         bool[] floats = inWholeComponents(row =>
         {
             (double sum, double rounding) = RowSums.Of(given.ValuesOf(row));
-            return Math.Abs(sum) <= rounding + precision.ErrorOfSum(given.ValuesOf(row), inDecimal);
+            return Math.Abs(sum) <= rounding + precision.ErrorOfSum(given.ValuesOf(row))
+                && RowSums.MayBeZero(given.ValuesOf(row));
         });
-        (bool above, bool below, int kinds) = Signs(given, floats, all);
-        if (!below && !(above && inDecimal && precision.CouplingDigits >= 5 && kinds <= MostKindsOfOneSign))
+        if (!RowSumPattern.Of(given, floats, all).LooksRounded(precision))
         {
             return null;
         }
@@ -70,28 +65,6 @@ internal sealed record RoundedLaplacian(CsrMatrix Rows, double Precision, string
 
         return row < end;
     }).Contains(true);
-
-    /// <summary>
-    /// Whether a floating row sums to more or to less than zero, and about how many diagonals those rows have.
-    /// </summary>
-    [MethodImpl(Jit.Hot)]
-    private static (bool Above, bool Below, int Kinds) Signs(CsrMatrix a, bool[] floats, InnerProduct all)
-    {
-        Span<double> counts = stackalloc double[2 + Buckets];
-        for (int row = 0; row < floats.Length; row++)
-        {
-            if (floats[row] && Diagonals.PlaceOf(a, row) is >= 0 and int place)
-            {
-                (double sum, double rounding) = RowSums.Of(a.ValuesOf(row));
-                counts[0] += sum > rounding ? 1 : 0;
-                counts[1] += sum < -rounding ? 1 : 0;
-                counts[2 + (int)(SeededRandom.Hash(BitConverter.DoubleToUInt64Bits(a.Entries[place])) % Buckets)]++;
-            }
-        }
-
-        all.CompleteSums(counts);
-        return (counts[0] > 0, counts[1] > 0, Buckets - counts[2..].Count(0.0));
-    }
 
     [MethodImpl(Jit.Hot)]
     private static CsrMatrix WithZeroSums(CsrMatrix a, bool[] floats)

@@ -19,7 +19,8 @@ internal readonly record struct SavedPrecision(
     /// Whether the couplings have as many digits as the diagonal, as they do if one format rounded both.
     /// </summary>
     /// <remarks>Otherwise the longer diagonal holds a true shift. A last digit may happen to be 0.</remarks>
-    public bool RoundsCouplings => CouplingDigits >= Digits - 1 || CouplingDecimals >= Decimals - 1 || IsSingle;
+    public bool RoundsDecimals =>
+        CouplingDigits >= 4 && (CouplingDigits >= Digits - 1 || CouplingDecimals >= Decimals - 1 || IsSingle);
 
     /// <summary>The precision as a notice names it.</summary>
     public string Name => IsSingle && Digits > 7 ? "single precision" : Invariant($"{Digits} digits");
@@ -42,16 +43,14 @@ internal readonly record struct SavedPrecision(
     }
 
     /// <summary>The most that rounding can have changed the sum of these entries.</summary>
-    /// <param name="values">The entries of a row.</param>
-    /// <param name="inDecimal">Whether decimal rounding counts, besides that of single precision.</param>
     [MethodImpl(Jit.Hot)]
-    public double ErrorOfSum(ReadOnlySpan<double> values, bool inDecimal)
+    public double ErrorOfSum(ReadOnlySpan<double> values)
     {
         double error = 0;
         foreach (double value in values)
         {
             int lastPlace = value == 0 ? NoPlace : Math.Max(EntryDigits.ExponentOf(value) - Digits + 1, -Decimals);
-            error += inDecimal ? 0.5 * EntryDigits.PowerOfTen(lastPlace) : 0;
+            error += RoundsDecimals ? 0.5 * EntryDigits.PowerOfTen(lastPlace) : 0;
             error += IsSingle ? SingleRounding * Math.Abs(value) : 0;
         }
 

@@ -24,7 +24,8 @@ internal static class SparseProducts
             p.ColumnCount,
             () => new TripleRows(r, a, p).Add,
             "The coarse matrix",
-            "Lower the degree of the prolongator's smoother or the number of aggregates, or set a drop tolerance.");
+            "Lower the degree of the prolongator's smoother or the number of aggregates, or set a drop tolerance. "
+                + "In a spectral space, lower the threshold θ.");
     }
 
     /// <summary>αX + βY.</summary>

@@ -88,6 +88,10 @@ public sealed class RoundedLaplacianTests
     [InlineData(0.1, 1e-8)]
     [InlineData(2.5, 1e-5)]
     [InlineData(1e6, 1)]
+    [InlineData(12345, 1)]
+    [InlineData(100001, 1)]
+    [InlineData(1.2345, 1e-4)]
+    [InlineData(12.345, 1e-4)]
     [InlineData(0.0009765625, 1e-10)]
     public void AShiftInTheLastDigitOfExactWeightsIsKept(double weight, double shift) => AssertKept(Saved(
         Networks.Laplacian(Networks.Grid(Side), (_, _) => weight)
@@ -101,6 +105,33 @@ public sealed class RoundedLaplacianTests
         Entry[] laplacian = Networks.Laplacian(Networks.Grid(Side), (_, _) => random.Next(1_000_000, 2_000_000));
         AssertKept(Networks.Matrix([.. laplacian, (5, 5, 1)]));
         AssertKept(Networks.Matrix([.. laplacian, .. Enumerable.Range(0, Side * Side).Select(row => (row, row, 1.0))]));
+    }
+
+    [Theory]
+    [InlineData(12345, 1)]
+    [InlineData(123.456, 0.001)]
+    public void AnAnisotropicMatrixKeepsTheTiesToItsDirichletSides(double strong, double weak)
+    {
+        Entry[] laplacian = Networks.Laplacian(Networks.Grid(Side), (i, j) => j == i + 1 ? strong : weak);
+        AssertKept(Saved([.. laplacian, .. Enumerable.Range(0, Side).Select(row => (row, row, weak))], "G13"));
+    }
+
+    [Theory]
+    [InlineData(1.1)]
+    [InlineData(0.1)]
+    [InlineData(0.001)]
+    [InlineData(8.854e-12)]
+    public void AShortWeightThatWasPrintedFromSinglePrecisionIsRecognised(double weight) => Assert.NotNull(
+        LinearSystem.FromMatrix(
+            Saved(Networks.Laplacian(Networks.Grid(Side), (_, _) => weight), "single E7")).NullSpace);
+
+    [Fact]
+    public void ASmallDefiniteBlockBesideARoundedOneIsKept()
+    {
+        IEnumerable<Entry> small = Networks.Laplacian(Networks.Path(4), (_, _) => 1e-9)
+            .Select(e => (e.Row + 16, e.Column + 16, e.Value + (e.Row == e.Column ? 1e-9 : 0)));
+        CsrMatrix a = Saved([.. Networks.Laplacian(Networks.Grid(4), (_, _) => 1 / 3.0), .. small], "G6");
+        Assert.Equal(16, LinearSystem.FromMatrix(a).NullSpace!.Members.Items.Length);
     }
 
     [Fact]

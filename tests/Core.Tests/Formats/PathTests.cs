@@ -81,7 +81,9 @@ public class PathTests : FileTest
         File.CreateSymbolicLink(PathOf("lnk"), "real/sub");
         File.CreateSymbolicLink(PathOf("soft"), "lnk/../a");
         Outside.Run(Outside.Program("ln"), file, PathOf("hard"));
-        Assert.All(["lnk/../a", "soft", "hard"], name => Assert.True(FileIdentity.AreSame(file, PathOf(name))));
+        Assert.All(
+            ["lnk/../a", "soft", "hard", "real/missing/../a"],
+            name => Assert.True(FileIdentity.AreSame(file, PathOf(name))));
         Assert.All(["a", "missing", "missing/../a"], name => Assert.False(FileIdentity.AreSame(file, PathOf(name))));
         Assert.True(FileIdentity.LookAlike(file, PathOf("hard")));
         Assert.False(FileIdentity.LookAlike(file, other));

@@ -82,6 +82,20 @@ public sealed class StagnationTests
         }
     }
 
+    [Theory]
+    [InlineData(1e9)]
+    [InlineData(1e10)]
+    public void ManyStiffEdgesCountLikeOneStifferEdge(double contrast)
+    {
+        const int n = 3000;
+        var random = new Random(3);
+        double[] weights = [.. Enumerable.Range(1, n - 1).Select(_ => random.Next(5) < 2 ? contrast : 1)];
+        var path = Graph.FromEdges(n, [.. Enumerable.Range(0, n - 1)], [.. Enumerable.Range(1, n - 1)], weights);
+        Solution solution = Auto.Create(LinearSystem.FromGraph(path, new SystemOptions { FixedRows = [0] }))
+            .Solve([.. new double[n - 1], 1]);
+        Assert.Equal(1, solution.X[^1] / weights.Sum(weight => 1 / weight), 1e-6);
+    }
+
     [Fact]
     public void AWeakEdgeToAFixedVertexStillFixesItsComponent()
     {

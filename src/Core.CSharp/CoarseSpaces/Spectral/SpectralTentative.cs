@@ -3,6 +3,8 @@ namespace Coarsen.Core;
 /// <summary>The spectral tentative prolongator of Hu, Vassilevski and Xu: local eigenvectors in place of constants.</summary>
 internal sealed class SpectralTentative(LocalProblems problems, int[] firstColumn, SpectralTentative.Rules rules) : Tentative
 {
+    private const int Samples = 4;
+
     // Above this ratio, a node that stays with a poor owner can cost more than the smoothing makes up for.
     private const double HarmfulRatio = 1000;
 
@@ -77,8 +79,9 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
         using IDisposable? step = Setup.Begin(SetupStep.Eigenproblems, aggregates.Items.Length);
         Screen(problems, aggregates, rules, numberOf);
         var bases = new LocalBasis[problems.Count];
-        Loop.Each(problems.Count, () => Tuple.Create(problems.NewScratch(), new int[labels.Length], Arrays.Filled(labels.Length, -1)), (agglomerate, scratch) =>
+        void Solve(int[] chosen) => Loop.Each(chosen.Length, NewScratch, (index, scratch) =>
         {
+            int agglomerate = chosen[index];
             int[] rows = aggregates[agglomerate].ToArray(), placeOf = scratch.Item2;
             LocalProblem local = problems.Build(agglomerate, scratch.Item1);
             for (int i = 0; i < local.Unknowns.Length; i++)
@@ -100,6 +103,15 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
 
             Setup.Advance(SetupStep.Eigenproblems, rows.Length);
         });
+        Tuple<int[], int[], int[]> NewScratch() =>
+            Tuple.Create(problems.NewScratch(), new int[labels.Length], Arrays.Filled(labels.Length, -1));
+
+        // A few agglomerates go first, so that a space that is too large in all is refused before the rest is solved.
+        int samples = problems.Count >= 4 * Samples ? Samples : 0;
+        int[] sample = [.. Enumerable.Range(0, samples).Select(k => (int)((k + 0.5) * problems.Count / samples))];
+        Solve(sample);
+        RequireRoomForAll(sample.Select(k => (aggregates[k].Length, bases[k].Columns.Length)), problems.Count);
+        Solve([.. Enumerable.Range(0, problems.Count).Except(sample)]);
 
         (CsrMatrix prolongator, int[] firstColumn) = FromBlocks(labels.Length, aggregates, [.. bases.Select(basis => basis.Columns)]);
         (double Value, int Index) weakest = bases.Select((basis, index) => (basis.FirstRejected, index)).DefaultIfEmpty((double.PositiveInfinity, 0)).Min();
@@ -130,6 +142,22 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
                 throw Failed(numberOf(large[index]), local, fault);
             }
         });
+    }
+
+    /// <summary>
+    /// Refuses a space whose prolongator and coarse matrix would not fit, were all bases as small as these.
+    /// </summary>
+    private static void RequireRoomForAll(IEnumerable<(int Rows, int Entries)> sample, int agglomerates)
+    {
+        // A basis is stored in the prolongator and in its transpose, and has a dense block with at least one neighbour.
+        double least = sample
+            .Select(basis => (2.0 * basis.Entries) + Math.Pow(basis.Entries / Math.Max(1.0, basis.Rows), 2))
+            .DefaultIfEmpty().Min();
+        Arrays.RequireRoom(
+            least * agglomerates / 3,
+            3 * (sizeof(double) + sizeof(int)),
+            "The spectral space and its coarse matrix",
+            "Lower the threshold θ, or bound the vectors to an agglomerate.");
     }
 
     private static CoarsenException Failed(int agglomerate, LocalProblem local, Exception fault) => new(

@@ -8,7 +8,8 @@ internal static class FileIdentity
     {
         try
         {
-            (first, second) = (RealPath.Target(first), RealPath.Target(second));
+            // Readers let ".." cancel a folder that does not exist, so such a path names a file too.
+            (first, second) = (RealPath.Target(RealPath.Absolute(first)), RealPath.Target(RealPath.Absolute(second)));
             return (LinuxFiles.StatusOf(first), LinuxFiles.StatusOf(second)) is ({ } one, { } other)
                 ? (one.DeviceMajor, one.DeviceMinor, one.Inode) == (other.DeviceMajor, other.DeviceMinor, other.Inode)
                 : LookAlike(first, second);
