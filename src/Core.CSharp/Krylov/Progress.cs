@@ -253,7 +253,9 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
         }
         else if (Status == SolveStatus.Converged)
         {
-            (Active, wasReopened) = (!wasReopened && !MustStop && Imbalance < 0.5 * target, true);
+            // A residual that the shift has raised by more is rounding, and a correction for it would only disturb x.
+            bool isNear = residual < 1.2 * target && Imbalance < 0.5 * target;
+            (Active, wasReopened) = (isNear && !wasReopened && !MustStop, true);
             Status = Active ? null : SolveStatus.Stagnated;
             (goal, lastTrue, noise) = (0.5 * target, residual, Math.Max(noise, Active ? 0 : residual));
         }

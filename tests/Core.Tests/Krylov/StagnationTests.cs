@@ -97,6 +97,17 @@ public sealed class StagnationTests
     }
 
     [Fact]
+    public void TheShiftToZeroMeanDoesNotDisturbARightSolution()
+    {
+        // All of the potential drops along the weak edge, so the shift gives the stiff rest a large value.
+        (int From, int To)[] edges = [.. Networks.Grid(11), (0, 121)];
+        double[] weights = [.. Enumerable.Repeat(1.0, edges.Length - 1), 3e-12];
+        var graph = Graph.FromEdges(122, [.. edges.Select(e => e.From)], [.. edges.Select(e => e.To)], weights);
+        Solution solution = Auto.Create(LinearSystem.FromGraph(graph)).Solve([.. new double[120], -1, 1]);
+        Assert.Equal(1, solution.Energy * 3e-12, 1e-8);
+    }
+
+    [Fact]
     public void AWeakEdgeToAFixedVertexStillFixesItsComponent()
     {
         var graph = Graph.FromEdges(4, [0, 1, 2], [1, 2, 3], [1, 1e15, 1e15]);
