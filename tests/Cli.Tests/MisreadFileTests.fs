@@ -97,7 +97,7 @@ let solved: Test =
                 "shell.msh", 9, None, [ "Free-standing"; "44 surface elements" ]
                 "periodic.msh", 4, None, [ "periodic links" ]
                 "rhs.rsa", 2, Some 2.0, [ "right-hand side" ]
-                "rhs.rsa --rhs rhs.rsa", 2, Some(98.0 / 3.0), []
+                "rhs.rsa --rhs rhs.rsa", 2, Some(98.0 / 3.0), [ "used only if" ]
                 "adjacency.mtx --graph", 3, Some 5.0, []
                 "relationships.txt --ignore-weights", 2, Some 1.0, []
                 "pandas-default.csv", 3, Some 5.0, [] ] do

@@ -65,6 +65,16 @@ internal sealed class EdgeColumns
 
     private string Advice => $"To choose other columns, use {options.ChoosingColumns}.";
 
+    private bool OfMatrix => options.Format == FileFormat.Triplets;
+
+    private string EndsPhrase => OfMatrix ? "the indices of the entries" : "the ends of the edges";
+
+    private string WeightsPhrase => OfMatrix ? "values" : "weights";
+
+    /// <summary>The option that chooses these columns.</summary>
+    private string Choosing(params IEnumerable<int> columns) =>
+        options.Suggest(new() { Columns = [.. columns.Select(column => Invariant($"{column + 1}"))] });
+
     /// <summary>The columns that hold something in the first rows.</summary>
     private List<int> Filled() => [.. Enumerable.Range(0, data.Length).Where(column => !data[column].IsEmpty)];
 
@@ -78,6 +88,12 @@ internal sealed class EdgeColumns
             string lines = Phrases.List(Sample.Lines.Take(Header.Titles).Select(line => Invariant($"{line}")));
             Notices.Add(
                 $"The text on line{(Header.Titles > 1 ? "s" : "")} {lines} is taken for a title, and is not used.");
+        }
+
+        if (Header.MayHaveRowNames && options.Columns.Count == 0)
+        {
+            Notices.Add(Invariant($"If line {Sample.Lines[Header.Titles - 1]} is a header, and the first field of ")
+                + $"each row is the row's name, use {Choosing(Enumerable.Range(1, Math.Min(Width - 1, 3)))}.");
         }
 
         if (Header.IsGuess)
@@ -120,16 +136,25 @@ internal sealed class EdgeColumns
 
     private void TakeNamed()
     {
-        (int From, int To)? usual = ColumnNames.UsualEnds(names), paired = ColumnNames.PairedEnds(names);
-        paired = paired is var (from, to) && !data[from].HasFractions && !data[to].HasFractions ? paired : null;
-        (From, To) = usual ?? paired ?? GuessEnds();
-        EndsAreNamed = (usual ?? paired) is not null;
+        if (Header.IsNumbered)
+        {
+            RefuseWide(Filled().Count - 1);
+        }
+
+        var ends = new EndColumns(names, data);
+        ((int From, int To)? named, (int From, int To)? other) = ends.Named();
+        EndsAreNamed = named is not null;
+        ((From, To), other) = named is { } best ? (best, other) : ends.Guess(Filled());
         int[] others = [.. Enumerable.Range(0, names.Length).Where(column => column != From && column != To)];
         bool displaced = others.Any(column => column < Math.Max(From, To) && !data[column].IsEmpty);
-        if ((usual is null && others.Length > 0) || ((Header.HasRowNames || Header.Line == 0) && displaced))
+        bool plain = ColumnNames.UsualEnds(names) is not null && other is null;
+        if ((!plain && others.Length > 0) || ((Header.HasRowNames || Header.Line == 0) && displaced))
         {
             string labels = Header.HasRowNames ? "The first field of each row is taken for the row's name. " : "";
-            Notices.Add($"{labels}The columns {Label(From)} and {Label(To)} give the ends of the edges. {Advice}");
+            string advice = other is var (from, to)
+                ? $"If {Label(from)} and {Label(to)} do, use {Choosing(from, to)}, with any {WeightsPhrase} third."
+                : Advice;
+            Notices.Add($"{labels}The columns {Label(From)} and {Label(To)} give {EndsPhrase}. {advice}");
         }
 
         if (!options.IgnoreWeights)
@@ -140,55 +165,25 @@ internal sealed class EdgeColumns
         string[] unused = [.. others.Except([Weight, EmptyWeights]).Select(column => names[column]).Except([""])];
         if (unused.Length > 0)
         {
-            Notices.Add($"These columns of the edge list are not used: {string.Join(", ", unused)}.");
+            string table = OfMatrix ? "table" : "edge list";
+            Notices.Add($"These columns of the {table} are not used: {string.Join(", ", unused)}.");
         }
-    }
-
-    /// <summary>The first two columns, after any that only label the rows or are named as weights.</summary>
-    private (int From, int To) GuessEnds()
-    {
-        List<int> columns = Filled();
-        if (columns.Count(column => !ColumnNames.IsWeight(names[column])) >= 2)
-        {
-            columns.RemoveAll(column => ColumnNames.IsWeight(names[column]));
-        }
-
-        while (columns is [int first, int second, int third, ..] && LabelsRows(first, second, third))
-        {
-            columns.RemoveAt(0);
-        }
-
-        return columns is [int from, int to, ..] ? (from, to) : (0, 1);
-    }
-
-    /// <summary>
-    /// Whether the ends are more likely the second and the third column than the first and the second.
-    /// </summary>
-    private bool LabelsRows(int first, int second, int third)
-    {
-        (SampleColumn a, SampleColumn b, SampleColumn c) = (data[first], data[second], data[third]);
-        if (names[first].Length == 0)
-        {
-            return true;
-        }
-
-        if (c.HasFractions || ColumnNames.IsQuantity(names[third]) || ColumnNames.AreTwins(names[first], names[second]))
-        {
-            return false;
-        }
-
-        // A tree may be given as each vertex's id, its parent, and some number.
-        bool IsVertex(int column) => ColumnNames.Words(names[column]).Any(ColumnNames.IsVertexWord);
-        bool id = ColumnNames.IsId(names[first]) && (IsVertex(third) || !IsVertex(second));
-        bool labels = ColumnNames.IsRowLabel(names[first]) || (id && (a.CountsRows || b.Meets(c)));
-        bool apart = b.Meets(c) && !a.Meets(b) && !a.Meets(c);
-        return ColumnNames.AreTwins(names[second], names[third])
-            || (a.IsDistinct && (labels || apart));
     }
 
     private void TakeNamedWeight(int[] others)
     {
-        int named = others.FirstOrDefault(column => ColumnNames.IsWeight(names[column]), -1);
+        int[] ranked =
+        [
+            .. others.Where(column => ColumnNames.IsWeight(names[column]))
+                .OrderBy(column => (data[column].IsEmpty, ColumnNames.WeightRank(names[column]))),
+        ];
+        if (ranked is [int best, int next, ..] && !data[next].IsEmpty)
+        {
+            Notices.Add($"The column {Label(best)} gives the {WeightsPhrase}. "
+                + $"If {Label(next)} does, use {Choosing(From, To, next)}.");
+        }
+
+        int named = ranked.FirstOrDefault(-1);
         if (named >= 0 && data[named].IsEmpty && !data[From].IsEmpty)
         {
             EmptyWeights = named;
@@ -203,8 +198,10 @@ internal sealed class EdgeColumns
             && !Table.IsName(data[after[0]].Fields[0]) && !ColumnNames.IsNoWeight(names[after[0]]))
         {
             Weight = after[0];
-            Notices.Add($"The column {Label(Weight)} gives the weights of the edges. "
-                + $"To ignore it, use {options.IgnoringWeights}.");
+            string role = OfMatrix
+                ? "the values of the entries"
+                : $"the weights of the edges. To ignore it, use {options.IgnoringWeights}";
+            Notices.Add($"The column {Label(Weight)} gives {role}.");
         }
     }
 
@@ -214,7 +211,31 @@ internal sealed class EdgeColumns
     private void TakeFirst()
     {
         List<int> columns = Filled();
-        if (columns.Count > MostUnnamed && !options.IgnoreWeights)
+        RefuseWide(columns.Count);
+        (From, To) = columns is [int from, int to, ..] ? (from, to) : (0, 1);
+        Weight = columns.Count > 2 && !options.IgnoreWeights ? columns[2] : -1;
+        bool labelled = Weight >= 0 && !OfMatrix && MayLabelRows(data[Weight]);
+        string advice = labelled
+            ? $"If column {Label(From)} labels the rows, use {Choosing(columns.Skip(1))}."
+            : Advice;
+        if (Weight == 2 && Width == MostUnnamed)
+        {
+            string table = OfMatrix ? "table" : "edge list";
+            Notices.Add(
+                $"The third column of the {table} gives the {WeightsPhrase}, and the fourth is not used. {advice}");
+        }
+        else if (Width > (Weight < 0 ? 2 : 3) || labelled || (Weight >= 0 && MayBeTimes(data[Weight])))
+        {
+            string weights = Weight < 0 ? "" : $", and column {Label(Weight)} their {WeightsPhrase}";
+            Notices.Add($"The table has no header. Columns {Label(From)} and {Label(To)} are read as {EndsPhrase}"
+                + $"{weights}. {advice}");
+        }
+    }
+
+    /// <summary>Nothing tells which of many columns without names are meant.</summary>
+    private void RefuseWide(int unnamed)
+    {
+        if (unnamed > MostUnnamed && !options.IgnoreWeights)
         {
             string choices = $"name them in a header, or use {options.ChoosingColumns}. "
                 + $"If the table is a matrix, use {options.Choosing(FileFormat.Dense)}";
@@ -222,29 +243,17 @@ internal sealed class EdgeColumns
                 Sample.Lines[Header.FirstDataRow],
                 $"the row has {Width} fields. An edge has two vertices and perhaps a weight. To say which, {choices}.");
         }
-
-        (From, To) = columns is [int from, int to, ..] ? (from, to) : (0, 1);
-        Weight = columns.Count > 2 && !options.IgnoreWeights ? columns[2] : -1;
-        if (Weight == 2 && Width == MostUnnamed)
-        {
-            Notices.Add($"The third column of the edge list gives the weights, and the fourth is not used. {Advice}");
-        }
-        else if (Width > (Weight < 0 && !options.IgnoreWeights ? 2 : 3) || (Weight >= 0 && MayBeNoWeight(data[Weight])))
-        {
-            string weights = Weight < 0 ? "" : $", and column {Label(Weight)} their weights";
-            Notices.Add($"The table has no header. Columns {Label(From)} and {Label(To)} are read as the ends "
-                + $"of the edges{weights}. {Advice}");
-        }
     }
 
-    /// <summary>
-    /// Whether whole numbers in the third column may as well be vertices after a row's number, years or times.
-    /// </summary>
-    private bool MayBeNoWeight(SampleColumn third)
+    /// <summary>Whether whole numbers in the third column may as well be vertices, after a row's label.</summary>
+    private bool MayLabelRows(SampleColumn third)
     {
-        bool path = data[To].CountsRows && data[From].Meets(data[To]) && !data[To].Meets(third);
-        bool numbered = data[From].CountsRows && !path;
-        return !third.HasFractions
-            && (numbered || third.Fields.All(field => TableSample.ValueOf(field) is (>= 1800 and <= 2200) or >= 1e7));
+        (SampleColumn first, SampleColumn second) = (data[From], data[To]);
+        bool path = second.CountsRows && first.Meets(second) && !second.Meets(third);
+        bool closer = first.IsDistinct && second.Meets(third) && second.AffinityTo(third) > first.AffinityTo(second);
+        return !third.HasFractions && ((first.CountsRows && !path) || closer);
     }
+
+    private static bool MayBeTimes(SampleColumn third) => !third.HasFractions
+        && third.Fields.All(field => TableSample.ValueOf(field) is (>= 1800 and <= 2200) or >= 1e7);
 }

@@ -131,6 +131,11 @@ internal sealed class EdgeListReader
             throw Scanner.Error(rows.FirstNameLine, $"expected a vertex, but found '{words[0]}'.");
         }
 
+        if (Array.Find(words, Table.IsMissing) is string missing)
+        {
+            notices.Add($"'{missing}' is read as the name of a vertex. If it marks a missing value, remove its rows.");
+        }
+
         if (words.Length > 0 && words.Length < rows.Names!.Count)
         {
             notices.Add("The vertices are read as names, not as numbers, "

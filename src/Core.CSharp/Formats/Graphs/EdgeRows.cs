@@ -202,7 +202,13 @@ internal sealed class EdgeRows
         catch (CoarsenException error) when (!ofMatrix)
         {
             string spaces = table.IsDelimited || Names is null ? "" : " A name with spaces in it needs quotes.";
-            throw new CoarsenException(error.Message + WeightAdvice() + spaces);
+
+            // A word may be a vertex, and then the first two columns are not the ends.
+            string word = Decoding.Text(field);
+            string advice = columns.Weight >= 0 && word.Length > 0 && Table.IsName(word) && !Table.IsMissing(word)
+                ? $" To say which columns hold the two ends and any weight, use {options.ChoosingColumns}."
+                : WeightAdvice();
+            throw new CoarsenException(error.Message + advice + spaces);
         }
     }
 

@@ -122,15 +122,9 @@ internal sealed class GraphReader(Source source, ReadOptions options)
         var header = new TableHeader(sample, options);
         isTable = source.Extension is ".csv" or ".tsv" || LooksLikeTable(sample, header);
         List<string> doubts = [];
-        if (!namedList && options.Columns.Count == 0 && MatrixLikeness.IsDense(sample, header))
+        if (!namedList && options.Columns.Count == 0 && CheckDense(sample, header) is string doubt)
         {
-            // Every path of two edges that is written from end to end is symmetric.
-            string dense = options.Choosing(FileFormat.Dense);
-            doubts.Add(sample.UsualWidth == 2 && sample.Rows.All(row => !row.Any(text => text.StartsWith('-')))
-                ? $"The table is read as two edges. If it is a 2 × 2 matrix, use {dense}."
-                : throw new AmbiguousTableException(
-                    "the table is square and symmetric, so it looks like a dense matrix, not like edges. "
-                    + $"To read it as a matrix, use {dense}; as edges, {AsEdges}."));
+            doubts.Add(doubt);
         }
 
         EdgeListReader reader = EdgeListReader.Read(source, sample, options);
@@ -143,6 +137,33 @@ internal sealed class GraphReader(Source source, ReadOptions options)
         }
 
         return reader.ToGraph(mayBeMatrix, doubts);
+    }
+
+    /// <summary>Refuses a table that looks like a dense matrix, and gives a notice for one that may be.</summary>
+    private string? CheckDense(TableSample sample, TableHeader header)
+    {
+        string dense = options.Choosing(FileFormat.Dense);
+        string graph = options.Suggest(new() { Format = FileFormat.Dense, AsGraph = true });
+        string choices = $"To read it as a matrix, use {dense}; as the adjacency matrix of a graph, {graph}";
+        if (MatrixLikeness.DenseSign(sample, header) is string sign)
+        {
+            throw new AmbiguousTableException($"the table looks like a dense matrix, not like edges: {sign}. "
+                + $"{choices}. If its rows are edges after all, use {options.ChoosingColumns}.");
+        }
+
+        if (!MatrixLikeness.IsDense(sample, header))
+        {
+            return MatrixLikeness.MayBeDense(sample, header)
+                ? $"The table is square, and is read as edges. If it is a matrix, use {dense}."
+                : null;
+        }
+
+        // Every path of two edges that is written from end to end is symmetric.
+        return sample.UsualWidth == 2 && sample.Rows.All(row => !row.Any(text => text.StartsWith('-')))
+            ? $"The table is read as two edges. If it is a 2 × 2 matrix, use {dense}."
+            : throw new AmbiguousTableException(
+                "the table is square and symmetric, so it looks like a dense matrix, not like edges. "
+                + $"{choices}; as edges, {AsEdges}.");
     }
 
     /// <summary>Whether the rows are a table's, whose faults are worth reporting, and not other text.</summary>

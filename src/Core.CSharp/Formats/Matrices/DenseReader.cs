@@ -16,6 +16,7 @@ internal static class DenseReader
         // The last row of text is the header, and any before it are titles.
         var sample = new TableSample(source, options);
         int texts = sample.Rows.TakeWhile(row => row is ["", ..] || row.All(Table.IsName)).Count();
+        texts = sample.LabelsRepeatHeader ? 1 : texts;
         texts = options.Header switch { false => 0, true => Math.Max(texts, 1), null => texts };
         bool header = texts > 0;
         string[] first = sample.Rows[Math.Max(texts - 1, 0)];
@@ -26,8 +27,8 @@ internal static class DenseReader
         }
 
         // A data frame's index has an empty name, and R's row names have none.
-        bool labelled = header
-            && (first is ["", ..] || sample.Rows.ElementAtOrDefault(texts)?.Length == first.Length + 1);
+        bool labelled = header && (first is ["", ..] || sample.LabelsRepeatHeader
+            || sample.Rows.ElementAtOrDefault(texts)?.Length == first.Length + 1);
         var values = new Growable<double>();
         int rowCount = 0, width = 0;
         for (; table.NextRow(); rowCount++)

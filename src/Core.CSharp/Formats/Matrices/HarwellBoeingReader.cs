@@ -28,8 +28,10 @@ internal static partial class HarwellBoeingReader
         (StoredMatrix matrix, string format, RightHandSides? sides) = ReadMatrix(source);
         if (sides is not null)
         {
-            string use = sides.AreFull ? " To solve with the first, give the same file as the right-hand side." : "";
-            matrix.Notices.Add($"The right-hand side in the Harwell–Boeing file is not used.{use}");
+            matrix.Notices.Add(sides.AreFull
+                ? "The Harwell–Boeing file holds a right-hand side, "
+                    + "which is used only if the same file is also given as the right-hand side."
+                : "The right-hand side in the Harwell–Boeing file is not used.");
         }
 
         return (matrix, format);

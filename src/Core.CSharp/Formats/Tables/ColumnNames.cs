@@ -8,10 +8,16 @@ internal static class ColumnNames
     private static readonly string[] Fillers = ["node", "vertex", "edge", "id"];
     private static readonly string[] FromNames = Split("source src from start origin tail u i row 1");
     private static readonly string[] ToNames = Split("target dst dest destination to end head v j col column 2");
-    private static readonly string[] WeightNames = Split("weight weights w value conductance");
+    private static readonly string[] WeightNames = Split("weight weights w conductance value");
     private static readonly string[] OtherNames = ["", .. Split("key time timestamp unixts date year type label")];
-    private static readonly string[] Quantities =
-        Split("length distance cost count capacity score strength resistance");
+    private static readonly string[] Quantities = Split(
+        "weight weights wt wgt value val length len distance dist cost count cnt capacity cap score strength "
+        + "resistance rating rate stars votes rank size amount quantity qty total sum freq frequency duration price "
+        + "volume flow similarity sim probability prob depth height age years days hours minutes seconds km miles "
+        + "time timestamp year date gewicht");
+
+    private static readonly string[] Parents =
+        Split("pid ppid parentid father mother ancestor boss supervisor pred predecessor prev next successor");
     private static readonly string[] RowLabels =
         Split("index idx level no nr num number row edge link line branch arc unnamed");
     private static readonly string[] Ranges = Split("time date year day pos position t");
@@ -71,10 +77,24 @@ internal static class ColumnNames
 
     public static bool IsWeight(string name) => Is(name, WeightNames);
 
+    /// <summary>The lower the rank of a weight's name, the surer it is: "weight" comes before "value".</summary>
+    public static int WeightRank(string name) => Array.FindIndex(WeightNames, weight => Is(name, [weight]));
+
+    /// <summary>Whether two names are of one kind: neighbours in the alphabet, or both words for vertices.</summary>
+    public static bool AreAlike(string first, string second) =>
+        (Compact(first), Compact(second)) is ([char a], [char b])
+            ? b == a + 1
+            : Words(first).Any(IsVertexWord) && Words(second).Any(IsVertexWord);
+
+    public static bool IsLimit(string name) => Compact(name) is "start" or "end";
+
+    public static bool IsParent(string name) => Words(name).Intersect(Parents).Any();
+
     /// <summary>Whether a column of numbers is known to be no weight, as a year or a key is.</summary>
     public static bool IsNoWeight(string name) => Is(name, OtherNames);
 
-    public static bool IsQuantity(string name) => IsWeight(name) || Words(name).Intersect(Quantities).Any();
+    public static bool IsQuantity(string name) =>
+        IsWeight(name) || Compact(name) == "n" || Words(name).Intersect(Quantities).Any();
 
     public static bool IsCoordinate(string name) => Compact(name) is "x" or "y" or "z" or "lat" or "lon" or "latitude";
 

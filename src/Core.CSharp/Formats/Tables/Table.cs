@@ -46,6 +46,10 @@ internal sealed class Table
     public static bool IsName(string field) =>
         field is not [(>= '0' and <= '9') or '+' or '-' or '.' or ',', ..] && !Numbers.IsNotFiniteWord(field);
 
+    /// <summary>Whether a field is what R, pandas or a database writes for a missing value.</summary>
+    public static bool IsMissing(string field) =>
+        field is "NA" or "<NA>" or "N/A" or "NaN" or "nan" or "NULL" or "null" or "None" or "\\N";
+
     /// <summary>Whether a row is a title or a header. One name beside numbers is more likely a faulty row of data.</summary>
     public static bool IsText(string[] row) => row.All(IsName) || row.Count(field => field.Length > 0 && IsName(field)) > 1;
 

@@ -50,6 +50,14 @@ internal sealed class TableHeader
     /// <summary>Whether the rows have one field more than the header, and the first is taken for their names.</summary>
     public bool HasRowNames { get; }
 
+    /// <summary>Whether the last title could as well be a header above rows with names.</summary>
+    public bool MayHaveRowNames => Line == 0 && Titles > 0 && sample.UsualWidth > 2
+        && rows[Titles - 1].Length + 1 == sample.UsualWidth && sample.Column(0, Titles).IsDistinct
+        && !sample.Column(2, Titles).HasFractions;
+
+    /// <summary>Whether the header only numbers the columns, after a data frame's index.</summary>
+    public bool IsNumbered => CountsColumns(Names);
+
     private static bool NamesEnds(string[] row) =>
         (ColumnNames.UsualEnds(row) ?? ColumnNames.PairedEnds(row)) is not null;
 
@@ -161,8 +169,14 @@ internal sealed class TableHeader
         bool quoted = sample.Quoted[header + 1] && data[0].IsNumeric;
         bool numbered = rows[header] is ["V1", "V2", ..] && data[0].CountsRows;
         bool labels = data[0].CountsRows || !(data[0].Meets(data[1]) || data[0].Meets(data[2]));
+
+        // Otherwise "source target" may as well stand above weighted edges, unless those would make little sense.
+        bool loops = data[0].Fields.Zip(data[1].Fields).Any(pair => pair.First == pair.Second);
+        bool evident = loops || !data[2].IsNumeric || data[1].IsMuchLike(data[2])
+            || (ColumnNames.IsQuantity(rows[header][^1]) && data[0].CountsRows);
         return quoted || numbered
-            || (labels && !data[2].HasFractions && data[1].AffinityTo(data[2]) >= data[0].AffinityTo(data[1])
+            || (labels && evident && !data[2].HasFractions
+                && data[1].AffinityTo(data[2]) >= data[0].AffinityTo(data[1])
                 && data[1].IsNumeric == data[2].IsNumeric && (data[0].CountsRows || data[1].Meets(data[2])));
     }
 

@@ -58,6 +58,19 @@ internal sealed class TableSample
     public bool IsSettings =>
         2 * Rows.Count(row => row is [[.., ':' or '='], ..] or [_, "=" or ":" or "->" or "--", ..]) > Rows.Count;
 
+    /// <summary>Whether the rows begin with the names that the first row gives the columns, in their order.</summary>
+    public bool LabelsRepeatHeader
+    {
+        get
+        {
+            string[] names = [.. Rows[0].Skip(Rows[0].Length == UsualWidth ? 1 : 0)];
+            int seen = Rows.Count < RowsSeen ? names.Length : Math.Min(names.Length, RowsSeen - 1);
+            return names.Length > 1 && names.Length == UsualWidth - 1 && Table.IsName(Rows[0][0])
+                && Rows.Skip(1).Select(row => row.FirstOrDefault()).SequenceEqual(names[..seen])
+                && Rows.Skip(1).All(row => row.Skip(1).All(text => ValueOf(text) is not null));
+        }
+    }
+
     /// <summary>A field as a number, which may have a decimal comma; null if it is none.</summary>
     public static double? ValueOf(string field) =>
         Numbers.TryReal(Encoding.UTF8.GetBytes(field.Replace(',', '.')), out double value) ? value : null;
@@ -86,6 +99,9 @@ internal sealed record SampleColumn(string[] Fields)
 
     /// <summary>Whether the two have a field in common, as the two ends of the edges of most graphs do.</summary>
     public bool Meets(SampleColumn other) => Fields.Intersect(other.Fields).Any();
+
+    /// <summary>Whether the two share too many fields for one to hold weights.</summary>
+    public bool IsMuchLike(SampleColumn other) => AffinityTo(other) >= 0.5;
 
     /// <summary>How like the ends of edges the two are: common fields count for it, self-loops against.</summary>
     public double AffinityTo(SampleColumn other) =>
