@@ -10,6 +10,8 @@ public class EdgeAmbiguityTests : FileTest
     [InlineData("userId,movieId,liking\n10,1,5\n11,2,3\n12,5,1\n", "1,2,3", "[\"2\", \"3\"]")]
     [InlineData("id,pid,dist\n1,0,4\n2,0,2\n3,2,7\n4,3,2\n", "1,2,3", "'dist' gives the weights")]
     [InlineData("id,up,ohms\n1,0,4\n2,1,9\n3,2,7\n4,3,2\n", "1,2,3", "[\"2\", \"3\"]")]
+    [InlineData("id,parent_id,name\n1,0,oak\n2,1,elm\n3,1,ash\n", "1,2", "not used: name")]
+    [InlineData("4 0 0\n1 4 0\n0 1 4\n", "1,2,3", "FileFormat.Dense")]
     [InlineData("id,employee,boss\n1,ann,bob\n2,cy,bob\n3,dan,bob\n", "2,3", "[\"1\", \"2\"]")]
     [InlineData("source,target\n1,5,2\n2,5,1\n3,6,1\n4,6,5\n", "1,2,3", "[\"2\", \"3\"]")]
     [InlineData("from to\n1 10 20\n2 20 30\n3 30 10\n", "2,3", "row's name")]

@@ -83,8 +83,10 @@ internal sealed class EndColumns(string[] names, SampleColumn[] data)
         }
 
         bool alike = ColumnNames.AreAlike(names[second], names[third]) || !(b.IsNumeric || c.IsNumeric);
+        bool vertex = NamesVertex(third) && b.IsNumeric == c.IsNumeric
+            && !ColumnNames.Words(names[second]).Any(word => word is "parent" or "pid");
         bool id = ColumnNames.IsId(names[first]) && (a.CountsRows || b.Meets(c))
-            && (NamesVertex(third) || (alike && a.IsNumeric != b.IsNumeric) || !IsTree(alike));
+            && (vertex || (alike && a.IsNumeric != b.IsNumeric) || !IsTree(alike));
 
         // Small whole weights meet the ids of the second column by chance, so that alone shows nothing.
         bool ofVertices = ColumnNames.Words(names[first]).Except(["id", "name"]).Any(ColumnNames.IsVertexWord);

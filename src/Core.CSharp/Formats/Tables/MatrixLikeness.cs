@@ -50,8 +50,9 @@ internal static class MatrixLikeness
     /// Whether a small table without names is square, and its first two columns do not close into cycles.
     /// </summary>
     public static bool MayBeDense(TableSample sample, TableHeader header) =>
-        (header.Names.Length == 0 || header.IsNumbered) && Square(sample, header) is { Length: > 2 } a
-        && !(a.All(row => row[0] != row[1]) && a.Select(row => row[0]).Order().SequenceEqual(
+        header.Titles == 0 && (header.Names.Length == 0 || header.IsNumbered)
+        && Square(sample, header) is { Length: > 2 } a
+        && !(a.All(row => row[0] != row[1] && row[2] > 0) && a.Select(row => row[0]).Order().SequenceEqual(
             a.Select(row => row[1]).Distinct().Order()));
 
     /// <summary>The weight of each vertex's self-loops; null unless every vertex has one.</summary>
