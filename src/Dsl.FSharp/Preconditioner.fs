@@ -86,7 +86,7 @@ module PreconditionerStages =
             idleStages (fun () -> method.Subdomains)
 
         let whole = Stage.once (fun _ -> inOneProcess ()) build
-        let parts = Stage.together (fun method -> onRanks method) spread
+        let parts = Stage.together (onRanks >> Seq.ofList) spread
 
         let idle =
             Stage.later (fun () ->

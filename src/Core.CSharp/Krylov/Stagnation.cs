@@ -11,6 +11,7 @@ internal sealed record Stagnation(
 {
     // Another solve rounds otherwise, so the tolerance that is named leaves this much room.
     private const double Margin = 3;
+    private const double ErrorMargin = 10;
 
     private static readonly double[] Tolerances =
     [
@@ -20,7 +21,7 @@ internal sealed record Stagnation(
     /// <summary>The smallest round tolerance that this solve would have met with room to spare, if any.</summary>
     public double? AttainableTolerance => Tolerances
         .Where(tolerance => Math.Max(Margin * Residual, Noise) <= tolerance)
-        .Where(tolerance => Margin * Error <= ErrorTest.LimitAt(tolerance))
+        .Where(tolerance => ErrorMargin * Error <= ErrorTest.LimitAt(tolerance))
         .Select(tolerance => (double?)tolerance)
         .FirstOrDefault();
 
