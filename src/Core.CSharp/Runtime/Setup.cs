@@ -41,7 +41,9 @@ public static class Setup
         ThrowIfCancelled();
     }
 
-    /// <summary>For a solve that ends by itself on this token, with its iterate: no watch interrupts that end.</summary>
+    /// <summary>
+    /// For a solve that ends by itself on this token, with its iterate: no watch interrupts that end.
+    /// </summary>
     internal static IDisposable? LeaveTo(CancellationToken token) =>
         token.CanBeCanceled && Scope.Current is { CanStop: true } ? new OwnEnd(token) : null;
 
