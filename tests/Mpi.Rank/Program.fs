@@ -71,7 +71,7 @@ let private cancelledSetup (method: Problem -> Preconditioner) : float[] =
 
     let stopped = create ()
 
-    let rec attempt (steps: int) =
+    let stopsAfter (steps: int) =
         use source = new CancellationTokenSource()
         let seen = ref 0
 
@@ -87,10 +87,10 @@ let private cancelledSetup (method: Problem -> Preconditioner) : float[] =
                 Cancellation = source.Token }
 
         match watchSetup report CancellationToken.None (fun () -> pcgWith options stopped) with
-        | { Status = Cancelled; Part = None } -> attempt (steps + 1)
-        | _ -> steps
+        | { Status = Cancelled; Part = None } -> true
+        | _ -> false
 
-    let several = attempt 1 > 1
+    let several = Seq.initInfinite ((+) 1) |> Seq.find (stopsAfter >> not) > 1
     let again, alone = gather (pcg stopped), gather (pcg (create ()))
 
     [| (if several then 1.0 else 0.0)
