@@ -26,7 +26,7 @@ internal static class ScalingBenchmark
         {
             CsrMatrix a = ContestProblems.Import(ContestProblems.Export(name, create));
             Preconditioner method = Auto.Create(LinearSystem.FromMatrix(ContestProblems.Fresh(a)));
-            double[][] sides = [.. Enumerable.Range(1, Lanes.Width).Select(k => Arrays.Filled(a.RowCount, (double)k))];
+            double[][] sides = [.. Enumerable.Range(1, Multivector.Width).Select(k => Arrays.Filled(a.RowCount, (double)k))];
 
             // The runs take turns, so that a slow spell of the machine hits them alike.
             (Result Two, Result One, double Block, double Update)[] rounds = [.. Enumerable.Range(0, Contestant.Runs).Select(_ =>

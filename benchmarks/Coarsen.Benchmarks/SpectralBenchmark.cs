@@ -60,7 +60,7 @@ internal static class SpectralBenchmark
 
     private static double[] Sparse(CsrMatrix local)
     {
-        LowModes modes = LocalBasis.Solve(local, Theta, new SpectralOptions()).Modes;
+        LowModes modes = LocalBasis.Solve(local, Theta, new SpectralOptions()).NearNullspace;
         return modes.Values[..modes.Count];
     }
 

@@ -38,10 +38,10 @@ internal static class StoppingBenchmark
     private static void Passes(LinearSystem system, double[] x, double[] direction)
     {
         Span<double> norm = [0];
-        MaximumNorm.Of(direction, InnerProduct.Local, norm);
-        MaximumNorm.Of(x, InnerProduct.Local, norm);
-        MaximumNorm.Of(x, InnerProduct.Local, norm);
-        system.Rounding.LargestNoise(x, InnerProduct.Local, norm);
+        MaximumNorm.Of(direction, RowSpace.Local, norm);
+        MaximumNorm.Of(x, RowSpace.Local, norm);
+        MaximumNorm.Of(x, RowSpace.Local, norm);
+        system.Rounding.LargestNoise(x, RowSpace.Local, norm);
     }
 
     private sealed class Counted(Operator<double> inner) : Operator<double>(inner.Rows, inner.Columns)

@@ -76,7 +76,7 @@ let private onRanks (request: Request) : int64 * Solution =
 
     let prepare () =
         let b = Option.map (loadVectorFor method.Problem) request.Rhs
-        let size = method.Problem.Plan.Spread.Value.Size
+        let size = method.Problem.Plan.Distributed.Value.Size
 
         // In one process the reader knows the size, and says this itself.
         if b |> Option.exists (fun values -> int64 values.Length = size + 1L) then
@@ -85,7 +85,7 @@ let private onRanks (request: Request) : int64 * Solution =
                 + "The first row may be a header or a count: if so, remove it."
             )
 
-        method.Spread |> ignore
+        method.Distributed |> ignore
         b
 
     let b = if first then ProgressLines.ofSetup prepare else prepare ()
@@ -101,7 +101,7 @@ let private onRanks (request: Request) : int64 * Solution =
     | Some path when first -> notice $"{path} is not written."
     | _ -> ()
 
-    method.Problem.Plan.Spread.Value.Unknowns, solution
+    method.Problem.Plan.Distributed.Value.Unknowns, solution
 
 let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : int =
     let file =

@@ -27,7 +27,7 @@ type CoarseSpace
     member internal _.Problem: Problem = problem
     member internal _.Making: Making = making
     member internal _.Built: Core.CoarseSpace = space.Value
-    member internal _.Spread: Mpi.DistributedSpace = spread.Value
+    member internal _.Distributed: Mpi.DistributedSpace = spread.Value
 
 /// Aggregates. As they stand, they are the coarse space of their constants.
 [<Sealed>]
@@ -50,7 +50,7 @@ type Aggregates
         )
 
     member internal _.Sets: Core.Aggregates = aggregates.Value
-    member internal _.SpreadSets: Mpi.DistributedAggregates = spread.Value
+    member internal _.DistributedSets: Mpi.DistributedAggregates = spread.Value
 
 /// What can be read from a coarse space.
 [<RequireQualifiedAccess>]
@@ -88,7 +88,7 @@ module CoarseSpaceStages =
             problem,
             true,
             Stage.later (fun () -> Core.Aggregates.Within(problem.Plan.Blocks.Value, chi)),
-            Stage.later (fun () -> Mpi.DistributedAggregates.Within(problem.Plan.Spread.Value, chi))
+            Stage.later (fun () -> Mpi.DistributedAggregates.Within(problem.Plan.Distributed.Value, chi))
         )
 
     /// This many aggregates, which ignore the borders of subdomains.
@@ -100,7 +100,7 @@ module CoarseSpaceStages =
             problem,
             false,
             Stage.later (fun () -> Core.Aggregates.Into(Problem.system problem, count)),
-            Stage.later (fun () -> Mpi.DistributedAggregates.Into(problem.Plan.Spread.Value, count))
+            Stage.later (fun () -> Mpi.DistributedAggregates.Into(problem.Plan.Distributed.Value, count))
         )
 
     /// Small aggregates along the couplings that reach θ times their rows' strongest, on every level of `multigrid`.
@@ -113,7 +113,7 @@ module CoarseSpaceStages =
             problem,
             false,
             Stage.later (fun () -> Core.Aggregates.ByStrength(Problem.system problem, theta)),
-            Stage.later (fun () -> Mpi.DistributedAggregates.ByStrength(problem.Plan.Spread.Value, theta))
+            Stage.later (fun () -> Mpi.DistributedAggregates.ByStrength(problem.Plan.Distributed.Value, theta))
         )
 
     /// The user's own aggregates: a number for each row, or for each element.
@@ -126,7 +126,7 @@ module CoarseSpaceStages =
             problem,
             false,
             Stage.later (fun () -> Core.Aggregates.FromParts(Problem.system problem, copy)),
-            Stage.later (fun () -> Mpi.DistributedAggregates.FromParts(problem.Plan.Spread.Value, copy))
+            Stage.later (fun () -> Mpi.DistributedAggregates.FromParts(problem.Plan.Distributed.Value, copy))
         )
 
     /// Linear elements on the grid of box subdomains, or else on the mesh before `refine`.
@@ -172,7 +172,7 @@ module CoarseSpaceStages =
             aggregates.Problem,
             aggregates.Making,
             Stage.once _.Notices (fun () -> Core.CoarseSpace.Spectral(aggregates.Sets, theta, settings)),
-            Stage.later (fun () -> Mpi.DistributedSpace.Spectral(aggregates.SpreadSets, theta, settings))
+            Stage.later (fun () -> Mpi.DistributedSpace.Spectral(aggregates.DistributedSets, theta, settings))
         )
 
     /// On each agglomerate, the local eigenvectors with λ ≤ θ·λmax in place of the constant.
@@ -187,7 +187,7 @@ module CoarseSpaceStages =
             space.Problem,
             { space.Making with IsSmoothed = true },
             Stage.later (fun () -> space.Built.Smooth core),
-            Stage.later (fun () -> space.Spread.Smooth core)
+            Stage.later (fun () -> space.Distributed.Smooth core)
         )
 
     /// Makes each smoothing step drop the entries below this fraction of their row's largest. The near-nullspace is kept.
@@ -200,7 +200,7 @@ module CoarseSpaceStages =
             { space.Making with
                 Drops = tolerance > 0.0 },
             Stage.later (fun () -> space.Built.WithDropTolerance tolerance),
-            Stage.later (fun () -> space.Spread.WithDropTolerance tolerance)
+            Stage.later (fun () -> space.Distributed.WithDropTolerance tolerance)
         )
 
     /// Makes `twoGrid` and `multigrid V` store and apply their levels in single precision. The iteration stays in double.
@@ -210,5 +210,5 @@ module CoarseSpaceStages =
             space.Problem,
             space.Making,
             Stage.later (fun () -> space.Built.InSinglePrecision()),
-            Stage.later (fun () -> space.Spread.InSinglePrecision())
+            Stage.later (fun () -> space.Distributed.InSinglePrecision())
         )

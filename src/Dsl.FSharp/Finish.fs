@@ -69,7 +69,7 @@ module internal Cancellable =
         : Mpi.DistributedPreconditioner option =
         try
             use _watch = Core.Setup.Watch(null, token)
-            method.Spread
+            method.Distributed
         with :? OperationCanceledException ->
             None
 
@@ -161,19 +161,19 @@ module Finish =
 
     /// κ(B⁻¹A).
     let conditionNumber (preconditioner: Preconditioner) : float =
-        match preconditioner.Spread with
+        match preconditioner.Distributed with
         | Some spread -> spread.ConditionNumber()
         | None -> preconditioner.Built.ConditionNumber()
 
     /// ‖I − B⁻¹A‖ in the energy norm.
     let convergenceFactor (preconditioner: Preconditioner) : float =
-        match preconditioner.Spread with
+        match preconditioner.Distributed with
         | Some spread -> spread.ConvergenceFactor()
         | None -> preconditioner.Built.ConvergenceFactor()
 
     /// The sizes of the levels, and what else is known of the method.
     let describe (preconditioner: Preconditioner) : Description =
-        match preconditioner.Spread with
+        match preconditioner.Distributed with
         | Some spread -> Results.spreadDescription (string preconditioner) spread
         | None -> Results.description (string preconditioner) (preconditioner.Built.Describe())
         |> Results.withNotices preconditioner.Remarks.IdleStages

@@ -43,7 +43,7 @@ type Preconditioner
     member internal _.Built: Core.Preconditioner = built.Value
 
     /// What runs in place of Built after `distribute`.
-    member internal _.Spread: Mpi.DistributedPreconditioner option =
+    member internal _.Distributed: Mpi.DistributedPreconditioner option =
         if problem.IsDistributed then Some spread.Value else None
 
     interface ITakesRhs<Preconditioner> with
@@ -115,8 +115,8 @@ module PreconditionerStages =
             combine space.Problem.Plan.Schwarz.Value coarse
 
         create space word space.Problem (asSchwarz word space.Problem (Some space.Making)) build (fun () ->
-            let coarse = space.Spread
-            combineSpread space.Problem.Plan.SpreadSchwarz.Value coarse)
+            let coarse = space.Distributed
+            combineSpread space.Problem.Plan.DistributedSchwarz.Value coarse)
 
     let private twoGridAs (word: string) (relaxation: Relaxation) (space: CoarseSpace) : Preconditioner =
         let core = relaxation.ToCore Scaling.WeightedL1
@@ -127,7 +127,7 @@ module PreconditionerStages =
             space.Problem
             (asCycle word space.Problem (Some space.Making))
             (fun () -> Core.Multigrid.TwoGrid(space.Built, core))
-            (fun () -> Mpi.DistributedMultigrid.TwoGrid(space.Spread, core))
+            (fun () -> Mpi.DistributedMultigrid.TwoGrid(space.Distributed, core))
 
     let private multigridAs
         (word: string)
@@ -143,7 +143,7 @@ module PreconditionerStages =
             space.Problem
             (asCycle word space.Problem (Some space.Making))
             (fun () -> Core.Multigrid.Create(space.Built, recursion, core))
-            (fun () -> Mpi.DistributedMultigrid.Create(space.Spread, recursion, core))
+            (fun () -> Mpi.DistributedMultigrid.Create(space.Distributed, recursion, core))
 
     /// One-level additive Schwarz: the sum of the subdomains' solves.
     let oneLevel (problem: Problem) : Preconditioner =
@@ -153,7 +153,7 @@ module PreconditionerStages =
             problem
             (asSchwarz "oneLevel" problem None)
             (fun () -> problem.Plan.Schwarz.Value.OneLevel())
-            (fun () -> problem.Plan.SpreadSchwarz.Value.OneLevel())
+            (fun () -> problem.Plan.DistributedSchwarz.Value.OneLevel())
 
     /// The subdomains' solves plus the coarse correction.
     let additive (space: CoarseSpace) : Preconditioner =
@@ -199,7 +199,7 @@ module PreconditionerStages =
             problem
             (asCycle "auto" problem None)
             (fun () -> Core.Auto.Create(Problem.system problem))
-            (fun () -> Mpi.DistributedMultigrid.Auto problem.Plan.Spread.Value)
+            (fun () -> Mpi.DistributedMultigrid.Auto problem.Plan.Distributed.Value)
 
     /// The preconditioner for a problem with the same unknowns and pattern but other values, at a fraction of a setup's
     /// cost: its subdomains, aggregates and prolongators are kept.

@@ -50,8 +50,8 @@ type internal Plan =
       Decomposition: Decomposition
       Blocks: Lazy<Core.Subdomains>
       Schwarz: Lazy<Core.SchwarzSolver>
-      Spread: Lazy<Mpi.DistributedSystem>
-      SpreadSchwarz: Lazy<Mpi.DistributedSchwarz>
+      Distributed: Lazy<Mpi.DistributedSystem>
+      DistributedSchwarz: Lazy<Mpi.DistributedSchwarz>
       Rhs: GivenRhs option }
 
 module internal Plan =
@@ -98,15 +98,15 @@ module internal Plan =
           Decomposition = decomposition
           Blocks = blocks
           Schwarz = factor decomposition blocks
-          Spread = parts
-          SpreadSchwarz = factorSpread decomposition parts
+          Distributed = parts
+          DistributedSchwarz = factorSpread decomposition parts
           Rhs = rhs }
 
     let withSolves (decomposition: Decomposition) (plan: Plan) : Plan =
         { plan with
             Decomposition = decomposition
             Schwarz = factor decomposition plan.Blocks
-            SpreadSchwarz = factorSpread decomposition plan.Spread }
+            DistributedSchwarz = factorSpread decomposition plan.Distributed }
 
     let withCut (count: int option) (split: Core.LinearSystem -> Core.Subdomains) (plan: Plan) : Plan =
         let decomposition =
@@ -118,7 +118,7 @@ module internal Plan =
             decomposition
             { plan with
                 Blocks = cut decomposition plan.System
-                Spread = spread plan.Statement decomposition }
+                Distributed = spread plan.Statement decomposition }
 
     /// The load that a solve takes, or null for the system's own.
     let loadOf (rhs: GivenRhs option) (plan: Plan) : float[] | null =
@@ -158,7 +158,7 @@ module internal Plan =
             whole
             { plan with
                 Blocks = cut whole plan.System
-                Spread = spread plan.Statement whole }
+                Distributed = spread plan.Statement whole }
 
     let ofInput (origin: Origin) (file: string option) (input: Lazy<Input>) : Plan =
         let statement =

@@ -43,11 +43,11 @@ public sealed class DistributedAggregates
     public static DistributedAggregates Into(DistributedSystem system, int count) =>
         Require.NotNull(system).Draft.Lattice?.BoxesPerSide(Require.AtLeast(count, 1, "The number of aggregates")) is > 0 and int side
             ? OfBoxes(system, count, side, 1)
-            : new(system, Require.AtLeast(count, 1, "The number of aggregates"), () => (Partition(system, null, system.Definite.Rows.ShareOf(count)), null)) { IsFree = true };
+            : new(system, Require.AtLeast(count, 1, "The number of aggregates"), () => (Partition(system, null, system.Pinned.Rows.ShareOf(count)), null)) { IsFree = true };
 
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest.</summary>
     public static DistributedAggregates ByStrength(DistributedSystem system, double threshold) =>
-        new(Require.NotNull(system), 0, () => (Basis.StrongSets(system.Definite, threshold), null)) { Strength = StrengthAggregation.Checked(threshold) };
+        new(Require.NotNull(system), 0, () => (Basis.StrongSets(system.Pinned, threshold), null)) { Strength = StrengthAggregation.Checked(threshold) };
 
     /// <summary>The user's own aggregates: a number for each row, shaped like a right-hand side. A negative number means none.</summary>
     public static DistributedAggregates FromParts(DistributedSystem system, int[] parts)
@@ -63,7 +63,7 @@ public sealed class DistributedAggregates
     /// <summary>A row whose neighbours all lie on other ranks is an aggregate by itself.</summary>
     private static int[] Partition(DistributedSystem system, int[]? groups, int parts)
     {
-        SplitRows rows = system.Definite.Split;
+        SplitRows rows = system.Pinned.Split;
         int[] labels = NodeGraph.Of(rows.Interior, null).Split(groups, Math.Max(1, parts), leaveOutIsolated: true);
         int count = Labels.Count(labels);
         foreach (int row in rows.BorderRows.Where(row => labels[row] < 0))

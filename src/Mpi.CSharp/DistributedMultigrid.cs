@@ -30,7 +30,7 @@ public static class DistributedMultigrid
         {
             var space = DistributedSpace.FromAggregates(DistributedAggregates.ByStrength(system, Core.Auto.Strength)).Smooth(ProlongatorSmoother.FilteredJacobi);
             return Core.Auto.ByStrength(
-                (single, relaxation) => Create(single ? space.InSinglePrecision() : space, Cycle.V, relaxation), cycle => cycle.Inverse, system.Definite.UnitScale(), new SharedProduct());
+                (single, relaxation) => Create(single ? space.InSinglePrecision() : space, Cycle.V, relaxation), cycle => cycle.Inverse, system.Pinned.Equilibration(), new DistributedRowSpace());
         });
         return method.AsChosen(stages, time);
     });
@@ -45,14 +45,14 @@ public static class DistributedMultigrid
 
     private static InSingle InSingle(List<Level> levels, Relaxation relaxation)
     {
-        (double[] scale, double lowest, double highest) = levels[0].Fine.UnitScale();
+        (double[] scale, double lowest, double highest) = levels[0].Fine.Equilibration();
         bool moderate = lowest > 1 / ModerateScale && highest < ModerateScale && highest < ModerateRange * lowest;
         return new InSingle(
-            Hierarchy.InSingle(levels, relaxation), scale, moderate ? new InRange() : new SharedProduct());
+            Hierarchy.InSingle(levels, relaxation), scale, moderate ? new InRange() : new DistributedRowSpace());
     }
 
     /// <summary>Takes every vector to be of a size that floats hold, which saves a reduction in each cycle.</summary>
-    private sealed class InRange : InnerProduct
+    private sealed class InRange : RowSpace
     {
         public override double CompleteMaximum(double maximum) => 1;
     }

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace Coarsen.Mpi;
 
 /// <summary>The size of one level's matrix, on all ranks.</summary>
@@ -9,7 +7,7 @@ namespace Coarsen.Mpi;
 public readonly record struct DistributedLevel(long Unknowns, long NonZeros, int Ranks);
 
 /// <summary>An immutable B⁻¹ ≈ A⁻¹ on distributed rows. Every rank calls each method, one call at a time, and gets the same figures.</summary>
-public sealed class DistributedPreconditioner
+public sealed partial class DistributedPreconditioner
 {
     internal DistributedPreconditioner(DistributedSystem system, Operator<double> inverse, TimeSpan setupTime, DistributedMatrix[] coarse)
     {
@@ -38,19 +36,7 @@ public sealed class DistributedPreconditioner
 
     internal Operator<double> Inverse { get; }
 
-    /// <summary>Solves by conjugate gradients, for b or for the system's own right-hand side. A cancellation on any rank stops all.</summary>
-    public DistributedSolution Solve(double[]? b = null, SolveOptions? options = null) =>
-        SolveTogether(b, options, stationary: false);
-
-    /// <summary>Solves by the stationary iteration x += B⁻¹(b − Ax).</summary>
-    public DistributedSolution Iterate(double[]? b = null, SolveOptions? options = null) =>
-        SolveTogether(b, options, stationary: true);
-
-    /// <summary>κ(B⁻¹A), by Lanczos. The nullspace of a singular system does not count.</summary>
-    public double ConditionNumber() => Ranks.Together(() => Spectrum().ConditionNumber());
-
-    /// <summary>‖I − B⁻¹A‖ in the energy norm, by Lanczos.</summary>
-    public double ConvergenceFactor() => Ranks.Together(() => Spectrum().ConvergenceFactor());
+    internal Traits Traits { get; init; } = Traits.Standard;
 
     /// <inheritdoc/>
     public override string ToString() => string.Join("\n  ", (string[])
@@ -68,41 +54,4 @@ public sealed class DistributedPreconditioner
     }
 
     private static TimeSpan Slowest(TimeSpan time) => TimeSpan.FromTicks((long)World.Max(time.Ticks));
-
-    private DistributedSolution SolveTogether(double[]? b, SolveOptions? options, bool stationary)
-    {
-        using IDisposable? own = Setup.LeaveTo(options?.Cancellation ?? default);
-        return Ranks.Together(() => Solve(b, options, stationary));
-    }
-
-    private Lanczos Spectrum() => System.Draft.Matrix.Spectrum(Inverse, System.Floating);
-
-    private double[]? OwnRows(double[]? values, string name)
-    {
-        Require.Finite(values, name);
-        return values is null ? null : System.Draft.Pick(values, name);
-    }
-
-    /// <summary>
-    /// Takes b to this rank's unknowns and the solver, and the solution back to the rank's input rows.
-    /// </summary>
-    private DistributedSolution Solve(double[]? b, SolveOptions? given, bool stationary)
-    {
-        long started = Stopwatch.GetTimestamp();
-        using var stop = new CancellationTokenSource();
-        SolveOptions options = (given ??= new SolveOptions()).Checked() with { Cancellation = stop.Token };
-        Draft draft = System.Draft;
-        RightHandSide rhs = draft.RightHandSide(OwnRows(b, "The right-hand side b"));
-        double[]? guess = OwnRows(options.InitialGuess, "The initial guess");
-        guess = guess is null ? null : draft.Numbering.ToUnknowns(guess, "The initial guess");
-        var inner = new SharedProduct(stop, given.Cancellation);
-        var equations = new Equations(System.Product, inner, System.Rounding, System.Floating);
-        var solver =
-            new SystemSolver(Iteration.Create(equations, Inverse, options, stationary), options, System.NameOf);
-        (double[] x, Solution figures) = solver.Solve([rhs], guess)[0];
-        double[] values = draft.Numbering.ToInput(x, rhs.Fixed);
-        draft.Complete?.Invoke(values);
-        (figures.SetupTime, figures.SolveTime) = (SetupTime, Slowest(Stopwatch.GetElapsedTime(started)));
-        return new DistributedSolution(figures, draft.Keys, values, System.Size, System.FirstRow);
-    }
 }

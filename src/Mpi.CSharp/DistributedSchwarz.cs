@@ -19,7 +19,7 @@ public sealed class DistributedSchwarz
         });
     }
 
-    private DistributedMatrix A => system.Definite;
+    private DistributedMatrix A => system.Pinned;
 
     private TimeSpan SetupTime => system.SubdomainOf.Time + local.Time;
 
@@ -30,13 +30,13 @@ public sealed class DistributedSchwarz
     public DistributedPreconditioner Additive(DistributedSpace space) => TwoLevel(space, coarse => new Sum<double>(local.Value, coarse));
 
     /// <summary>B₀, P_S⁻¹ and B₀ in turn.</summary>
-    public DistributedPreconditioner Hybrid(DistributedSpace space) => TwoLevel(space, coarse => new Succession<double>(A.Operator, coarse, local.Value, coarse));
+    public DistributedPreconditioner Hybrid(DistributedSpace space) => TwoLevel(space, coarse => new MultiplicativeComposition<double>(A.Operator, coarse, local.Value, coarse));
 
     /// <summary>P_S⁻¹, B₀ and P_S⁻¹ in turn, with P_S⁻¹ damped by 1/λmax(P_S⁻¹A).</summary>
     public DistributedPreconditioner Multiplicative(DistributedSpace space) => TwoLevel(space, coarse =>
     {
         var damped = new Composition<double>(new Diagonal<double>(A.Rows.Count, null, 1 / A.Spectrum(local.Value).Highest(1e-4)), local.Value);
-        return new Succession<double>(A.Operator, damped, coarse, damped);
+        return new MultiplicativeComposition<double>(A.Operator, damped, coarse, damped);
     });
 
     private Operator<double> Factor(IndexLists blocks, int overlap, LocalSolver solver)

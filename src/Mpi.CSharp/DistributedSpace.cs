@@ -10,7 +10,7 @@ public sealed class DistributedSpace
     private DistributedSpace(Origin origin, Recipe recipe)
     {
         (this.origin, Recipe) = (origin, recipe);
-        level = Timed.Later(() => Level.Create(System.Definite, origin.Basis.Value, recipe));
+        level = Timed.Later(() => Level.Create(System.Pinned, origin.Basis.Value, recipe));
     }
 
     /// <summary>The system that the space belongs to.</summary>
@@ -21,7 +21,7 @@ public sealed class DistributedSpace
 
     /// <summary>What the user should know, such as a count that could not be met.</summary>
     public IReadOnlyList<string> Notices => origin.Wanted == 0 || origin.Aggregates == origin.Wanted ? []
-        : [Invariant($"{origin.Wanted} aggregates were asked for, and {origin.Aggregates} made: there are {System.Unknowns} unknowns, uncoupled ones need none, and each of the {System.Definite.Rows.Holders} ranks with rows makes its own.")];
+        : [Invariant($"{origin.Wanted} aggregates were asked for, and {origin.Aggregates} made: there are {System.Unknowns} unknowns, uncoupled ones need none, and each of the {System.Pinned.Rows.Holders} ranks with rows makes its own.")];
 
     internal Recipe Recipe { get; }
 
@@ -34,7 +34,7 @@ public sealed class DistributedSpace
     /// <summary>One constant to an aggregate.</summary>
     public static DistributedSpace FromAggregates(DistributedAggregates aggregates) => Ranks.Together(() =>
     {
-        DistributedMatrix a = Require.NotNull(aggregates).System.Definite;
+        DistributedMatrix a = Require.NotNull(aggregates).System.Pinned;
         ((int[] labels, long[]? shared), TimeSpan partitionTime) = aggregates.Sets;
         (Basis basis, TimeSpan time) = Timed.Run(() =>
         {
@@ -54,12 +54,12 @@ public sealed class DistributedSpace
     {
         Require.Fraction(theta, "The spectral threshold θ");
         DistributedSystem system = Require.NotNull(aggregates).System;
-        Layout rows = system.Definite.Rows;
+        Layout rows = system.Pinned.Rows;
         long count = 0;
         Timed<Basis> basis = Timed.Run(() =>
         {
             // A local problem without elements takes one layer around its aggregate, and the couplings of that layer.
-            CsrMatrix? wide = system.Draft.Elements is null ? system.Definite.Widened(2).Local : null;
+            CsrMatrix? wide = system.Draft.Elements is null ? system.Pinned.Widened(2).Local : null;
             (Tentative tentative, int[]? own) = (Basis.Nothing(), null);
             if (rows.Count > 0)
             {
@@ -87,7 +87,7 @@ public sealed class DistributedSpace
     {
         if (aggregates.IsFree && local.Elements is not null)
         {
-            return Core.Aggregates.Into(local, aggregates.System.Definite.Rows.ShareOf(aggregates.Wanted));
+            return Core.Aggregates.Into(local, aggregates.System.Pinned.Rows.ShareOf(aggregates.Wanted));
         }
 
         int[] parts = Arrays.Filled(local.Size, -1), labels = aggregates.Sets.Value.Labels;
@@ -106,7 +106,7 @@ public sealed class DistributedSpace
         double share = (double)a.Rows.Count / Math.Max(1, a.Rows.Total);
         Span<double> means = [share * own.Deficit, share * own.ScaledDeficit];
         World.Reduce(means);
-        return (own with { Deficit = means[0], ScaledDeficit = means[1] }).Modes(a.Local)?.Values[..a.Rows.Count];
+        return (own with { Deficit = means[0], ScaledDeficit = means[1] }).NearNullspace(a.Local)?.Values[..a.Rows.Count];
     }
 
     private sealed record Origin(DistributedSystem System, Timed<Basis> Basis, long Aggregates, long Wanted);

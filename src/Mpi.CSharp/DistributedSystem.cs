@@ -12,7 +12,7 @@ public sealed class DistributedSystem
     private DistributedSystem(Draft draft, SystemOptions options, int subdomains, long started)
     {
         (FirstRow, WantedSubdomains) = (options.CountRowsFromOne ? 1 : 0, subdomains);
-        DistributedMatrix symmetric = draft.IsAssembled ? draft.Matrix : Symmetry.Checked(draft, FirstRow);
+        DistributedMatrix symmetric = draft.IsAssembled ? draft.Matrix : SymmetryCheck.Checked(draft, FirstRow);
         bool mayFloat = FloatingComponents.MayExist(symmetric);
         if (mayFloat && !draft.IsAssembled && !options.ExactEntries && Restored(draft, symmetric) is { } restored)
         {
@@ -22,22 +22,22 @@ public sealed class DistributedSystem
         Draft = draft.Matrix.Rows.Total > 0 ? draft
             : draft with { Notices = [.. draft.Notices.Union([LinearSystem.NoUnknowns])] };
         Floating = mayFloat ? FloatingComponents.Find(symmetric, draft.Precision, draft.Grounding) : null;
-        Definite = Floating?.Pin(symmetric) ?? symmetric;
+        Pinned = Floating?.Pin(symmetric) ?? symmetric;
         int rows = symmetric.Rows.Count;
-        bool highContrast = HighContrast.Holds(symmetric.Local, rows, draft.Grounding, new SharedProduct());
+        bool highContrast = HighContrast.Holds(symmetric.Local, rows, draft.Grounding, new DistributedRowSpace());
         if (highContrast)
         {
             double[] sums =
                 draft.Grounding ?? HighContrast.Grounding(symmetric.Local, rows, row => Floating?.Holds(row) == true);
             Product = new GhostProduct(symmetric.Columns, new DifferenceMatrix(symmetric.Local, sums));
-            Definite = DistributedMatrix.Square(HighContrast.Shifted(Definite.Local), Definite.Columns);
+            Pinned = DistributedMatrix.Square(HighContrast.Shifted(Pinned.Local), Pinned.Columns);
         }
 
         // These are collective, and ranks without rows skip the work that would first ask for them.
-        _ = Definite.Split;
+        _ = Pinned.Split;
         Product ??= draft.Matrix.Operator;
-        (double[] scale, double lowest, double highest) = Definite.UnitScale();
-        Rounding = new(Definite.Local, scale, (lowest, highest), () => IsSemidefinite)
+        (double[] scale, double lowest, double highest) = Pinned.Equilibration();
+        Rounding = new(Pinned.Local, scale, (lowest, highest), () => IsSemidefinite)
         {
             HasExactWeights = highContrast && draft.Grounding is not null,
         };
@@ -62,7 +62,7 @@ public sealed class DistributedSystem
     internal Draft Draft { get; }
 
     /// <summary>What preconditioners are built from: the matrix, made exactly symmetric and pinned where it floats.</summary>
-    internal DistributedMatrix Definite { get; }
+    internal DistributedMatrix Pinned { get; }
 
     internal FloatingComponents? Floating { get; }
 
@@ -152,7 +152,7 @@ public sealed class DistributedSystem
         bool[] InWholeComponents(Func<int, bool> test) =>
             Array.ConvertAll(FloatingComponents.RootsWhere(symmetric, test), root => root >= 0);
         var rounded =
-            RoundedLaplacian.Restore(draft.Matrix.OwnRows, symmetric.Local, InWholeComponents, new SharedProduct());
+            RoundedLaplacian.Restore(draft.Matrix.OwnRows, symmetric.Local, InWholeComponents, new DistributedRowSpace());
         return rounded is null ? null : draft with
         {
             Matrix = DistributedMatrix.Square(rounded.Rows, symmetric.Columns),
@@ -163,14 +163,14 @@ public sealed class DistributedSystem
 
     private int[] Cut()
     {
-        int share = Definite.Rows.ShareOf(WantedSubdomains);
+        int share = Pinned.Rows.ShareOf(WantedSubdomains);
         if (BoxesPerSide > 0)
         {
             return Labelling.Compact(Draft.Lattice!.Label(Draft, BoxesPerSide, 1)).Labels;
         }
 
         // Rows without a neighbour here are dealt out afterwards; in the partitioner each would take a whole part.
-        int[] labels = [.. NodeGraph.Of(Definite.Split.Interior, null).Split(null, Math.Max(1, share), leaveOutIsolated: true).Select((label, row) => label >= 0 ? label : row % share)];
+        int[] labels = [.. NodeGraph.Of(Pinned.Split.Interior, null).Split(null, Math.Max(1, share), leaveOutIsolated: true).Select((label, row) => label >= 0 ? label : row % share)];
         Labels.Compact(labels);
         return labels;
     }

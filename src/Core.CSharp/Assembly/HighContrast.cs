@@ -29,12 +29,12 @@ internal static class HighContrast
     /// For a graph, the weight that ties each row to the fixed vertices; otherwise null.
     /// </param>
     /// <param name="all">Completes maxima over all rows.</param>
-    public static bool Holds(CsrMatrix a, int rows, double[]? grounding, InnerProduct all)
+    public static bool Holds(CsrMatrix a, int rows, double[]? grounding, RowSpace all)
     {
         double weakestTie =
             grounding?.Where(weight => weight > 0).DefaultIfEmpty(double.MaxValue).Min() ?? double.MaxValue;
         double weakest = -all.CompleteMaximum(-Math.Min(a.Scales.SmallestEntry, weakestTie));
-        double largestDiagonal = all.CompleteMaximum(rows == 0 ? 0 : Math.Pow(a.Scales.UnitScaleRange.Lowest, -2));
+        double largestDiagonal = all.CompleteMaximum(rows == 0 ? 0 : Math.Pow(a.Scales.EquilibrationRange.Lowest, -2));
         return largestDiagonal / LeastContrast > 4 * weakest
             && all.CompleteMaximum(StrongestCoupling(a, rows)) / LeastContrast > weakest
             && all.CompleteMaximum(RowSums.AreLaplacian(a, rows) ? 0 : 1) == 0

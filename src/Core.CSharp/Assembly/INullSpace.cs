@@ -22,9 +22,9 @@ internal interface IProjection
         using var one = Pool.Rent<double>(vectors.Length / lanes);
         for (int lane = 0; lane < lanes; lane++)
         {
-            Lanes.Extract(vectors, lane, lanes, one.Span);
+            Multivector.Extract(vectors, lane, lanes, one.Span);
             Project(one.Span);
-            Lanes.Insert(one.Span, lane, lanes, vectors);
+            Multivector.Insert(one.Span, lane, lanes, vectors);
         }
     }
 }

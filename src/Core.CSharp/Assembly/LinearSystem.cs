@@ -33,7 +33,7 @@ public sealed class LinearSystem
         symmetric ??= Matrix;
         bool mayFloat = survey.MayFloat && (Order is null || MatrixSurvey.AnyMayFloat(symmetric));
         RoundedLaplacian? rounded = mayFloat && draft.Elements is null && !options.ExactEntries
-            ? RoundedLaplacian.Restore(Matrix, symmetric, ComponentTest(symmetric), InnerProduct.Local)
+            ? RoundedLaplacian.Restore(Matrix, symmetric, ComponentTest(symmetric), RowSpace.Local)
             : null;
         if (rounded is not null)
         {
@@ -47,23 +47,23 @@ public sealed class LinearSystem
 
         (Mesh, Graph, Elements, Options) = (draft.Mesh, draft.Graph, draft.Elements, options);
         Loads = new(this, constraints, load);
-        Modes = Modes.Of(options, Numbering);
+        NearNullspace = NearNullspace.Of(options, Numbering);
         Grounding = Graph is null ? null : HighContrast.Grounding(Graph, Numbering);
         NullSpace =
-            mayFloat ? NullSpace.Find(symmetric, Modes, options.BlockSize, rounded?.Precision ?? 0, Grounding) : null;
-        Definite = NullSpace?.Pin(symmetric) ?? symmetric;
-        if (HighContrast.Holds(symmetric, Unknowns, Grounding, InnerProduct.Local))
+            mayFloat ? NullSpace.Find(symmetric, NearNullspace, options.BlockSize, rounded?.Precision ?? 0, Grounding) : null;
+        Pinned = NullSpace?.Pin(symmetric) ?? symmetric;
+        if (HighContrast.Holds(symmetric, Unknowns, Grounding, RowSpace.Local))
         {
             bool[]? floats = NullSpace?.Mark(Unknowns);
             double[] sums = Grounding ?? HighContrast.Grounding(symmetric, Unknowns, row => floats?[row] == true);
-            (Product, Definite) = (new DifferenceMatrix(symmetric, sums), HighContrast.Shifted(Definite));
+            (Product, Pinned) = (new DifferenceMatrix(symmetric, sums), HighContrast.Shifted(Pinned));
         }
         else if (NullSpace is { IsApproximate: true })
         {
             Product = new ProjectedMatrix(Matrix.Operator, NullSpace);
         }
 
-        Rounding = new(symmetric, symmetric.Scales.UnitScale, symmetric.Scales.UnitScaleRange, () => IsSemidefinite)
+        Rounding = new(symmetric, symmetric.Scales.Equilibration, symmetric.Scales.EquilibrationRange, () => IsSemidefinite)
         {
             HasExactWeights = Graph is not null && Product is DifferenceMatrix,
         };
@@ -94,7 +94,7 @@ public sealed class LinearSystem
     internal CsrMatrix Matrix { get; }
 
     /// <summary>What preconditioners are built from: the matrix, made exactly symmetric and pinned where it floats.</summary>
-    internal CsrMatrix Definite { get; }
+    internal CsrMatrix Pinned { get; }
 
     internal Numbering Numbering { get; }
 
@@ -122,7 +122,7 @@ public sealed class LinearSystem
 
     internal SystemOptions Options { get; }
 
-    internal Modes? Modes { get; }
+    internal NearNullspace? NearNullspace { get; }
 
     internal TimeSpan SetupTime { get; }
 

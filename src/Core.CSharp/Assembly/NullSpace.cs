@@ -10,7 +10,7 @@ internal sealed class NullSpace : INullSpace
     private readonly NullVectors[] others;
     private readonly int blockSize;
 
-    private NullSpace(IndexLists members, CsrMatrix a, Modes? modes, int blockSize, double precision)
+    private NullSpace(IndexLists members, CsrMatrix a, NearNullspace? modes, int blockSize, double precision)
     {
         (Members, this.blockSize, Imbalance) = (members, blockSize, precision);
         others = new NullVectors[members.Count];
@@ -40,7 +40,7 @@ internal sealed class NullSpace : INullSpace
     /// <param name="blockSize">The unknowns to a node.</param>
     /// <param name="precision">The relative rounding error of entries that were saved with few digits; else 0.</param>
     /// <param name="grounding">Where it is known, the weight that ties each row to the fixed ones.</param>
-    public static NullSpace? Find(CsrMatrix a, Modes? modes, int blockSize, double precision, double[]? grounding)
+    public static NullSpace? Find(CsrMatrix a, NearNullspace? modes, int blockSize, double precision, double[]? grounding)
     {
         (int[] labels, int count) = ComponentsWhere(a, row => RowSums.Floats(a, row, grounding));
         return count == 0 ? null : new NullSpace(IndexLists.Group(labels, count), a, modes, blockSize, precision);

@@ -16,7 +16,7 @@ internal sealed class NullVectors(double[] basis, int count)
     /// <summary>
     /// Those of the modes that the matrix takes to zero on these rows, within its entries' precision.
     /// </summary>
-    public static NullVectors Among(Modes modes, CsrMatrix a, int[] rows, double precision)
+    public static NullVectors Among(NearNullspace modes, CsrMatrix a, int[] rows, double precision)
     {
         // Resetting the diagonal of a rounded matrix may have doubled the error of a row.
         double rounding = Math.Max(Rounding, 2 * precision);
@@ -93,7 +93,7 @@ internal sealed class NullVectors(double[] basis, int count)
     }
 
     [MethodImpl(Jit.Hot)]
-    private static bool IsNull(Modes modes, int mode, CsrMatrix a, int[] rows, double rounding)
+    private static bool IsNull(NearNullspace modes, int mode, CsrMatrix a, int[] rows, double rounding)
     {
         double peak = rows.Max(row => Math.Abs(modes[row][mode]));
         foreach (int row in rows)

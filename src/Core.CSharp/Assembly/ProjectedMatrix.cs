@@ -9,7 +9,7 @@ internal sealed class ProjectedMatrix(MatrixOperator<double> a, IProjection null
     [MethodImpl(Jit.Hot)]
     public override double Pass(double weight, ReadOnlySpan<double> x, scoped in Update<double> update)
     {
-        int lanes = Rows == 0 ? 1 : Lanes.In(x.Length, Rows);
+        int lanes = Rows == 0 ? 1 : Multivector.WidthOf(x.Length, Rows);
         using Rented<double> input = Pool.Rent<double>(x.Length), product = Pool.Rent<double>(x.Length);
         Arrays.Copy(x, input.Span);
         nullSpace.Project(input.Span, lanes);

@@ -21,7 +21,7 @@ internal sealed record RoundedLaplacian(CsrMatrix Rows, double Precision, string
     /// <param name="inWholeComponents">Which rows lie in a component all of whose rows pass a test.</param>
     /// <param name="all">Completes sums and maxima over all rows.</param>
     public static RoundedLaplacian? Restore(
-        CsrMatrix given, CsrMatrix symmetric, Func<Func<int, bool>, bool[]> inWholeComponents, InnerProduct all)
+        CsrMatrix given, CsrMatrix symmetric, Func<Func<int, bool>, bool[]> inWholeComponents, RowSpace all)
     {
         if (all.CompleteMaximum(AnyMayBeRounded(given) ? 1 : 0) == 0)
         {

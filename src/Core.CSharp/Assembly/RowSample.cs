@@ -36,5 +36,5 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
     }
 
     /// <summary>For a diffusion operator whose rows and columns were scaled, 1/√aᵢᵢ, which is far smoother than the constant; otherwise null.</summary>
-    public Modes? Modes(CsrMatrix a) => Deficit > Slight && ScaledDeficit < 0.3 * Deficit ? new Modes(1, a.Scales.InverseRoots, null) : null;
+    public NearNullspace? NearNullspace(CsrMatrix a) => Deficit > Slight && ScaledDeficit < 0.3 * Deficit ? new NearNullspace(1, a.Scales.InverseRoots, null) : null;
 }

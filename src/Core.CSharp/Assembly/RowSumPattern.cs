@@ -14,7 +14,7 @@ internal readonly record struct RowSumPattern(double Positive, double Negative, 
 
     /// <summary>Surveys the marked rows held here, and completes the survey over all rows.</summary>
     [MethodImpl(Jit.Hot)]
-    public static RowSumPattern Of(CsrMatrix a, bool[] marked, InnerProduct all)
+    public static RowSumPattern Of(CsrMatrix a, bool[] marked, RowSpace all)
     {
         Span<double> counts = stackalloc double[3 + Buckets], buckets = counts[3..];
         (double lowest, double highest) = (double.MaxValue, 0);

@@ -29,7 +29,7 @@ internal readonly record struct SavedPrecision(
     public double Relative => (IsSingle ? SingleRounding : 0) + (5 * EntryDigits.PowerOfTen(-Digits));
 
     /// <summary>Surveys the rows held here, and completes the survey over all rows.</summary>
-    public static SavedPrecision Of(CsrMatrix rows, InnerProduct all)
+    public static SavedPrecision Of(CsrMatrix rows, RowSpace all)
     {
         SavedPrecision[] parts = Loop.Map(rows.RowCount, (start, end) => Of(rows, start, end), rows.RowsPerTask);
         int Most(Func<SavedPrecision, int> figure) =>

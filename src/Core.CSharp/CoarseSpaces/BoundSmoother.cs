@@ -12,7 +12,7 @@ internal record BoundSmoother(CsrMatrix Matrix, double[] Scale, Recurrence[] Fac
     public virtual CsrMatrix Smooth(Tentative tentative, CsrMatrix prolongator, RowFilter? filter) => StoredSmoothing.Apply(prolongator, [this], filter);
 
     /// <summary>This smoother times the tentative prolongator, if it has a kernel that gives short rows.</summary>
-    public virtual ShortRows? SmoothShort(Tentative tentative) => null;
+    public virtual Ellpack? SmoothShort(Tentative tentative) => null;
 }
 
 /// <summary><see cref="FilteredJacobi"/> on one level.</summary>
@@ -22,6 +22,6 @@ internal sealed record BoundFilteredJacobi(CsrMatrix Matrix) : BoundSmoother(Mat
 
     public override CsrMatrix Smooth(Tentative tentative, CsrMatrix prolongator, RowFilter? filter) => FilteredJacobi.Smooth(Matrix, tentative, prolongator, filter);
 
-    public override ShortRows? SmoothShort(Tentative tentative) =>
-        tentative is { CoarseModes: null, AggregateOf: { } labels } ? FilteredJacobi.SmoothConstants(Matrix, labels, tentative.Size) : null;
+    public override Ellpack? SmoothShort(Tentative tentative) =>
+        tentative is { CoarseNearNullspace: null, AggregateOf: { } labels } ? FilteredJacobi.SmoothConstants(Matrix, labels, tentative.Size) : null;
 }

@@ -59,9 +59,9 @@ public sealed class CoarseSpace
         (int[] labels, TimeSpan partitionTime) = aggregates.OfRows;
         int count = Labels.Count(labels);
         (Tentative tentative, TimeSpan time) = Timed.Run<Tentative>(() => aggregates.Strength is { } threshold
-            ? StrengthTentative.Create(labels, system.Modes ?? RowSample.Of(system.Definite).Modes(system.Definite), threshold)
-            : PlainTentative.Create(labels, count, system.Modes, () => NodeGraph.Of(system.Definite, system.Modes?.NodeOf)));
-        return new(new Origin(system, system.Definite, new(tentative, partitionTime + time), aggregates.NoticesFor(count)));
+            ? StrengthTentative.Create(labels, system.NearNullspace ?? RowSample.Of(system.Pinned).NearNullspace(system.Pinned), threshold)
+            : PlainTentative.Create(labels, count, system.NearNullspace, () => NodeGraph.Of(system.Pinned, system.NearNullspace?.NodeOf)));
+        return new(new Origin(system, system.Pinned, new(tentative, partitionTime + time), aggregates.NoticesFor(count)));
     }
 
     /// <summary>On each agglomerate, the eigenvectors with λ ≤ θ·λmax: the space of Hu, Vassilevski and Xu.</summary>
@@ -69,7 +69,7 @@ public sealed class CoarseSpace
     {
         Require.Fraction(theta, "The spectral threshold θ");
         ((SpectralTentative tentative, string[] notices), TimeSpan time) = SpectralTentative.Create(Require.NotNull(aggregates), theta, (options ?? new()).Checked());
-        return new(new Origin(aggregates.System, aggregates.System.Definite, new(tentative, time), [.. aggregates.NoticesFor(tentative.AgglomerateCount), .. notices]));
+        return new(new Origin(aggregates.System, aggregates.System.Pinned, new(tentative, time), [.. aggregates.NoticesFor(tentative.AgglomerateCount), .. notices]));
     }
 
     /// <summary>Linear elements on the grid of box subdomains, or else on the mesh that the system's was refined from.</summary>
@@ -77,7 +77,7 @@ public sealed class CoarseSpace
     {
         LinearSystem system = Require.NotNull(subdomains).System;
         ((CsrMatrix prolongator, double size), TimeSpan time) = Timed.Run(() => CoarseGrid.Of(subdomains));
-        return new(new Origin(system, system.Definite, new(PlainTentative.Given(prolongator, system.Definite), time), [], size));
+        return new(new Origin(system, system.Pinned, new(PlainTentative.Given(prolongator, system.Pinned), time), [], size));
     }
 
     /// <summary>This space with its basis functions smoothed by a polynomial.</summary>

@@ -16,9 +16,9 @@ internal static class FilteredJacobi
     public static Recurrence Step { get; } = Recurrence.Power(1, Omega);
 
     /// <summary>Smooths the 0s and 1s of aggregates straight from their labels, and keeps at most four entries to a row.</summary>
-    public static ShortRows SmoothConstants(CsrMatrix a, int[] labels, int count)
+    public static Ellpack SmoothConstants(CsrMatrix a, int[] labels, int count)
     {
-        var p = new ShortRows(a.RowCount, count);
+        var p = new Ellpack(a.RowCount, count);
         Loop.Ranges(a.RowCount, () => new double[count + 1], (start, end, sums) => WriteSmoothed(a, labels, start, end, sums, p), a.RowsPerTask);
         if (FillsIn(a, p.ColumnsOf, count, 1))
         {
@@ -32,7 +32,7 @@ internal static class FilteredJacobi
     public static CsrMatrix Smooth(CsrMatrix a, Tentative tentative, CsrMatrix prolongator, RowFilter? filter)
     {
         // Rows that must hold several modes have little to drop.
-        int modes = tentative.CoarseModes?.Count ?? 1;
+        int modes = tentative.CoarseNearNullspace?.Count ?? 1;
         filter ??= modes > 1 ? null : RowFilter.For(tentative, DropTolerance);
         CsrMatrix smoothed = StoredSmoothing.Apply(prolongator, [new(a, Diagonals.Invert(Diagonals.WeightedL1(a)), [Step])], filter);
         return FillsIn(a, smoothed.ColumnsOf, tentative.Size, modes) ? prolongator : smoothed;
@@ -50,19 +50,19 @@ internal static class FilteredJacobi
     }
 
     [MethodImpl(Jit.Hot)]
-    private static void WriteUnsmoothed(int[] labels, int start, int end, ShortRows p)
+    private static void WriteUnsmoothed(int[] labels, int start, int end, Ellpack p)
     {
-        p.Indices.AsSpan((ShortRows.Width * start)..(ShortRows.Width * end)).Clear();
-        p.Entries.AsSpan((ShortRows.Width * start)..(ShortRows.Width * end)).Clear();
+        p.Indices.AsSpan((Ellpack.Width * start)..(Ellpack.Width * end)).Clear();
+        p.Entries.AsSpan((Ellpack.Width * start)..(Ellpack.Width * end)).Clear();
         for (int row = start; row < end; row++)
         {
-            (p.Indices[ShortRows.Width * row], p.Entries[ShortRows.Width * row]) = labels[row] < 0 ? (0, 0f) : (labels[row], 1f);
+            (p.Indices[Ellpack.Width * row], p.Entries[Ellpack.Width * row]) = labels[row] < 0 ? (0, 0f) : (labels[row], 1f);
         }
     }
 
     /// <summary>Rows of (I − ωD⁻¹A)P̃. The sums are zero before and after; their place 0 collects the rows in no aggregate.</summary>
     [MethodImpl(Jit.Hot)]
-    private static void WriteSmoothed(CsrMatrix a, int[] labels, int start, int end, double[] sums, ShortRows p)
+    private static void WriteSmoothed(CsrMatrix a, int[] labels, int start, int end, double[] sums, Ellpack p)
     {
         // The labels of all columns first: one loop whose cache misses overlap.
         int offset = a.Starts[start];
@@ -74,7 +74,7 @@ internal static class FilteredJacobi
             allPlaces[k] = labels[columns[k]] + 1;
         }
 
-        double[] unit = a.Scales.UnitScale, roots = a.Scales.InverseRoots;
+        double[] unit = a.Scales.Equilibration, roots = a.Scales.InverseRoots;
         for (int row = start; row < end; row++)
         {
             ReadOnlySpan<double> values = a.ValuesOf(row);
@@ -92,7 +92,7 @@ internal static class FilteredJacobi
 
             total -= sums[0];
             sums[0] = 0;
-            LargestFour largest = default;
+            InterpolationTruncation largest = default;
             foreach (int place in places)
             {
                 largest.Offer(place - 1, sums[place]);

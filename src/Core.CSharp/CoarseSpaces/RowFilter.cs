@@ -4,10 +4,10 @@ namespace Coarsen.Core;
 /// <param name="tolerance">An entry is dropped below this fraction of its row's largest.</param>
 /// <param name="weights">What puts the columns on one scale.</param>
 /// <param name="modes">The coarse near-nullspace.</param>
-internal sealed class RowFilter(double tolerance, double[] weights, Modes modes)
+internal sealed class RowFilter(double tolerance, double[] weights, NearNullspace modes)
 {
     public static RowFilter For(Tentative tentative, double tolerance) =>
-        new(tolerance, Diagonals.Invert(Diagonals.ColumnPeaks(tentative.Prolongator)), tentative.CoarseModes ?? Modes.Constant(tentative.Size));
+        new(tolerance, Diagonals.Invert(Diagonals.ColumnPeaks(tentative.Prolongator)), tentative.CoarseNearNullspace ?? NearNullspace.Constant(tentative.Size));
 
     /// <summary>Filters a row in place and returns its new length. A row whose large entries cannot hold the modes keeps more.</summary>
     [MethodImpl(Jit.Hot)]

@@ -37,7 +37,7 @@ internal sealed class ScaledCorrection((MatrixOperator<float> Prolong, MatrixOpe
     [MethodImpl(Jit.Hot)]
     private void Correct(ReadOnlySpan<float> residual, ReadOnlySpan<float> start, Span<float> x)
     {
-        int length = coarseInverse.Rows * Lanes.In(x.Length, Rows);
+        int length = coarseInverse.Rows * Multivector.WidthOf(x.Length, Rows);
         using Rented<float> down = Pool.Rent<float>(length), up = Pool.Rent<float>(length);
         transfer.Restrict.Pass(1, residual, new Update<float>(down.Span) { Scale = coarseScale });
         coarseInverse.Apply(down.Span, up.Span);

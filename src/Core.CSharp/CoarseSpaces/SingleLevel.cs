@@ -14,7 +14,7 @@ internal sealed class SingleLevel
 
     public SingleLevel(CsrMatrix a, StoredProlongator prolongator, LevelPatterns? known)
     {
-        (double lowest, double highest) = a.Scales.UnitScaleRange;
+        (double lowest, double highest) = a.Scales.EquilibrationRange;
         if (highest > WidestRange * lowest)
         {
             throw Require.Error($"The matrix's diagonal spans more than 40 orders of magnitude, which is too many for single precision. Use double precision.");
@@ -23,9 +23,9 @@ internal sealed class SingleLevel
         known = known?.Fine.SameAs(a.Pattern) == true ? known : null;
         (Prolongator, Coarse) = (prolongator, prolongator.Galerkin(a, known?.Coarse));
         double middle = Math.Sqrt(lowest) * Math.Sqrt(highest);
-        unscale = ScaledCorrection.Rounded(a.Scales.UnitScale, middle, invert: true);
-        coarseScale = ScaledCorrection.Rounded(Coarse.Scales.UnitScale, middle, invert: false);
-        Matrix = new(a, a.Scales.UnitScale, a.Scales.UnitScale, known?.Layout);
+        unscale = ScaledCorrection.Rounded(a.Scales.Equilibration, middle, invert: true);
+        coarseScale = ScaledCorrection.Rounded(Coarse.Scales.Equilibration, middle, invert: false);
+        Matrix = new(a, a.Scales.Equilibration, a.Scales.Equilibration, known?.Layout);
         Patterns = new(a.Pattern, Matrix.Layout, Coarse.Pattern);
         _ = prolongator.InSingle;
     }

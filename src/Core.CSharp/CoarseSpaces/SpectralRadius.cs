@@ -18,10 +18,10 @@ internal static class SpectralRadius
 {
     private const int MostPowerSteps = 1000;
 
-    public static double Of(CsrMatrix a, RadiusEstimate estimate) => Of(a.Operator, Gershgorin(a), estimate, InnerProduct.Local);
+    public static double Of(CsrMatrix a, RadiusEstimate estimate) => Of(a.Operator, Gershgorin(a), estimate, RowSpace.Local);
 
     /// <summary>Dividing by Gershgorin's bound keeps squares in range whatever the matrix's scale.</summary>
-    public static double Of(MatrixOperator<double> a, double bound, RadiusEstimate estimate, InnerProduct inner)
+    public static double Of(MatrixOperator<double> a, double bound, RadiusEstimate estimate, RowSpace inner)
     {
         return bound == 0 ? 0 : bound * estimate switch
         {
@@ -50,7 +50,7 @@ internal static class SpectralRadius
         return largest;
     }
 
-    private static double Power(MatrixOperator<double> a, double factor, InnerProduct inner)
+    private static double Power(MatrixOperator<double> a, double factor, RowSpace inner)
     {
         double[] x = new double[a.Rows], y = new double[a.Rows];
         new SeededRandom(1 + (ulong)inner.Part).Fill(x);

@@ -11,7 +11,7 @@ internal abstract class StoredProlongator
 
     public static StoredProlongator Of(CsrMatrix p) => new General(p);
 
-    public static StoredProlongator Of(ShortRows p) => new Short(p);
+    public static StoredProlongator Of(Ellpack p) => new Short(p);
 
     /// <summary>PᵀAP. Its pattern may be given, from a matrix with the pattern of this one.</summary>
     public CsrMatrix Galerkin(CsrMatrix a, IndexLists? pattern = null)
@@ -38,7 +38,7 @@ internal abstract class StoredProlongator
         }
     }
 
-    private sealed class Short(ShortRows p) : StoredProlongator
+    private sealed class Short(Ellpack p) : StoredProlongator
     {
         private readonly PlainRows<float> r = p.Transpose();
 
@@ -46,6 +46,6 @@ internal abstract class StoredProlongator
 
         public override (MatrixOperator<float>, MatrixOperator<float>) InSingle => (p, r);
 
-        protected override CsrMatrix Multiply(CsrMatrix a, IndexLists? pattern) => ShortGalerkin.Of(r, a, p, pattern);
+        protected override CsrMatrix Multiply(CsrMatrix a, IndexLists? pattern) => EllpackGalerkin.Of(r, a, p, pattern);
     }
 }

@@ -5,7 +5,7 @@ internal sealed class StrengthTentative(double threshold) : Tentative
 {
     public override int Coarsest => 500;
 
-    public static StrengthTentative Create(int[] labels, Modes? modes, double threshold)
+    public static StrengthTentative Create(int[] labels, NearNullspace? modes, double threshold)
     {
         int count = Labels.Count(labels);
         if (modes is null)
@@ -13,9 +13,9 @@ internal sealed class StrengthTentative(double threshold) : Tentative
             return new(threshold) { Size = count, AggregateOf = labels };
         }
 
-        (CsrMatrix prolongator, Modes coarse) = PlainTentative.Orthonormal(labels, count, modes);
-        return new(threshold) { Prolongator = prolongator, AggregateOf = labels, CoarseModes = coarse.Count == 1 ? coarse with { NodeOf = null } : coarse };
+        (CsrMatrix prolongator, NearNullspace coarse) = PlainTentative.Orthonormal(labels, count, modes);
+        return new(threshold) { Prolongator = prolongator, AggregateOf = labels, CoarseNearNullspace = coarse.Count == 1 ? coarse with { NodeOf = null } : coarse };
     }
 
-    public override Tentative Next(CsrMatrix coarse, double ratio) => Create(StrengthAggregation.Label(coarse, CoarseModes, StrengthAggregation.OnCoarseLevels(threshold)), CoarseModes, threshold);
+    public override Tentative Next(CsrMatrix coarse, double ratio) => Create(StrengthAggregation.Label(coarse, CoarseNearNullspace, StrengthAggregation.OnCoarseLevels(threshold)), CoarseNearNullspace, threshold);
 }

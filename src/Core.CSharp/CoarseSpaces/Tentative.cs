@@ -13,7 +13,7 @@ internal abstract class Tentative
     public int Size { get; init; }
 
     /// <summary>The coarse vectors that the prolongator takes to the near-nullspace; null for the constant.</summary>
-    public Modes? CoarseModes { get; init; }
+    public NearNullspace? CoarseNearNullspace { get; init; }
 
     /// <summary>The aggregate of each row, or −1; null for a coarse grid.</summary>
     public int[]? AggregateOf { get; init; }

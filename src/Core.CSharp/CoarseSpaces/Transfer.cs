@@ -86,7 +86,7 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         return energies;
     }
 
-    private static ShortRows? Short(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance)
+    private static Ellpack? Short(Tentative tentative, BoundSmoother[] smoothers, double dropTolerance)
     {
         using IDisposable? step = Setup.Begin(SetupStep.Smoothing);
         return dropTolerance == 0 && smoothers is [var only] ? only.SmoothShort(tentative) : null;
@@ -113,13 +113,13 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
         int size = product.Rows;
         using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct, size);
         double[] scale = Diagonals.Of(Diagonals.ToMatrix(Diagonals.Of(a)).Galerkin(tentative));
-        CsrMatrix upper = RowBuilder.Build(size, size, Lanes.Width, () => new double[2 * size * Lanes.Width], [MethodImpl(Jit.Hot)] (start, end, scratch, buffer, lengths) =>
+        CsrMatrix upper = RowBuilder.Build(size, size, Multivector.Width, () => new double[2 * size * Multivector.Width], [MethodImpl(Jit.Hot)] (start, end, scratch, buffer, lengths) =>
         {
-            Span<double> units = scratch.AsSpan(0, size * Lanes.Width), images = scratch.AsSpan(units.Length);
+            Span<double> units = scratch.AsSpan(0, size * Multivector.Width), images = scratch.AsSpan(units.Length);
             units.Clear();
             for (int row = start; row < end; row++)
             {
-                units[(row * Lanes.Width) + row - start] = 1;
+                units[(row * Multivector.Width) + row - start] = 1;
             }
 
             product.Apply(units, images);
@@ -127,12 +127,12 @@ internal sealed record Transfer(Operator<double> Prolong, Operator<double> Restr
             for (int row = start; row < end; row++)
             {
                 // What is left of a column that the polynomial annihilates is rounding, and differs from one application to the next.
-                bool annihilated = Math.Abs(images[(row * Lanes.Width) + row - start]) < 1e-26 * scale[row];
+                bool annihilated = Math.Abs(images[(row * Multivector.Width) + row - start]) < 1e-26 * scale[row];
                 buffer.Reserve(row, size - row, out Span<int> columns, out Span<double> values);
                 int length = 0;
                 for (int column = row; column < size; column++)
                 {
-                    double value = images[(column * Lanes.Width) + row - start];
+                    double value = images[(column * Multivector.Width) + row - start];
                     (columns[length], values[length]) = (column, column > row ? value : annihilated ? scale[row] / 2 : value / 2);
                     length += values[length] != 0 ? 1 : 0;
                 }

@@ -6,7 +6,7 @@ namespace Coarsen.Core;
 /// <param name="Rounding">How uncertain a residual is.</param>
 /// <param name="NullSpace">The nullspace of a singular A, where it is known.</param>
 internal sealed record Equations(
-    MatrixOperator<double> Matrix, InnerProduct Inner, RoundingModel Rounding, INullSpace? NullSpace);
+    MatrixOperator<double> Matrix, RowSpace Inner, RoundingModel Rounding, INullSpace? NullSpace);
 
 /// <summary>
 /// An iterative method for one right-hand side or for eight interleaved ones, each with its <see cref="Progress"/>.
@@ -23,7 +23,7 @@ internal abstract partial class Iteration(Equations equations, Operator<double> 
 
     protected Operator<double> Preconditioner => preconditioner;
 
-    protected InnerProduct Inner => equations.Inner;
+    protected RowSpace Inner => equations.Inner;
 
     public static Iteration Create(
         Equations equations, Operator<double> inverse, SolveOptions options, bool stationary) =>

@@ -9,7 +9,7 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
 {
     private const int MostSteps = 200_000;
 
-    public InnerProduct Inner { get; init; } = InnerProduct.Local;
+    public RowSpace Inner { get; init; } = RowSpace.Local;
 
     /// <summary>The nullspace of a singular A, whose eigenvalues do not count.</summary>
     public IProjection? NullSpace { get; init; }

@@ -11,13 +11,13 @@ internal static class MaximumNorm
 
     /// <summary>norms = max |xᵢ|.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Of(ReadOnlySpan<double> x, InnerProduct inner, Span<double> norms) =>
+    public static void Of(ReadOnlySpan<double> x, RowSpace inner, Span<double> norms) =>
         Unscaled(x, default, inner, norms);
 
     /// <summary>norms = max |xᵢ|/sᵢ², with one scale to a row; a scale of 0 leaves its row out.</summary>
     [MethodImpl(Jit.Hot)]
     public static void Unscaled(
-        ReadOnlySpan<double> x, ReadOnlySpan<double> scales, InnerProduct inner, Span<double> norms)
+        ReadOnlySpan<double> x, ReadOnlySpan<double> scales, RowSpace inner, Span<double> norms)
     {
         using var partial = Pool.Rent<Vector512<long>>(Loop.Chunks(x.Length, Grain));
         Loop.Run(x.Length, Grain, new Job(x, scales, partial.Span));
@@ -28,7 +28,7 @@ internal static class MaximumNorm
         }
 
         norms.Clear();
-        for (int place = 0; place < Lanes.Width; place++)
+        for (int place = 0; place < Multivector.Width; place++)
         {
             double norm = BitConverter.Int64BitsToDouble(largest[place]);
             ref double lane = ref norms[place % norms.Length];
@@ -59,10 +59,10 @@ internal static class MaximumNorm
             foreach (ref readonly Vector512<double> entries in vectors)
             {
                 Vector512<double> weighted = scales.IsEmpty ? entries
-                    : interleaved ? Divide(entries, Vector512.Create(scales[i / Lanes.Width]))
+                    : interleaved ? Divide(entries, Vector512.Create(scales[i / Multivector.Width]))
                     : Divide(entries, Vector512.Create(scales[i..]));
                 largest = Vector512.Max(largest, Vector512.Abs(weighted).AsInt64());
-                i += Lanes.Width;
+                i += Multivector.Width;
             }
 
             // Only a single vector has a tail.

@@ -6,11 +6,11 @@ namespace Coarsen.Core;
 /// any method, since the entries of A and b are themselves rounded.
 /// </remarks>
 /// <param name="a">The matrix, of which the first rows are held here.</param>
-/// <param name="unitScale">1/√dᵢ of those rows, and 0 for an empty row.</param>
+/// <param name="equilibration">1/√dᵢ of those rows, and 0 for an empty row.</param>
 /// <param name="range">The range of the positive ones over all rows.</param>
 /// <param name="isSemidefinite">Whether A is known to be semidefinite. All processes call it together.</param>
 internal sealed class RoundingModel(
-    CsrMatrix a, double[] unitScale, (double Lowest, double Highest) range, Func<bool> isSemidefinite)
+    CsrMatrix a, double[] equilibration, (double Lowest, double Highest) range, Func<bool> isSemidefinite)
 {
     /// <summary>The unit roundoff of double precision.</summary>
     public const double Epsilon = 1.0 / (1L << 53);
@@ -31,9 +31,9 @@ internal sealed class RoundingModel(
 
     /// <summary>The largest uncertainty ε·dᵢ|xᵢ| of a row, for each lane.</summary>
     [MethodImpl(Jit.Hot)]
-    public void LargestNoise(ReadOnlySpan<double> x, InnerProduct inner, Span<double> norms)
+    public void LargestNoise(ReadOnlySpan<double> x, RowSpace inner, Span<double> norms)
     {
-        MaximumNorm.Unscaled(x, unitScale, inner, norms);
+        MaximumNorm.Unscaled(x, equilibration, inner, norms);
         foreach (ref double norm in norms)
         {
             norm *= Epsilon;
@@ -45,13 +45,13 @@ internal sealed class RoundingModel(
     /// </summary>
     /// <remarks>With an empty x, it is the part that b contributes.</remarks>
     [MethodImpl(Jit.Hot)]
-    public void SampleNoise(ReadOnlySpan<double> x, ReadOnlySpan<double> b, InnerProduct inner, Span<double> noise) =>
-        Loop.Run(unitScale.Length, Loop.Grain, new NoiseJob(unitScale, x, b, (ulong)inner.Part << 32, noise));
+    public void SampleNoise(ReadOnlySpan<double> x, ReadOnlySpan<double> b, RowSpace inner, Span<double> noise) =>
+        Loop.Run(equilibration.Length, Loop.Grain, new NoiseJob(equilibration, x, b, (ulong)inner.Part << 32, noise));
 
     /// <summary>
     /// max |rᵢ|/Σⱼ|aᵢⱼ| of each lane: a lower bound on the error ‖A⁻¹r‖∞ that needs no preconditioner.
     /// </summary>
-    public void LeastError(ReadOnlySpan<double> r, InnerProduct inner, Span<double> norms)
+    public void LeastError(ReadOnlySpan<double> r, RowSpace inner, Span<double> norms)
     {
         using var scaled = Pool.Rent<double>(r.Length);
         new Update<double>(scaled.Span) { Rhs = new(1, r), Scale = InverseRowNorms }.Run();
@@ -60,7 +60,7 @@ internal sealed class RoundingModel(
 
     private double[] RowNorms()
     {
-        double[] norms = Arrays.Uninitialized<double>(unitScale.Length);
+        double[] norms = Arrays.Uninitialized<double>(equilibration.Length);
         Loop.Ranges(norms.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             for (int row = start; row < end; row++)

@@ -15,7 +15,7 @@ internal sealed class SystemSolver(Iteration method, SolveOptions options, Func<
     // In one process, a right-hand side within this factor of 1 is used as it is, without a copy.
     private const double Moderate = 1 << 24;
 
-    private readonly InnerProduct inner = method.Equations.Inner;
+    private readonly RowSpace inner = method.Equations.Inner;
     private readonly INullSpace? nullSpace = method.Equations.NullSpace;
     private readonly RoundingModel rounding = method.Equations.Rounding;
     private readonly int unknowns = method.Equations.Matrix.Rows;
@@ -25,7 +25,7 @@ internal sealed class SystemSolver(Iteration method, SolveOptions options, Func<
     public (double[] Unknowns, Solution Figures)[] Solve(IReadOnlyList<RightHandSide> sides, double[]? guess)
     {
         Lane[] used = [.. sides.Select(Prepare)];
-        int width = used.Length == 1 ? 1 : Lanes.Width;
+        int width = used.Length == 1 ? 1 : Multivector.Width;
         Arrays.RequireRoom(
             (double)unknowns * width,
             8 * sizeof(double),
@@ -62,10 +62,10 @@ internal sealed class SystemSolver(Iteration method, SolveOptions options, Func<
         bool lifted = used.Any(lane => lane.Rhs.Load != lane.Rhs.Values);
         using Rented<double> b = Pool.Rent<double>(length), x = Pool.Rent<double>(length);
         using Rented<double> loads = lifted ? Pool.Rent<double>(length) : default;
-        Lanes.Interleave([.. used.Select(lane => (lane.Rhs.Values, lane.Scale))], b, lanes.Length);
+        Multivector.Interleave([.. used.Select(lane => (lane.Rhs.Values, lane.Scale))], b, lanes.Length);
         if (lifted)
         {
-            Lanes.Interleave([.. used.Select(lane => (lane.Rhs.Load, lane.Scale))], loads, lanes.Length);
+            Multivector.Interleave([.. used.Select(lane => (lane.Rhs.Load, lane.Scale))], loads, lanes.Length);
         }
 
         // A part of the guess in the nullspace would only hide the size of the solution.
@@ -75,10 +75,10 @@ internal sealed class SystemSolver(Iteration method, SolveOptions options, Func<
         }
 
         // With b = 0 the solution is 0, whatever the guess.
-        Lanes.Interleave([.. used.Select(lane => (lane.IsZero ? null : guess, lane.Scale))], x, lanes.Length);
+        Multivector.Interleave([.. used.Select(lane => (lane.IsZero ? null : guess, lane.Scale))], x, lanes.Length);
         method.Solve(b.Span, lifted ? loads.Span : b.Span, x.Span, guess is not null, lanes);
         double[][] solved = Array.ConvertAll(used, _ => Arrays.Uninitialized<double>(unknowns));
-        Lanes.Separate(x, lanes.Length, [.. solved.Zip(used, (vector, lane) => (vector, 1 / lane.Scale))]);
+        Multivector.Separate(x, lanes.Length, [.. solved.Zip(used, (vector, lane) => (vector, 1 / lane.Scale))]);
         return solved;
     }
 
@@ -86,7 +86,7 @@ internal sealed class SystemSolver(Iteration method, SolveOptions options, Func<
     {
         // Identity rows may outweigh the rest of b by any factor, so the two are normalised apart.
         double normalizer = inner.Normalizer(rhs.Values);
-        double scale = inner == InnerProduct.Local && normalizer is > 1 / Moderate and < Moderate ? 1 : normalizer;
+        double scale = inner == RowSpace.Local && normalizer is > 1 / Moderate and < Moderate ? 1 : normalizer;
         double own = rhs.WithIdentityRows is null ? scale : inner.Normalizer(rhs.WithIdentityRows);
         double norm = inner.Norm(rhs.WithIdentityRows ?? rhs.Values, own) * (scale / own);
         if (!double.IsFinite(norm))

@@ -52,7 +52,7 @@ public sealed class Aggregates
 
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest. They ignore subdomains.</summary>
     public static Aggregates ByStrength(LinearSystem system, double threshold) =>
-        new(Require.NotNull(system), 0, () => StrengthAggregation.Label(system.Definite, system.Modes, threshold), null, StrengthAggregation.Checked(threshold));
+        new(Require.NotNull(system), 0, () => StrengthAggregation.Label(system.Pinned, system.NearNullspace, threshold), null, StrengthAggregation.Checked(threshold));
 
     /// <summary>χ^d aggregates inside each subdomain, built in parallel. Without geometry, d = 2.</summary>
     public static Aggregates Within(Subdomains subdomains, int perSide)
@@ -90,7 +90,7 @@ public sealed class Aggregates
         ? [Invariant($"{wanted} aggregates were asked for; the count is capped at {made}, as there are {System.Unknowns} unknowns and uncoupled ones need none.")]
         : [];
 
-    private static NodeGraph GraphOf(LinearSystem system) => NodeGraph.Of(system.Definite, system.Modes?.NodeOf);
+    private static NodeGraph GraphOf(LinearSystem system) => NodeGraph.Of(system.Pinned, system.NearNullspace?.NodeOf);
 
     private static Aggregates Partitioned(LinearSystem system, int count) => new(
         system,

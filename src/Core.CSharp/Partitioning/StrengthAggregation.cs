@@ -35,7 +35,7 @@ internal sealed class StrengthAggregation
 
     /// <summary>The aggregate of each row, or −1. The rows of a node stay together.</summary>
     /// <remarks>Where too few couplings are strong to halve the level, all of them count.</remarks>
-    public static int[] Label(CsrMatrix a, Modes? modes, double threshold)
+    public static int[] Label(CsrMatrix a, NearNullspace? modes, double threshold)
     {
         CsrMatrix nodes = modes?.NodeOf is null ? a : OfNodes(a, modes.NodeOf);
         int[] labels = new StrengthAggregation(nodes, threshold).Run();
@@ -105,7 +105,7 @@ internal sealed class StrengthAggregation
 
     [MethodImpl(Jit.Inline)]
     private bool NeedsAggregate(int row) =>
-        scales.Strongest[row] != 0 && (scales.InverseRoots[row] > (1 + (Dominance / 2)) * scales.UnitScale[row] || FollowsItsNeighbours(row));
+        scales.Strongest[row] != 0 && (scales.InverseRoots[row] > (1 + (Dominance / 2)) * scales.Equilibration[row] || FollowsItsNeighbours(row));
 
     /// <summary>Among far stiffer rows, a row's scaled couplings are slight even if it sums to zero. A constant must still reach it.</summary>
     [MethodImpl(Jit.Hot)]

@@ -62,7 +62,7 @@ public sealed class Subdomains
         for (int unknown = 0; unknown < owners.Value.Length; unknown++)
         {
             // A vertex that no element touches is solved exactly by any subdomain.
-            owners.Value[unknown] = owners.Value[unknown] >= 0 || system.Definite.ColumnsOf(unknown).Length == 1
+            owners.Value[unknown] = owners.Value[unknown] >= 0 || system.Pinned.ColumnsOf(unknown).Length == 1
                 ? Math.Max(0, owners.Value[unknown])
                 : throw Require.Error($"Every unknown needs a subdomain, but {system.NameOf(unknown)} has a negative number.");
         }
@@ -83,7 +83,7 @@ public sealed class Subdomains
     /// <summary>Uncoupled nodes are dealt out afterwards; in the partitioner each would take a whole part.</summary>
     private static int[] Partition(LinearSystem system, int count)
     {
-        var graph = NodeGraph.Of(system.Definite, system.Modes?.NodeOf);
+        var graph = NodeGraph.Of(system.Pinned, system.NearNullspace?.NodeOf);
         int[] labels = graph.Split(null, count, leaveOutIsolated: true);
         for (int row = 0, next = Labels.Count(labels); row < labels.Length; row++)
         {
@@ -102,7 +102,7 @@ public sealed class Subdomains
         }
 
         int[][] widened = new int[Count][];
-        Loop.Each(Count, () => new Neighbourhood(System.Definite), (index, around) => widened[index] = [.. around.Grow(owned[index], Overlap).Order()]);
+        Loop.Each(Count, () => new Neighbourhood(System.Pinned), (index, around) => widened[index] = [.. around.Grow(owned[index], Overlap).Order()]);
         return IndexLists.Join(widened);
     }
 }

@@ -40,7 +40,7 @@ public static class Auto
     /// <param name="scale">The scaling of the rows that makes the weighted ℓ1 diagonal the identity, and its range.</param>
     /// <param name="rows">Completes a maximum over all rows.</param>
     internal static (T Method, string Stages) ByStrength<T>(
-        Func<bool, Relaxation, T> build, Func<T, Operator<double>> inverse, (double[] Own, double Lowest, double Highest) scale, InnerProduct rows)
+        Func<bool, Relaxation, T> build, Func<T, Operator<double>> inverse, (double[] Own, double Lowest, double Highest) scale, RowSpace rows)
     {
         Relaxation relaxation = Relaxation.FourthKind(Degree);
         string space = Invariant($"aggregateByStrength {Strength} |> smooth FilteredJacobi");
@@ -54,21 +54,21 @@ public static class Auto
     private static Choice Choose(LinearSystem system)
     {
         CoarseSpace space = CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Smooth(ProlongatorSmoother.FilteredJacobi);
-        RowScales scales = system.Definite.Scales;
+        RowScales scales = system.Pinned.Scales;
         (Preconditioner method, string stages) = ByStrength(
             (single, relaxation) => Multigrid.Create(single ? space.InSinglePrecision() : space, Cycle.V, relaxation),
             cycle => cycle.Inverse,
-            (scales.UnitScale, scales.UnitScaleRange.Lowest, scales.UnitScaleRange.Highest),
-            InnerProduct.Local);
+            (scales.Equilibration, scales.EquilibrationRange.Lowest, scales.EquilibrationRange.Highest),
+            RowSpace.Local);
         var choice = new Choice(method, stages);
-        bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Definite).IsDiffusion;
+        bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion;
         return trusted || method.Spectrum().Estimate(TrialSteps).Lowest > SlowBelow ? choice : Direct(system) ?? Spectral(system) ?? choice;
     }
 
     private static string VCycleOn(string space, int degree) => Invariant($"{space} |> multigridWith V (Relaxation.FourthKind {degree})");
 
     /// <summary>The growth of a smooth vector in one cycle measures the condition number.</summary>
-    private static bool SuitsSingle(Operator<double> cycle, double[] scale, InnerProduct rows)
+    private static bool SuitsSingle(Operator<double> cycle, double[] scale, RowSpace rows)
     {
         using Rented<double> r = Pool.Rent<double>(scale.Length), z = Pool.Rent<double>(scale.Length);
         Loop.Ranges(scale.Length, (start, end) => TensorPrimitives.Reciprocal(scale.AsSpan(start..end), r.Span[start..end]));
@@ -82,7 +82,7 @@ public static class Auto
         return rows.CompleteMaximum(growths.DefaultIfEmpty().Max()) < LargestConditionInSingle;
     }
 
-    private static Choice? Direct(LinearSystem system) => system.NonZeros <= MostEntriesToOrder && new Supernodes(system.Definite).Work <= MostFactorWork * system.NonZeros
+    private static Choice? Direct(LinearSystem system) => system.NonZeros <= MostEntriesToOrder && new Supernodes(system.Pinned).Work <= MostFactorWork * system.NonZeros
         ? new(new SchwarzSolver(Subdomains.Create(system, 1)).OneLevel(), "subdomains 1 |> localSolver LocalSolver.Exact |> oneLevel")
         : null;
 

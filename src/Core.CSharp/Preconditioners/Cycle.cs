@@ -26,14 +26,14 @@ public sealed class Cycle
 
     /// <summary>Smooth, correct, smooth: one level of any cycle, and with an exact coarse solve the two-grid method.</summary>
     internal static Operator<T> Level<T>(MatrixOperator<T> a, Operator<T> smoother, Operator<T> correction)
-        where T : unmanaged, IFloatingPointIeee754<T> => new Succession<T>(a, smoother, correction, smoother);
+        where T : unmanaged, IFloatingPointIeee754<T> => new MultiplicativeComposition<T>(a, smoother, correction, smoother);
 
     /// <summary>The error polynomials are never negative on (0, 1], so the spectrum of each level's BA stays there.</summary>
     internal Operator<double> CoarseSolver(MatrixOperator<double> a, Operator<double> cycle, Func<Lanczos> spectrum)
     {
         if (visits == 1 || !accelerated)
         {
-            return new Succession<double>(a, [.. Enumerable.Repeat(cycle, visits)]);
+            return new MultiplicativeComposition<double>(a, [.. Enumerable.Repeat(cycle, visits)]);
         }
 
         // A polynomial of degree k gains almost nothing by reaching below 1/k², and would spoil the modes that the cycle solves well.

@@ -15,7 +15,7 @@ internal interface ILevel<TSelf>
     MatrixOperator<float> MatrixInSingle { get; }
 
     /// <summary>That scaling, for the coarse matrix.</summary>
-    double[] CoarseUnitScale { get; }
+    double[] CoarseEquilibration { get; }
 
     /// <summary>The exact inverse of the coarse matrix.</summary>
     Timed<Operator<double>> Inverse { get; }
@@ -84,7 +84,7 @@ internal static class Hierarchy
     public static Operator<float> InSingle<T>(List<T> levels, Relaxation relaxation)
         where T : class, ILevel<T>
     {
-        Operator<float> inverse = new InDouble(levels[^1].Inverse.Value, Diagonals.Invert([.. levels[^1].CoarseUnitScale]));
+        Operator<float> inverse = new InDouble(levels[^1].Inverse.Value, Diagonals.Invert([.. levels[^1].CoarseEquilibration]));
         foreach (T level in Enumerable.Reverse(levels))
         {
             inverse = Cycle.Level(level.MatrixInSingle, On(level, levels, relaxation).Bind(level.MatrixInSingle), level.Correction(inverse));

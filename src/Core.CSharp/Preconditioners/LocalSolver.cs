@@ -20,7 +20,7 @@ public sealed class LocalSolver
     public static LocalSolver Polynomial(int degree) => new(Relaxation.Chebyshev(degree).Bind);
 
     /// <summary>The sum of the inverses of the matrix's blocks, built in parallel.</summary>
-    internal BlockSum Bind(CsrMatrix a, IndexLists blocks)
+    internal AdditiveSchwarz Bind(CsrMatrix a, IndexLists blocks)
     {
         var matrices = new CsrMatrix[blocks.Count];
         Loop.Each(blocks.Count, () => Arrays.Filled(a.RowCount, -1), (index, scratch) => matrices[index] = Submatrices.Principal(a, blocks[index].ToArray(), scratch));
@@ -32,10 +32,10 @@ public sealed class LocalSolver
         using IDisposable? step = Setup.Begin(SetupStep.Factorisation);
         var inverses = new Operator<double>[blocks.Count];
         Loop.Each(blocks.Count, index => inverses[index] = approximate(matrices[index]));
-        return new BlockSum(a.RowCount, blocks, inverses);
+        return new AdditiveSchwarz(a.RowCount, blocks, inverses);
     }
 
-    private static BlockSum Factor(int size, IndexLists blocks, CsrMatrix[] matrices)
+    private static AdditiveSchwarz Factor(int size, IndexLists blocks, CsrMatrix[] matrices)
     {
         Supernodes[] structures = Supernodes.OfEach(matrices);
         const string remedy = Supernodes.SubdomainRemedy;
@@ -50,15 +50,15 @@ public sealed class LocalSolver
         Loop.Each(tasks.Length, task =>
         {
             int[] members = tasks[task];
-            rows[task] = members.Length == 1 ? blocks[members[0]].ToArray() : LdlBundle.Interleave(blocks, members);
-            inverses[task] = members.Length == 1 ? FactorOf(members[0]) : new LdlBundle(structures[members[0]], lane => FactorOf(members[lane]));
+            rows[task] = members.Length == 1 ? blocks[members[0]].ToArray() : BatchedLdl.Interleave(blocks, members);
+            inverses[task] = members.Length == 1 ? FactorOf(members[0]) : new BatchedLdl(structures[members[0]], lane => FactorOf(members[lane]));
         });
-        return new BlockSum(size, IndexLists.Join(rows), inverses);
+        return new AdditiveSchwarz(size, IndexLists.Join(rows), inverses);
     }
 
     /// <summary>Blocks of one structure in fours, and the rest alone. Few blocks stay apart so that each has a thread, and large ones fill vectors anyway.</summary>
     private static int[][] Bundles(Supernodes[] structures) => [.. Enumerable.Range(0, structures.Length)
         .GroupBy(index => structures[index])
-        .SelectMany(group => group.Chunk(structures.Length >= FewestToBundle && group.Key.Entries <= LargestToBundle ? LdlBundle.Size : 1))
-        .SelectMany(members => members.Length == LdlBundle.Size ? [members] : members.Chunk(1))];
+        .SelectMany(group => group.Chunk(structures.Length >= FewestToBundle && group.Key.Entries <= LargestToBundle ? BatchedLdl.Size : 1))
+        .SelectMany(members => members.Length == BatchedLdl.Size ? [members] : members.Chunk(1))];
 }

@@ -22,7 +22,7 @@ public static class Multigrid
         TimeSpan shared = levels.Aggregate(levels[^1].Inverse.Time, (sum, level) => sum + level.Space.TransferTime);
         Operator<double> InDouble() => Hierarchy.InDouble(levels, cycle, relaxation);
         (Operator<double> whole, TimeSpan own) = Timed.Run(() =>
-            first.IsSingle ? new InSingle(Hierarchy.InSingle(levels, relaxation), first.Matrix.Scales.UnitScale, InnerProduct.Local) : InDouble());
+            first.IsSingle ? new InSingle(Hierarchy.InSingle(levels, relaxation), first.Matrix.Scales.Equilibration, RowSpace.Local) : InDouble());
         Description Describe() => Description.Of(first.System, levels.Select(level => LevelSize.Of(level.Space.Coarse)), first);
         return new Preconditioner(first.System, whole, shared + own, Describe, first.IsSingle ? Once.Later(InDouble) : null)
         {
@@ -33,7 +33,7 @@ public static class Multigrid
     private static List<Level> For(LinearSystem system, List<Level> levels)
     {
         List<Level> updated = [];
-        levels.ForEach(level => updated.Add(new(level.Space.For(system, updated.Count == 0 ? system.Definite : updated[^1].Space.Coarse))));
+        levels.ForEach(level => updated.Add(new(level.Space.For(system, updated.Count == 0 ? system.Pinned : updated[^1].Space.Coarse))));
         return updated;
     }
 
@@ -49,7 +49,7 @@ public static class Multigrid
 
         public MatrixOperator<float> MatrixInSingle => space.SingleLevel.Matrix;
 
-        public double[] CoarseUnitScale => space.Coarse.Scales.UnitScale;
+        public double[] CoarseEquilibration => space.Coarse.Scales.Equilibration;
 
         public Timed<Operator<double>> Inverse => space.Inverse;
 

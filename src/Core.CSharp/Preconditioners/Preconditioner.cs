@@ -1,9 +1,7 @@
-using System.Diagnostics;
-
 namespace Coarsen.Core;
 
 /// <summary>An immutable symmetric positive definite B⁻¹ ≈ A⁻¹, set up and ready. Several threads may use one at once.</summary>
-public sealed class Preconditioner
+public sealed partial class Preconditioner
 {
     private readonly Lazy<Description> description;
 
@@ -29,6 +27,11 @@ public sealed class Preconditioner
 
     internal Operator<double> Inverse { get; }
 
+    /// <summary>The inverse in double precision throughout, which is linear to the last digits.</summary>
+    internal Operator<double> InverseInDouble => inDouble?.Value ?? Inverse;
+
+    internal Traits Traits { get; init; } = Traits.Standard;
+
     /// <summary>The same method for a system with the same unknowns, keeping all that does not depend on the values.</summary>
     internal Func<LinearSystem, Preconditioner>? Rebuild { get; init; }
 
@@ -42,25 +45,6 @@ public sealed class Preconditioner
         System.RequireSameUnknowns(Require.NotNull(system));
         return Rebuild?.Invoke(system) ?? throw Require.Error($"This preconditioner cannot be updated. Build a new one.");
     }
-
-    /// <summary>
-    /// Solves by conjugate gradients, for the load b with one entry to an input row, or for the system's own.
-    /// </summary>
-    public Solution Solve(double[]? b = null, SolveOptions? options = null) => Run([b], options, stationary: false)[0];
-
-    /// <summary>Solves for several right-hand sides, carrying up to eight through each pass over the matrices.</summary>
-    public Solution[] SolveMany(IEnumerable<double[]> rightHandSides, SolveOptions? options = null)
-    {
-        // A block costs the same however few of its lanes are filled.
-        const int fewestInBlock = 4;
-        options?.Checked();
-        return [.. Require.NotNull(rightHandSides).Select(b => Require.NotNull(b)).Chunk(Lanes.Width)
-            .SelectMany(block => block.Length >= fewestInBlock ? [block] : block.Chunk(1))
-            .SelectMany(block => Run(block, options, stationary: false))];
-    }
-
-    /// <summary>Solves by the stationary iteration x += B⁻¹(b − Ax), which converges if the convergence factor is below 1.</summary>
-    public Solution Iterate(double[]? b = null, SolveOptions? options = null) => Run([b], options, stationary: true)[0];
 
     /// <summary>z = B⁻¹r, over the unknowns in the input's order: the order of <see cref="LinearSystem.GetMatrix"/>.</summary>
     /// <remarks>This is always in double precision, which a single-precision method sets up at the first call.</remarks>
@@ -84,12 +68,6 @@ public sealed class Preconditioner
         }
     }
 
-    /// <summary>κ(B⁻¹A), by Lanczos. The nullspace of a singular system does not count.</summary>
-    public double ConditionNumber() => Spectrum().ConditionNumber();
-
-    /// <summary>‖I − B⁻¹A‖ in the energy norm, by Lanczos.</summary>
-    public double ConvergenceFactor() => Spectrum().ConvergenceFactor();
-
     /// <summary>The sizes of the levels, and what else is known of the method.</summary>
     public Description Describe() => description.Value;
 
@@ -101,27 +79,4 @@ public sealed class Preconditioner
     {
         Rebuild = system => Update(system) is var updated ? updated.AsChosen(stages, updated.SetupTime - system.SetupTime) : this,
     };
-
-    internal Lanczos Spectrum() => new(matrix, Inverse) { NullSpace = System.NullSpace, Diagonal = Diagonals.Of(System.Definite) };
-
-    /// <summary>Takes right-hand sides from the input's order to the solver, and the solutions back.</summary>
-    private Solution[] Run(IReadOnlyList<double[]?> loads, SolveOptions? options, bool stationary)
-    {
-        long started = Stopwatch.GetTimestamp();
-        options = (options ?? new SolveOptions()).Checked();
-        using IDisposable? own = Setup.LeaveTo(options.Cancellation);
-        RightHandSide[] sides = [.. loads.Select(System.RightHandSide)];
-        double[]? guess =
-            options.InitialGuess is { } given ? System.Numbering.ToUnknowns(given, "The initial guess") : null;
-        var equations = new Equations(matrix, InnerProduct.Local, System.Rounding, System.NullSpace);
-        var solver = new SystemSolver(
-            Iteration.Create(equations, Inverse, options, stationary), options, System.NameOfComponent);
-        return [.. solver.Solve(sides, guess).Zip(sides, (solved, rhs) =>
-        {
-            Solution solution = solved.Figures;
-            solution.X = System.ToSolution(solved.Unknowns, rhs.Fixed);
-            (solution.SetupTime, solution.SolveTime) = (SetupTime, Stopwatch.GetElapsedTime(started));
-            return solution;
-        })];
-    }
 }

@@ -19,7 +19,7 @@ public sealed class SchwarzSolver
     /// <summary>The subdomains.</summary>
     public Subdomains Subdomains { get; }
 
-    private CsrMatrix A => Subdomains.System.Definite;
+    private CsrMatrix A => Subdomains.System.Pinned;
 
     private TimeSpan SetupTime => Subdomains.SetupTime + local.Time;
 
@@ -35,13 +35,13 @@ public sealed class SchwarzSolver
 
     /// <summary>B₀, P_S⁻¹ and B₀ in turn.</summary>
     public Preconditioner Hybrid(CoarseSpace space) =>
-        TwoLevel(space, default, (solver, other) => solver.Hybrid(other), coarse => new Succession<double>(A.Operator, coarse, local.Value, coarse));
+        TwoLevel(space, default, (solver, other) => solver.Hybrid(other), coarse => new MultiplicativeComposition<double>(A.Operator, coarse, local.Value, coarse));
 
     /// <summary>P_S⁻¹, B₀ and P_S⁻¹ in turn, with P_S⁻¹ damped by 1/λmax(P_S⁻¹A) so that the whole is positive definite.</summary>
     public Preconditioner Multiplicative(CoarseSpace space)
     {
         var damped = new Composition<double>(new Diagonal<double>(A.RowCount, null, 1 / highest.Value.Value), local.Value);
-        return TwoLevel(space, highest.Value.Time, (solver, other) => solver.Multiplicative(other), coarse => new Succession<double>(A.Operator, damped, coarse, damped));
+        return TwoLevel(space, highest.Value.Time, (solver, other) => solver.Multiplicative(other), coarse => new MultiplicativeComposition<double>(A.Operator, damped, coarse, damped));
     }
 
     private SchwarzSolver For(LinearSystem system) => new(Subdomains.For(system), localSolver);
@@ -65,7 +65,7 @@ public sealed class SchwarzSolver
             SetupTime + extraTime + space.TransferTime + space.Inverse.Time,
             () => Description.Of(space.System, [LevelSize.Of(space.Transfer.Coarse)], space, Subdomains))
         {
-            Rebuild = system => again(For(system), space.For(system, system.Definite)),
+            Rebuild = system => again(For(system), space.For(system, system.Pinned)),
         };
     }
 }

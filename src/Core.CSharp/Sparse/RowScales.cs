@@ -8,13 +8,13 @@ internal sealed class RowScales
     public RowScales(CsrMatrix a)
     {
         (this.a, InverseRoots) = (a, Diagonals.InverseRoots(Diagonals.Of(a)));
-        UnitScale = Arrays.Uninitialized<double>(a.RowCount);
+        Equilibration = Arrays.Uninitialized<double>(a.RowCount);
         Strongest = Arrays.Uninitialized<float>(a.RowCount);
         (double Coupling, double Lowest, double Highest, double Entry)[] parts =
             Loop.Map(a.RowCount, Measure, a.RowsPerTask);
         LargestCoupling = parts.Select(part => part.Coupling).DefaultIfEmpty().Max();
         SmallestEntry = parts.Select(part => part.Entry).DefaultIfEmpty(double.MaxValue).Min();
-        UnitScaleRange = parts.Any(part => part.Highest > 0) ? (parts.Min(part => part.Lowest), parts.Max(part => part.Highest)) : (1, 1);
+        EquilibrationRange = parts.Any(part => part.Highest > 0) ? (parts.Min(part => part.Lowest), parts.Max(part => part.Highest)) : (1, 1);
     }
 
     /// <summary>1/√aᵢᵢ, or 0 where the diagonal is not positive.</summary>
@@ -22,13 +22,13 @@ internal sealed class RowScales
 
     /// <summary>The weighted ℓ1 diagonal dᵢ = Σⱼ |aᵢⱼ|·√(aᵢᵢ/aⱼⱼ), made when first needed.</summary>
     /// <remarks>D − A is positive semidefinite, so polynomials in D⁻¹A need no eigenvalue estimate.</remarks>
-    public double[] WeightedL1 => field ??= FromUnitScale();
+    public double[] WeightedL1 => field ??= FromEquilibration();
 
     /// <summary>1/√dᵢ, which scales the matrix to one with its spectrum in [0, 1]; 0 where the diagonal is not positive.</summary>
-    public double[] UnitScale { get; }
+    public double[] Equilibration { get; }
 
-    /// <summary>The lowest and the highest positive <see cref="UnitScale"/>; 1 without any.</summary>
-    public (double Lowest, double Highest) UnitScaleRange { get; }
+    /// <summary>The lowest and the highest positive <see cref="Equilibration"/>; 1 without any.</summary>
+    public (double Lowest, double Highest) EquilibrationRange { get; }
 
     /// <summary>The largest −aᵢⱼ/√(aᵢᵢaⱼⱼ) of each row, or 0; negated where a positive coupling reaches 0.4 of it.</summary>
     public float[] Strongest { get; }
@@ -39,14 +39,14 @@ internal sealed class RowScales
     /// <summary>The smallest magnitude of an entry that is not zero; double.MaxValue without any.</summary>
     public double SmallestEntry { get; }
 
-    private double[] FromUnitScale()
+    private double[] FromEquilibration()
     {
         double[] l1 = Arrays.Uninitialized<double>(a.RowCount);
         Loop.Ranges(l1.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             for (int row = start; row < end; row++)
             {
-                l1[row] = UnitScale[row] > 0 ? 1 / UnitScale[row] / UnitScale[row] : 0;
+                l1[row] = Equilibration[row] > 0 ? 1 / Equilibration[row] / Equilibration[row] : 0;
             }
         });
         return l1;
@@ -78,7 +78,7 @@ internal sealed class RowScales
                 (lowest, highest) = (double.MinNative(lowest, scaled), double.MaxNative(highest, scaled * (columns[k] != row ? 1 : 0)));
             }
 
-            double unit = UnitScale[row] = scale[row] > 0 ? scale[row] / Math.Sqrt(sum * scale[row]) : 0;
+            double unit = Equilibration[row] = scale[row] > 0 ? scale[row] / Math.Sqrt(sum * scale[row]) : 0;
             (lowestUnit, highestUnit) = (unit > 0 ? double.MinNative(lowestUnit, unit) : lowestUnit, double.MaxNative(highestUnit, unit));
             Strongest[row] = (float)double.CopySign(lowest * scale[row], -lowest - (2.5 * highest));
             largest = double.IsFinite(sum) ? double.MaxNative(largest, double.MaxNative(highest, -lowest) * scale[row]) : double.PositiveInfinity;

@@ -14,7 +14,7 @@ internal static class Transposition
 
     public static (IndexLists Lists, double[] Values) Of(IndexLists rows, int columnCount, double[]? values) => Of(rows.Count, rows.Starts, rows.Items, values, columnCount);
 
-    /// <summary>Without starts, the rows are <see cref="ShortRows"/>, whose zeros are left out.</summary>
+    /// <summary>Without starts, the rows are <see cref="Ellpack"/>, whose zeros are left out.</summary>
     public static (IndexLists Lists, T[] Values) Of<T>(int rowCount, int[]? rowStarts, int[] columns, T[]? values, int columnCount)
         where T : unmanaged, INumber<T>
     {
@@ -45,7 +45,7 @@ internal static class Transposition
     }
 
     [MethodImpl(Jit.Inline)]
-    private static int Start(int[]? starts, int row) => starts is null ? ShortRows.Width * row : starts[row];
+    private static int Start(int[]? starts, int row) => starts is null ? Ellpack.Width * row : starts[row];
 
     [MethodImpl(Jit.Hot)]
     private static void Count<T>(ReadOnlySpan<int> columns, ReadOnlySpan<T> unlessZero, Span<int> counts)

@@ -29,7 +29,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     public MatrixOperator<double> Operator => product ??= new HaloProduct<double>(Split);
 
     /// <summary>A square matrix in single precision, in the scaling in which its weighted ℓ1 diagonal is the identity.</summary>
-    public MatrixOperator<float> InSingle => field ??= new HaloProduct<float>(Split, UnitScale().Own);
+    public MatrixOperator<float> InSingle => field ??= new HaloProduct<float>(Split, Equilibration().Own);
 
     /// <summary>The own rows alone, over the same arrays.</summary>
     public CsrMatrix OwnRows => Local.RowCount == Rows.Count ? Local : new(Local.ColumnCount, Local.Starts[..(Rows.Count + 1)], Local.Indices, Local.Entries);
@@ -93,11 +93,11 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     }
 
     /// <summary>For a square matrix: 1/√dᵢ of the own rows' weighted ℓ1 diagonal, and its range over all ranks, where it is not 0.</summary>
-    public (double[] Own, double Lowest, double Highest) UnitScale()
+    public (double[] Own, double Lowest, double Highest) Equilibration()
     {
         if (scale is null)
         {
-            double[] own = Local.Scales.UnitScale[..Rows.Count];
+            double[] own = Local.Scales.Equilibration[..Rows.Count];
             Span<double> ends = [double.MinValue, 0];
             Extremes(own, ends);
             World.Reduce(ends, largest: true);
@@ -121,7 +121,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
 
     /// <summary>The Lanczos process for a preconditioner of this square matrix.</summary>
     public Lanczos Spectrum(Operator<double> inverse, IProjection? nullSpace = null) =>
-        new(Operator, inverse) { Inner = new SharedProduct(), NullSpace = nullSpace, Diagonal = Diagonals.Of(Local) };
+        new(Operator, inverse) { Inner = new DistributedRowSpace(), NullSpace = nullSpace, Diagonal = Diagonals.Of(Local) };
 
     public Entry[] OwnEntries() => EntriesOf(Local, Arrays.Identity(Rows.Count), row => Rows.First + row, Columns);
 

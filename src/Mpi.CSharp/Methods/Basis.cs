@@ -80,7 +80,7 @@ internal sealed class Basis
     public static Basis ByStrength(DistributedMatrix a, int[] labels, double[]? mode, double threshold)
     {
         Basis made = Of(
-            StrengthTentative.Create(labels, mode is null ? null : new Modes(1, mode, null), threshold),
+            StrengthTentative.Create(labels, mode is null ? null : new NearNullspace(1, mode, null), threshold),
             null,
             (a.Rows, a.Rows),
             (basis, coarse, _) => ByStrength(coarse, StrongSets(coarse, StrengthAggregation.OnCoarseLevels(threshold)), basis.Mode, threshold));
@@ -100,7 +100,7 @@ internal sealed class Basis
         });
 
     /// <summary>The construction of a rank that has no basis function.</summary>
-    public static Tentative Nothing() => new StrengthTentative(0) { Prolongator = new CsrMatrix(0, [0], [], []), CoarseModes = Modes.Constant(0) };
+    public static Tentative Nothing() => new StrengthTentative(0) { Prolongator = new CsrMatrix(0, [0], [], []), CoarseNearNullspace = NearNullspace.Constant(0) };
 
     /// <summary>The prolongator on the own rows and the ghosts of a halo, as the core's smoothers take it, and the halo of its columns.</summary>
     [MethodImpl(Jit.Hot)]
@@ -109,7 +109,7 @@ internal sealed class Basis
         if (matrix is not null)
         {
             DistributedMatrix wide = matrix.Extended(rows);
-            return (new StrengthTentative(0) { Prolongator = wide.Local, CoarseModes = new Modes(1, wide.Columns.Extend<double>(Mode), null) }, wide.Columns);
+            return (new StrengthTentative(0) { Prolongator = wide.Local, CoarseNearNullspace = new NearNullspace(1, wide.Columns.Extend<double>(Mode), null) }, wide.Columns);
         }
 
         long[] columns = rows.Extend<long>(columnOf);
@@ -141,7 +141,7 @@ internal sealed class Basis
     {
         Layout made = Layout.Of(local.Size), columns = made.Gathered();
         (long[]? columnOf, DistributedMatrix? matrix) = (null, null);
-        if (local.CoarseModes is null)
+        if (local.CoarseNearNullspace is null)
         {
             int[] labels = local.AggregateOf!;
             columnOf = Arrays.Uninitialized<long>(labels.Length);
@@ -162,7 +162,7 @@ internal sealed class Basis
         Basis? basis = null;
         return basis = new Basis(made, columns, columnOf, matrix)
         {
-            Mode = local.CoarseModes is null ? null : made.Move(local.CoarseModes.Values, columns),
+            Mode = local.CoarseNearNullspace is null ? null : made.Move(local.CoarseNearNullspace.Values, columns),
             Coarsest = (int)World.Max(local.Size > 0 ? local.Coarsest : 0),
             Next = (coarse, ratio) => next(basis!, coarse, ratio),
         };

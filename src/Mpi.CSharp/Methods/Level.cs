@@ -22,9 +22,9 @@ internal sealed class Level : ILevel<Level>
         (Tentative tentative, Halo columns) = basis.Over(wide.Columns);
         inverse = Timed.Later(Invert);
         using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct);
-        if (recipe is { IsSingle: true, DropTolerance: 0 } && smoothers is [var only] && only == ProlongatorSmoother.FilteredJacobi && tentative.CoarseModes is null)
+        if (recipe is { IsSingle: true, DropTolerance: 0 } && smoothers is [var only] && only == ProlongatorSmoother.FilteredJacobi && tentative.CoarseNearNullspace is null)
         {
-            (MatrixOperator<float> up, MatrixOperator<float> down, Coarse) = ShortTransfer.Create(a, tentative.AggregateOf!, columns);
+            (MatrixOperator<float> up, MatrixOperator<float> down, Coarse) = EllpackTransfer.Create(a, tentative.AggregateOf!, columns);
             inSingle = (up, down);
             return;
         }
@@ -51,7 +51,7 @@ internal sealed class Level : ILevel<Level>
 
     public MatrixOperator<float> MatrixInSingle => Fine.InSingle;
 
-    public double[] CoarseUnitScale => Coarse.UnitScale().Own;
+    public double[] CoarseEquilibration => Coarse.Equilibration().Own;
 
     /// <summary>The exact inverse of the coarse matrix, which rank 0 factors.</summary>
     public Timed<Operator<double>> Inverse => inverse.Value;
@@ -81,11 +81,11 @@ internal sealed class Level : ILevel<Level>
 
     public Operator<float> Correction(Operator<float> coarseInverse)
     {
-        (double[] scale, double lowest, double highest) = Fine.UnitScale();
+        (double[] scale, double lowest, double highest) = Fine.Equilibration();
         double middle = highest <= SingleLevel.WidestRange * lowest
             ? Math.Sqrt(lowest) * Math.Sqrt(highest)
             : throw Require.Error($"The matrix's diagonal spans too many orders of magnitude for single precision. Use double precision.");
-        float[] coarseScale = ScaledCorrection.Rounded(CoarseUnitScale, middle, invert: false);
+        float[] coarseScale = ScaledCorrection.Rounded(CoarseEquilibration, middle, invert: false);
         return new ScaledCorrection(inSingle!.Value, ScaledCorrection.Rounded(scale, middle, invert: true), coarseScale, coarseInverse);
     }
 
@@ -98,7 +98,7 @@ internal sealed class Level : ILevel<Level>
     }
 
     private static double Radius(DistributedMatrix a, RadiusEstimate estimate) =>
-        SpectralRadius.Of(a.Operator, World.Max(SpectralRadius.Gershgorin(a.OwnRows)), estimate, new SharedProduct());
+        SpectralRadius.Of(a.Operator, World.Max(SpectralRadius.Gershgorin(a.OwnRows)), estimate, new DistributedRowSpace());
 
     /// <summary>The coarse matrix of the basis with the largest entry of each column scaled to 1.</summary>
     private DistributedMatrix Unsmoothed()

@@ -84,7 +84,7 @@ internal static class RowDrafts
     {
         long size = input.Rows.Total;
         bool[] isFixed = Draft.MarkFixed(keys, size > 0 ? size : throw Require.Error($"The number of rows of the matrix must be at least 1, but is 0."), options);
-        double[]? reciprocals = Symmetry.IsExact(input) ? null : IdentityRows(input, isFixed);
+        double[]? reciprocals = SymmetryCheck.IsExact(input) ? null : IdentityRows(input, isFixed);
         var numbering = Numbering.Without(isFixed);
         RightHandSide Sides(double[]? b)
         {

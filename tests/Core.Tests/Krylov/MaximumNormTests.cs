@@ -14,11 +14,11 @@ public sealed class MaximumNormTests
             IEnumerable<double> Expected(Func<int, double> weight) => Enumerable.Range(0, lanes).Select(lane =>
                 Enumerable.Range(0, rows).Select(row => Math.Abs(x[(row * lanes) + lane]) * weight(row))
                     .DefaultIfEmpty().Max());
-            MaximumNorm.Of(x, InnerProduct.Local, norms);
+            MaximumNorm.Of(x, RowSpace.Local, norms);
             Assert.Equal(Expected(_ => 1), norms);
-            MaximumNorm.Unscaled(x, scales, InnerProduct.Local, norms);
+            MaximumNorm.Unscaled(x, scales, RowSpace.Local, norms);
             Dense.AssertClose(Expected(row => scales[row] > 0 ? Math.Pow(scales[row], -2) : 0), norms, 1e-15);
-            MaximumNorm.Of([.. x, .. Enumerable.Repeat(double.NaN, lanes)], InnerProduct.Local, norms);
+            MaximumNorm.Of([.. x, .. Enumerable.Repeat(double.NaN, lanes)], RowSpace.Local, norms);
             Assert.All(norms, norm => Assert.Equal(double.PositiveInfinity, norm));
         }
     }

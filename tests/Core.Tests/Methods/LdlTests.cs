@@ -13,14 +13,14 @@ public sealed class LdlTests
     [InlineData(330, 0.3)]
     public void FactorsInvertAloneAndInBundles(int size, double density)
     {
-        CsrMatrix[] matrices = [.. Enumerable.Range(0, LdlBundle.Size).Select(lane => Dominant(size, density, (ulong)lane))];
+        CsrMatrix[] matrices = [.. Enumerable.Range(0, BatchedLdl.Size).Select(lane => Dominant(size, density, (ulong)lane))];
         var structure = new Supernodes(matrices[0]);
-        double[] b = new double[LdlBundle.Size * size], together = new double[b.Length], alone = new double[size];
+        double[] b = new double[BatchedLdl.Size * size], together = new double[b.Length], alone = new double[size];
         new SeededRandom(5).Fill(b);
-        new LdlBundle(structure, lane => new LdlFactor(matrices[lane], structure)).Apply(b, together);
+        new BatchedLdl(structure, lane => new LdlFactor(matrices[lane], structure)).Apply(b, together);
         Assert.All(matrices, (a, lane) =>
         {
-            Matrix<double> Lane(double[] block) => Matrix<double>.Build.Dense(size, 1, (i, _) => block[(i * LdlBundle.Size) + lane]);
+            Matrix<double> Lane(double[] block) => Matrix<double>.Build.Dense(size, 1, (i, _) => block[(i * BatchedLdl.Size) + lane]);
             new LdlFactor(a, structure).Apply(Lane(b).ToColumnMajorArray(), alone);
             AssertClose(Lane(b), Dense(a) * Matrix<double>.Build.Dense(size, 1, alone), 1e-13);
             AssertClose(Lane(b), Dense(a) * Lane(together), 1e-13);

@@ -31,8 +31,8 @@ public class PolynomialTests
         Dense.AssertClose(error, Dense.Of(new ErrorPolynomial<double>(Model.Matrix.Operator, smoother)), 1e-10);
 
         // Eight vectors at once, improved in place, with the exact solution 0.
-        double[] block = Dense.RandomVector(Model.Unknowns * Lanes.Width, 1);
-        Matrix<double> expected = error * Matrix<double>.Build.DenseOfRowMajor(Model.Unknowns, Lanes.Width, block);
+        double[] block = Dense.RandomVector(Model.Unknowns * Multivector.Width, 1);
+        Matrix<double> expected = error * Matrix<double>.Build.DenseOfRowMajor(Model.Unknowns, Multivector.Width, block);
         smoother.Improve(Model.Matrix.Operator, new double[block.Length], block, block);
         Dense.AssertClose(expected.ToRowMajorArray(), block, 1e-10);
 

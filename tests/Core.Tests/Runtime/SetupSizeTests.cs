@@ -97,9 +97,9 @@ public class SetupSizeTests
             "short beam" => [Grid(20, 20, 250)],
             "thick beam" => [Grid(14, 14, 480)],
             "blocks" => [.. Enumerable.Repeat(Grid(12, 12, 12), 40)],
-            "tetrahedra" => [LinearSystem.FromMesh(Models.Unstructured("cube").Refine(3)).Definite],
-            "tree" => [LinearSystem.FromGraph(Models.ScaleFree(70_000, 1)).Definite],
-            "scale-free" => [LinearSystem.FromGraph(Models.ScaleFree(20_000, 2)).Definite],
+            "tetrahedra" => [LinearSystem.FromMesh(Models.Unstructured("cube").Refine(3)).Pinned],
+            "tree" => [LinearSystem.FromGraph(Models.ScaleFree(70_000, 1)).Pinned],
+            "scale-free" => [LinearSystem.FromGraph(Models.ScaleFree(20_000, 2)).Pinned],
             _ => [Grid(30, 30, 30), Grid(90_000, 1, 1)],
         };
         double entries = matrices.Sum(matrix => new Supernodes(matrix).Entries);

@@ -85,7 +85,7 @@ public class SlicedMatrixTests
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var sliced = new SlicedMatrix<T>(a);
-        foreach (int lanes in new[] { 1, Lanes.Width })
+        foreach (int lanes in new[] { 1, Multivector.Width })
         {
             // The vectors lie between NaNs, which show a read or a write beyond their ends.
             double[] x = Dense.RandomVector(a.ColumnCount * lanes, 3);

@@ -42,9 +42,9 @@ public class SparseAlgebraTests
     {
         Matrix<double> root = Dense.Of(Dense.RandomMatrix(size, size, longestRow));
         Matrix<double> a = root.TransposeAndMultiply(root) + Matrix<double>.Build.DenseIdentity(size);
-        double[] b = Dense.RandomVector(size * Lanes.Width, 1), x = new double[b.Length];
+        double[] b = Dense.RandomVector(size * Multivector.Width, 1), x = new double[b.Length];
         Factor(a).Apply(b, x);
-        Dense.AssertClose(a.Cholesky().Solve(Matrix<double>.Build.DenseOfRowMajor(size, Lanes.Width, b)).ToRowMajorArray(), x, 1e-11);
+        Dense.AssertClose(a.Cholesky().Solve(Matrix<double>.Build.DenseOfRowMajor(size, Multivector.Width, b)).ToRowMajorArray(), x, 1e-11);
     }
 
     [Fact]

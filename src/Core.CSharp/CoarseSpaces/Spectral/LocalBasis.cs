@@ -11,7 +11,7 @@ internal sealed record LocalBasis(double[] Columns, double FirstRejected)
 
     /// <summary>Solves A_T q = λ D_T q as the standard problem for D_T^(−1/2) A_T D_T^(−1/2).</summary>
     /// <returns>The eigenpairs of that, the scaling that takes its vectors to q, and λmax.</returns>
-    public static (LowModes Modes, double[] Scale, double Highest) Solve(CsrMatrix matrix, double theta, SpectralOptions options)
+    public static (LowModes NearNullspace, double[] Scale, double Highest) Solve(CsrMatrix matrix, double theta, SpectralOptions options)
     {
         (CsrMatrix scaled, double[] scale) = Scaled(matrix, options.Scaling);
         double highest = Highest(scaled, options.Scaling);
@@ -43,7 +43,7 @@ internal sealed record LocalBasis(double[] Columns, double FirstRejected)
         return (scale.Contains(0) ? SparseProducts.Add(1, scaled, 1, Diagonals.ToMatrix([.. scale.Select(s => s == 0 ? 1.0 : 0)])) : scaled, scale);
     }
 
-    /// <summary>The places are those of the aggregate's rows in the local problem. Modes that must be in the span come as extra vectors.</summary>
+    /// <summary>The places are those of the aggregate's rows in the local problem. The extra vectors must be in the span too.</summary>
     [MethodImpl(Jit.Hot)]
     public static LocalBasis Of(CsrMatrix matrix, int[] places, double[] extra, double theta, SpectralOptions options)
     {

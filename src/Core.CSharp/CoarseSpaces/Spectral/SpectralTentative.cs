@@ -27,10 +27,10 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
             int blockSize = system.Options.BlockSize;
             LocalProblems problems = system.Elements is { } elements
                 ? new ElementProblems(elements, system.Numbering.UnknownOf, groups)
-                : new MatrixProblems(system.Definite, groups, blockSize > 1 ? system.Numbering.Inputs() : null, blockSize);
+                : new MatrixProblems(system.Pinned, groups, blockSize > 1 ? system.Numbering.Inputs() : null, blockSize);
             (int[] labels, string[] notices) = system.Elements is null ? (parts.Value, []) : RowLabels(aggregates, groups, options);
             var rules = new Rules(theta, options, system.Options.NearNullspace.Count > 0, Math.Max(SmallWork, WorkPerUnknown * system.Unknowns));
-            return (Create(system.Definite, problems, labels, system.Modes, rules, aggregates.NumberOf), notices);
+            return (Create(system.Pinned, problems, labels, system.NearNullspace, rules, aggregates.NumberOf), notices);
         });
         return made with { Time = parts.Time + made.Time };
     }
@@ -54,11 +54,11 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
         Loop.Each(count, next.NewScratch, (agglomerate, scratch) => work[agglomerate] = LocalBasis.Work(next.Build(agglomerate, scratch).Matrix, rules.Theta, rules.Options));
         if (work.Sum() > rules.Budget && work.Sum() > new Supernodes(coarse).Work)
         {
-            return new Unchanged { Size = identity.Length, AggregateOf = identity, CoarseModes = CoarseModes };
+            return new Unchanged { Size = identity.Length, AggregateOf = identity, CoarseNearNullspace = CoarseNearNullspace };
         }
 
         int[] labels = NodeOwners.Of(elements, identity, groups, Arrays.Gather(parts, Owners(firstColumn)), null).Labels;
-        return Create(coarse, next, labels, CoarseModes, rules, agglomerate => agglomerate);
+        return Create(coarse, next, labels, CoarseNearNullspace, rules, agglomerate => agglomerate);
     }
 
     /// <summary>The user's numbers of the elements decide where a shared node goes, unless the options say otherwise.</summary>
@@ -66,16 +66,16 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
     {
         (ElementSet elements, Numbering numbering) = (aggregates.System.Elements!, aggregates.System.Numbering);
         int[] lowest = Agglomeration.RowLabels(elements, numbering, aggregates.OfElements!.Value.Value);
-        var owners = NodeOwners.Of(elements, numbering.UnknownOf, groups, lowest, aggregates.System.Modes?.NodeOf);
+        var owners = NodeOwners.Of(elements, numbering.UnknownOf, groups, lowest, aggregates.System.NearNullspace?.NodeOf);
         return options.StiffestOwner || !aggregates.HasUsersElements ? (owners.Labels, [])
             : owners.WorstRatio <= HarmfulRatio ? (lowest, [])
             : (lowest, [Invariant($"Shared nodes joined the lowest-numbered agglomerate, though at some of them another is over {HarmfulRatio} times stiffer. If the method is slow, give the spectral space the option StiffestOwner.")]);
     }
 
-    private static SpectralTentative Create(CsrMatrix a, LocalProblems problems, int[] labels, Modes? modes, Rules rules, Func<int, int> numberOf)
+    private static SpectralTentative Create(CsrMatrix a, LocalProblems problems, int[] labels, NearNullspace? modes, Rules rules, Func<int, int> numberOf)
     {
         var aggregates = IndexLists.Group(labels, problems.Count);
-        modes ??= Modes.Constant(labels.Length);
+        modes ??= NearNullspace.Constant(labels.Length);
         using IDisposable? step = Setup.Begin(SetupStep.Eigenproblems, aggregates.Items.Length);
         Screen(problems, aggregates, rules, numberOf);
         var bases = new LocalBasis[problems.Count];
@@ -119,7 +119,7 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
         {
             Prolongator = prolongator,
             AggregateOf = labels,
-            CoarseModes = Restrict(modes, prolongator),
+            CoarseNearNullspace = Restrict(modes, prolongator),
             Weakest = double.IsFinite(weakest.Value) ? (weakest.Value, numberOf(weakest.Index)) : null,
         };
     }
@@ -167,7 +167,7 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
 
     /// <summary>P̂ᵀ times each mode: its coordinates, as P̂ is orthonormal.</summary>
     [MethodImpl(Jit.Hot)]
-    private static Modes Restrict(Modes modes, CsrMatrix p)
+    private static NearNullspace Restrict(NearNullspace modes, CsrMatrix p)
     {
         double[] values = new double[p.ColumnCount * modes.Count];
         for (int row = 0; row < p.RowCount; row++)
@@ -178,7 +178,7 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
             }
         }
 
-        return new Modes(modes.Count, values, null);
+        return new NearNullspace(modes.Count, values, null);
     }
 
     [MethodImpl(Jit.Hot)]

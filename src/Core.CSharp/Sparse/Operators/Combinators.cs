@@ -15,7 +15,7 @@ internal sealed class Sum<T>(Operator<T> first, Operator<T> second) : Operator<T
 }
 
 /// <summary>Corrections made in turn, each on the residual of those before: I − BA = ⋯(I − B₂A)(I − B₁A).</summary>
-internal sealed class Succession<T>(MatrixOperator<T> a, params Operator<T>[] stages) : Operator<T>(a.Rows, a.Rows)
+internal sealed class MultiplicativeComposition<T>(MatrixOperator<T> a, params Operator<T>[] stages) : Operator<T>(a.Rows, a.Rows)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     [MethodImpl(Jit.Hot)]
@@ -58,7 +58,7 @@ internal sealed class Composition<T>(Operator<T> outer, Operator<T> inner) : Ope
     [MethodImpl(Jit.Hot)]
     private Rented<T> ApplyInner(ReadOnlySpan<T> x, int resultLength)
     {
-        int lanes = Columns > 0 ? Lanes.In(x.Length, Columns) : Lanes.In(resultLength, Rows);
+        int lanes = Columns > 0 ? Multivector.WidthOf(x.Length, Columns) : Multivector.WidthOf(resultLength, Rows);
         var middle = Pool.Rent<T>(inner.Rows * lanes);
         inner.Apply(x, middle.Span);
         return middle;

@@ -5,7 +5,7 @@ namespace Coarsen.Core;
 /// <summary>A linear map from a span to a span: a matrix, a smoother, a local solve, a coarse correction or a cycle.</summary>
 /// <remarks>
 /// An operator is immutable and rents its work vectors, so several threads may apply it at once. The spans hold one
-/// vector, or <see cref="Lanes.Width"/> vectors interleaved row by row.
+/// vector, or <see cref="Multivector.Width"/> vectors interleaved row by row.
 /// </remarks>
 internal abstract class Operator<T>(int rows, int columns)
     where T : unmanaged, IFloatingPointIeee754<T>

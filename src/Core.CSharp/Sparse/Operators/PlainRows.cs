@@ -57,12 +57,12 @@ internal sealed class PlainRows<T> : TiledMatrix<T>
                 *y = even + odd;
             }
 
-            for (; y < end; y += Lanes.Width)
+            for (; y < end; y += Multivector.Width)
             {
                 LaneSums<T> sums = default;
                 for (nuint last = *++start; k < last; k++)
                 {
-                    sums.Add(value[k], x + (column[k] * (nuint)Lanes.Width));
+                    sums.Add(value[k], x + (column[k] * (nuint)Multivector.Width));
                 }
 
                 sums.Store(y);

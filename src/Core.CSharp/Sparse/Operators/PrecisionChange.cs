@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 namespace Coarsen.Core;
 
 /// <summary>S·B·S on double-precision vectors, where B works in single precision and S is diagonal.</summary>
-internal sealed class InSingle(Operator<float> inner, double[] scale, InnerProduct rows) : Operator<double>(inner.Rows, inner.Rows)
+internal sealed class InSingle(Operator<float> inner, double[] scale, RowSpace rows) : Operator<double>(inner.Rows, inner.Rows)
 {
     // Far enough inside the range of floats that a cycle can neither overflow nor sink to slow subnormal numbers.
     private const double Smallest = 1e-18;
@@ -54,7 +54,7 @@ internal static class PrecisionChange
     /// <summary>The factors of eight entries, which are eight rows of one vector or one row of eight.</summary>
     [MethodImpl(Jit.Inline)]
     private static (Vector256<double> Lower, Vector256<double> Upper) Scales(ReadOnlySpan<double> scale, int i, bool interleaved) => interleaved
-        ? (Vector256.Create(scale[i / Lanes.Width]), Vector256.Create(scale[i / Lanes.Width]))
+        ? (Vector256.Create(scale[i / Multivector.Width]), Vector256.Create(scale[i / Multivector.Width]))
         : (Vector256.Create(scale[i..]), Vector256.Create(scale[(i + 4)..]));
 
     private readonly ref struct NarrowJob(ReadOnlySpan<double> wide, double[] scale, double factor, Span<float> narrow) : IRangeJob

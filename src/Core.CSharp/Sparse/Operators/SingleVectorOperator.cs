@@ -7,18 +7,18 @@ internal abstract class SingleVectorOperator(int size) : Operator<double>(size, 
     public sealed override void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         Require.Length(y.Length, x.Length, "The result");
-        if (Lanes.In(x.Length, Rows) == 1)
+        if (Multivector.WidthOf(x.Length, Rows) == 1)
         {
             ApplyOne(x, y);
             return;
         }
 
         using Rented<double> input = Pool.Rent<double>(Rows), output = Pool.Rent<double>(Rows);
-        for (int lane = 0; lane < Lanes.Width; lane++)
+        for (int lane = 0; lane < Multivector.Width; lane++)
         {
-            Lanes.Extract(x, lane, Lanes.Width, input.Span);
+            Multivector.Extract(x, lane, Multivector.Width, input.Span);
             ApplyOne(input.Span, output.Span);
-            Lanes.Insert(output.Span, lane, Lanes.Width, y);
+            Multivector.Insert(output.Span, lane, Multivector.Width, y);
         }
     }
 

@@ -11,7 +11,7 @@ internal abstract class TiledMatrix<T>(int rows, int columns) : MatrixOperator<T
     [MethodImpl(Jit.Hot)]
     public sealed override double Pass(double weight, ReadOnlySpan<T> x, scoped in Update<T> update)
     {
-        int lanes = Lanes.In(update.Result.Length, Rows);
+        int lanes = Multivector.WidthOf(update.Result.Length, Rows);
         if (Rows == 0)
         {
             return 0;

@@ -51,7 +51,7 @@ internal readonly ref struct Update<T>(Span<T> result)
         ref T y = ref MemoryMarshal.GetReference(Result[start..end]);
         ref T p = ref Window(product.Vector, 0, length);
         ref T b = ref Window(Rhs.Vector, start, length);
-        ref T s = ref interleaved ? ref Window(Scale, start / Lanes.Width, length / Lanes.Width) : ref Window(Scale, start, length);
+        ref T s = ref interleaved ? ref Window(Scale, start / Multivector.Width, length / Multivector.Width) : ref Window(Scale, start, length);
         ref T u = ref Window(First.Vector, start, length);
         ref T v = ref Window(Second.Vector, start, length);
         ref T w = ref Window(Third.Vector, start, length);
@@ -64,12 +64,12 @@ internal readonly ref struct Update<T>(Span<T> result)
         for (nuint last = (nuint)(length & -Vector256<T>.Count); i < last; i += (nuint)Vector256<T>.Count)
         {
             Prefetch.Ahead(ref b, i);
-            Prefetch.Ahead(ref s, interleaved ? i / Lanes.Width : i);
+            Prefetch.Ahead(ref s, interleaved ? i / Multivector.Width : i);
             Prefetch.Ahead(ref y, i);
             Vector256<T> sum = Add(Add(default, cp, ref p, i), cb, ref b, i);
             if (!Unsafe.IsNullRef(ref s))
             {
-                sum *= interleaved ? Vector256.Create(Unsafe.Add(ref s, i / Lanes.Width)) : Vector256.LoadUnsafe(ref s, i);
+                sum *= interleaved ? Vector256.Create(Unsafe.Add(ref s, i / Multivector.Width)) : Vector256.LoadUnsafe(ref s, i);
             }
 
             sum = Add(Add(Add(sum, cu, ref u, i), cv, ref v, i), cw, ref w, i);

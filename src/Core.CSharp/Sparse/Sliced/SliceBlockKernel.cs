@@ -7,7 +7,7 @@ namespace Coarsen.Core;
 internal static unsafe class SliceBlockKernel<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const nuint Stride = Lanes.Width;
+    private const nuint Stride = Multivector.Width;
 
     private static int Height => Vector256<T>.Count;
 
@@ -20,19 +20,19 @@ internal static unsafe class SliceBlockKernel<T>
             T* value = allValues + layout.ValueStarts[tile];
             int* index = allIndices + layout.IndexStarts[tile];
             int* shape = shapes + (layout.FirstRow(tile) / Height);
-            for (T* y = result, end = result + product.Length; y < end; y += Height * Lanes.Width, shape++)
+            for (T* y = result, end = result + product.Length; y < end; y += Height * Multivector.Width, shape++)
             {
                 int width = SliceLayout.Width(*shape);
                 SliceKind kind = SliceLayout.Kind(*shape);
                 if (kind == SliceKind.Ragged)
                 {
-                    MultiplyRagged(value, index, x, y, (int)Math.Min(Height, (end - y) / Lanes.Width));
+                    MultiplyRagged(value, index, x, y, (int)Math.Min(Height, (end - y) / Multivector.Width));
                 }
                 else
                 {
                     for (int lane = 0; lane < Height; lane += 4)
                     {
-                        MultiplyFourRows(kind, width, lane, value + lane, index, x, y + (lane * Lanes.Width));
+                        MultiplyFourRows(kind, width, lane, value + lane, index, x, y + (lane * Multivector.Width));
                     }
                 }
 
@@ -49,7 +49,7 @@ internal static unsafe class SliceBlockKernel<T>
         T* last = value + (width * (nint)Height);
         if (kind == SliceKind.Diagonals)
         {
-            for (x += lane * Lanes.Width; value < last; value += Height, index++)
+            for (x += lane * Multivector.Width; value < last; value += Height, index++)
             {
                 T* run = x + ((uint)*index * Stride);
                 first.Add(value[0], run);

@@ -2,15 +2,15 @@ namespace Coarsen.Mpi;
 
 /// <summary>The core's prolongator with four entries to a row, on distributed rows: the one that auto uses.</summary>
 /// <remarks>Its coarse vectors are short, so each is copied beside its ghosts and the core's kernels see one local matrix.</remarks>
-internal static class ShortTransfer
+internal static class EllpackTransfer
 {
-    private const int Width = ShortRows.Width;
+    private const int Width = Ellpack.Width;
 
     /// <summary>Smooths the constants of aggregates, whose labels cover A's halo and count in the given one.</summary>
     [MethodImpl(Jit.Hot)]
     public static (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict, DistributedMatrix Coarse) Create(DistributedMatrix a, int[] labels, Halo columns)
     {
-        ShortRows p = FilteredJacobi.SmoothConstants(a.Local, labels, columns.Size);
+        Ellpack p = FilteredJacobi.SmoothConstants(a.Local, labels, columns.Size);
         int own = a.Rows.Count;
         Entry[] fetched = FetchRows(p, a.Columns, columns);
 
@@ -23,15 +23,15 @@ internal static class ShortTransfer
             (p.Indices[(Width * own) + k], p.Entries[(Width * own) + k]) = fetched[k].Value == 0 ? (0, 0) : (wider.LocalOf(fetched[k].Column), (float)fetched[k].Value);
         }
 
-        var ownRows = new ShortRows(p, own, wider.Size);
+        var ownRows = new Ellpack(p, own, wider.Size);
         PlainRows<float> r = ownRows.Transpose();
-        CsrMatrix sums = ShortGalerkin.Of(new PlainRows<float>(p.Rows, r.Pattern, r.Entries), a.Local, new ShortRows(p, p.Rows, wider.Size));
+        CsrMatrix sums = EllpackGalerkin.Of(new PlainRows<float>(p.Rows, r.Pattern, r.Entries), a.Local, new Ellpack(p, p.Rows, wider.Size));
         return (new Prolongation(ownRows, columns, ghosts), new Restriction(r, columns, ghosts), DistributedMatrix.Summed(sums, wider));
     }
 
     /// <summary>All four places of each ghost's row, in the order of the ghosts.</summary>
     [MethodImpl(Jit.Hot)]
-    private static Entry[] FetchRows(ShortRows p, Halo rows, Halo columns)
+    private static Entry[] FetchRows(Ellpack p, Halo rows, Halo columns)
     {
         var entries = new Entry[Width * rows.Shared.Length];
         for (int k = 0; k < entries.Length; k++)
@@ -45,7 +45,7 @@ internal static class ShortTransfer
         return World.Exchange(entries, World.Ranges(starts)).Items;
     }
 
-    private static void Renumber(ShortRows p, int rows, int ownColumns, int[] ghosts) => Loop.Ranges(ghosts.Length == 0 ? 0 : Width * rows, [MethodImpl(Jit.Hot)] (start, end) =>
+    private static void Renumber(Ellpack p, int rows, int ownColumns, int[] ghosts) => Loop.Ranges(ghosts.Length == 0 ? 0 : Width * rows, [MethodImpl(Jit.Hot)] (start, end) =>
     {
         int[] indices = p.Indices;
         for (int k = start; k < end; k++)
@@ -57,7 +57,7 @@ internal static class ShortTransfer
         }
     }, 16 * Loop.Grain);
 
-    private sealed class Prolongation(ShortRows p, Halo halo, int[] places) : MatrixOperator<float>(p.Rows, halo.Own)
+    private sealed class Prolongation(Ellpack p, Halo halo, int[] places) : MatrixOperator<float>(p.Rows, halo.Own)
     {
         [MethodImpl(Jit.Hot)]
         public override double Pass(double weight, ReadOnlySpan<float> x, scoped in Update<float> update)

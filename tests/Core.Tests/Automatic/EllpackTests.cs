@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Coarsen.Core.Tests.Automatic;
 
-public class ShortRowsTests
+public class EllpackTests
 {
     public static TheoryData<int, int, int> Shapes => new() { { 1, 1, 1 }, { 7, 3, 2 }, { 300, 41, 9 }, { 700, 450, 320 } };
 
@@ -10,9 +10,9 @@ public class ShortRowsTests
     [MemberData(nameof(Shapes))]
     public void ProductsEqualPlainLoops(int rows, int columns, int longestRow)
     {
-        ShortRows p = RandomRows(rows, columns);
+        Ellpack p = RandomRows(rows, columns);
         CsrMatrix same = AsCsr(p), a = Dense.RandomMatrix(rows, columns, longestRow);
-        foreach (int lanes in new[] { 1, Lanes.Width })
+        foreach (int lanes in new[] { 1, Multivector.Width })
         {
             AssertProduct(same, p, lanes);
             AssertProduct(same.Transpose(), p.Transpose(), lanes);
@@ -28,12 +28,12 @@ public class ShortRowsTests
     [MemberData(nameof(Shapes))]
     public void TheGalerkinProductEqualsTheDenseOne(int rows, int columns, int longestRow)
     {
-        ShortRows p = RandomRows(rows, columns);
-        CsrMatrix a = Dense.RandomMatrix(rows, rows, longestRow), coarse = ShortGalerkin.Of(p.Transpose(), a, p);
+        Ellpack p = RandomRows(rows, columns);
+        CsrMatrix a = Dense.RandomMatrix(rows, rows, longestRow), coarse = EllpackGalerkin.Of(p.Transpose(), a, p);
         Matrix<double> dense = Dense.Of(AsCsr(p));
         Dense.AssertClose(dense.Transpose() * Dense.Of(a) * dense, Dense.Of(coarse), 1e-13);
         Assert.Equal(a.Galerkin(AsCsr(p)).Indices, coarse.Indices);
-        Assert.Equal(coarse.Entries, ShortGalerkin.Of(p.Transpose(), a, p, coarse.Pattern).Entries);
+        Assert.Equal(coarse.Entries, EllpackGalerkin.Of(p.Transpose(), a, p, coarse.Pattern).Entries);
     }
 
     [Theory]
@@ -51,11 +51,11 @@ public class ShortRowsTests
     public void TheLargestFourAreKeptAndShareTheTotal()
     {
         var random = new Random(3);
-        var p = new ShortRows(1, int.MaxValue);
+        var p = new Ellpack(1, int.MaxValue);
         for (int trial = 0; trial < 500; trial++)
         {
             (int Column, double Value)[] row = [.. Enumerable.Range(0, random.Next(1, 10)).Select(_ => (random.Next(), Math.Pow(random.NextDouble(), 3) - 0.05))];
-            LargestFour largest = default;
+            InterpolationTruncation largest = default;
             Array.ForEach(row, entry => largest.Offer(entry.Column, entry.Value));
             largest.Offer(-1, 0);
             double total = row.Sum(entry => entry.Value), top = row.Max(entry => Math.Abs(entry.Value));
@@ -67,14 +67,14 @@ public class ShortRowsTests
         }
     }
 
-    private static ShortRows RandomRows(int rows, int columns)
+    private static Ellpack RandomRows(int rows, int columns)
     {
         var random = new Random(rows);
-        var p = new ShortRows(rows, columns);
+        var p = new Ellpack(rows, columns);
         for (int row = 0; row < rows; row++)
         {
             int[] used = [.. Enumerable.Range(0, random.Next(row == 0 ? 1 : 0, 5)).Select(_ => random.Next(columns)).Distinct()];
-            for (int k = 0; k < ShortRows.Width; k++)
+            for (int k = 0; k < Ellpack.Width; k++)
             {
                 (p.Indices[(4 * row) + k], p.Entries[(4 * row) + k]) = k < used.Length ? (used[k], random.NextSingle() - 2) : (0, 0f);
             }
@@ -83,7 +83,7 @@ public class ShortRowsTests
         return p;
     }
 
-    private static CsrMatrix AsCsr(ShortRows p) =>
+    private static CsrMatrix AsCsr(Ellpack p) =>
         CsrMatrix.FromTriplets(p.Rows, p.Columns, [.. p.Indices.Select((_, k) => k / 4)], p.Indices, [.. p.Entries.Select(value => (double)value)]);
 
     private static void AssertProduct(CsrMatrix expected, Operator<float> actual, int lanes)

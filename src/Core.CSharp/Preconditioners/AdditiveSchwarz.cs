@@ -2,7 +2,7 @@ namespace Coarsen.Core;
 
 /// <summary>One-level Schwarz, Σ RᵢᵀBᵢRᵢ: an operator on each block of rows, applied in parallel.</summary>
 /// <remarks>Where blocks overlap, the local results are kept apart and then summed row by row, in the order of the blocks.</remarks>
-internal sealed class BlockSum : SingleVectorOperator
+internal sealed class AdditiveSchwarz : SingleVectorOperator
 {
     private const int RowsPerTask = 1024;
 
@@ -10,7 +10,7 @@ internal sealed class BlockSum : SingleVectorOperator
     private readonly Operator<double>[] locals;
     private readonly Operator<double>? gather;
 
-    public BlockSum(int size, IndexLists blocks, Operator<double>[] locals)
+    public AdditiveSchwarz(int size, IndexLists blocks, Operator<double>[] locals)
         : base(size)
     {
         (this.blocks, this.locals) = (blocks, locals);
@@ -26,7 +26,7 @@ internal sealed class BlockSum : SingleVectorOperator
         gather?.Apply(pieces.Span, y);
     }
 
-    private readonly ref struct Job(BlockSum sum, ReadOnlySpan<double> x, Span<double> output) : IRangeJob
+    private readonly ref struct Job(AdditiveSchwarz sum, ReadOnlySpan<double> x, Span<double> output) : IRangeJob
     {
         private readonly ReadOnlySpan<double> x = x;
         private readonly Span<double> output = output;

@@ -9,7 +9,7 @@ namespace Coarsen.Core;
 /// The columns of a small factor are too short to fill vectors, and most of its solve goes into indices and loop exits.
 /// Here four share them. A vector holds the first entry of each of the four blocks, then the second, and so on.
 /// </remarks>
-internal sealed class LdlBundle : SingleVectorOperator
+internal sealed class BatchedLdl : SingleVectorOperator
 {
     public const int Size = 4;
 
@@ -19,14 +19,14 @@ internal sealed class LdlBundle : SingleVectorOperator
     private readonly Supernodes structure;
     private readonly Rented<double> values; // Kept for the bundle's life and left to the collector.
 
-    public LdlBundle(Supernodes structure, Func<int, LdlFactor> factorOfLane)
+    public BatchedLdl(Supernodes structure, Func<int, LdlFactor> factorOfLane)
         : base(Size * structure.Order.Length)
     {
         this.structure = structure;
         values = Pool.Rent<double>(checked(Size * (int)structure.Entries));
         for (int lane = 0; lane < Size; lane++)
         {
-            Lanes.Insert(factorOfLane(lane).Values, lane, Size, values.Span);
+            Multivector.Insert(factorOfLane(lane).Values, lane, Size, values.Span);
         }
     }
 
@@ -36,7 +36,7 @@ internal sealed class LdlBundle : SingleVectorOperator
         int[] rows = new int[Size * blocks[members[0]].Length];
         for (int lane = 0; lane < Size; lane++)
         {
-            Lanes.Insert(blocks[members[lane]], lane, Size, rows);
+            Multivector.Insert(blocks[members[lane]], lane, Size, rows);
         }
 
         return rows;

@@ -7,7 +7,7 @@ namespace Coarsen.Core;
 /// An entry is one key that sorts like a positive double: its magnitude as a float in the upper half, then its column and
 /// its sign. So the larger of two is one instruction, and ties go to the higher column.
 /// </remarks>
-internal struct LargestFour
+internal struct InterpolationTruncation
 {
     private double first, second, third, fourth;
 
@@ -25,7 +25,7 @@ internal struct LargestFour
 
     /// <summary>Writes those above a fraction of the largest as a row. What they lack of the total is shared out by size, so that constants are kept.</summary>
     [MethodImpl(Jit.Inline)]
-    public readonly void Write(double total, double fraction, ShortRows p, int row)
+    public readonly void Write(double total, double fraction, Ellpack p, int row)
     {
         Vector256<ulong> keys = Vector256.Max(Vector256.Create(first, second, third, fourth).AsInt64() - Vector256.Create(1L << 52), Vector256<long>.Zero).AsUInt64();
         Vector256<uint> halves = Vector256.Shuffle(keys.AsUInt32(), Vector256.Create(0u, 2, 4, 6, 1, 3, 5, 7));
@@ -36,7 +36,7 @@ internal struct LargestFour
         Vector256<double> wide = Vector256.WidenLower(values.ToVector256Unsafe()), wideSizes = Vector256.Abs(wide);
         wide += wideSizes * ((total - Vector256.Sum(wide)) / double.MaxNative(Vector256.Sum(wideSizes), 1e-300));
         values = Vector256.Narrow(wide, wide).GetLower() & keeps;
-        values.CopyTo(p.Entries, ShortRows.Width * row);
-        ((halves.GetLower() >> 1) & keeps.AsUInt32()).AsInt32().CopyTo(p.Indices, ShortRows.Width * row);
+        values.CopyTo(p.Entries, Ellpack.Width * row);
+        ((halves.GetLower() >> 1) & keeps.AsUInt32()).AsInt32().CopyTo(p.Indices, Ellpack.Width * row);
     }
 }

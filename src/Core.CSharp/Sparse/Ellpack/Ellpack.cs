@@ -4,11 +4,11 @@ namespace Coarsen.Core;
 
 /// <summary>A single-precision matrix with four places to a row, in any order. The unused ones come last, with column 0 and value 0.</summary>
 /// <remarks>It is written without counting first, and read without a branch.</remarks>
-internal sealed class ShortRows : TiledMatrix<float>
+internal sealed class Ellpack : TiledMatrix<float>
 {
     public const int Width = GroupSums.Width;
 
-    public ShortRows(int rows, int columns)
+    public Ellpack(int rows, int columns)
         : base(rows, columns)
     {
         Arrays.RequireRoom((double)Width * rows, 16, "The prolongator", "Use fewer unknowns to a process.");
@@ -17,7 +17,7 @@ internal sealed class ShortRows : TiledMatrix<float>
     }
 
     /// <summary>The first rows of another, over the same arrays, with a number of columns that covers them.</summary>
-    public ShortRows(ShortRows whole, int rows, int columns)
+    public Ellpack(Ellpack whole, int rows, int columns)
         : base(rows, columns)
     {
         (Indices, Entries) = (whole.Indices, whole.Entries);
@@ -69,7 +69,7 @@ internal sealed class ShortRows : TiledMatrix<float>
             }
 
             var rows = (Vector256<float>*)x;
-            for (; y < end; y += Lanes.Width, j += Width, p += Width)
+            for (; y < end; y += Multivector.Width, j += Width, p += Width)
             {
                 ((p[0] * rows[j[0]]) + (p[1] * rows[j[1]]) + ((p[2] * rows[j[2]]) + (p[3] * rows[j[3]]))).Store(y);
             }

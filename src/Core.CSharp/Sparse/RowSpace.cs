@@ -1,9 +1,9 @@
 namespace Coarsen.Core;
 
 /// <summary>Completes sums and maxima over the rows held here to ones over all rows. In one process they are complete already.</summary>
-internal class InnerProduct
+internal class RowSpace
 {
-    public static InnerProduct Local { get; } = new();
+    public static RowSpace Local { get; } = new();
 
     /// <summary>Whether completing a sum takes messages, so that two sums are best completed at once.</summary>
     public virtual bool IsShared => false;

@@ -1,14 +1,14 @@
 namespace Coarsen.Core;
 
 /// <summary>Several vectors interleaved row by row, so that one pass over a matrix serves them all.</summary>
-internal static class Lanes
+internal static class Multivector
 {
     /// <summary>Eight doubles are one cache line, and eight floats one SIMD vector.</summary>
     public const int Width = 8;
 
     /// <summary>The number of vectors in a span for an operator of this size: 1 or <see cref="Width"/>.</summary>
     [MethodImpl(Jit.Inline)]
-    public static int In(int length, int rows) =>
+    public static int WidthOf(int length, int rows) =>
         length == rows ? 1 : length == (long)rows * Width ? Width : throw WrongLength(length, rows);
 
     [MethodImpl(Jit.Hot)]

@@ -4,13 +4,13 @@ namespace Coarsen.Core;
 /// <param name="Count">The number of vectors.</param>
 /// <param name="Values">The entries of the vectors in row 0, then those in row 1, and so on.</param>
 /// <param name="NodeOf">The node of each row, numbered from 0; null where each row is a node of its own.</param>
-internal sealed record Modes(int Count, double[] Values, int[]? NodeOf)
+internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
 {
     public ReadOnlySpan<double> this[int row] => Values.AsSpan(row * Count, Count);
 
-    public static Modes Constant(int rows) => new(1, Arrays.Filled(rows, 1.0), null);
+    public static NearNullspace Constant(int rows) => new(1, Arrays.Filled(rows, 1.0), null);
 
-    public static Modes? Of(SystemOptions options, Numbering numbering)
+    public static NearNullspace? Of(SystemOptions options, Numbering numbering)
     {
         int blockSize = options.BlockSize, given = options.NearNullspace.Count;
         if (blockSize == 1 && given == 0)
@@ -25,7 +25,7 @@ internal sealed record Modes(int Count, double[] Values, int[]? NodeOf)
             string name = Invariant($"Near-nullspace vector {mode}");
             Require.Finite(Require.NotNull(options.NearNullspace[mode], name), name);
             double[] vector = numbering.ToUnknowns(options.NearNullspace[mode], name);
-            Lanes.Insert<double>(vector.AsSpan().ContainsAnyExcept(0.0) ? vector : throw Require.Error($"{name} is zero on all the unknowns."), mode, count, values);
+            Multivector.Insert<double>(vector.AsSpan().ContainsAnyExcept(0.0) ? vector : throw Require.Error($"{name} is zero on all the unknowns."), mode, count, values);
         }
 
         for (int row = 0; given == 0 && row < numbering.Unknowns; row++)
@@ -33,6 +33,6 @@ internal sealed record Modes(int Count, double[] Values, int[]? NodeOf)
             values[(row * count) + (numbering.InputOf(row) % blockSize)] = 1;
         }
 
-        return new Modes(count, values, blockSize == 1 ? null : Labels.InOrderOfAppearance([.. numbering.Inputs().Select(row => row / blockSize)]));
+        return new NearNullspace(count, values, blockSize == 1 ? null : Labels.InOrderOfAppearance([.. numbering.Inputs().Select(row => row / blockSize)]));
     }
 }

@@ -4,7 +4,7 @@ namespace Coarsen.Core;
 
 /// <summary>One thread's part of RAP, in double precision, for a P with short rows and its transpose R.</summary>
 /// <remarks>Each row of RA is used as soon as it is made. The invariants of the three matrices keep every access in range.</remarks>
-internal sealed unsafe class ShortGalerkin(PlainRows<float> r, CsrMatrix a, ShortRows p)
+internal sealed unsafe class EllpackGalerkin(PlainRows<float> r, CsrMatrix a, Ellpack p)
 {
     private const int Width = GroupSums.Width;
 
@@ -16,7 +16,7 @@ internal sealed unsafe class ShortGalerkin(PlainRows<float> r, CsrMatrix a, Shor
     private (int Start, int End)[] extents = [];
 
     /// <summary>The product. A pattern, if given, must be that of an earlier product with the same patterns.</summary>
-    public static CsrMatrix Of(PlainRows<float> r, CsrMatrix a, ShortRows p, IndexLists? pattern = null)
+    public static CsrMatrix Of(PlainRows<float> r, CsrMatrix a, Ellpack p, IndexLists? pattern = null)
     {
         Require.Length(a.RowCount, r.Columns, "A column of the matrix");
         Require.Length(a.ColumnCount, p.Rows, "A row of the matrix");
@@ -24,12 +24,12 @@ internal sealed unsafe class ShortGalerkin(PlainRows<float> r, CsrMatrix a, Shor
         if (pattern is not null)
         {
             var known = new CsrMatrix(p.Columns, pattern.Starts, pattern.Items, Arrays.Uninitialized<double>(pattern.Starts[^1]));
-            Loop.Ranges(r.Rows, () => new ShortGalerkin(r, a, p), (start, end, own) => own.WriteValues(start, end, known), grain);
+            Loop.Ranges(r.Rows, () => new EllpackGalerkin(r, a, p), (start, end, own) => own.WriteValues(start, end, known), grain);
             return known;
         }
 
         // Pages as long as a vector serve the solve afterwards, which then touches no new memory for them.
-        return RowBuilder.Build(r.Rows, p.Columns, grain, () => new ShortGalerkin(r, a, p), (start, end, own, buffer, lengths) => own.Write(start, end, buffer, lengths), a.RowCount);
+        return RowBuilder.Build(r.Rows, p.Columns, grain, () => new EllpackGalerkin(r, a, p), (start, end, own, buffer, lengths) => own.Write(start, end, buffer, lengths), a.RowCount);
     }
 
     [MethodImpl(Jit.Hot)]

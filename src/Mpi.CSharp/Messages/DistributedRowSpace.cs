@@ -2,7 +2,7 @@ namespace Coarsen.Mpi;
 
 /// <summary>The inner product over all ranks.</summary>
 /// <remarks>A request to stop travels with each sum, so that all ranks see it in the same iteration.</remarks>
-internal sealed class SharedProduct(CancellationTokenSource? everywhere = null, CancellationToken here = default) : InnerProduct
+internal sealed class DistributedRowSpace(CancellationTokenSource? everywhere = null, CancellationToken here = default) : RowSpace
 {
     public override bool IsShared => World.Size > 1;
 

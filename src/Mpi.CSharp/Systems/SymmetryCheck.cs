@@ -1,7 +1,7 @@
 namespace Coarsen.Mpi;
 
 /// <summary>Finds and names what keeps distributed rows from being symmetric positive definite.</summary>
-internal static class Symmetry
+internal static class SymmetryCheck
 {
     // Relative to √(aᵢᵢaⱼⱼ), as in one process.
     private const double Tolerance = 1e-7;
