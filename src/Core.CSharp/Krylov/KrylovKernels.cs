@@ -34,6 +34,11 @@ internal static class KrylovKernels
     public static void Advance(ReadOnlySpan<double> alpha, ReadOnlySpan<double> beta, ReadOnlySpan<double> z, Span<double> x, Span<double> p) =>
         Run<AdvanceStep>(alpha, beta, x, p, z, stackalloc double[alpha.Length]);
 
+    /// <summary>y = factor · x, where y may be x itself.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void Scale(ReadOnlySpan<double> factors, ReadOnlySpan<double> x, Span<double> y) =>
+        Run<ScaleStep>(factors, factors, y, y, x, stackalloc double[factors.Length]);
+
     [MethodImpl(Jit.Inline)]
     private static Vector512<double> Spread(ReadOnlySpan<double> scalars) => scalars.Length == 1 ? Vector512.Create(scalars[0]) : Vector512.Create(scalars);
 
@@ -70,6 +75,21 @@ internal static class KrylovKernels
             Vector512<double> r = u - (first * w);
             u = r;
             return r * r;
+        }
+    }
+
+    private readonly struct ScaleStep : IStep
+    {
+        [MethodImpl(Jit.Inline)]
+        public static Vector512<double> Apply(
+            Vector512<double> first,
+            Vector512<double> second,
+            ref Vector512<double> u,
+            ref Vector512<double> v,
+            in Vector512<double> w)
+        {
+            u = first * w;
+            return default;
         }
     }
 

@@ -5,15 +5,36 @@ namespace Coarsen.Core;
 /// Row i of the residual is uncertain by about ε·(dᵢ|xᵢ| + |bᵢ|), where d is the weighted ℓ1 diagonal. That holds for
 /// any method, since the entries of A and b are themselves rounded.
 /// </remarks>
-/// <param name="a">The matrix, of which the first rows are held here.</param>
+/// <param name="rowNorms">Makes a new array of Σⱼ|aᵢⱼ| for the rows held here, when a probe first needs it.</param>
 /// <param name="equilibration">1/√dᵢ of those rows, and 0 for an empty row.</param>
 /// <param name="range">The range of the positive ones over all rows.</param>
 /// <param name="isSemidefinite">Whether A is known to be semidefinite. All processes call it together.</param>
 internal sealed class RoundingModel(
-    CsrMatrix a, double[] equilibration, (double Lowest, double Highest) range, Func<bool> isSemidefinite)
+    Func<double[]> rowNorms, double[] equilibration, (double Lowest, double Highest) range, Func<bool> isSemidefinite)
 {
     /// <summary>The unit roundoff of double precision.</summary>
     public const double Epsilon = 1.0 / (1L << 53);
+
+    /// <summary>The model of a stored matrix, of which the first rows are held here.</summary>
+    public RoundingModel(
+        CsrMatrix a, double[] equilibration, (double Lowest, double Highest) range, Func<bool> isSemidefinite)
+        : this(() => RowNorms(a, equilibration.Length), equilibration, range, isSemidefinite)
+    {
+    }
+
+    /// <summary>The model of an operator without entries, from an estimate of Σⱼ|aᵢⱼ| for each row.</summary>
+    public RoundingModel(double[] rowSizes)
+        : this(rowSizes, Array.ConvertAll(rowSizes, size => size > 0 ? 1 / Math.Sqrt(size) : 0))
+    {
+    }
+
+    private RoundingModel(double[] rowSizes, double[] equilibration)
+        : this(() => [.. rowSizes], equilibration, RangeOf(equilibration), () => false)
+    {
+    }
+
+    /// <summary>1/√dᵢ of the rows held here, and 0 for an empty row.</summary>
+    public double[] Equilibration => equilibration;
 
     /// <summary>1/min dᵢ, which is a lower bound on ‖A⁻¹‖.</summary>
     public double LeastInverseNorm => range.Highest * range.Highest;
@@ -24,7 +45,7 @@ internal sealed class RoundingModel(
     /// <summary>Whether the product is formed from the input's own weights, so that only x and b are rounded.</summary>
     public bool HasExactWeights { get; init; }
 
-    private double[] InverseRowNorms => field ??= Diagonals.Invert(RowNorms());
+    private double[] InverseRowNorms => field ??= Diagonals.Invert(rowNorms());
 
     /// <summary>Whether only rounding can make A look indefinite.</summary>
     public bool IsSemidefinite() => isSemidefinite();
@@ -58,9 +79,15 @@ internal sealed class RoundingModel(
         MaximumNorm.Of(scaled.Span, inner, norms);
     }
 
-    private double[] RowNorms()
+    private static (double Lowest, double Highest) RangeOf(double[] equilibration)
     {
-        double[] norms = Arrays.Uninitialized<double>(equilibration.Length);
+        IEnumerable<double> positive = equilibration.Where(scale => scale > 0).DefaultIfEmpty(1);
+        return (positive.Min(), positive.Max());
+    }
+
+    private static double[] RowNorms(CsrMatrix a, int rows)
+    {
+        double[] norms = Arrays.Uninitialized<double>(rows);
         Loop.Ranges(norms.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             for (int row = start; row < end; row++)

@@ -12,6 +12,9 @@ internal readonly struct Rented<T>(long[] block, int offset, int length) : IDisp
         get => MemoryMarshal.CreateSpan(ref Unsafe.As<long, T>(ref block[offset]), length);
     }
 
+    /// <summary>False for the default value, which holds no buffer.</summary>
+    public bool IsRented => block is not null;
+
     public void Dispose()
     {
         if (block is not null)

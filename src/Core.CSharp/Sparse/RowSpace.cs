@@ -36,9 +36,12 @@ internal class RowSpace
     public double Normalizer(double[] x)
     {
         double[] parts = Loop.Map(x.Length, (start, end) => Math.Abs(System.Numerics.Tensors.TensorPrimitives.MaxMagnitude(x.AsSpan(start..end))), 8 * Loop.Grain);
-        double largest = CompleteMaximum(parts.Length == 0 ? 0 : parts.Max());
-        return largest == 0 ? 1 : Math.ScaleB(1, Math.Clamp(-Math.ILogB(largest), -1000, 1000));
+        return Normalizer(CompleteMaximum(parts.Length == 0 ? 0 : parts.Max()));
     }
+
+    /// <summary>The power of two that brings this magnitude near 1; 1 for zero.</summary>
+    public static double Normalizer(double largest) =>
+        largest == 0 ? 1 : Math.ScaleB(1, Math.Clamp(-Math.ILogB(largest), -1000, 1000));
 
     /// <summary>‖factor · x‖.</summary>
     public double Norm(double[] x, double factor)
