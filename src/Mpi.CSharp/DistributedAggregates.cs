@@ -49,11 +49,10 @@ public sealed class DistributedAggregates
     public static DistributedAggregates ByStrength(DistributedSystem system, double threshold) =>
         new(Require.NotNull(system), 0, () => (Basis.StrongSets(system.Pinned, threshold), null)) { Strength = StrengthAggregation.Checked(threshold) };
 
-    /// <summary>The user's own aggregates: a number for each row, shaped like a right-hand side. A negative number means none.</summary>
+    /// <summary>The user's own aggregates: a number for each row, or for each element. A negative number means none.</summary>
     public static DistributedAggregates FromParts(DistributedSystem system, int[] parts)
     {
-        const string name = "The array of aggregates";
-        int[] labels = Require.NotNull(system).Draft.Numbering.ToUnknowns(system.Draft.Pick(Require.NotNull(parts), name), name);
+        int[] labels = Require.NotNull(system).Draft.ToLabels(parts, "The array of aggregates");
         return new(system, 0, () => Labelling.Compact(Array.ConvertAll(labels, label => (long)label)));
     }
 

@@ -25,13 +25,7 @@ public sealed partial class DistributedPreconditioner
         return Ranks.Together(() => Solve(b, options, stationary));
     }
 
-    private Lanczos Spectrum() => System.Draft.Matrix.Spectrum(Inverse, System.Floating);
-
-    private double[]? OwnRows(double[]? values, string name)
-    {
-        Require.Finite(values, name);
-        return values is null ? null : System.Draft.Pick(values, name);
-    }
+    private Lanczos Spectrum() => System.Draft.Matrix.Spectrum(Inverse, System.NullSpace);
 
     /// <summary>
     /// Takes b to this rank's unknowns and the solver, and the solution back to the rank's input rows.
@@ -42,16 +36,15 @@ public sealed partial class DistributedPreconditioner
         using var stop = new CancellationTokenSource();
         SolveOptions options = (given ??= new SolveOptions()).Checked() with { Cancellation = stop.Token };
         Draft draft = System.Draft;
-        RightHandSide rhs = draft.RightHandSide(OwnRows(b, "The right-hand side b"));
-        double[]? guess = OwnRows(options.InitialGuess, "The initial guess");
-        guess = guess is null ? null : draft.Numbering.ToUnknowns(guess, "The initial guess");
+        RightHandSide rhs = draft.RightHandSide(b);
+        Require.Finite(options.InitialGuess, "The initial guess");
+        double[]? guess = options.InitialGuess is { } whole ? draft.ToUnknowns(whole, "The initial guess") : null;
         var inner = new DistributedRowSpace(stop, given.Cancellation);
-        var equations = new Equations(System.Product, inner, System.Rounding, System.Floating);
+        var equations = new Equations(System.Product, inner, System.Rounding, System.NullSpace);
         var solver =
             new SystemSolver(Iteration.Create(equations, Inverse, options, stationary), options, System.NameOf);
         (double[] x, Solution figures) = solver.Solve([rhs], guess)[0];
-        double[] values = draft.Numbering.ToInput(x, rhs.Fixed);
-        draft.Complete?.Invoke(values);
+        double[] values = draft.ToSolution(x, rhs.Fixed);
         (figures.SetupTime, figures.SolveTime) = (SetupTime, Slowest(Stopwatch.GetElapsedTime(started)));
         return new DistributedSolution(figures, draft.Keys, values, System.Size, System.FirstRow);
     }

@@ -9,11 +9,11 @@ public sealed class DistributedSystem
 {
     private readonly Lazy<Timed<int[]>> subdomainOf;
 
-    private DistributedSystem(Draft draft, SystemOptions options, int subdomains, long started)
+    private DistributedSystem(Draft draft, SystemOptions options, int subdomains, long started, int[]? given = null)
     {
-        (FirstRow, WantedSubdomains) = (options.CountRowsFromOne ? 1 : 0, subdomains);
+        (Options, FirstRow, WantedSubdomains) = (options, options.CountRowsFromOne ? 1 : 0, subdomains);
         DistributedMatrix symmetric = draft.IsAssembled ? draft.Matrix : SymmetryCheck.Checked(draft, FirstRow);
-        bool mayFloat = FloatingComponents.MayExist(symmetric);
+        bool mayFloat = World.Any(MayFloat(symmetric));
         if (mayFloat && !draft.IsAssembled && !options.ExactEntries && Restored(draft, symmetric) is { } restored)
         {
             (draft, symmetric) = (restored, restored.Matrix);
@@ -21,16 +21,26 @@ public sealed class DistributedSystem
 
         Draft = draft.Matrix.Rows.Total > 0 ? draft
             : draft with { Notices = [.. draft.Notices.Union([LinearSystem.NoUnknowns])] };
-        Floating = mayFloat ? FloatingComponents.Find(symmetric, draft.Precision, draft.Grounding) : null;
-        Pinned = Floating?.Pin(symmetric) ?? symmetric;
+        NullSpace = !mayFloat ? null : NullSpace.Of(
+            SharedSets.ComponentsWhere(symmetric, row => RowSums.Floats(symmetric.Local, row, draft.Grounding)),
+            symmetric.Local,
+            symmetric.Columns.Extend(draft.Modes),
+            options.BlockSize,
+            draft.Precision,
+            new DistributedRowSpace());
+        Pinned = NullSpace is null ? symmetric : DistributedMatrix.Square(NullSpace.Pin(symmetric.Local), symmetric.Columns);
         int rows = symmetric.Rows.Count;
         bool highContrast = HighContrast.Holds(symmetric.Local, rows, draft.Grounding, new DistributedRowSpace());
         if (highContrast)
         {
-            double[] sums =
-                draft.Grounding ?? HighContrast.Grounding(symmetric.Local, rows, row => Floating?.Holds(row) == true);
+            bool[]? floats = NullSpace?.Mark(rows);
+            double[] sums = draft.Grounding ?? HighContrast.Grounding(symmetric.Local, rows, row => floats?[row] == true);
             Product = new GhostProduct(symmetric.Columns, new DifferenceMatrix(symmetric.Local, sums));
             Pinned = DistributedMatrix.Square(HighContrast.Shifted(Pinned.Local), Pinned.Columns);
+        }
+        else if (NullSpace is { IsApproximate: true })
+        {
+            Product = new ProjectedMatrix(draft.Matrix.Operator, NullSpace);
         }
 
         // These are collective, and ranks without rows skip the work that would first ask for them.
@@ -42,8 +52,8 @@ public sealed class DistributedSystem
             HasExactWeights = highContrast && draft.Grounding is not null,
         };
         NonZeros = World.Sum(draft.Matrix.NonZeros);
-        BoxesPerSide = draft.Lattice?.BoxesPerSide(subdomains) ?? 0;
-        subdomainOf = Timed.Later(Cut);
+        BoxesPerSide = given is null ? draft.Lattice?.BoxesPerSide(subdomains) ?? 0 : 0;
+        subdomainOf = Timed.Later(() => given ?? Cut());
         SetupTime = System.Diagnostics.Stopwatch.GetElapsedTime(started);
     }
 
@@ -64,7 +74,12 @@ public sealed class DistributedSystem
     /// <summary>What preconditioners are built from: the matrix, made exactly symmetric and pinned where it floats.</summary>
     internal DistributedMatrix Pinned { get; }
 
-    internal FloatingComponents? Floating { get; }
+    internal NullSpace? NullSpace { get; }
+
+    internal SystemOptions Options { get; }
+
+    /// <summary>The vectors of low energy on the own rows; null for the constant.</summary>
+    internal NearNullspace? NearNullspace => Draft.Modes;
 
     /// <summary>What iterations multiply by.</summary>
     internal MatrixOperator<double> Product { get; }
@@ -127,6 +142,19 @@ public sealed class DistributedSystem
     public static DistributedSystem FromWhole(LinearSystem system, int subdomains = 0) =>
         Create(Require.NotNull(system).Options, subdomains, system.Mesh?.Dimension ?? 2, _ => RowDrafts.OfWhole(system, subdomains));
 
+    /// <summary>This system with the user's own subdomains: a number for each row, or for each element.</summary>
+    /// <remarks>Rows move so that no subdomain is divided. Vectors are given and returned as before.</remarks>
+    public DistributedSystem WithSubdomainsBy(int[] parts) => Ranks.Together(() =>
+    {
+        long started = System.Diagnostics.Stopwatch.GetTimestamp();
+        int[] labels = Draft.ToLabels(parts, "The array of subdomains");
+        Subdomains.RequireEverywhere(labels, Pinned.Local, NameOf);
+        Placement? move = Placement.Uniting(Pinned.Rows, labels);
+        labels = move?.Forward(labels) ?? labels;
+        int count = (int)World.Sum(Labels.Compact(labels));
+        return new DistributedSystem(move is null ? Draft : Draft.MovedBy(move), Options, count, started, labels) { Dimension = Dimension };
+    });
+
     /// <inheritdoc/>
     public override string ToString() => Invariant($"linear system, {Unknowns} unknowns, {NonZeros} nonzeros, on {World.Size} rank{(World.Size == 1 ? "" : "s")}");
 
@@ -140,6 +168,7 @@ public sealed class DistributedSystem
         Require.AtLeast(subdomains, 0, "The number of subdomains");
         using IDisposable? step = Setup.Begin(SetupStep.Assembly);
         Draft made = draft(options);
+        made = made with { Modes = made.Modes ?? NearNullspace.Of(options, made.Numbering, made.ToUnknowns, new DistributedRowSpace()) };
         Leftovers.Release(made.Matrix);
         return new DistributedSystem(made, options, subdomains, started) { Dimension = dimension };
     });
@@ -150,7 +179,7 @@ public sealed class DistributedSystem
     private static Draft? Restored(Draft draft, DistributedMatrix symmetric)
     {
         bool[] InWholeComponents(Func<int, bool> test) =>
-            Array.ConvertAll(FloatingComponents.RootsWhere(symmetric, test), root => root >= 0);
+            SharedSets.ComponentsWhere(symmetric, test).Mark(symmetric.Rows.Count);
         var rounded =
             RoundedLaplacian.Restore(draft.Matrix.OwnRows, symmetric.Local, InWholeComponents, new DistributedRowSpace());
         return rounded is null ? null : draft with
@@ -159,6 +188,22 @@ public sealed class DistributedSystem
             Precision = rounded.Precision,
             Notices = [.. draft.Notices, rounded.Notice],
         };
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static bool MayFloat(DistributedMatrix a)
+    {
+        for (int row = 0; row < a.Rows.Count; row++)
+        {
+            ReadOnlySpan<int> columns = a.Local.ColumnsOf(row);
+            if ((columns.IsEmpty || columns[0] >= row) && RowSums.MayBeZero(a.Local.ValuesOf(row))
+                && columns.ToArray().All(column => a.Columns.GlobalOf(column) >= a.Rows.First))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private int[] Cut()
@@ -170,7 +215,9 @@ public sealed class DistributedSystem
         }
 
         // Rows without a neighbour here are dealt out afterwards; in the partitioner each would take a whole part.
-        int[] labels = [.. NodeGraph.Of(Pinned.Split.Interior, null).Split(null, Math.Max(1, share), leaveOutIsolated: true).Select((label, row) => label >= 0 ? label : row % share)];
+        var graph = NodeGraph.Of(Pinned.Split.Interior, NearNullspace?.NodeOf);
+        int[] labels = [.. graph.Split(null, Math.Max(1, share), leaveOutIsolated: true)
+            .Select((label, row) => label >= 0 ? label : (graph.NodeOf?[row] ?? row) % share)];
         Labels.Compact(labels);
         return labels;
     }

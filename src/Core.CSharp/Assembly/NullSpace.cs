@@ -1,38 +1,39 @@
 namespace Coarsen.Core;
 
-/// <summary>The floating components of a Laplacian: those whose rows all sum to zero, so that their constants are null vectors.</summary>
-/// <remarks>An elastic body with no support is one too. Its other null vectors are sought among the system's modes.</remarks>
+/// <summary>
+/// The floating components of a Laplacian: those whose rows all sum to zero, so that their constants are null vectors.
+/// </summary>
+/// <remarks>
+/// An elastic body with no support is one too. Its other null vectors are sought among the system's modes.
+/// A component may span processes, and all of them call each method together.
+/// </remarks>
 internal sealed class NullSpace : INullSpace
 {
-    // Far enough above rounding to keep a factor's pivots clear of it, and below the spectrum of what double precision solves.
+    // Far enough above rounding to keep a factor's pivots clear of it, and below the spectrum of what double precision
+    // solves.
     private const double Softest = 1e-11;
 
-    private readonly NullVectors[] others;
+    private readonly RowSets components;
+    private readonly double[] sizes;
+    private readonly NullVectors others;
     private readonly int blockSize;
 
-    private NullSpace(IndexLists members, CsrMatrix a, NearNullspace? modes, int blockSize, double precision)
-    {
-        (Members, this.blockSize, Imbalance) = (members, blockSize, precision);
-        others = new NullVectors[members.Count];
-        for (int component = 0; component < others.Length; component++)
-        {
-            others[component] = modes is null
-                ? NullVectors.None
-                : NullVectors.Among(modes, a, members[component].ToArray(), precision);
-        }
-    }
+    private NullSpace(RowSets components, NullVectors others, int blockSize, double precision) =>
+        (this.components, sizes, this.others, this.blockSize, Imbalance) =
+        (components, components.Sizes, others, blockSize, precision);
 
-    /// <summary>The unknowns of each floating component.</summary>
-    public IndexLists Members { get; }
+    /// <summary>The unknowns held here of each floating component.</summary>
+    public IndexLists Members => components.Members;
 
-    public string Advice => others.Any(known => known.Count < blockSize)
-        ? " In a part of it nothing is fixed. If that is an elastic body, give its rigid-body modes as the near-nullspace, or fix enough rows to hold it."
+    public string Advice => Enumerable.Range(0, Members.Count).Any(component => others.CountOn(component) < blockSize)
+        ? " In a part of it nothing is fixed. If that is an elastic body, give its rigid-body modes as the "
+            + "near-nullspace, or fix enough rows to hold it."
         : "";
 
     public double Imbalance { get; }
 
     /// <summary>Whether the matrix takes a null vector only to the rounding errors of its saved entries.</summary>
-    public bool IsApproximate => Imbalance > 0 && others.Any(known => known.Count > 0);
+    public bool IsApproximate => Imbalance > 0 && others.Exist;
 
     /// <summary>The floating components, or null if there is none.</summary>
     /// <param name="a">The symmetric matrix.</param>
@@ -43,8 +44,11 @@ internal sealed class NullSpace : INullSpace
     public static NullSpace? Find(CsrMatrix a, NearNullspace? modes, int blockSize, double precision, double[]? grounding)
     {
         (int[] labels, int count) = ComponentsWhere(a, row => RowSums.Floats(a, row, grounding));
-        return count == 0 ? null : new NullSpace(IndexLists.Group(labels, count), a, modes, blockSize, precision);
+        return Of(new RowSets(IndexLists.Group(labels, count)), a, modes, blockSize, precision, RowSpace.Local);
     }
+
+    public static NullSpace? Of(RowSets components, CsrMatrix a, NearNullspace? modes, int blockSize, double precision, RowSpace all) =>
+        all.Any(components.Count > 0) ? new(components, new NullVectors(components, a, modes, precision, all), blockSize, precision) : null;
 
     /// <summary>Numbers the components all of whose rows pass a test. The rows of the others get −1.</summary>
     [MethodImpl(Jit.Hot)]
@@ -79,74 +83,82 @@ internal sealed class NullSpace : INullSpace
     public CsrMatrix Pin(CsrMatrix a)
     {
         double[] diagonal = Diagonals.Of(a);
-        List<(int Row, double Spring)> pins = [];
-        for (int component = 0; component < Members.Count; component++)
-        {
-            pins.AddRange(others[component].Supports(Members[component], diagonal).Select(row => (row, diagonal[row] > 0 ? diagonal[row] : 1)));
-            if (MayRotate(component) || IsApproximate)
-            {
-                double share = Math.Max(Softest, Imbalance);
-                pins.AddRange(Members[component].ToArray().Select(row => (row, share * diagonal[row])));
-            }
-        }
-
+        double share = Math.Max(Softest, Imbalance);
+        (int Row, double Spring)[] pins =
+        [
+            .. others.Supports(diagonal).Select(row => (row, diagonal[row] > 0 ? diagonal[row] : 1)),
+            .. Enumerable.Range(0, Members.Count).Where(component => MayRotate(component) || IsApproximate)
+                .SelectMany(component => Members[component].ToArray()).Select(row => (row, share * diagonal[row])),
+        ];
         int[] rows = [.. pins.Select(pin => pin.Row)];
-        return SparseProducts.Add(1, a, 1, CsrMatrix.FromTriplets(a.RowCount, a.RowCount, rows, rows, [.. pins.Select(pin => pin.Spring)]));
+        double[] springs = [.. pins.Select(pin => pin.Spring)];
+        return SparseProducts.Add(1, a, 1, CsrMatrix.FromTriplets(a.RowCount, a.RowCount, rows, rows, springs));
     }
 
     /// <summary>Whether each of this many rows is in a floating component.</summary>
-    public bool[] Mark(int rows)
-    {
-        bool[] marks = new bool[rows];
-        Array.ForEach(Members.Items, row => marks[row] = true);
-        return marks;
-    }
+    public bool[] Mark(int rows) => components.Mark(rows);
 
     public void RequireConsistent(double[] b, double allowed, Func<int, string> nameOf)
     {
+        double[] sums = new double[Members.Count];
+        Sum(b, sums);
+        double[] parts = others.PartsOf(b);
         for (int component = 0; component < Members.Count; component++)
         {
-            int count = Members[component].Length;
-            double mean = Mean(component, b), other = others[component].PartOf(Members[component], b);
-            string? fault = Math.Abs(mean) * Math.Sqrt(count) > allowed ? INullSpace.Unbalanced(mean * count)
-                : other > allowed ? "b must have no net force or moment there, but its part in the null vectors has "
-                    + Invariant($"the norm {other:G6}. Fix enough rows to hold it")
+            string? fault = Math.Abs(sums[component]) / Math.Sqrt(sizes[component]) > allowed
+                ? INullSpace.Unbalanced(sums[component])
+                : parts[component] > allowed
+                ? "b must have no net force or moment there, but its part in the null vectors has "
+                    + Invariant($"the norm {parts[component]:G6}. Fix enough rows to hold it")
                 : null;
             if (fault is not null)
             {
-                throw INullSpace.Inconsistent(count, nameOf(Members[component][0]), fault);
+                throw INullSpace.Inconsistent(sizes[component], nameOf(Members[component][0]), fault);
             }
         }
     }
 
-    /// <summary>Makes the vector's mean zero on each floating component, and removes its part in the other null vectors.</summary>
+    /// <summary>
+    /// Makes the vector's mean zero on each floating component, and removes its part in the other null vectors.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Project(Span<double> vector)
     {
-        for (int component = 0; component < Members.Count; component++)
+        using var rented = Pool.Rent<double>(Members.Count);
+        Span<double> sums = rented.Span;
+        Sum(vector, sums);
+        for (int component = 0; component < sums.Length; component++)
         {
-            double mean = Mean(component, vector);
+            double mean = sums[component] / sizes[component];
             foreach (int row in Members[component])
             {
                 vector[row] -= mean;
             }
-
-            others[component].Project(Members[component], vector);
         }
+
+        others.Project(vector, sums);
     }
 
     [MethodImpl(Jit.Hot)]
-    private double Mean(int component, ReadOnlySpan<double> vector)
+    private void Sum(ReadOnlySpan<double> vector, Span<double> sums)
     {
-        double sum = 0;
-        foreach (int row in Members[component])
+        for (int component = 0; component < sums.Length; component++)
         {
-            sum += vector[row];
+            double sum = 0;
+            foreach (int row in Members[component])
+            {
+                sum += vector[row];
+            }
+
+            sums[component] = sum;
         }
 
-        return sum / Members[component].Length;
+        components.Complete(sums);
     }
 
-    /// <summary>Whether the component has several nodes of several unknowns, and no more is known of it than its translations.</summary>
-    private bool MayRotate(int component) => blockSize > 1 && others[component].Count < blockSize && Members[component].Length > blockSize;
+    /// <summary>
+    /// Whether the component has several nodes of several unknowns, and no more is known of it than its translations.
+    /// </summary>
+    private bool MayRotate(int component) =>
+        blockSize > 1 && others.CountOn(component) < blockSize && sizes[component] > blockSize;
 }

@@ -1,101 +1,111 @@
+using System.Numerics.Tensors;
+
 namespace Coarsen.Core;
 
-/// <summary>The null vectors of one floating component besides its constant, such as the other motions of a rigid body.</summary>
-/// <param name="basis">The vectors over the component's rows, one after another: orthonormal, and of zero mean.</param>
-/// <param name="count">Their number.</param>
-internal sealed class NullVectors(double[] basis, int count)
+/// <summary>
+/// The null vectors of the floating components besides their constants, such as the other motions of a rigid body.
+/// </summary>
+/// <remarks>
+/// On each component they are orthonormal and have zero mean. The k-th vectors of all components share one array, in
+/// the order of the members, so that one exchange completes the sums of all. All processes call each method together.
+/// </remarks>
+internal sealed class NullVectors
 {
     // A product below this share of its terms is rounding.
     private const double Rounding = 1e-13;
     private const double Dependent = 1e-8;
 
-    public static NullVectors None { get; } = new([], 0);
+    private readonly RowSets components;
+    private readonly RowSpace all;
+    private readonly List<double[]> vectors = [];
+    private readonly int[] counts;
 
-    public int Count => count;
+    /// <summary>Finds those of the modes that the matrix takes to zero, within its entries' precision.</summary>
+    /// <remarks>The modes have an entry to each column of the matrix.</remarks>
+    public NullVectors(RowSets components, CsrMatrix a, NearNullspace? modes, double precision, RowSpace all)
+    {
+        (this.components, this.all, counts) = (components, all, new int[components.Count]);
+        for (int mode = 0; mode < modes?.Count; mode++)
+        {
+            // Resetting the diagonal of a rounded matrix may have doubled the error of a row.
+            Include(WhereNull(modes, mode, a, Math.Max(Rounding, 2 * precision)));
+        }
+    }
+
+    /// <summary>Whether any component has such a vector.</summary>
+    public bool Exist => vectors.Count > 0;
+
+    private IndexLists Members => components.Members;
+
+    public int CountOn(int component) => counts[component];
+
+    /// <summary>The norm of the vector's part in these, on each component.</summary>
+    public double[] PartsOf(ReadOnlySpan<double> vector)
+    {
+        double[] norms = new double[components.Count], overlaps = new double[components.Count];
+        for (int k = 0; k < vectors.Count; k++)
+        {
+            Overlaps(k, vector, overlaps);
+            norms = [.. norms.Zip(overlaps, double.Hypot)];
+        }
+
+        return norms;
+    }
+
+    /// <summary>Removes the vector's part in these. The scratch has an entry to each component.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Project(Span<double> vector, Span<double> scratch)
+    {
+        for (int k = 0; k < vectors.Count; k++)
+        {
+            Overlaps(k, vector, scratch);
+            for (int component = 0; component < counts.Length; component++)
+            {
+                ReadOnlySpan<int> rows = k < counts[component] ? Members[component] : [];
+                ReadOnlySpan<double> basis = components.PartOf(vectors[k], component);
+                double overlap = scratch[component];
+                for (int i = 0; i < rows.Length; i++)
+                {
+                    vector[rows[i]] -= overlap * basis[i];
+                }
+            }
+        }
+    }
 
     /// <summary>
-    /// Those of the modes that the matrix takes to zero on these rows, within its entries' precision.
+    /// A row for each component's constant and for each of these, on which no null vector is all zero: stiff rows,
+    /// far apart. The result has those that are held here.
     /// </summary>
-    public static NullVectors Among(NearNullspace modes, CsrMatrix a, int[] rows, double precision)
-    {
-        // Resetting the diagonal of a rounded matrix may have doubled the error of a row.
-        double rounding = Math.Max(Rounding, 2 * precision);
-        int[] found = [.. Enumerable.Range(0, modes.Count).Where(mode => IsNull(modes, mode, a, rows, rounding))];
-        double[] block = [.. rows.Select(_ => 1.0), .. found.SelectMany(mode => rows.Select(row => modes[row][mode]))];
-        int columns = found.Length + 1, rank = DenseBlocks.Orthonormalize(block, rows.Length, columns, new double[columns * columns], Dependent);
-        return rank == 1 ? None : new(block[rows.Length..(rank * rows.Length)], rank - 1);
-    }
-
-    /// <summary>The norm of the vector's part in these.</summary>
-    public double PartOf(ReadOnlySpan<int> rows, ReadOnlySpan<double> vector)
-    {
-        double norm = 0;
-        for (int k = 0; k < count; k++)
-        {
-            norm = double.Hypot(norm, Overlap(k, rows, vector));
-        }
-
-        return norm;
-    }
-
-    /// <summary>Removes the vector's part in these.</summary>
-    [MethodImpl(Jit.Hot)]
-    public void Project(ReadOnlySpan<int> rows, Span<double> vector)
-    {
-        for (int k = 0; k < count; k++)
-        {
-            double overlap = Overlap(k, rows, vector);
-            for (int i = 0; i < rows.Length; i++)
-            {
-                vector[rows[i]] -= overlap * basis[(k * rows.Length) + i];
-            }
-        }
-    }
-
-    /// <summary>A row for the constant and for each of these, on which no null vector is all zero: stiff ones, far apart.</summary>
     /// <remarks>This is Gram–Schmidt with pivoting, on the rows of the basis.</remarks>
-    [MethodImpl(Jit.Hot)]
-    public int[] Supports(ReadOnlySpan<int> rows, double[] diagonal)
+    public List<int> Supports(double[] diagonal)
     {
-        int width = count + 1;
-        double[] rest = new double[rows.Length * width];
-        for (int i = 0; i < rows.Length; i++)
-        {
-            rest[i * width] = 1;
-            for (int k = 0; k < count; k++)
-            {
-                rest[(i * width) + k + 1] = Math.Sqrt(rows.Length) * basis[(k * rows.Length) + i];
-            }
-        }
-
-        int[] supports = new int[width];
-        double[] pivot = new double[width];
+        int width = vectors.Count + 1;
+        double[] rest = ScaledRows(width), pivots = new double[counts.Length * width];
+        List<int> supports = [];
         for (int step = 0; step < width; step++)
         {
-            (int best, double most) = (0, -1);
-            for (int i = 0; i < rows.Length; i++)
+            (int Place, double Weight)[] best = [.. Enumerable.Range(0, counts.Length).Select(component =>
+                Eliminate(component, step, rest, pivots.AsSpan(component * width, width), diagonal))];
+
+            // Among equal rows of several processes, that of the first one is taken.
+            double[] most = components.Maxima(component => best[component].Weight);
+            double[] winners = components.Maxima(
+                component => best[component].Weight == most[component] ? -all.Part : double.MinValue);
+            bool IsHere(int component) => step <= counts[component] && winners[component] == -all.Part;
+            supports.AddRange(Enumerable.Range(0, counts.Length).Where(IsHere).Select(c => Members.Items[best[c].Place]));
+            for (int k = 0; k < width && step + 1 < width; k++)
             {
-                Span<double> row = rest.AsSpan(i * width, width);
-                if (step > 0)
-                {
-                    DenseVectors.AddScaled(-DenseVectors.Dot(pivot, row) / DenseVectors.Dot(pivot, pivot), pivot, row);
-                }
-
-                double weight = diagonal[rows[i]] * DenseVectors.Dot(row, row);
-                (best, most) = weight > most ? (i, weight) : (best, most);
+                double[] entries = components.Sums(c => IsHere(c) ? rest[(best[c].Place * width) + k] : 0);
+                Multivector.Insert<double>(entries, k, width, pivots);
             }
-
-            supports[step] = rows[best];
-            rest.AsSpan(best * width, width).CopyTo(pivot);
         }
 
         return supports;
     }
 
     [MethodImpl(Jit.Hot)]
-    private static bool IsNull(NearNullspace modes, int mode, CsrMatrix a, int[] rows, double rounding)
+    private static bool IsNull(NearNullspace modes, int mode, CsrMatrix a, ReadOnlySpan<int> rows, double rounding, double peak)
     {
-        double peak = rows.Max(row => Math.Abs(modes[row][mode]));
         foreach (int row in rows)
         {
             double sum = 0, size = 0;
@@ -114,15 +124,114 @@ internal sealed class NullVectors(double[] basis, int count)
         return true;
     }
 
-    [MethodImpl(Jit.Hot)]
-    private double Overlap(int k, ReadOnlySpan<int> rows, ReadOnlySpan<double> vector)
+    /// <summary>The mode on the components where it is a null vector, and 0 on the others.</summary>
+    private double[] WhereNull(NearNullspace modes, int mode, CsrMatrix a, double rounding)
     {
-        double sum = 0;
-        for (int i = 0; i < rows.Length; i++)
+        double[] vector = Array.ConvertAll(Members.Items, row => modes[row][mode]);
+        double[] peaks = components.Maxima(c => Math.Abs(TensorPrimitives.MaxMagnitude<double>(components.PartOf(vector, c))));
+        double[] faults = components.Sums(c => IsNull(modes, mode, a, Members[c], rounding, peaks[c]) ? 0 : 1);
+        foreach (int component in Enumerable.Range(0, faults.Length).Where(component => faults[component] > 0))
         {
-            sum += basis[(k * rows.Length) + i] * vector[rows[i]];
+            components.PartOf(vector, component).Clear();
         }
 
-        return sum;
+        return vector;
+    }
+
+    /// <summary>Adds a vector on the components where it is independent, by Gram–Schmidt done twice.</summary>
+    private void Include(double[] vector)
+    {
+        double[] DotsWith(double[] other) =>
+            components.Sums(c => DenseVectors.Dot(components.PartOf(other, c), components.PartOf(vector, c)));
+        double[] before = DotsWith(vector), constants = new double[vector.Length], sizes = components.Sizes;
+        for (int component = 0; component < counts.Length; component++)
+        {
+            components.PartOf(constants, component).Fill(1 / Math.Sqrt(sizes[component]));
+        }
+
+        foreach (double[] known in (double[][])[constants, .. vectors, constants, .. vectors])
+        {
+            Setup.ThrowIfCancelled();
+            double[] overlaps = DotsWith(known);
+            for (int c = 0; c < counts.Length; c++)
+            {
+                DenseVectors.AddScaled(-overlaps[c], components.PartOf(known, c), components.PartOf(vector, c));
+            }
+        }
+
+        double[] after = DotsWith(vector);
+        int[] gaining = [.. Enumerable.Range(0, counts.Length)
+            .Where(c => Math.Sqrt(after[c]) > Dependent * Math.Sqrt(before[c]) && counts[c] + 1 < sizes[c])];
+        if (all.Any(gaining.Any(component => counts[component] == vectors.Count)))
+        {
+            vectors.Add(new double[vector.Length]);
+        }
+
+        foreach (int c in gaining)
+        {
+            Span<double> basis = components.PartOf(vectors[counts[c]++], c);
+            TensorPrimitives.Multiply(components.PartOf(vector, c), 1 / Math.Sqrt(after[c]), basis);
+        }
+    }
+
+    /// <summary>The constant and the vectors, row by row, each scaled to entries of about 1.</summary>
+    [MethodImpl(Jit.Hot)]
+    private double[] ScaledRows(int width)
+    {
+        double[] rows = new double[Members.Items.Length * width], sizes = components.Sizes;
+        for (int component = 0; component < counts.Length; component++)
+        {
+            for (int place = Members.Starts[component]; place < Members.Starts[component + 1]; place++)
+            {
+                rows[place * width] = 1;
+                for (int k = 0; k < counts[component]; k++)
+                {
+                    rows[(place * width) + k + 1] = Math.Sqrt(sizes[component]) * vectors[k][place];
+                }
+            }
+        }
+
+        return rows;
+    }
+
+    /// <summary>Takes the last pivot out of a component's rows, and finds the heaviest of those held here.</summary>
+    [MethodImpl(Jit.Hot)]
+    private (int Place, double Weight) Eliminate(
+        int component, int step, double[] rest, ReadOnlySpan<double> pivot, double[] diagonal)
+    {
+        (int best, double most, int width) = (0, -1, pivot.Length);
+        pivot = pivot[..(counts[component] + 1)];
+        for (int place = Members.Starts[component]; place < Members.Starts[component + 1] && step < pivot.Length; place++)
+        {
+            Span<double> row = rest.AsSpan(place * width, pivot.Length);
+            if (step > 0)
+            {
+                DenseVectors.AddScaled(-DenseVectors.Dot(pivot, row) / DenseVectors.Dot(pivot, pivot), pivot, row);
+            }
+
+            double weight = diagonal[Members.Items[place]] * DenseVectors.Dot(row, row);
+            (best, most) = weight > most ? (place, weight) : (best, most);
+        }
+
+        return (best, most);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Overlaps(int k, ReadOnlySpan<double> vector, Span<double> overlaps)
+    {
+        for (int component = 0; component < counts.Length; component++)
+        {
+            ReadOnlySpan<int> rows = k < counts[component] ? Members[component] : [];
+            ReadOnlySpan<double> basis = components.PartOf(vectors[k], component);
+            double sum = 0;
+            for (int i = 0; i < rows.Length; i++)
+            {
+                sum += basis[i] * vector[rows[i]];
+            }
+
+            overlaps[component] = sum;
+        }
+
+        components.Complete(overlaps);
     }
 }

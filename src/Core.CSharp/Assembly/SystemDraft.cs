@@ -55,11 +55,7 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
 
     public static SystemDraft Of(Mesh mesh, Diffusion equation, SystemOptions options)
     {
-        if (options.BlockSize != 1)
-        {
-            throw Require.Error($"Diffusion has one unknown to a node, but the block size is {options.BlockSize}. Give a system of equations as element matrices.");
-        }
-
+        options.CheckedForDiffusion();
         DiffusionElements.RequireSoundOrigin(mesh);
         var elements = new DiffusionElements(mesh, Require.NotNull(equation.Coefficient).On(mesh), equation.Source);
         bool[] isFixed = options.MarkFixed(mesh.NodeCount);

@@ -21,17 +21,36 @@ public sealed record SystemOptions
     /// </remarks>
     public bool ExactEntries { get; init; }
 
-    internal bool[] MarkFixed(int size)
+    /// <summary>These options, if they suit an input of this many rows.</summary>
+    internal SystemOptions CheckedFor(long size)
     {
         if (size % Require.AtLeast(BlockSize, 1, "The block size") != 0)
         {
             throw Require.Error($"The block size {BlockSize} does not divide the {size} rows.");
         }
 
-        bool[] isFixed = new bool[size];
         foreach (int row in FixedRows)
         {
-            isFixed[(uint)row < size ? row : throw Require.Error($"The fixed vertex {row} is out of range: there are {size}, counted from 0.")] = true;
+            if (row < 0 || row >= size)
+            {
+                throw Require.Error($"The fixed vertex {row} is out of range: there are {size}, counted from 0.");
+            }
+        }
+
+        return this;
+    }
+
+    /// <summary>These options, if they suit a diffusion equation.</summary>
+    internal SystemOptions CheckedForDiffusion() => BlockSize == 1 ? this : throw new CoarsenException(
+        Invariant($"Diffusion has one unknown to a node, but the block size is {BlockSize}. ")
+        + "Give a system of equations as element matrices.");
+
+    internal bool[] MarkFixed(int size)
+    {
+        bool[] isFixed = new bool[size];
+        foreach (int row in CheckedFor(size).FixedRows)
+        {
+            isFixed[row] = true;
         }
 
         return isFixed;

@@ -59,14 +59,7 @@ public sealed class Subdomains
     public static Subdomains FromParts(LinearSystem system, int[] parts, int overlap = 0)
     {
         Timed<int[]> owners = Timed.Run(() => Agglomeration.OfUser(Require.NotNull(system), parts, "The array of subdomains").Rows);
-        for (int unknown = 0; unknown < owners.Value.Length; unknown++)
-        {
-            // A vertex that no element touches is solved exactly by any subdomain.
-            owners.Value[unknown] = owners.Value[unknown] >= 0 || system.Pinned.ColumnsOf(unknown).Length == 1
-                ? Math.Max(0, owners.Value[unknown])
-                : throw Require.Error($"Every unknown needs a subdomain, but {system.NameOf(unknown)} has a negative number.");
-        }
-
+        RequireEverywhere(owners.Value, system.Pinned, system.NameOf);
         Labels.Compact(owners.Value);
         return new Subdomains(system, owners, 0, overlap, []);
     }
@@ -76,6 +69,18 @@ public sealed class Subdomains
 
     /// <summary>The subdomain of each input row, before the overlap; −1 for a fixed row.</summary>
     public int[] GetParts() => System.Numbering.ToInputLabels(Owners);
+
+    /// <summary>Refuses a negative subdomain, except for a row that is coupled to no other.</summary>
+    internal static void RequireEverywhere(int[] owners, CsrMatrix a, Func<int, string> nameOf)
+    {
+        for (int row = 0; row < owners.Length; row++)
+        {
+            // A vertex that no element touches is solved exactly by any subdomain.
+            owners[row] = owners[row] >= 0 || a.ColumnsOf(row).Length == 1
+                ? Math.Max(0, owners[row])
+                : throw Require.Error($"Every unknown needs a subdomain, but {nameOf(row)} has a negative number.");
+        }
+    }
 
     /// <summary>The same subdomains for a system with the same unknowns.</summary>
     internal Subdomains For(LinearSystem system) => new(system, new Timed<int[]>(Owners, default), BoxesPerSide, Overlap, Notices);

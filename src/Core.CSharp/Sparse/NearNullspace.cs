@@ -10,7 +10,12 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
 
     public static NearNullspace Constant(int rows) => new(1, Arrays.Filled(rows, 1.0), null);
 
-    public static NearNullspace? Of(SystemOptions options, Numbering numbering)
+    public static NearNullspace? Of(SystemOptions options, Numbering numbering) =>
+        Of(options, numbering, numbering.ToUnknowns, RowSpace.Local);
+
+    /// <summary>The options' vectors on the unknowns held here, whose input rows begin with a whole node.</summary>
+    public static NearNullspace? Of(
+        SystemOptions options, Numbering numbering, Func<double[], string, double[]> toUnknowns, RowSpace all)
     {
         int blockSize = options.BlockSize, given = options.NearNullspace.Count;
         if (blockSize == 1 && given == 0)
@@ -24,8 +29,13 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
         {
             string name = Invariant($"Near-nullspace vector {mode}");
             Require.Finite(Require.NotNull(options.NearNullspace[mode], name), name);
-            double[] vector = numbering.ToUnknowns(options.NearNullspace[mode], name);
-            Multivector.Insert<double>(vector.AsSpan().ContainsAnyExcept(0.0) ? vector : throw Require.Error($"{name} is zero on all the unknowns."), mode, count, values);
+            double[] vector = toUnknowns(options.NearNullspace[mode], name);
+            if (!all.Any(vector.AsSpan().ContainsAnyExcept(0.0)))
+            {
+                throw Require.Error($"{name} is zero on all the unknowns.");
+            }
+
+            Multivector.Insert<double>(vector, mode, count, values);
         }
 
         for (int row = 0; given == 0 && row < numbering.Unknowns; row++)
@@ -34,5 +44,18 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
         }
 
         return new NearNullspace(count, values, blockSize == 1 ? null : Labels.InOrderOfAppearance([.. numbering.Inputs().Select(row => row / blockSize)]));
+    }
+
+    /// <summary>The vectors on some of the rows, in this order.</summary>
+    [MethodImpl(Jit.Hot)]
+    public NearNullspace OnRows(int[] rows)
+    {
+        double[] values = Arrays.Uninitialized<double>(checked(rows.Length * Count));
+        for (int i = 0; i < rows.Length; i++)
+        {
+            this[rows[i]].CopyTo(values.AsSpan(i * Count));
+        }
+
+        return new(Count, values, NodeOf is null ? null : Labels.InOrderOfAppearance(Arrays.Gather(NodeOf, rows)));
     }
 }

@@ -17,6 +17,9 @@ internal class RowSpace
 
     public virtual double CompleteMaximum(double maximum) => maximum;
 
+    /// <summary>Whether something holds on any process.</summary>
+    public bool Any(bool here) => CompleteMaximum(here ? 1 : 0) > 0;
+
     [MethodImpl(Jit.Hot)]
     public double CompleteSum(double sum)
     {

@@ -61,7 +61,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     /// <summary>The coarse matrix that is the sum of every rank's terms, whose rows and columns both count in a halo.</summary>
     public static DistributedMatrix Summed(CsrMatrix terms, Halo halo)
     {
-        Entry[] foreign = EntriesOf(Transfer.RequireFinite(terms), [.. Enumerable.Range(halo.Own, halo.Ghosts.Length)], halo.GlobalOf, halo);
+        Entry[] foreign = EntriesOf(Transfer.RequireFinite(terms), [.. Enumerable.Range(halo.Own, halo.Ghosts.Length)], halo.GlobalOf, halo.GlobalOf);
         return new DistributedMatrix(terms, halo.Layout, halo).SquareWith(Deliver(foreign, halo.Layout));
     }
 
@@ -70,7 +70,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
 
     /// <summary>The entries of some rows of a local matrix, under the global numbers of its rows and columns.</summary>
     [MethodImpl(Jit.Hot)]
-    public static Entry[] EntriesOf(CsrMatrix matrix, ReadOnlySpan<int> rows, Func<int, long> rowOf, Halo columns)
+    public static Entry[] EntriesOf(CsrMatrix matrix, ReadOnlySpan<int> rows, Func<int, long> rowOf, Func<int, long> columnOf)
     {
         int count = 0;
         foreach (int row in rows)
@@ -85,7 +85,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
             long global = rowOf(row);
             for (int k = matrix.Starts[row]; k < matrix.Starts[row + 1]; k++)
             {
-                entries[count++] = new Entry(global, columns.GlobalOf(matrix.Indices[k]), matrix.Entries[k]);
+                entries[count++] = new Entry(global, columnOf(matrix.Indices[k]), matrix.Entries[k]);
             }
         }
 
@@ -123,7 +123,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     public Lanczos Spectrum(Operator<double> inverse, IProjection? nullSpace = null) =>
         new(Operator, inverse) { Inner = new DistributedRowSpace(), NullSpace = nullSpace, Diagonal = Diagonals.Of(Local) };
 
-    public Entry[] OwnEntries() => EntriesOf(Local, Arrays.Identity(Rows.Count), row => Rows.First + row, Columns);
+    public Entry[] OwnEntries() => EntriesOf(Local, Arrays.Identity(Rows.Count), row => Rows.First + row, Columns.GlobalOf);
 
     /// <summary>The entries of the rows that are ghosts of a halo.</summary>
     public Entry[] Fetch(Halo wanted)
@@ -138,7 +138,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
         }
 
         Arrays.CountsToStarts(starts);
-        return World.Exchange(EntriesOf(Local, wanted.Shared, row => Rows.First + row, Columns), World.Ranges(starts)).Items;
+        return World.Exchange(EntriesOf(Local, wanted.Shared, row => Rows.First + row, Columns.GlobalOf), World.Ranges(starts)).Items;
     }
 
     /// <summary>This matrix with a row for each ghost of a halo over its rows.</summary>

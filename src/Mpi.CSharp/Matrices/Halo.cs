@@ -31,6 +31,21 @@ internal sealed class Halo
 
     public int MessageCount => owners.Length + readers.Length;
 
+    /// <summary>Collective. The halo of the indices that occur, and their local numbers. −1 stays −1.</summary>
+    public static (Halo Halo, int[] Places) Covering(Layout layout, long[] indices)
+    {
+        var halo = new Halo(layout, Labelling.Distinct(indices, layout));
+        int[] places = Arrays.Uninitialized<int>(indices.Length);
+        Loop.Ranges(places.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                places[i] = halo.LocalOf(indices[i]);
+            }
+        });
+        return (halo, places);
+    }
+
     [MethodImpl(Jit.Inline)]
     public long GlobalOf(int local) => local < Own ? Layout.First + local : Ghosts[local - Own];
 
@@ -129,9 +144,9 @@ internal sealed class Halo
         incoming.Span.CopyTo(ghosts);
     }
 
-    /// <summary>Adds each ghost's value to its owner's, in the order of the ranks.</summary>
+    /// <summary>Adds each ghost's value to its owner's, in the order of the ranks, or keeps the largest.</summary>
     [MethodImpl(Jit.Hot)]
-    public void AddBack<T>(ReadOnlySpan<T> ghosts, Span<T> own)
+    public void AddBack<T>(ReadOnlySpan<T> ghosts, Span<T> own, bool largest = false)
         where T : unmanaged, System.Numerics.INumber<T>
     {
         using Rented<T> shared = Pool.Rent<T>(Shared.Length), outgoing = Pool.Rent<T>(Ghosts.Length);
@@ -140,7 +155,7 @@ internal sealed class Halo
         ReadOnlySpan<T> received = shared.Span;
         for (int i = 0; i < received.Length; i++)
         {
-            own[Shared[i]] += received[i];
+            own[Shared[i]] = largest ? T.Max(own[Shared[i]], received[i]) : own[Shared[i]] + received[i];
         }
     }
 
@@ -161,6 +176,20 @@ internal sealed class Halo
         own[..Own].CopyTo(all);
         Read(own, all.AsSpan(Own));
         return all;
+    }
+
+    /// <summary>The own rows of a near-nullspace, followed by those of the ghosts.</summary>
+    public NearNullspace? Extend(NearNullspace? modes)
+    {
+        if (modes is null)
+        {
+            return null;
+        }
+
+        Range[] ranges = World.Ranges(Array.ConvertAll(readerStarts, start => start * modes.Count));
+        double[] values = [.. modes.Values, .. World.Exchange(modes.OnRows(Shared).Values, ranges).Items];
+        long[]? nodes = modes.NodeOf is null ? null : Extend<long>([.. modes.NodeOf.Select(node => Layout.First + node)]);
+        return new NearNullspace(modes.Count, values, nodes is null ? null : Labelling.Compact(nodes).Labels);
     }
 
     private static (int Rank, Range Range)[] Partners(int[] starts) =>

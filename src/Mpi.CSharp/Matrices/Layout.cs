@@ -31,15 +31,25 @@ internal sealed class Layout(long[] starts)
         return new Layout(starts);
     }
 
-    /// <summary>Near-equal ranges on the first ranks: as many as there are parts, or on all with 0 parts.</summary>
-    public static Layout Even(long total, int parts = 0)
+    /// <summary>Near-equal ranges of whole nodes, on as many ranks as there are parts, or on all with 0.</summary>
+    public static Layout Even(long total, int parts = 0, int blockSize = 1)
     {
         int holders = HoldersOf(parts);
-        return new([.. Enumerable.Range(0, World.Size + 1).Select(rank => (long)(((Int128)total * Math.Min(rank, holders) + holders - 1) / holders))]);
+        long NodesBefore(int rank) => (long)((((Int128)(total / blockSize) * Math.Min(rank, holders)) + holders - 1) / holders);
+        return new([.. Enumerable.Range(0, World.Size + 1).Select(rank => blockSize * NodesBefore(rank))]);
     }
 
     /// <summary>The ranks that hold rows when no part may be divided. No parts means one to a rank.</summary>
     public static int HoldersOf(int parts) => parts == 0 ? World.Size : Math.Min(parts, World.Size);
+
+    public void RequireWholeNodes(int blockSize)
+    {
+        if (Count % blockSize != 0)
+        {
+            throw new CoarsenException(Invariant($"The block size {blockSize} does not divide the {Count} rows of ")
+                + Invariant($"rank {World.Rank}. Give all the rows of a node to one rank."));
+        }
+    }
 
     /// <summary>This rank's indices.</summary>
     public long[] Indices() => [.. Enumerable.Range(0, Count).Select(index => First + index)];

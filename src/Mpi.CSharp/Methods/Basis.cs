@@ -112,27 +112,7 @@ internal sealed class Basis
             return (new StrengthTentative(0) { Prolongator = wide.Local, CoarseNearNullspace = new NearNullspace(1, wide.Columns.Extend<double>(Mode), null) }, wide.Columns);
         }
 
-        long[] columns = rows.Extend<long>(columnOf);
-        HashSet<long> foreign = [];
-        for (int row = 0; row < columns.Length; row++)
-        {
-            if (!Columns.Owns(columns[row]) && columns[row] >= 0 && (row == 0 || columns[row] != columns[row - 1]))
-            {
-                foreign.Add(columns[row]);
-            }
-        }
-
-        long[] ghosts = [.. foreign];
-        Array.Sort(ghosts);
-        var halo = new Halo(Columns, ghosts);
-        int[] labels = Arrays.Uninitialized<int>(columns.Length);
-        Loop.Ranges(labels.Length, [MethodImpl(Jit.Hot)] (start, end) =>
-        {
-            for (int row = start; row < end; row++)
-            {
-                labels[row] = halo.LocalOf(columns[row]);
-            }
-        });
+        (Halo halo, int[] labels) = Halo.Covering(Columns, rows.Extend<long>(columnOf));
         return (new StrengthTentative(0) { Size = halo.Size, AggregateOf = labels }, halo);
     }
 

@@ -3,21 +3,27 @@ namespace Coarsen.Mpi;
 /// <summary>Labels that mean the same on every rank, such as the number of a box. A negative one means none.</summary>
 internal static class Labelling
 {
-    /// <summary>The labels that occur here, ascending, and each row's place among them or −1.</summary>
+    /// <summary>The labels that occur here, ascending, without those that this rank owns in a layout.</summary>
     [MethodImpl(Jit.Hot)]
-    public static (int[] Labels, long[] Distinct) Compact(long[] labels)
+    public static long[] Distinct(long[] labels, Layout? without = null)
     {
         HashSet<long> seen = [];
         for (int row = 0; row < labels.Length; row++)
         {
-            if (labels[row] >= 0 && (row == 0 || labels[row] != labels[row - 1]))
+            if (labels[row] >= 0 && (row == 0 || labels[row] != labels[row - 1]) && without?.Owns(labels[row]) != true)
             {
                 seen.Add(labels[row]);
             }
         }
 
-        long[] distinct = [.. seen];
-        Array.Sort(distinct);
+        return [.. seen.Order()];
+    }
+
+    /// <summary>Each row's place among the labels that occur here, or −1; and those labels.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static (int[] Labels, long[] Distinct) Compact(long[] labels)
+    {
+        long[] distinct = Distinct(labels);
         int[] places = Arrays.Uninitialized<int>(labels.Length);
         for (int row = 0; row < labels.Length; row++)
         {

@@ -52,6 +52,7 @@ internal static class PatchAssembly
         {
             IsAssembled = true,
             Elements = Alone(makePatch, equation, Array.ConvertAll(unknownOf, unknown => unknown < 0), nodes),
+            FromElements = ByElement(makePatch, equation, nodes, (patch.NodeCount, patch.Mesh.Part!.Counts[^1])),
         };
     }
 
@@ -70,7 +71,7 @@ internal static class PatchAssembly
             _ = World.Any(condition.On.Faces(mesh, outer).Length > 0) ? 0 : throw condition.On.Empty(mesh.Dimension == 2 ? "edge" : "face");
         }
 
-        bool[] isFixed = Draft.MarkFixed(patch.Keys, patch.NodeCount, options);
+        bool[] isFixed = Draft.MarkFixed(patch.Keys, patch.NodeCount, options.CheckedForDiffusion());
         (double[]? values, double[]? flux) = equation.Impose(mesh, options.FixedRows.Count > 0, isFixed);
         SystemDraft.FixUnused(mesh, isFixed);
         return (isFixed, values, flux);
@@ -87,6 +88,19 @@ internal static class PatchAssembly
         var options = new SystemOptions { FixedRows = [.. Enumerable.Range(0, isFixed.Length).Where(node => isFixed[node])] };
         var system = new LinearSystem(SystemDraft.Of(Elements(makePatch(), equation), options), options, System.Diagnostics.Stopwatch.GetTimestamp());
         return (system, nodes);
+    };
+
+    private static Func<int[], string, int[]?> ByElement(
+        Func<Patch> makePatch, Diffusion equation, int[] nodes, (long Nodes, long Elements) all) => (parts, _) =>
+    {
+        if (parts.Length == all.Nodes || parts.Length != all.Elements)
+        {
+            return null;
+        }
+
+        Patch patch = makePatch();
+        int[] own = [.. Enumerable.Range(0, patch.Mesh.ElementCount).Select(element => parts[patch.Mesh.Part!.Number(element)])];
+        return Agglomeration.RowLabels(Elements(patch, equation), new Numbering(patch.Keys.Length, nodes), own);
     };
 
     /// <summary>Gives the nodes of higher order their values from the corners, which are nodes of the mesh as it was read.</summary>

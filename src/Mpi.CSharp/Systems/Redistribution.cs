@@ -10,7 +10,7 @@ internal static class Redistribution
     private const int MostLevels = 4096;
 
     /// <summary>The permuted matrix and the old number of each own row, or null if the order is as good as it is.</summary>
-    public static (DistributedMatrix Matrix, long[] Keys)? Improve(DistributedMatrix a)
+    public static (DistributedMatrix Matrix, long[] Keys)? Improve(DistributedMatrix a, int blockSize)
     {
         Layout layout = a.Rows;
         long cut = World.Sum(a.Split.Border.NonZeros);
@@ -19,7 +19,7 @@ internal static class Redistribution
             return null;
         }
 
-        long[] places = a.Columns.Extend<long>(Search(a));
+        long[] places = a.Columns.Extend<long>(Search(a, blockSize));
         Entry[] entries = Array.ConvertAll(a.OwnEntries(), entry => entry with { Row = places[entry.Row - layout.First], Column = places[a.Columns.LocalOf(entry.Column)] });
         if (World.Sum(entries.Count(entry => layout.OwnerOf(entry.Row) != layout.OwnerOf(entry.Column))) > 0.8 * cut)
         {
@@ -34,7 +34,7 @@ internal static class Redistribution
 
     /// <summary>The place of each own row in a breadth-first search that all ranks make together.</summary>
     [MethodImpl(Jit.Hot)]
-    private static long[] Search(DistributedMatrix a)
+    private static long[] Search(DistributedMatrix a, int blockSize)
     {
         Halo halo = a.Columns;
         long[] places = Arrays.Filled(halo.Own, -1L);
@@ -45,7 +45,7 @@ internal static class Redistribution
         {
             long before = placed;
             placed = Place(front, placed, places);
-            front = Advance(a, front, seen);
+            front = Advance(a, front, seen, blockSize);
             if (placed == before)
             {
                 while (seed < halo.Own && (seen[seed] || a.Local.ColumnsOf(seed).Length < 2))
@@ -61,8 +61,7 @@ internal static class Redistribution
 
                 if (first == World.Rank)
                 {
-                    seen[seed] = true;
-                    front.Add(seed);
+                    AddNode(seed, blockSize, front, seen);
                 }
             }
         }
@@ -82,8 +81,15 @@ internal static class Redistribution
         return placed + level.Total;
     }
 
+    /// <summary>The rows of a node take their places together.</summary>
+    private static void AddNode(int row, int blockSize, List<int> front, bool[] seen)
+    {
+        front.AddRange(Enumerable.Range(row - (row % blockSize), blockSize));
+        seen.AsSpan(row - (row % blockSize), blockSize).Fill(true);
+    }
+
     [MethodImpl(Jit.Hot)]
-    private static List<int> Advance(DistributedMatrix a, List<int> front, bool[] seen)
+    private static List<int> Advance(DistributedMatrix a, List<int> front, bool[] seen, int blockSize)
     {
         List<int> next = [];
         List<long> foreign = [];
@@ -91,7 +97,7 @@ internal static class Redistribution
         {
             if (!seen[column] && column < a.Rows.Count)
             {
-                next.Add(column);
+                AddNode(column, blockSize, next, seen);
             }
             else if (!seen[column])
             {

@@ -16,6 +16,7 @@ internal static class RowDrafts
         Require.Length(columns.Length, starts[^1], "The array of columns");
         Require.Length(values.Length, starts[^1], "The array of values");
         var layout = Layout.Of(rows);
+        layout.RequireWholeNodes(options.CheckedFor(layout.Total).BlockSize);
         Entry[] entries = Arrays.Uninitialized<Entry>(columns.Length);
         for (int row = 0; row < rows; row++)
         {
@@ -33,15 +34,14 @@ internal static class RowDrafts
     /// <summary>Entries that any rank may hold, of a matrix of this size.</summary>
     public static Draft OfEntries(long size, Entry[] entries, SystemOptions options, int subdomains)
     {
-        var matrix = DistributedMatrix.Square(Layout.Even(size, subdomains), entries);
-        (matrix, long[] keys) = Redistribution.Improve(matrix) ?? (matrix, matrix.Rows.Indices());
+        var matrix = DistributedMatrix.Square(Layout.Even(size, subdomains, options.CheckedFor(size).BlockSize), entries);
+        (matrix, long[] keys) = Redistribution.Improve(matrix, options.BlockSize) ?? (matrix, matrix.Rows.Indices());
         return Reduce(matrix, keys, options);
     }
 
     /// <summary>A system that every rank holds, partitioned in the same way on each. Rank 0 answers for its fixed rows.</summary>
     public static Draft OfWhole(LinearSystem whole, int subdomains)
     {
-        _ = Draft.MarkFixed([], whole.Size, whole.Options);
         var parts = IndexLists.Group(Subdomains.Create(whole, Layout.HoldersOf(subdomains)).Owners, World.Size);
         int[] own = parts[World.Rank].ToArray(), rowOf = Submatrices.Positions(parts.Items, whole.Unknowns);
         int[] inputs = [.. own.Select(whole.Numbering.InputOf), .. Enumerable.Range(0, World.Rank == 0 ? whole.Size : 0).Where(row => whole.Numbering.UnknownOf[row] < 0)];
@@ -70,6 +70,8 @@ internal static class RowDrafts
         return new Draft(matrix, whole.Size, [.. inputs.Select(row => (long)row)], numbering, Sides)
         {
             Notices = whole.Notices,
+            Modes = whole.NearNullspace?.OnRows(own),
+            FromElements = (labels, name) => Arrays.Gather(Agglomeration.OfUser(whole, labels, name).Rows, own),
             Precision = whole.NullSpace?.Imbalance ?? 0,
             Grounding = whole.Grounding is null ? null : Arrays.Gather(whole.Grounding, own),
         };

@@ -1,0 +1,66 @@
+namespace Coarsen.Mpi;
+
+/// <summary>A permutation of distributed rows, which may give them to other ranks. Every call is collective.</summary>
+internal sealed class Placement
+{
+    private readonly Halo halo;
+    private readonly int[] places;
+
+    /// <summary>Each rank names the old index of each of its new rows.</summary>
+    public Placement(Layout old, long[] sources)
+    {
+        (halo, places) = Halo.Covering(old, sources);
+        Rows = Layout.Of(sources.Length);
+    }
+
+    public Layout Rows { get; }
+
+    /// <summary>Sends each own row to a rank.</summary>
+    public static Placement ToRanks(Layout old, Func<int, int> rankOf) =>
+        new(old, World.Route(old.Indices(), row => rankOf((int)(row - old.First))));
+
+    /// <summary>Brings the rows of each label to one rank, in balanced shares; null if no label is divided.</summary>
+    public static Placement? Uniting(Layout old, int[] labels)
+    {
+        (int Label, int Rank, int Rows)[] pieces =
+            World.Concatenate([.. labels.CountBy(label => label).Select(piece => (piece.Key, World.Rank, piece.Value))]);
+
+        // The order of their rows' mean rank keeps most labels near where they were.
+        Dictionary<int, int> rankOf = [];
+        long before = 0;
+        foreach (var set in pieces.GroupBy(piece => piece.Label)
+            .OrderBy(set => set.Sum(piece => (double)piece.Rank * piece.Rows) / set.Sum(piece => (double)piece.Rows)))
+        {
+            long rows = set.Sum(piece => (long)piece.Rows);
+            rankOf[set.Key] = (int)((before + (rows / 2)) * World.Size / old.Total);
+            before += rows;
+        }
+
+        return rankOf.Count == pieces.Length ? null : ToRanks(old, row => rankOf[labels[row]]);
+    }
+
+    public T[] Forward<T>(T[] old)
+        where T : unmanaged => Arrays.Gather(halo.Extend<T>(old), places);
+
+    public T[] Back<T>(T[] moved)
+        where T : unmanaged, System.Numerics.INumber<T>
+    {
+        var old = new T[halo.Size];
+        for (int row = 0; row < places.Length; row++)
+        {
+            old[places[row]] = moved[row];
+        }
+
+        halo.AddBack(old.AsSpan(halo.Own), old.AsSpan());
+        return old[..halo.Own];
+    }
+
+    public NearNullspace? Forward(NearNullspace? modes) => halo.Extend(modes)?.OnRows(places);
+
+    /// <summary>The square matrix with its rows and columns permuted.</summary>
+    public DistributedMatrix Forward(DistributedMatrix a)
+    {
+        long[] numbers = a.Columns.Extend<long>(Back(Rows.Indices()));
+        return DistributedMatrix.Square(Rows, DistributedMatrix.EntriesOf(a.Local, Arrays.Identity(halo.Own), index => numbers[index], index => numbers[index]));
+    }
+}
