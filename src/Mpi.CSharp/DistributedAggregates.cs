@@ -47,7 +47,7 @@ public sealed class DistributedAggregates
 
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest.</summary>
     public static DistributedAggregates ByStrength(DistributedSystem system, double threshold) =>
-        new(Require.NotNull(system), 0, () => (Basis.StrongSets(system.Pinned, threshold), null)) { Strength = StrengthAggregation.Checked(threshold) };
+        new(Require.NotNull(system), 0, () => (Decoupled.ByStrength(system.Pinned, system.NearNullspace, threshold), null)) { Strength = StrengthAggregation.Checked(threshold) };
 
     /// <summary>The user's own aggregates: a number for each row, or for each element. A negative number means none.</summary>
     public static DistributedAggregates FromParts(DistributedSystem system, int[] parts)
@@ -59,18 +59,6 @@ public sealed class DistributedAggregates
     private static DistributedAggregates OfBoxes(DistributedSystem system, long wanted, int strips, int substrips) =>
         new(system, wanted, () => Labelling.Compact(system.Draft.Lattice!.Label(system.Draft, strips, substrips)));
 
-    /// <summary>A row whose neighbours all lie on other ranks is an aggregate by itself.</summary>
-    private static int[] Partition(DistributedSystem system, int[]? groups, int parts)
-    {
-        SplitRows rows = system.Pinned.Split;
-        int[] labels = NodeGraph.Of(rows.Interior, null).Split(groups, Math.Max(1, parts), leaveOutIsolated: true);
-        int count = Labels.Count(labels);
-        foreach (int row in rows.BorderRows.Where(row => labels[row] < 0))
-        {
-            labels[row] = count++;
-        }
-
-        Labels.Compact(labels);
-        return labels;
-    }
+    private static int[] Partition(DistributedSystem system, int[]? groups, int parts) =>
+        Decoupled.Partition(system.Pinned, system.NearNullspace?.NodeOf, groups, parts);
 }

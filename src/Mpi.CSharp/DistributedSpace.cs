@@ -36,17 +36,11 @@ public sealed class DistributedSpace
     {
         DistributedMatrix a = Require.NotNull(aggregates).System.Pinned;
         ((int[] labels, long[]? shared), TimeSpan partitionTime) = aggregates.Sets;
-        (Basis basis, TimeSpan time) = Timed.Run(() =>
-        {
-            if (aggregates.Strength is { } threshold)
-            {
-                return Basis.ByStrength(a, labels, SmoothVector(a), threshold);
-            }
-
-            (Layout made, long[]? numbers) = shared is null ? (Layout.Of(Labels.Count(labels)), null) : Labelling.Number(shared);
-            return Basis.OfSets(labels, made, numbers ?? made.Indices(), (a.Rows, a.Rows), () => NodeGraph.Of(a.Split.Interior, null));
-        });
-        return new DistributedSpace(new Origin(aggregates.System, new(basis, partitionTime + time), basis.Made.Total, aggregates.Wanted), new([]));
+        NearNullspace? modes = aggregates.System.NearNullspace;
+        (Basis basis, TimeSpan time) = Timed.Run(() => aggregates.Strength is { } threshold
+            ? Basis.ByStrength(a, labels, modes ?? SmoothVector(a), threshold)
+            : Basis.OfSets(a, labels, shared, modes));
+        return new DistributedSpace(new Origin(aggregates.System, new(basis, partitionTime + time), basis.Aggregates, aggregates.Wanted), new([]));
     });
 
     /// <summary>On each agglomerate, the eigenvectors with λ ≤ θ·λmax. Each rank solves its own; an aggregate that spans ranks is divided.</summary>
@@ -55,23 +49,22 @@ public sealed class DistributedSpace
         Require.Fraction(theta, "The spectral threshold θ");
         DistributedSystem system = Require.NotNull(aggregates).System;
         Layout rows = system.Pinned.Rows;
-        long count = 0;
         Timed<Basis> basis = Timed.Run(() =>
         {
             // A local problem without elements takes one layer around its aggregate, and the couplings of that layer.
             CsrMatrix? wide = system.Draft.Elements is null ? system.Pinned.Widened(2).Local : null;
-            (Tentative tentative, int[]? own) = (Basis.Nothing(), null);
+            (Tentative tentative, long[] targets) = (Basis.Nothing(), []);
             if (rows.Count > 0)
             {
                 (LinearSystem local, int[] rowOf) = wide is null ? system.Draft.Elements!() : (LinearSystem.FromMatrix(wide), Arrays.Identity(rows.Count));
                 tentative = CoarseSpace.Spectral(Agglomerates(aggregates, local, rowOf), theta, options).Tentative;
-                own = Arrays.Gather(local.Numbering.UnknownOf, rowOf);
+                int[] own = Submatrices.Positions(Arrays.Gather(local.Numbering.UnknownOf, rowOf), local.Unknowns);
+                targets = Array.ConvertAll(own, row => row < 0 ? -1 : rows.First + row);
             }
 
-            count = World.Sum(Labels.Count(tentative.AggregateOf));
-            return Basis.Recursive(tentative, own, (rows, rows));
+            return Basis.Recursive(tentative, rows, targets);
         });
-        return new DistributedSpace(new Origin(system, basis, count, 0), new([]));
+        return new DistributedSpace(new Origin(system, basis, basis.Value.Aggregates, 0), new([]));
     });
 
     /// <summary>This space with its basis functions smoothed by a polynomial.</summary>
@@ -100,13 +93,13 @@ public sealed class DistributedSpace
     }
 
     /// <summary>The core's choice of a vector that is smoother than the constant, made from the samples of all ranks.</summary>
-    private static double[]? SmoothVector(DistributedMatrix a)
+    private static NearNullspace? SmoothVector(DistributedMatrix a)
     {
         var own = RowSample.Of(a.Local);
         double share = (double)a.Rows.Count / Math.Max(1, a.Rows.Total);
         Span<double> means = [share * own.Deficit, share * own.ScaledDeficit];
         World.Reduce(means);
-        return (own with { Deficit = means[0], ScaledDeficit = means[1] }).NearNullspace(a.Local)?.Values[..a.Rows.Count];
+        return (own with { Deficit = means[0], ScaledDeficit = means[1] }).NearNullspace(a.Local)?.OnRows(Arrays.Identity(a.Rows.Count));
     }
 
     private sealed record Origin(DistributedSystem System, Timed<Basis> Basis, long Aggregates, long Wanted);

@@ -26,13 +26,7 @@ internal static class SolutionSlices
         string format = FormatOf(path);
         Require.Finite(values, $"The solution for {path}");
         var layout = Layout.Even(size);
-        double[] slice = new double[layout.Count];
-        (long Key, double Value)[] items = [.. keys.Zip(values)];
-        foreach ((long key, double value) in World.Route(items, item => layout.OwnerOf(item.Key)))
-        {
-            slice[key - layout.First] = value;
-        }
-
+        double[] slice = layout.Place(values, keys);
         using var content = new MemoryStream();
         AtomicFile.Encode(path, content, text =>
         {

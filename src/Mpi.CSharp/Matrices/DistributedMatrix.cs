@@ -37,6 +37,15 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     public static DistributedMatrix Empty(Layout rows, Layout columns) =>
         new(new CsrMatrix(columns.Count, new int[rows.Count + 1], [], []), rows, new Halo(columns, []));
 
+    /// <summary>The matrix of entries that any rank may hold. Repeated ones add up.</summary>
+    public static DistributedMatrix Of(Layout rows, Layout columns, Entry[] entries)
+    {
+        entries = Deliver(entries, rows);
+        DistributedMatrix empty = Empty(rows, columns);
+        Halo halo = empty.Columns.Including(entries);
+        return new DistributedMatrix(RowMerging.Merge(empty, entries, new Halo(rows, []), halo), rows, halo);
+    }
+
     /// <summary>The square matrix of entries that any rank may hold. Repeated ones add up.</summary>
     public static DistributedMatrix Square(Layout layout, Entry[] entries) => Empty(layout, layout).SquareWith(Deliver(entries, layout));
 
@@ -173,15 +182,6 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
             Halo wider = halo.Including(entries);
             (front, halo) = (new Halo(Rows, [.. wider.Ghosts.Except(halo.Ghosts)]), wider);
         }
-    }
-
-    /// <summary>The same matrix with other owners for its rows.</summary>
-    public DistributedMatrix MovedTo(Layout rows)
-    {
-        Entry[] entries = Deliver(OwnEntries(), rows);
-        DistributedMatrix empty = Empty(rows, Columns.Layout);
-        Halo halo = empty.Columns.Including(entries);
-        return new DistributedMatrix(RowMerging.Merge(empty, entries, new Halo(rows, []), halo), rows, halo);
     }
 
     /// <summary>The diagonal block of this square matrix that is this rank's in another layout.</summary>

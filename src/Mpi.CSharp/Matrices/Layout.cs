@@ -86,6 +86,19 @@ internal sealed class Layout(long[] starts)
     public T[] Move<T>(T[] values, Layout gathered)
         where T : unmanaged => gathered == this ? values : World.Route(values, _ => gathered.OwnerOf(First));
 
+    /// <summary>Collective. The values of this rank's indices, from ranks that give an index to each of theirs.</summary>
+    public T[] Place<T>(T[] values, long[] indices)
+        where T : unmanaged
+    {
+        var own = new T[Count];
+        foreach ((long index, T value) in World.Route([.. indices.Zip(values)], ((long Index, T) item) => OwnerOf(item.Index)))
+        {
+            own[index - First] = value;
+        }
+
+        return own;
+    }
+
     /// <summary>This rank's share of a number of parts, in proportion to its indices. A rank that has any gets at least one.</summary>
     public int ShareOf(long parts)
     {

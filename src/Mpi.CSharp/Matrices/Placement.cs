@@ -10,10 +10,12 @@ internal sealed class Placement
     public Placement(Layout old, long[] sources)
     {
         (halo, places) = Halo.Covering(old, sources);
-        Rows = Layout.Of(sources.Length);
+        (Rows, Sources) = (Layout.Of(sources.Length), sources);
     }
 
     public Layout Rows { get; }
+
+    public long[] Sources { get; }
 
     /// <summary>Sends each own row to a rank.</summary>
     public static Placement ToRanks(Layout old, Func<int, int> rankOf) =>
@@ -43,17 +45,7 @@ internal sealed class Placement
         where T : unmanaged => Arrays.Gather(halo.Extend<T>(old), places);
 
     public T[] Back<T>(T[] moved)
-        where T : unmanaged, System.Numerics.INumber<T>
-    {
-        var old = new T[halo.Size];
-        for (int row = 0; row < places.Length; row++)
-        {
-            old[places[row]] = moved[row];
-        }
-
-        halo.AddBack(old.AsSpan(halo.Own), old.AsSpan());
-        return old[..halo.Own];
-    }
+        where T : unmanaged => halo.Layout.Place(moved, Sources);
 
     public NearNullspace? Forward(NearNullspace? modes) => halo.Extend(modes)?.OnRows(places);
 

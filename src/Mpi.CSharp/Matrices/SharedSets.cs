@@ -28,9 +28,12 @@ internal sealed class SharedSets(Halo halo, int[] labels) : RowSets(IndexLists.G
             }
         }
 
-        (int[] labels, long[] distinct) = Labelling.Compact(Arrays.Gather(names, pieces));
-        (Layout layout, long[] numbers) = Labelling.Number(distinct);
-        (Halo halo, int[] places) = Halo.Covering(layout, Array.ConvertAll(labels, label => label < 0 ? -1 : numbers[label]));
+        // The rank of a component's lowest row numbers it.
+        long[] own = [.. Labelling.Distinct(names).Where(a.Rows.Owns)];
+        var layout = Layout.Of(own.Length);
+        long[] numbers = World.Ask(names, [.. names.Select(a.Rows.OwnerOf)], asked =>
+            Array.ConvertAll(asked, name => name < 0 ? -1 : layout.First + Array.BinarySearch(own, name)));
+        (Halo halo, int[] places) = Halo.Covering(layout, Arrays.Gather(numbers, pieces));
         return new SharedSets(halo, places);
     }
 

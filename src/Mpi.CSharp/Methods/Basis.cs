@@ -1,6 +1,6 @@
 namespace Coarsen.Mpi;
 
-/// <summary>An unsmoothed prolongator over distributed rows, and how to make the next level's.</summary>
+/// <summary>A tentative prolongator over distributed rows: each rank's own one of the core, side by side.</summary>
 /// <remarks>
 /// Its columns belong to the gathered layout. That is all it takes to move a small level to fewer ranks: the halos
 /// of the prolongator and of its transpose then carry the vectors there and back.
@@ -9,142 +9,125 @@ internal sealed class Basis
 {
     private readonly long[]? columnOf;
     private readonly DistributedMatrix? matrix;
+    private readonly Func<Basis, DistributedMatrix, double, Basis> next;
 
-    private Basis(Layout made, Layout columns, long[]? columnOf, DistributedMatrix? matrix) => (Made, Columns, this.columnOf, this.matrix) = (made, columns, columnOf, matrix);
+    /// <summary>Collective.</summary>
+    /// <param name="local">This rank's part.</param>
+    /// <param name="rows">The rows of the level.</param>
+    /// <param name="targets">Which of those each of the part's rows is, or −1; null if they are the own rows.</param>
+    /// <param name="next">Makes the next level's basis from this one, its coarse matrix and the coarsening ratio.</param>
+    private Basis(Tentative local, Layout rows, long[]? targets, Func<Basis, DistributedMatrix, double, Basis> next)
+    {
+        (Made, this.next) = (Layout.Of(local.Size), next);
+        Columns = Made.Gathered();
+        Aggregates = World.Sum(Labels.Count(local.AggregateOf));
+        Coarsest = (int)World.Max(local.Size > 0 ? local.Coarsest : 0);
+        if (local.CoarseNearNullspace is not { } modes)
+        {
+            columnOf = Array.ConvertAll(local.AggregateOf!, label => label < 0 ? -1 : Made.First + label);
+            columnOf = targets is null ? columnOf : rows.Place(columnOf, targets);
+            return;
+        }
+
+        // A rank that gathers is the first of its group, so the local columns keep their numbers on every rank.
+        var halo = new Halo(Columns, Columns.Count > 0 ? [] : Made.Indices());
+        CsrMatrix p = local.Prolongator;
+        matrix = targets is null
+            ? new DistributedMatrix(new CsrMatrix(halo.Size, p.Starts, p.Indices, p.Entries), rows, halo)
+            : DistributedMatrix.Of(rows, Columns, DistributedMatrix.EntriesOf(
+                p, [.. Enumerable.Range(0, p.RowCount).Where(row => targets[row] >= 0)], row => targets[row], halo.GlobalOf));
+
+        // A rank without columns knows neither how many modes there are nor whether they have nodes.
+        long[] nodes = [.. (modes.NodeOf ?? Arrays.Identity(Made.Count)).Select(node => Made.First + node)];
+        int[]? nodeOf = World.Any(modes.NodeOf is not null) ? Labelling.Compact(Made.Move(nodes, Columns)).Labels : null;
+        Modes = new NearNullspace((int)World.Max(modes.Count), Made.Move(modes.Values, Columns), nodeOf);
+    }
 
     /// <summary>The columns on the ranks that made them.</summary>
     public Layout Made { get; }
 
     public Layout Columns { get; }
 
-    /// <summary>The coarse vector that the prolongator takes to the smoothest one; null for the constant.</summary>
-    public double[]? Mode { get; private init; }
+    public long Aggregates { get; }
+
+    /// <summary>The near-nullspace of the coarse matrix, on the own <see cref="Columns"/>; null for the constant.</summary>
+    public NearNullspace? Modes { get; }
 
     /// <summary>The rows at which a multilevel method stops coarsening.</summary>
-    public int Coarsest { get; private init; }
+    public int Coarsest { get; }
 
     /// <summary>Whether every level is aggregated by strength.</summary>
-    public bool IsByStrength { get; private set; }
+    public bool IsByStrength { get; private init; }
 
-    /// <summary>From the coarse matrix, and the aggregates of this level to one of the next.</summary>
-    public required Func<DistributedMatrix, double, Basis> Next { get; init; }
-
-    /// <summary>Constants on sets of rows that may span ranks. Further levels partition each rank's own sets.</summary>
+    /// <summary>The modes, or constants, on sets of rows. Further levels partition each rank's own sets.</summary>
+    /// <param name="a">The level's matrix.</param>
     /// <param name="labels">The set of each own row, or −1.</param>
-    /// <param name="made">The sets of each rank.</param>
-    /// <param name="numbers">The global number of each set that occurs here.</param>
-    /// <param name="rows">Where the rows were made, and where they lie now.</param>
-    /// <param name="graph">The couplings between the rows that were made here.</param>
-    public static Basis OfSets(int[] labels, Layout made, long[] numbers, (Layout Made, Layout Now) rows, Func<NodeGraph> graph)
+    /// <param name="shared">Where sets may span ranks, the name by which all ranks know each.</param>
+    /// <param name="modes">The near-nullspace on the own rows.</param>
+    public static Basis OfSets(DistributedMatrix a, int[] labels, long[]? shared, NearNullspace? modes)
     {
-        long[] columnOf = Array.ConvertAll(labels, label => label < 0 ? -1 : numbers[label]);
-        return new Basis(made, made.Gathered(), rows.Made.Move(columnOf, rows.Now), null)
+        int[]? owners = shared is null ? null : Labelling.Owners(shared);
+        if (owners is null || !World.Any(owners.Any(owner => owner != World.Rank)))
         {
-            Coarsest = 100,
-            Next = (coarse, ratio) =>
-            {
-                // A set without neighbours here has some on other ranks, so none is left out.
-                NodeGraph sets = graph().Contract(Array.ConvertAll(columnOf, column => made.Owns(column) ? (int)(column - made.First) : -1), made.Count, null);
-                int[] parts = sets.Split(null, Math.Max(1, (int)Math.Round(made.Count / ratio)), leaveOutIsolated: false);
-                var next = Layout.Of(Labels.Compact(parts));
-                return OfSets(parts, next, next.Indices(), (made, coarse.Rows), () => sets);
-            },
-        };
-    }
-
-    /// <summary>Aggregates along the strong couplings among a rank's own rows.</summary>
-    /// <remarks>A row that is tied far more strongly to another rank than to its aggregate stays alone, until a gathered level joins the two.</remarks>
-    [MethodImpl(Jit.Hot)]
-    public static int[] StrongSets(DistributedMatrix a, double threshold)
-    {
-        CsrMatrix own = a.Split.Interior;
-        int[] labels = StrengthAggregation.Label(new CsrMatrix(own.ColumnCount, own.Starts, own.Indices, own.Entries) { Scales = a.Local.Scales }, null, threshold);
-        int count = Labels.Count(labels);
-        foreach (int row in a.Split.BorderRows)
-        {
-            double inside = 0, outside = 0;
-            for (int k = a.Local.Starts[row]; k < a.Local.Starts[row + 1]; k++)
-            {
-                (int column, double pull) = (a.Local.Indices[k], -a.Local.Entries[k]);
-                outside = column >= labels.Length ? Math.Max(outside, pull) : outside;
-                inside = column < labels.Length && labels[column] == labels[row] ? Math.Max(inside, pull) : inside;
-            }
-
-            labels[row] = labels[row] >= 0 && inside > 0 && inside < threshold * outside ? count++ : labels[row];
+            return Plain(labels, modes, () => NodeGraph.Of(a.Split.Interior, modes?.NodeOf), a.Rows, null);
         }
 
-        return labels;
+        // The owner of a set makes all of its part of the prolongator.
+        var move = Placement.ToRanks(a.Rows, row => labels[row] < 0 ? World.Rank : owners[labels[row]]);
+        int[] united = Labelling.Compact(move.Forward(Array.ConvertAll(labels, set => set < 0 ? -1 : shared![set]))).Labels;
+        NearNullspace? moved = move.Forward(modes);
+        return Plain(united, moved, () => NodeGraph.Of(move.Forward(a).Split.Interior, moved?.NodeOf), a.Rows, move.Sources);
     }
 
-    /// <summary>The constant, or another smooth vector, on such aggregates. Every further level is aggregated by strength too.</summary>
-    public static Basis ByStrength(DistributedMatrix a, int[] labels, double[]? mode, double threshold)
-    {
-        Basis made = Of(
-            StrengthTentative.Create(labels, mode is null ? null : new NearNullspace(1, mode, null), threshold),
-            null,
-            (a.Rows, a.Rows),
-            (basis, coarse, _) => ByStrength(coarse, StrongSets(coarse, StrengthAggregation.OnCoarseLevels(threshold)), basis.Mode, threshold));
-        made.IsByStrength = true;
-        return made;
-    }
+    /// <summary>The modes, or constants, on aggregates by strength, as on every further level.</summary>
+    public static Basis ByStrength(DistributedMatrix a, int[] labels, NearNullspace? modes, double threshold) =>
+        new(StrengthTentative.Create(labels, modes, threshold), a.Rows, null, (basis, coarse, _) =>
+        {
+            int[] sets = Decoupled.ByStrength(coarse, basis.Modes, StrengthAggregation.OnCoarseLevels(threshold));
+            return ByStrength(coarse, sets, basis.Modes, threshold);
+        })
+        { IsByStrength = true };
 
-    /// <summary>A rank's own construction, level after level.</summary>
-    /// <param name="local">The construction, which may have rows besides the rank's own.</param>
-    /// <param name="ownRows">Which of its rows those are; null for all.</param>
-    /// <param name="rows">Where the rows were made, and where they lie now.</param>
-    public static Basis Recursive(Tentative local, int[]? ownRows, (Layout Made, Layout Now) rows) =>
-        Of(local, ownRows, rows, (basis, coarse, ratio) =>
+    /// <summary>A rank's own construction, level after level. The arguments are those of the constructor.</summary>
+    public static Basis Recursive(Tentative local, Layout rows, long[]? targets) =>
+        new(local, rows, targets, (basis, coarse, ratio) =>
         {
             CsrMatrix block = coarse.BlockOn(basis.Made);
-            return Recursive(local.Size == 0 ? Nothing() : local.Next(block, ratio), null, (basis.Made, coarse.Rows));
+            return Recursive(local.Size == 0 ? Nothing() : local.Next(block, ratio), coarse.Rows, basis.Made.Indices());
         });
 
     /// <summary>The construction of a rank that has no basis function.</summary>
-    public static Tentative Nothing() => new StrengthTentative(0) { Prolongator = new CsrMatrix(0, [0], [], []), CoarseNearNullspace = NearNullspace.Constant(0) };
+    public static Tentative Nothing() => Given(new CsrMatrix(0, [0], [], []), NearNullspace.Constant(0));
 
-    /// <summary>The prolongator on the own rows and the ghosts of a halo, as the core's smoothers take it, and the halo of its columns.</summary>
-    [MethodImpl(Jit.Hot)]
+    /// <summary>The next level's basis. A partition has one aggregate to this many of this level's.</summary>
+    public Basis Next(DistributedMatrix coarse, double ratio) => next(this, coarse, ratio);
+
+    /// <summary>The prolongator on a halo's rows, as the core's smoothers take it, and the halo of its columns.</summary>
     public (Tentative Local, Halo Columns) Over(Halo rows)
     {
-        if (matrix is not null)
+        if (matrix?.Extended(rows) is { } wide)
         {
-            DistributedMatrix wide = matrix.Extended(rows);
-            return (new StrengthTentative(0) { Prolongator = wide.Local, CoarseNearNullspace = new NearNullspace(1, wide.Columns.Extend<double>(Mode), null) }, wide.Columns);
+            return (Given(wide.Local, wide.Columns.Extend(Modes)), wide.Columns);
         }
 
         (Halo halo, int[] labels) = Halo.Covering(Columns, rows.Extend<long>(columnOf));
         return (new StrengthTentative(0) { Size = halo.Size, AggregateOf = labels }, halo);
     }
 
-    [MethodImpl(Jit.Hot)]
-    private static Basis Of(Tentative local, int[]? ownRows, (Layout Made, Layout Now) rows, Func<Basis, DistributedMatrix, double, Basis> next)
-    {
-        Layout made = Layout.Of(local.Size), columns = made.Gathered();
-        (long[]? columnOf, DistributedMatrix? matrix) = (null, null);
-        if (local.CoarseNearNullspace is null)
-        {
-            int[] labels = local.AggregateOf!;
-            columnOf = Arrays.Uninitialized<long>(labels.Length);
-            for (int row = 0; row < labels.Length; row++)
-            {
-                columnOf[row] = labels[row] < 0 ? -1 : made.First + labels[row];
-            }
-        }
-        else
-        {
-            // A rank that gathers is the first of its group, so the local columns keep their numbers on every rank.
-            var halo = new Halo(columns, columns.Count > 0 ? [] : made.Indices());
-            CsrMatrix p = ownRows is null ? local.Prolongator : Submatrices.Select(local.Prolongator, ownRows, Arrays.Identity(local.Size), local.Size);
-            matrix = new DistributedMatrix(new CsrMatrix(halo.Size, p.Starts, p.Indices, p.Entries), rows.Made, halo);
-            matrix = rows.Now == rows.Made ? matrix : matrix.MovedTo(rows.Now);
-        }
+    private static StrengthTentative Given(CsrMatrix p, NearNullspace? modes) =>
+        new(0) { Prolongator = p, CoarseNearNullspace = modes };
 
-        Basis? basis = null;
-        return basis = new Basis(made, columns, columnOf, matrix)
+    private static Basis Plain(int[] labels, NearNullspace? modes, Func<NodeGraph> graph, Layout rows, long[]? targets)
+    {
+        int count = Labels.Count(labels);
+        var local = PlainTentative.Create(labels, count, modes, graph);
+        return new(local, rows, targets, (basis, coarse, ratio) =>
         {
-            Mode = local.CoarseNearNullspace is null ? null : made.Move(local.CoarseNearNullspace.Values, columns),
-            Coarsest = (int)World.Max(local.Size > 0 ? local.Coarsest : 0),
-            Next = (coarse, ratio) => next(basis!, coarse, ratio),
-        };
+            // A set without neighbours here has some on other ranks, so none is left out.
+            NodeGraph sets = graph().Contract(labels, count, local.CoarseNearNullspace?.NodeOf);
+            int[] parts = sets.Split(null, Math.Max(1, (int)Math.Round(count / ratio)), leaveOutIsolated: false);
+            Labels.Compact(parts);
+            return Plain(parts, local.CoarseNearNullspace, () => sets, coarse.Rows, basis.Made.Indices());
+        });
     }
 }

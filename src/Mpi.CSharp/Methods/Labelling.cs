@@ -33,16 +33,13 @@ internal static class Labelling
         return (places, distinct);
     }
 
-    /// <summary>Collective. Gives each label to the lowest rank that has it, and numbers them without gaps.</summary>
-    public static (Layout Layout, long[] Numbers) Number(long[] distinct)
+    /// <summary>Collective. For each of the labels that occur here, the lowest rank that has it.</summary>
+    public static int[] Owners(long[] distinct)
     {
-        int[] owners = World.Ask(Array.ConvertAll(distinct, label => (Label: label, World.Rank)), Array.ConvertAll(distinct, label => (int)(label % World.Size)), claims =>
-        {
-            Dictionary<long, int> first = [];
-            return Array.ConvertAll(claims, claim => first.TryAdd(claim.Label, claim.Rank) ? claim.Rank : first[claim.Label]);
-        });
-        long[] own = [.. distinct.Where((_, i) => owners[i] == World.Rank)];
-        var layout = Layout.Of(own.Length);
-        return (layout, World.Ask(distinct, owners, labels => Array.ConvertAll(labels, label => layout.First + Array.BinarySearch(own, label))));
+        Dictionary<long, int> first = [];
+        return World.Ask(
+            Array.ConvertAll(distinct, label => (Label: label, World.Rank)),
+            Array.ConvertAll(distinct, label => (int)(label % World.Size)),
+            claims => Array.ConvertAll(claims, claim => first.TryAdd(claim.Label, claim.Rank) ? claim.Rank : first[claim.Label]));
     }
 }

@@ -1,0 +1,54 @@
+namespace Coarsen.Mpi;
+
+/// <summary>The core's aggregation on each rank's own rows, mended at the borders between ranks.</summary>
+internal static class Decoupled
+{
+    /// <summary>Cuts each group of own rows, or all of them, into this many parts.</summary>
+    public static int[] Partition(DistributedMatrix a, int[]? nodeOf, int[]? groups, int parts)
+    {
+        int[] labels = NodeGraph.Of(a.Split.Interior, nodeOf).Split(groups, Math.Max(1, parts), leaveOutIsolated: true);
+        Labels.Compact(Isolate(a, labels, nodeOf, row => labels[row] < 0));
+        return labels;
+    }
+
+    /// <summary>Aggregates along the strong couplings among a rank's own rows.</summary>
+    /// <remarks>
+    /// A row that is tied far more strongly to another rank than to its aggregate stays alone, until a gathered level
+    /// joins the two.
+    /// </remarks>
+    public static int[] ByStrength(DistributedMatrix a, NearNullspace? modes, double threshold)
+    {
+        CsrMatrix own = a.Split.Interior, whole = a.Local;
+        own = new CsrMatrix(own.ColumnCount, own.Starts, own.Indices, own.Entries) { Scales = whole.Scales };
+        int[] labels = StrengthAggregation.Label(own, modes, threshold);
+        return Isolate(a, labels, modes?.NodeOf, modes?.NodeOf is null ? IsPulledAway : row => labels[row] < 0);
+
+        [MethodImpl(Jit.Hot)]
+        bool IsPulledAway(int row)
+        {
+            double inside = 0, outside = 0;
+            for (int k = whole.Starts[row]; k < whole.Starts[row + 1]; k++)
+            {
+                (int column, double pull) = (whole.Indices[k], -whole.Entries[k]);
+                outside = column >= labels.Length ? Math.Max(outside, pull) : outside;
+                inside = column < labels.Length && labels[column] == labels[row] ? Math.Max(inside, pull) : inside;
+            }
+
+            return labels[row] >= 0 && inside > 0 && inside < threshold * outside;
+        }
+    }
+
+    /// <summary>Makes an aggregate of each node on the border that fails, such as one without neighbours here.</summary>
+    private static int[] Isolate(DistributedMatrix a, int[] labels, int[]? nodeOf, Func<int, bool> fails)
+    {
+        int count = Labels.Count(labels);
+        IndexLists? nodes = nodeOf is null ? null : IndexLists.Group(nodeOf, Labels.Count(nodeOf));
+        foreach (int row in a.Split.BorderRows.Where(fails))
+        {
+            Array.ForEach(nodes is null ? [row] : nodes[nodeOf![row]].ToArray(), member => labels[member] = count);
+            count++;
+        }
+
+        return labels;
+    }
+}
