@@ -41,7 +41,7 @@ public sealed class DistributedAggregates
 
     /// <summary>This many aggregates: boxes where the mesh and the count allow, otherwise each rank's share, and at least one to a rank.</summary>
     public static DistributedAggregates Into(DistributedSystem system, int count) =>
-        Require.NotNull(system).Draft.Lattice?.BoxesPerSide(Require.AtLeast(count, 1, "The number of aggregates")) is > 0 and int side
+        Require.NotNull(system).Draft.Lattice?.Boxes.PerSide(Require.AtLeast(count, 1, "The number of aggregates")) is > 0 and int side
             ? OfBoxes(system, count, side, 1)
             : new(system, Require.AtLeast(count, 1, "The number of aggregates"), () => (Partition(system, null, system.Pinned.Rows.ShareOf(count)), null)) { IsFree = true };
 

@@ -35,7 +35,7 @@ public sealed class DistributedSystem
         {
             bool[]? floats = NullSpace?.Mark(rows);
             double[] sums = draft.Grounding ?? HighContrast.Grounding(symmetric.Local, rows, row => floats?[row] == true);
-            Product = new GhostProduct(symmetric.Columns, new DifferenceMatrix(symmetric.Local, sums));
+            Product = new GhostProduct<double>(symmetric.Columns, new DifferenceMatrix(symmetric.Local, sums));
             Pinned = DistributedMatrix.Square(HighContrast.Shifted(Pinned.Local), Pinned.Columns);
         }
         else if (NullSpace is { IsApproximate: true })
@@ -52,7 +52,7 @@ public sealed class DistributedSystem
             HasExactWeights = highContrast && draft.Grounding is not null,
         };
         NonZeros = World.Sum(draft.Matrix.NonZeros);
-        BoxesPerSide = given is null ? draft.Lattice?.BoxesPerSide(subdomains) ?? 0 : 0;
+        BoxesPerSide = given is null ? draft.Lattice?.Boxes.PerSide(subdomains) ?? 0 : 0;
         subdomainOf = Timed.Later(() => given ?? Cut());
         SetupTime = System.Diagnostics.Stopwatch.GetElapsedTime(started);
     }

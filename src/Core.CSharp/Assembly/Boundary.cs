@@ -20,18 +20,18 @@ public sealed class Boundary
     /// <summary>The boundary nodes that satisfy the predicate, and the faces whose corners all do.</summary>
     public static Boundary Where(Func<Point, bool> predicate) => new(null, Require.NotNull(predicate));
 
-    internal int[] Nodes(Mesh mesh, Lazy<IndexLists> outer)
+    internal int[] Nodes(Mesh mesh, Lazy<IndexLists> outer, RowSpace all)
     {
         int[] nodes = [.. Cells(mesh, outer).SelectMany(cells => cells.Items).Distinct().Where(node => Holds(mesh, node))];
-        return nodes.Length > 0 || mesh.Part is not null ? nodes : throw Empty("node");
+        return all.Any(nodes.Length > 0) ? nodes : throw Empty("node");
     }
 
-    internal int[][] Faces(Mesh mesh, Lazy<IndexLists> outer)
+    internal int[][] Faces(Mesh mesh, Lazy<IndexLists> outer, RowSpace all)
     {
         int[][] faces = [.. Cells(mesh, outer)
             .SelectMany(cells => Enumerable.Range(0, cells.Count).Select(cell => cells[cell].ToArray()))
             .Where(face => face.Length >= mesh.Dimension && face.All(node => Holds(mesh, node)))];
-        return faces.Length > 0 || mesh.Part is not null ? faces : throw Empty(mesh.Dimension == 2 ? "edge" : "face");
+        return all.Any(faces.Length > 0) ? faces : throw Empty(mesh.Dimension == 2 ? "edge" : "face");
     }
 
     private IndexLists[] Cells(Mesh mesh, Lazy<IndexLists> outer) =>
@@ -39,7 +39,7 @@ public sealed class Boundary
 
     private bool Holds(Mesh mesh, int node) => predicate is null || predicate(mesh.Positions[node]);
 
-    internal CoarsenException Empty(string kind) =>
+    private CoarsenException Empty(string kind) =>
         name is not null ? Require.Error($"The boundary '{name}' holds no {kind}, so the condition on it has no effect.")
         : predicate is null ? Require.Error($"The mesh is closed and has no boundary to put a condition on.")
         : Require.Error($"No boundary {kind} satisfies the predicate. Compare coordinates with a tolerance, such as x < 1e-9.");

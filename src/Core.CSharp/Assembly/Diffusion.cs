@@ -25,8 +25,10 @@ public sealed record Diffusion
     public IReadOnlyList<BoundaryCondition> Neumann { get; init; } = [];
 
     /// <summary>Marks the fixed nodes. Returns their values and each node's load from the fluxes, or null for all zeros.</summary>
-    internal (double[]? Values, double[]? FluxLoad) Impose(Mesh mesh, bool othersAreFixed, Span<bool> isFixed)
+    /// <remarks>Where the mesh is one process's part, all processes call it together.</remarks>
+    internal (double[]? Values, double[]? FluxLoad) Impose(Mesh mesh, SystemOptions options, bool[] isFixed, RowSpace all)
     {
+        bool othersAreFixed = options.CheckedForDiffusion().FixedRows.Count > 0;
         if (Require.NotNull(Dirichlet).Concat(Require.NotNull(Neumann)).Any(condition => condition?.On is null || condition.Value is null))
         {
             throw Require.Error($"A boundary condition, or its boundary or its value, is null.");
@@ -36,7 +38,7 @@ public sealed record Diffusion
         var fluxes = new OrderedDictionary<(int, int, int, int), (int[] Face, Func<Point, double> Flux)>();
         foreach (BoundaryCondition condition in Neumann)
         {
-            foreach (int[] face in condition.On.Faces(mesh, outer))
+            foreach (int[] face in condition.On.Faces(mesh, outer, all))
             {
                 fluxes[BoundaryFaces.Key(face)] = (face, condition.Value);
             }
@@ -56,13 +58,14 @@ public sealed record Diffusion
         double[]? values = Dirichlet.Count == 0 ? null : new double[mesh.NodeCount];
         foreach (BoundaryCondition condition in Dirichlet)
         {
-            foreach (int node in condition.On.Nodes(mesh, outer))
+            foreach (int node in condition.On.Nodes(mesh, outer, all))
             {
                 isFixed[node] = true;
                 values![node] = CellQuadrature.Evaluate(condition.Value, mesh.Positions[node], "The Dirichlet value");
             }
         }
 
+        SystemDraft.FixUnused(mesh, isFixed);
         return (values, fluxes.Count == 0 ? null : FluxLoad(mesh, fluxes.Values));
     }
 

@@ -59,8 +59,7 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
         DiffusionElements.RequireSoundOrigin(mesh);
         var elements = new DiffusionElements(mesh, Require.NotNull(equation.Coefficient).On(mesh), equation.Source);
         bool[] isFixed = options.MarkFixed(mesh.NodeCount);
-        (double[]? values, double[]? fluxLoad) = equation.Impose(mesh, options.FixedRows.Count > 0, isFixed);
-        FixUnused(mesh, isFixed);
+        (double[]? values, double[]? fluxLoad) = equation.Impose(mesh, options, isFixed, RowSpace.Local);
         var numbering = Numbering.Without(isFixed);
         var assembled = new Assembler(elements, numbering.UnknownOf, numbering.Unknowns, values);
         if (fluxLoad is not null)

@@ -6,7 +6,10 @@ internal static class StructuredMeshes
     private static readonly string[][] SideNames = [["left", "right", "bottom", "top"], ["left", "right", "front", "back", "bottom", "top"]];
 
     /// <summary>The nodes are numbered with x fastest.</summary>
-    public static Mesh Create(int[] cells, double[] sizes)
+    public static Mesh Create(int[] cells, double[] sizes) => Create(new Grid(cells, sizes), new int[cells.Length], cells);
+
+    /// <summary>A box of a grid's cells, from its lowest one. A side that lies inside the grid has no faces.</summary>
+    public static Mesh Create(Grid grid, int[] low, int[] cells)
     {
         int dimension = cells.Length;
         double nodeCount = cells.Aggregate(1.0, (product, count) => product * (Require.AtLeast(count, 1, "The number of cells a side, n,") + 1.0));
@@ -20,7 +23,7 @@ internal static class StructuredMeshes
                 for (int axis = 0, rest = node; axis < 3; axis++)
                 {
                     (rest, int index) = axis < dimension ? Math.DivRem(rest, cells[axis] + 1) : default;
-                    points[(3 * node) + axis] = axis < dimension ? sizes[axis] * index / cells[axis] : 0;
+                    points[(3 * node) + axis] = axis < dimension ? grid.Sizes[axis] * (low[axis] + index) / grid.Cells[axis] : 0;
                 }
             }
         });
@@ -30,11 +33,12 @@ internal static class StructuredMeshes
         {
             int axis = sides.Count / 2, origin = sides.Count % 2 * cells[axis] * strides[axis];
             int[] Others(int[] values) => [.. values.Where((_, index) => index != axis)];
-            IndexLists faces = Simplices(Others(cells), Others(strides), origin);
+            bool isOuter = origin == 0 ? low[axis] == 0 : low[axis] + cells[axis] == grid.Cells[axis];
+            IndexLists faces = isOuter ? Simplices(Others(cells), Others(strides), origin) : new([0], []);
             sides.Add(new MeshGroup<IndexLists>(name, sides.Count + 1, faces) { Dimension = dimension - 1 });
         }
 
-        return new Mesh(dimension, points, Simplices(cells, strides, 0)) { Boundaries = sides, Grid = new Grid(cells, sizes) };
+        return new Mesh(dimension, points, Simplices(cells, strides, 0)) { Boundaries = sides, Grid = grid };
     }
 
     /// <summary>Kuhn's triangulation: one simplex to each order in which a path can take the axes.</summary>

@@ -29,12 +29,45 @@ internal static class SparseProducts
     }
 
     /// <summary>αX + βY.</summary>
-    public static CsrMatrix Add(double alpha, CsrMatrix x, double beta, CsrMatrix y) =>
-        RowBuilder.Accumulate(x.RowCount, x.ColumnCount, () => [MethodImpl(Jit.Hot)] (row, sums) =>
+    public static CsrMatrix Add(double alpha, CsrMatrix x, double beta, CsrMatrix y)
+    {
+        int[] starts = Arrays.Uninitialized<int>(x.RowCount + 1);
+        Loop.Ranges(x.RowCount, (start, end) => Merge(alpha, x, beta, y, start, end, starts, null), x.RowsPerTask);
+        int total = Arrays.CountsToStarts(starts);
+        var sum = new CsrMatrix(x.ColumnCount, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
+        Loop.Ranges(x.RowCount, (start, end) => Merge(alpha, x, beta, y, start, end, starts, sum), x.RowsPerTask);
+        return sum;
+    }
+
+    /// <summary>Merges sorted rows into the sum. Without one it only writes their lengths, to starts[row + 1].</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void Merge(
+        double alpha, CsrMatrix x, double beta, CsrMatrix y, int start, int end, int[] starts, CsrMatrix? sum)
+    {
+        for (int row = start; row < end; row++)
         {
-            sums.Add(alpha, x, row);
-            sums.Add(beta, y, row);
-        });
+            (int k, int xEnd, int m, int yEnd) = (x.Starts[row], x.Starts[row + 1], y.Starts[row], y.Starts[row + 1]);
+            if (sum is null && m == yEnd)
+            {
+                starts[row + 1] = xEnd - k;
+                continue;
+            }
+
+            int place = sum is null ? 0 : starts[row];
+            for (; k < xEnd || m < yEnd; place++)
+            {
+                int left = k < xEnd ? x.Indices[k] : int.MaxValue, right = m < yEnd ? y.Indices[m] : int.MaxValue;
+                double value = (left <= right ? alpha * x.Entries[k++] : 0) + (right <= left ? beta * y.Entries[m++] : 0);
+                sum?.Indices[place] = Math.Min(left, right);
+                sum?.Entries[place] = value;
+            }
+
+            if (sum is null)
+            {
+                starts[row + 1] = place;
+            }
+        }
+    }
 
     private static void RequireFit(CsrMatrix left, CsrMatrix right)
     {

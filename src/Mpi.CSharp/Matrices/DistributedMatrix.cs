@@ -43,7 +43,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
         entries = Deliver(entries, rows);
         DistributedMatrix empty = Empty(rows, columns);
         Halo halo = empty.Columns.Including(entries);
-        return new DistributedMatrix(RowMerging.Merge(empty, entries, new Halo(rows, []), halo), rows, halo);
+        return new DistributedMatrix(empty.Plus(entries, new Halo(rows, []), halo), rows, halo);
     }
 
     /// <summary>The square matrix of entries that any rank may hold. Repeated ones add up.</summary>
@@ -107,47 +107,41 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
         if (scale is null)
         {
             double[] own = Local.Scales.Equilibration[..Rows.Count];
-            Span<double> ends = [double.MinValue, 0];
-            Extremes(own, ends);
+            Span<double> ends = [-own.Where(value => value > 0).DefaultIfEmpty(double.MaxValue).Min(), own.DefaultIfEmpty().Max()];
             World.Reduce(ends, largest: true);
             scale = ends[1] > 0 ? (own, -ends[0], ends[1]) : (own, 1, 1);
         }
 
         return scale.Value;
-
-        [MethodImpl(Jit.Hot)]
-        static void Extremes(double[] values, Span<double> ends)
-        {
-            (double lowest, double highest) = (-ends[0], ends[1]);
-            foreach (double value in values)
-            {
-                (lowest, highest) = (value > 0 && value < lowest ? value : lowest, value > highest ? value : highest);
-            }
-
-            (ends[0], ends[1]) = (-lowest, highest);
-        }
     }
 
     /// <summary>The Lanczos process for a preconditioner of this square matrix.</summary>
     public Lanczos Spectrum(Operator<double> inverse, IProjection? nullSpace = null) =>
         new(Operator, inverse) { Inner = new DistributedRowSpace(), NullSpace = nullSpace, Diagonal = Diagonals.Of(Local) };
 
-    public Entry[] OwnEntries() => EntriesOf(Local, Arrays.Identity(Rows.Count), row => Rows.First + row, Columns.GlobalOf);
+    public Entry[] OwnEntries() => EntriesOf(Local, Arrays.Identity(Rows.Count), Rows.GlobalOf, Columns.GlobalOf);
 
     /// <summary>The entries of the rows that are ghosts of a halo.</summary>
-    public Entry[] Fetch(Halo wanted)
+    public Entry[] Fetch(Halo wanted) =>
+        wanted.Send(rows => EntriesOf(Local, rows, Rows.GlobalOf, Columns.GlobalOf));
+
+    /// <summary>The own rows plus the entries, in the local numbers of two halos. That of the columns includes this one's.</summary>
+    public CsrMatrix Plus(Entry[] entries, Halo rows, Halo columns)
     {
-        int[] starts = new int[World.Size + 1];
-        for (int rank = 0; rank < World.Size; rank++)
+        if (entries.Length == 0 && Local.RowCount == rows.Size && rows.Size == rows.Own && Columns.Size == columns.Size)
         {
-            foreach (int row in wanted.ReadBy(rank))
-            {
-                starts[rank + 1] += Local.ColumnsOf(row).Length;
-            }
+            return Local;
         }
 
-        Arrays.CountsToStarts(starts);
-        return World.Exchange(EntriesOf(Local, wanted.Shared, row => Rows.First + row, Columns.GlobalOf), World.Ranges(starts)).Items;
+        int[] i = Array.ConvertAll(entries, entry => rows.LocalOf(entry.Row));
+        int[] j = Array.ConvertAll(entries, entry => columns.LocalOf(entry.Column));
+        CsrMatrix added = CsrImport.FromTriplets(rows.Size, columns.Size, i, j, Array.ConvertAll(entries, entry => entry.Value));
+
+        // Both halos are in the global order, so renumbering keeps each row sorted.
+        int[] places = [.. Arrays.Identity(columns.Own), .. Columns.Ghosts.Select(columns.LocalOf)];
+        int[] starts = [.. Local.Starts.AsSpan(..(Rows.Count + 1)), .. Arrays.Filled(rows.Ghosts.Length, NonZeros)];
+        return NonZeros == 0 ? added
+            : SparseProducts.Add(1, new CsrMatrix(columns.Size, starts, Arrays.Gather(places, Local.Indices), Local.Entries), 1, added);
     }
 
     /// <summary>This matrix with a row for each ghost of a halo over its rows.</summary>
@@ -155,14 +149,14 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     {
         Entry[] fetched = Fetch(over);
         Halo wider = Columns.Including(fetched);
-        return new DistributedMatrix(RowMerging.Merge(this, fetched, over, wider), Rows, wider);
+        return new DistributedMatrix(Plus(fetched, over, wider), Rows, wider);
     }
 
     /// <summary>The square matrix of the own rows plus entries in those rows.</summary>
     public DistributedMatrix SquareWith(Entry[] entries)
     {
         Halo wider = Columns.Including(entries);
-        return Square(RowMerging.Merge(this, [.. entries, .. wider.Ghosts.Select(ghost => new Entry(ghost, ghost, 1))], wider, wider), wider);
+        return Square(Plus([.. entries, .. wider.Ghosts.Select(ghost => new Entry(ghost, ghost, 1))], wider, wider), wider);
     }
 
     /// <summary>The principal submatrix on the own rows and those within this many steps of them.</summary>
@@ -176,7 +170,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
             fetched.AddRange(entries);
             if (layer == layers || !World.Any(entries.Length > 0))
             {
-                return new DistributedMatrix(RowMerging.Merge(this, [.. fetched.Where(entry => halo.LocalOf(entry.Column) >= 0)], halo, halo), Rows, halo);
+                return new DistributedMatrix(Plus([.. fetched.Where(entry => halo.LocalOf(entry.Column) >= 0)], halo, halo), Rows, halo);
             }
 
             Halo wider = halo.Including(entries);
@@ -185,12 +179,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     }
 
     /// <summary>The diagonal block of this square matrix that is this rank's in another layout.</summary>
-    public CsrMatrix BlockOn(Layout layout)
-    {
-        Entry[] entries = [.. Deliver(OwnEntries(), layout).Where(entry => layout.Owns(entry.Column))];
-        DistributedMatrix empty = Empty(layout, layout);
-        return RowMerging.Merge(empty, entries, empty.Columns, empty.Columns);
-    }
+    public CsrMatrix BlockOn(Layout layout) => Of(layout, layout, OwnEntries()).Split.Interior;
 
     /// <summary>PᵀAP of this square matrix A. Each rank sums over its own rows of A, and sends the others their part.</summary>
     /// <param name="p">The prolongator, extended over A's halo.</param>

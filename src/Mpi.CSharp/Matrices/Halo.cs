@@ -54,56 +54,26 @@ internal sealed class Halo
     public int LocalOf(long global) =>
         Layout.Owns(global) ? (int)(global - Layout.First) : Ghosts.AsSpan().BinarySearch(global) is >= 0 and int ghost ? Own + ghost : -1;
 
-    /// <summary>The stretch of <see cref="Shared"/> that a rank reads.</summary>
-    public ReadOnlySpan<int> ReadBy(int rank) => Shared.AsSpan(readerStarts[rank]..readerStarts[rank + 1]);
-
     /// <summary>Collective. This halo with the columns of the entries as well.</summary>
-    [MethodImpl(Jit.Hot)]
-    public Halo Including(ReadOnlySpan<Entry> entries)
-    {
-        HashSet<long> ghosts = [.. Ghosts];
-        foreach (Entry entry in entries)
-        {
-            if (!Layout.Owns(entry.Column))
-            {
-                ghosts.Add(entry.Column);
-            }
-        }
-
-        long[] sorted = [.. ghosts];
-        Array.Sort(sorted);
-        return new Halo(Layout, sorted);
-    }
+    public Halo Including(Entry[] entries) =>
+        new(Layout, Labelling.Distinct([.. Ghosts, .. entries.Select(entry => entry.Column)], Layout));
 
     /// <summary>Collective. The halo of just those ghosts that occur among the local indices, which are renumbered for it.</summary>
-    [MethodImpl(Jit.Hot)]
-    public Halo Tightened(Span<int> indices)
+    public Halo Tightened(int[] indices)
     {
-        int[] places = new int[Ghosts.Length];
-        foreach (int index in indices)
-        {
-            if (index >= Own)
-            {
-                places[index - Own] = 1;
-            }
-        }
+        (Halo halo, int[] places) = Covering(Layout, Array.ConvertAll(indices, GlobalOf));
+        places.CopyTo(indices, 0);
+        return halo;
+    }
 
-        List<long> kept = [];
-        for (int ghost = 0; ghost < places.Length; ghost++)
-        {
-            if (places[ghost] > 0)
-            {
-                places[ghost] = Own + kept.Count;
-                kept.Add(Ghosts[ghost]);
-            }
-        }
-
-        foreach (ref int index in indices)
-        {
-            index = index < Own ? index : places[index - Own];
-        }
-
-        return new Halo(Layout, [.. kept]);
+    /// <summary>Collective. Sends each rank some items for the own indices that it reads, and returns those of the ghosts.</summary>
+    public T[] Send<T>(Func<int[], T[]> itemsOf)
+        where T : unmanaged
+    {
+        T[][] parts = Array.ConvertAll(World.Ranges(readerStarts), range => itemsOf(Shared[range]));
+        int[] starts = [0, .. parts.Select(part => part.Length)];
+        Arrays.CountsToStarts(starts);
+        return World.Exchange<T>([.. parts.SelectMany(part => part)], World.Ranges(starts)).Items;
     }
 
     /// <summary>Starts to move values from the owners to the ghosts, or back. Both buffers are pinned.</summary>
@@ -160,23 +130,12 @@ internal sealed class Halo
     }
 
     /// <summary>The ghosts' values.</summary>
-    public T[] GhostsOf<T>(ReadOnlySpan<T> own)
-        where T : unmanaged
-    {
-        var ghosts = new T[Ghosts.Length];
-        Read<T>(own, ghosts);
-        return ghosts;
-    }
+    public T[] GhostsOf<T>(T[] own)
+        where T : unmanaged => Send(rows => Arrays.Gather(own, rows));
 
     /// <summary>The own values, followed by those of the ghosts.</summary>
-    public T[] Extend<T>(ReadOnlySpan<T> own)
-        where T : unmanaged
-    {
-        T[] all = Arrays.Uninitialized<T>(Size);
-        own[..Own].CopyTo(all);
-        Read(own, all.AsSpan(Own));
-        return all;
-    }
+    public T[] Extend<T>(T[] own)
+        where T : unmanaged => [.. own.AsSpan(..Own), .. GhostsOf(own)];
 
     /// <summary>The own rows of a near-nullspace, followed by those of the ghosts.</summary>
     public NearNullspace? Extend(NearNullspace? modes)
@@ -186,9 +145,8 @@ internal sealed class Halo
             return null;
         }
 
-        Range[] ranges = World.Ranges(Array.ConvertAll(readerStarts, start => start * modes.Count));
-        double[] values = [.. modes.Values, .. World.Exchange(modes.OnRows(Shared).Values, ranges).Items];
-        long[]? nodes = modes.NodeOf is null ? null : Extend<long>([.. modes.NodeOf.Select(node => Layout.First + node)]);
+        double[] values = [.. modes.Values, .. Send(rows => modes.OnRows(rows).Values)];
+        long[]? nodes = modes.NodeOf is null ? null : Extend<long>([.. modes.NodeOf.Select(Layout.GlobalOf)]);
         return new NearNullspace(modes.Count, values, nodes is null ? null : Labelling.Compact(nodes).Labels);
     }
 

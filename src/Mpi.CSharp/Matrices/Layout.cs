@@ -52,7 +52,9 @@ internal sealed class Layout(long[] starts)
     }
 
     /// <summary>This rank's indices.</summary>
-    public long[] Indices() => [.. Enumerable.Range(0, Count).Select(index => First + index)];
+    public long[] Indices() => [.. Enumerable.Range(0, Count).Select(GlobalOf)];
+
+    public long GlobalOf(int local) => First + local;
 
     [MethodImpl(Jit.Inline)]
     public bool Owns(long index) => (ulong)(index - First) < (ulong)Count;

@@ -10,34 +10,13 @@ internal sealed class SplitRows
     private readonly WeakReference<CsrMatrix?> interior = new(null);
 
     /// <summary>Collective.</summary>
-    [MethodImpl(Jit.Hot)]
     public SplitRows(CsrMatrix local, int rowCount, Halo halo)
     {
-        (this.local, this.rowCount) = (local, rowCount);
-        (int[] starts, int[] indices, int own) = (local.Starts, local.Indices, halo.Own);
-        List<int> rows = [], borderStarts = [0], borderColumns = [];
-        List<double> values = [];
-        for (int row = 0; row < rowCount && halo.Size > own; row++)
-        {
-            int end = starts[row + 1], inner = end;
-            while (inner > starts[row] && indices[inner - 1] >= own)
-            {
-                inner--;
-            }
-
-            if (inner < end)
-            {
-                rows.Add(row);
-                borderColumns.AddRange(indices.AsSpan(inner..end));
-                values.AddRange(local.Entries.AsSpan(inner..end));
-                borderStarts.Add(borderColumns.Count);
-            }
-        }
-
-        int[] columns = [.. borderColumns];
-        Halo = halo.Tightened(columns);
-        System.Numerics.Tensors.TensorPrimitives.Subtract(columns, own, columns);
-        (BorderRows, Border) = ([.. rows], new CsrMatrix(Halo.Ghosts.Length, [.. borderStarts], columns, [.. values]));
+        (this.local, this.rowCount, int own) = (local, rowCount, halo.Own);
+        BorderRows = [.. Enumerable.Range(0, rowCount).Where(row => local.ColumnsOf(row) is [.., int last] && last >= own)];
+        CsrMatrix border = Block(BorderRows, own, halo.Ghosts.Length);
+        (Halo, int[] places) = Halo.Covering(halo.Layout, Arrays.Gather(halo.Ghosts, border.Indices));
+        Border = new CsrMatrix(Halo.Ghosts.Length, border.Starts, Array.ConvertAll(places, place => place - own), border.Entries);
     }
 
     /// <summary>The rows that have an entry in a ghost's column.</summary>
@@ -56,31 +35,14 @@ internal sealed class SplitRows
         {
             if (!interior.TryGetTarget(out CsrMatrix? matrix))
             {
-                interior.SetTarget(matrix = local.RowCount == rowCount && local.ColumnCount == Halo.Own ? local : CopyInterior());
+                bool isAll = local.RowCount == rowCount && local.ColumnCount == Halo.Own;
+                interior.SetTarget(matrix = isAll ? local : Block(Arrays.Identity(rowCount), 0, Halo.Own));
             }
 
             return matrix;
         }
     }
 
-    /// <summary>The entries lie in runs, each of which ends where a border row's ghosts begin.</summary>
-    [MethodImpl(Jit.Hot)]
-    private CsrMatrix CopyInterior()
-    {
-        int total = local.Starts[rowCount] - Border.NonZeros;
-        var copy = new CsrMatrix(Halo.Own, Arrays.Uninitialized<int>(rowCount + 1), Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
-        for (int run = 0, first = 0; run <= BorderRows.Length; run++)
-        {
-            bool last = run == BorderRows.Length;
-            int end = last ? rowCount : BorderRows[run] + 1, skipped = Border.Starts[run], from = local.Starts[first];
-            int length = local.Starts[end] - from - (last ? 0 : Border.ColumnsOf(run).Length);
-            System.Numerics.Tensors.TensorPrimitives.Subtract(local.Starts.AsSpan(first..end), skipped, copy.Starts.AsSpan(first..end));
-            local.Indices.AsSpan(from, length).CopyTo(copy.Indices.AsSpan(from - skipped));
-            local.Entries.AsSpan(from, length).CopyTo(copy.Entries.AsSpan(from - skipped));
-            first = end;
-        }
-
-        copy.Starts[rowCount] = total;
-        return copy;
-    }
+    private CsrMatrix Block(int[] rows, int first, int columns) =>
+        Submatrices.Select(local, rows, Submatrices.Positions([.. Enumerable.Range(first, columns)], local.ColumnCount), columns);
 }

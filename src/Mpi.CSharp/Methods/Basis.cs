@@ -38,7 +38,7 @@ internal sealed class Basis
                 p, [.. Enumerable.Range(0, p.RowCount).Where(row => targets[row] >= 0)], row => targets[row], halo.GlobalOf));
 
         // A rank without columns knows neither how many modes there are nor whether they have nodes.
-        long[] nodes = [.. (modes.NodeOf ?? Arrays.Identity(Made.Count)).Select(node => Made.First + node)];
+        long[] nodes = [.. (modes.NodeOf ?? Arrays.Identity(Made.Count)).Select(Made.GlobalOf)];
         int[]? nodeOf = World.Any(modes.NodeOf is not null) ? Labelling.Compact(Made.Move(nodes, Columns)).Labels : null;
         Modes = new NearNullspace((int)World.Max(modes.Count), Made.Move(modes.Values, Columns), nodeOf);
     }
@@ -110,7 +110,7 @@ internal sealed class Basis
             return (Given(wide.Local, wide.Columns.Extend(Modes)), wide.Columns);
         }
 
-        (Halo halo, int[] labels) = Halo.Covering(Columns, rows.Extend<long>(columnOf));
+        (Halo halo, int[] labels) = Halo.Covering(Columns, rows.Extend(columnOf!));
         return (new StrengthTentative(0) { Size = halo.Size, AggregateOf = labels }, halo);
     }
 

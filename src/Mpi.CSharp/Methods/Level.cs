@@ -121,7 +121,7 @@ internal sealed class Level : ILevel<Level>
         }
 
         // A zero that was sent is not stored, though its mirror image may be, and a factorisation needs a symmetric pattern.
-        CsrMatrix whole = RowMerging.Merge(Coarse, others, all, all);
+        CsrMatrix whole = Coarse.Plus(others, all, all);
         return new OnHalo(all, CoarseSpace.Invert(SparseProducts.Add(0.5, whole, 0.5, whole.Transpose())));
     }
 }

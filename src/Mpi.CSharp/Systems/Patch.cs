@@ -25,6 +25,13 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
         return Trim(whole, part, [.. Enumerable.Range(0, whole.NodeCount).Select(node => (long)node)], owners, whole.NodeCount);
     }
 
+    /// <summary>This rank's own nodes, or the others.</summary>
+    public int[] Nodes(bool own)
+    {
+        int rank = World.Rank;
+        return Numbering.Without(Array.ConvertAll(Owners, owner => owner == rank != own)).Inputs();
+    }
+
     /// <summary>Collective. Halves every edge, and gives each new node the number that it has when the whole mesh is refined.</summary>
     /// <remarks>
     /// The core numbers new nodes by their lowest parent, and last the centres of cells by their cell. The lowest parent's
@@ -40,7 +47,7 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
         int[] cells = [.. Enumerable.Range(0, Mesh.ElementCount).Where(element => Mesh.Elements[element].Length == 1 << Mesh.Dimension)];
         int firstCentre = fine.NodeCount - cells.Length;
         var children = IndexLists.Group([.. lowest.Select((parent, node) => node < Keys.Length || node >= firstCentre ? -1 : parent)], Keys.Length);
-        int[] own = [.. Enumerable.Range(0, Keys.Length).Where(node => Owners[node] == World.Rank)];
+        int[] own = Nodes(own: true);
         long[] keys = [.. Keys, .. new long[fine.NodeCount - Keys.Length]];
         (long[] firsts, long added) = Prefixes([.. own.Select(node => (Keys[node], children[node].Length))], NodeCount);
         for (int i = 0; i < own.Length; i++)
@@ -83,16 +90,15 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
     private static Patch Trim(Mesh mesh, MeshPart part, long[] keys, int[] owners, long nodeCount)
     {
         int rank = World.Rank;
-        int[] Touching(IndexLists cells) => [.. Enumerable.Range(0, cells.Count).Where(cell => Touches(cells[cell], owners, rank))];
+        int[] Touching(IndexLists cells)
+        {
+            var ranks = new IndexLists(cells.Starts, Arrays.Gather(owners, cells.Items));
+            return [.. Enumerable.Range(0, cells.Count).Where(cell => ranks[cell].Contains(rank))];
+        }
+
         int[] elements = Touching(mesh.Elements);
         bool[] dropped = Array.ConvertAll(owners, owner => owner != rank);
-        foreach (int element in elements)
-        {
-            foreach (int node in mesh.Elements[element])
-            {
-                dropped[node] = false;
-            }
-        }
+        Array.ForEach(CellList.Select(mesh.Elements, elements).Items, node => dropped[node] = false);
 
         // A ghost can have another place among its parent's children here than on the parent's rank.
         int[] nodes = Numbering.Without(dropped).Inputs();
@@ -112,34 +118,10 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
     /// <summary>A closure of its own, which keeps nothing else alive.</summary>
     private static Func<int, long> Lookup(long[] values) => index => values[index];
 
-    [MethodImpl(Jit.Hot)]
-    private static bool Touches(ReadOnlySpan<int> nodes, int[] owners, int rank)
-    {
-        foreach (int node in nodes)
-        {
-            if (owners[node] == rank)
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    [MethodImpl(Jit.Hot)]
     private static IndexLists Renumbered(IndexLists cells, int[] kept, int[] nodeOf)
     {
-        int[] starts = [0, .. kept.Select(cell => cells[cell].Length)], items = Arrays.Uninitialized<int>(Arrays.CountsToStarts(starts));
-        int next = 0;
-        foreach (int cell in kept)
-        {
-            foreach (int node in cells[cell])
-            {
-                items[next++] = nodeOf[node];
-            }
-        }
-
-        return new IndexLists(starts, items);
+        IndexLists chosen = CellList.Select(cells, kept);
+        return new IndexLists(chosen.Starts, Arrays.Gather(nodeOf, chosen.Items));
     }
 
     /// <summary>For each key, the sum of the counts of all lower keys on any rank, each taken once; and the sum of all.</summary>

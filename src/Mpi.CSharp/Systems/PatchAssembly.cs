@@ -22,7 +22,7 @@ internal static class PatchAssembly
     {
         Patch patch = makePatch();
         (bool[] isFixed, double[]? values, double[]? flux) = Impose(patch, equation, options);
-        (int[] own, int[] ghosts) = Part(patch.Owners, World.Rank);
+        (int[] own, int[] ghosts) = (patch.Nodes(own: true), patch.Nodes(own: false));
         var numbering = Numbering.Without(Arrays.Gather(isFixed, own));
         var layout = Layout.Of(numbering.Unknowns);
         int[] nodes = Arrays.Gather(own, numbering.Inputs()), unknownOf = Submatrices.Positions(nodes, patch.Keys.Length);
@@ -59,21 +59,8 @@ internal static class PatchAssembly
     /// <summary>Collective. The fixed nodes, their values and the fluxes' load, all right on the rank's own nodes.</summary>
     public static (bool[] IsFixed, double[]? Values, double[]? Flux) Impose(Patch patch, Diffusion equation, SystemOptions options)
     {
-        Mesh mesh = patch.Mesh;
-        var outer = new Lazy<IndexLists>(mesh.Part!.Outer);
-        foreach (BoundaryCondition condition in equation.Dirichlet)
-        {
-            _ = World.Any(condition.On.Nodes(mesh, outer).Length > 0) ? 0 : throw condition.On.Empty("node");
-        }
-
-        foreach (BoundaryCondition condition in equation.Neumann)
-        {
-            _ = World.Any(condition.On.Faces(mesh, outer).Length > 0) ? 0 : throw condition.On.Empty(mesh.Dimension == 2 ? "edge" : "face");
-        }
-
-        bool[] isFixed = Draft.MarkFixed(patch.Keys, patch.NodeCount, options.CheckedForDiffusion());
-        (double[]? values, double[]? flux) = equation.Impose(mesh, options.FixedRows.Count > 0, isFixed);
-        SystemDraft.FixUnused(mesh, isFixed);
+        bool[] isFixed = Draft.MarkFixed(patch.Keys, patch.NodeCount, options);
+        (double[]? values, double[]? flux) = equation.Impose(patch.Mesh, options, isFixed, new DistributedRowSpace());
         return (isFixed, values, flux);
     }
 
@@ -121,31 +108,13 @@ internal static class PatchAssembly
         }
     };
 
-    [MethodImpl(Jit.Hot)]
-    private static (int[] Own, int[] Ghosts) Part(int[] owners, int rank)
-    {
-        int[] own = Arrays.Uninitialized<int>(owners.AsSpan().Count(rank)), ghosts = new int[owners.Length - own.Length];
-        for (int node = 0, count = 0; node < owners.Length; node++)
-        {
-            _ = owners[node] == rank ? own[count++] = node : ghosts[node - count] = node;
-        }
-
-        return (own, ghosts);
-    }
-
     /// <summary>The assembler sorts a row by its nodes, among which the ghosts do not come last.</summary>
     private static void SortRows(CsrMatrix matrix) => Loop.Ranges(matrix.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
     {
         for (int row = start; row < end; row++)
         {
-            Span<int> columns = matrix.Indices.AsSpan(matrix.Starts[row]..matrix.Starts[row + 1]);
-            for (int k = 1; k < columns.Length; k++)
-            {
-                if (columns[k] < columns[k - 1])
-                {
-                    RowSorting.Sort(columns, matrix.Entries.AsSpan(matrix.Starts[row], columns.Length));
-                }
-            }
+            Range entries = matrix.Starts[row]..matrix.Starts[row + 1];
+            RowSorting.Sort(matrix.Indices.AsSpan(entries), matrix.Entries.AsSpan(entries));
         }
     });
 }

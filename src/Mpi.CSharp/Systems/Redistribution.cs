@@ -12,24 +12,15 @@ internal static class Redistribution
     /// <summary>The permuted matrix and the old number of each own row, or null if the order is as good as it is.</summary>
     public static (DistributedMatrix Matrix, long[] Keys)? Improve(DistributedMatrix a, int blockSize)
     {
-        Layout layout = a.Rows;
         long cut = World.Sum(a.Split.Border.NonZeros);
         if (cut <= LargeCut * World.Sum(a.NonZeros))
         {
             return null;
         }
 
-        long[] places = a.Columns.Extend<long>(Search(a, blockSize));
-        Entry[] entries = Array.ConvertAll(a.OwnEntries(), entry => entry with { Row = places[entry.Row - layout.First], Column = places[a.Columns.LocalOf(entry.Column)] });
-        if (World.Sum(entries.Count(entry => layout.OwnerOf(entry.Row) != layout.OwnerOf(entry.Column))) > 0.8 * cut)
-        {
-            return null;
-        }
-
-        long[] keys = new long[layout.Count];
-        (long Place, long Key)[] moves = [.. Enumerable.Range(0, layout.Count).Select(row => (places[row], layout.First + row))];
-        Array.ForEach(World.Route(moves, move => layout.OwnerOf(move.Place)), move => keys[move.Place - layout.First] = move.Key);
-        return (DistributedMatrix.Square(layout, entries), keys);
+        var move = new Placement(a.Rows, a.Rows.Place(a.Rows.Indices(), Search(a, blockSize)));
+        DistributedMatrix moved = move.Forward(a);
+        return World.Sum(moved.Split.Border.NonZeros) > 0.8 * cut ? null : (moved, move.Sources);
     }
 
     /// <summary>The place of each own row in a breadth-first search that all ranks make together.</summary>

@@ -37,62 +37,31 @@ internal static class MatrixMarketReader
     /// <summary>Reads what follows <see cref="FindBanner"/>.</summary>
     public static StoredMatrix Read(Scanner text)
     {
-        text.UseComments("%"u8);
-        bool vector = Choose(text, "matrix", "vector") == "vector";
-        bool dense = Choose(text, "coordinate", "array") == "array";
-        string field = Choose(text, "real", "double", "integer", "unsigned-integer", "pattern", "complex");
-        string symmetry = text.AtLineEnd() ? "general" : Choose(text, "general", "symmetric", "skew-symmetric", "hermitian");
-        if (field == "complex" || (dense && field == "pattern"))
-        {
-            throw field == "complex"
-                ? text.Error($"the matrix is complex, and only real matrices are supported.")
-                : text.Error($"an array cannot be a pattern. Mark it 'coordinate' or 'real'.");
-        }
-
-        text.SkipLine();
-        text.FindWord();
-        int rows = text.Count("the number of rows");
-        int columns = vector ? 1 : text.Count("the number of columns");
-        int mirror = symmetry switch { "general" => 0, "skew-symmetric" => -1, _ => 1 };
-        long arrayLength = mirror == 0 ? (long)rows * columns : rows * ((long)rows + mirror) / 2;
-        int count = dense ? text.AsCount(arrayLength, "the number of entries") : text.Count("the number of entries");
-        var matrix = new StoredMatrix(rows, columns, mirror, field == "pattern");
-        matrix.CheckSize(text.Line, count);
-        text.EndLine();
-        matrix.Reserve(text.Plausible(count, dense ? 2 : 4));
-        if (dense)
+        var header = new MatrixMarketHeader(text, inOneArray: true);
+        var matrix = new StoredMatrix((int)header.Rows, (int)header.Columns, header.Mirror, header.IsPattern);
+        int count = (int)header.Count;
+        matrix.Reserve(text.Plausible(count, header.IsDense ? 2 : 4));
+        if (header.IsDense)
         {
             ReadArray(text, matrix, count);
         }
         else
         {
-            ReadCoordinates(text, matrix, count, vector);
+            ReadCoordinates(text, matrix, count, header);
         }
 
         text.EndRecords(count, "entries");
         return matrix;
     }
 
-    private static string Choose(Scanner text, params string[] words) => words.Any(text.Sees)
-        ? text.Keyword()
-        : throw text.Unexpected($"{string.Join(" or ", words.Select(word => $"'{word}'"))} in the banner");
-
     [MethodImpl(Jit.Hot)]
-    private static void ReadCoordinates(Scanner text, StoredMatrix matrix, int count, bool vector)
+    private static void ReadCoordinates(Scanner text, StoredMatrix matrix, int count, MatrixMarketHeader header)
     {
         for (int k = 0; k < count; k++)
         {
             text.FindRecord(k, count, "entries");
-            int row = text.Integer("a row index", 1, matrix.RowCount);
-            int column = vector ? 1 : text.Integer("a column index", 1, matrix.ColumnCount);
-            double value = matrix.IsPattern ? 1 : text.Real("a value");
-            if (matrix.Mirror < 0 && row == column && value != 0)
-            {
-                throw text.Error($"a skew-symmetric matrix has zeros on its diagonal, but this entry is not one.");
-            }
-
-            matrix.Add(row - 1, column - 1, value);
-            text.EndLine();
+            (long row, long column, double value) = header.ReadEntry(text);
+            matrix.Add((int)row, (int)column, value);
         }
     }
 

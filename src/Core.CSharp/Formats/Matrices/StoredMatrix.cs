@@ -31,9 +31,9 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
     public int FirstStoredRow(int column) => mirror switch { 0 => 0, 1 => column, _ => column + 1 };
 
     /// <summary>Refuses a declared size that the entries do not bear out, at the line that declares both.</summary>
-    public void CheckSize(long line, long entries)
+    public static void CheckSize(long line, long rowCount, long columnCount, int mirror, long entries)
     {
-        long limit = FreeRows + (RowsPerEntry * Math.Min(entries, Array.MaxLength));
+        long limit = FreeRows + (RowsPerEntry * Math.Min(entries, long.MaxValue / (2 * RowsPerEntry)));
         if (Math.Max(rowCount, columnCount) > limit)
         {
             string allowed = Invariant($"{limit} rows and columns for a file of {entries} entries");
@@ -46,6 +46,13 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
                 line, $"a symmetric matrix must be square, but this one is rectangular, {rowCount} × {columnCount}.");
         }
     }
+
+    /// <summary>The error for a symmetric file that stores an entry, counted from 0, and its mirror image.</summary>
+    public static CoarsenException BothTriangles(long row, long column) => new(
+        Invariant($"a file marked symmetric stores one triangle, but this one has both ({row + 1}, {column + 1}) ")
+        + Invariant($"and ({column + 1}, {row + 1}). If it holds the whole matrix, mark it general."));
+
+    public void CheckSize(long line, long entries) => CheckSize(line, rowCount, columnCount, mirror, entries);
 
     public void Reserve(int entries)
     {
@@ -179,8 +186,7 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
             {
                 if (column > row && stored[column, row] != 0)
                 {
-                    throw Require.Error(
-                        $"a file marked symmetric stores one triangle, but this one has both ({row + 1}, {column + 1}) and ({column + 1}, {row + 1}). If it holds the whole matrix, mark it general.");
+                    throw BothTriangles(row, column);
                 }
             }
         }

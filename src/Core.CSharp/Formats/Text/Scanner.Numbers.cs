@@ -21,6 +21,14 @@ internal sealed partial class Scanner
     [MethodImpl(Jit.Inline)]
     public int Integer(string what, int least, int most) => InRange(Integer(what), what, least, most);
 
+    /// <summary>One of this many indices that the file counts from 1, counted from 0.</summary>
+    [MethodImpl(Jit.Inline)]
+    public long Index(string what, long count)
+    {
+        long index = Integer(what);
+        return index >= 1 && index <= count ? index - 1 : throw OutOfRange(index, what, 1, count);
+    }
+
     /// <summary>A number of things, which an array must be able to hold.</summary>
     public int Count(string what) => AsCount(Integer(what), what);
 
@@ -82,6 +90,6 @@ internal sealed partial class Scanner
     private string SectionAdvice(ReadOnlySpan<byte> word) =>
         FreeForm && word is [(byte)'$' or (>= (byte)'A' and <= (byte)'Z'), ..] ? " The section holds fewer entries than it declares." : "";
 
-    private CoarsenException OutOfRange(long value, string what, int least, int most) =>
+    private CoarsenException OutOfRange(long value, string what, int least, long most) =>
         Error($"{what} is out of range: it is {value}, and must be from {least} to {most}.");
 }
