@@ -78,7 +78,7 @@ public sealed class DistributedSpace
 
     private static Core.Aggregates Agglomerates(DistributedAggregates aggregates, LinearSystem local, int[] rowOf)
     {
-        if (aggregates.IsFree && local.Elements is not null)
+        if (aggregates.IsFree && aggregates.System.Draft.IsAssembled && local.Elements is not null)
         {
             return Core.Aggregates.Into(local, aggregates.System.Pinned.Rows.ShareOf(aggregates.Wanted));
         }

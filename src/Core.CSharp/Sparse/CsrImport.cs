@@ -43,6 +43,14 @@ internal static class CsrImport
     public static CsrMatrix FromCsr(int columnCount, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
     {
         Require.AtLeast(columnCount, 0, "The number of columns");
+        RequireRowStarts(rowStarts, columns.Length, values.Length);
+        return Canonicalize(columnCount, Arrays.Copy(rowStarts), Arrays.Copy(columns), Arrays.Copy(values));
+    }
+
+    /// <summary>Refuses row starts that do not ascend from 0 to the lengths of the two other arrays.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void RequireRowStarts(ReadOnlySpan<int> rowStarts, int columns, int values)
+    {
         if (rowStarts.IsEmpty || rowStarts[0] != 0)
         {
             throw Require.Error($"The row starts must begin with 0: indices count from 0, and there is one start more than there are rows.");
@@ -56,9 +64,8 @@ internal static class CsrImport
             }
         }
 
-        Require.Length(columns.Length, rowStarts[^1], "The array of columns");
-        Require.Length(values.Length, rowStarts[^1], "The array of values");
-        return Canonicalize(columnCount, Arrays.Copy(rowStarts), Arrays.Copy(columns), Arrays.Copy(values));
+        Require.Length(columns, rowStarts[^1], "The array of columns");
+        Require.Length(values, rowStarts[^1], "The array of values");
     }
 
     /// <summary>Takes over arrays whose rows may be unsorted and hold repeats or zeros.</summary>

@@ -39,42 +39,38 @@ internal static class SolutionSlices
         });
 
         // No rank passes this point before all have their text, so a failure up to here leaves the file untouched.
-        long[] lengths = World.AllGather(content.Length);
+        IEnumerable<byte[]> blocks = Blocks(content, World.AllGather(content.Length));
+        void Store(Stream file)
+        {
+            foreach (byte[] block in blocks)
+            {
+                file.Write(block);
+            }
+        }
+
         if (World.Rank == 0)
         {
-            AtomicFile.WriteEncoded(path, file => Collect(file, content, lengths));
+            AtomicFile.WriteEncoded(path, Store);
         }
         else
         {
-            Send(content);
+            Store(Stream.Null);
         }
 
         World.Barrier();
     }
 
-    private static void Collect(Stream file, MemoryStream own, long[] lengths)
+    /// <summary>Collective. On rank 0, the texts of all ranks in their order; on the others, empty blocks.</summary>
+    private static IEnumerable<byte[]> Blocks(MemoryStream own, long[] lengths)
     {
-        own.WriteTo(file);
-        byte[] buffer = new byte[Math.Min(BlockBytes, lengths.Max())];
-        for (int rank = 1; rank < lengths.Length; rank++)
+        for (int rank = 0; rank < lengths.Length; rank++)
         {
-            for (long rest = lengths[rank]; rest > 0; rest -= BlockBytes)
+            for (long start = 0; start < lengths[rank]; start += BlockBytes)
             {
-                Span<byte> block = buffer.AsSpan(0, (int)Math.Min(BlockBytes, rest));
-                World.ReceiveAndWait(block, rank);
-                file.Write(block);
+                var ranges = new Range[World.Size];
+                ranges[0] = rank == World.Rank ? (int)start..(int)Math.Min(start + BlockBytes, own.Length) : default;
+                yield return World.Exchange(own.GetBuffer(), ranges).Items;
             }
-        }
-    }
-
-    private static void Send(MemoryStream content)
-    {
-        Span<byte> rest = content.GetBuffer().AsSpan(0, (int)content.Length);
-        while (!rest.IsEmpty)
-        {
-            Span<byte> block = rest[..Math.Min(BlockBytes, rest.Length)];
-            World.SendAndWait(block, 0);
-            rest = rest[block.Length..];
         }
     }
 }

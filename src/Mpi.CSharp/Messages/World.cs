@@ -45,22 +45,6 @@ internal static unsafe class World
         }
     }
 
-    public static void SendAndWait(Span<byte> data, int rank)
-    {
-        fixed (byte* pinned = data)
-        {
-            Session.Wait(Send(data, rank));
-        }
-    }
-
-    public static void ReceiveAndWait(Span<byte> data, int rank)
-    {
-        fixed (byte* pinned = data)
-        {
-            Session.Wait(Receive(data, rank));
-        }
-    }
-
     /// <summary>Replaces each value by its sum, or its maximum, over the ranks.</summary>
     [MethodImpl(Jit.Hot)]
     public static void Reduce(Span<double> values, bool largest = false)

@@ -16,9 +16,12 @@ internal sealed record Draft(
     /// <summary>Whether the user gives each vector on the rank's own rows, and not whole.</summary>
     public bool TakesOwnRows { get; init; }
 
+    /// <summary>Whether every rank holds the whole system, so that <see cref="Reduce"/> takes b whole.</summary>
+    public bool IsHeldWhole { get; init; }
+
     public Lattice? Lattice { get; init; }
 
-    /// <summary>Assembles the rank's elements alone, and says which of that system's rows each own unknown is.</summary>
+    /// <summary>A system with the elements around the own unknowns, and which of its rows each of those is.</summary>
     public Func<(LinearSystem System, int[] RowOf)>? Elements { get; init; }
 
     /// <summary>The label of each unknown from the user's array and its name, if that may be over elements.</summary>
@@ -70,7 +73,7 @@ internal sealed record Draft(
     public RightHandSide RightHandSide(double[]? b)
     {
         Require.Finite(b, "The right-hand side b");
-        RightHandSide rhs = Reduce(b is null ? null : Pick(b, "The right-hand side b"));
+        RightHandSide rhs = Reduce(b is null || IsHeldWhole ? b : Pick(b, "The right-hand side b"));
         return Moves.Length == 0 ? rhs : rhs with { Values = Moved(rhs.Values), Load = Moved(rhs.Load) };
     }
 

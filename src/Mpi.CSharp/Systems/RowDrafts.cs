@@ -7,18 +7,11 @@ internal static class RowDrafts
     [MethodImpl(Jit.Hot)]
     public static Draft OfLocalRows(int[] starts, long[] columns, double[] values, SystemOptions options)
     {
-        int rows = starts.Length - 1;
-        if (rows < 0 || starts[0] != 0 || Enumerable.Range(0, rows).Any(row => starts[row + 1] < starts[row]))
-        {
-            throw Require.Error($"The row starts must begin with 0 and must not decrease; there is one start more than this rank has rows.");
-        }
-
-        Require.Length(columns.Length, starts[^1], "The array of columns");
-        Require.Length(values.Length, starts[^1], "The array of values");
-        var layout = Layout.Of(rows);
+        CsrImport.RequireRowStarts(starts, columns.Length, values.Length);
+        var layout = Layout.Of(starts.Length - 1);
         layout.RequireWholeNodes(options.CheckedFor(layout.Total).BlockSize);
         Entry[] entries = Arrays.Uninitialized<Entry>(columns.Length);
-        for (int row = 0; row < rows; row++)
+        for (int row = 0; row < layout.Count; row++)
         {
             for (int k = starts[row]; k < starts[row + 1]; k++)
             {
@@ -28,7 +21,7 @@ internal static class RowDrafts
             }
         }
 
-        return Reduce(DistributedMatrix.Empty(layout, layout).SquareWith(entries), layout.Indices(), options) with { TakesOwnRows = true };
+        return Reduce(DistributedMatrix.Square(layout, entries), layout.Indices(), options) with { TakesOwnRows = true };
     }
 
     /// <summary>Entries that any rank may hold, of a matrix of this size.</summary>
@@ -45,19 +38,9 @@ internal static class RowDrafts
         var parts = IndexLists.Group(Subdomains.Create(whole, Layout.HoldersOf(subdomains)).Owners, World.Size);
         int[] own = parts[World.Rank].ToArray(), rowOf = Submatrices.Positions(parts.Items, whole.Unknowns);
         int[] inputs = [.. own.Select(whole.Numbering.InputOf), .. Enumerable.Range(0, World.Rank == 0 ? whole.Size : 0).Where(row => whole.Numbering.UnknownOf[row] < 0)];
-        CsrMatrix a = whole.Matrix;
-        Entry[] entries = [.. own.SelectMany(row => Enumerable.Range(a.Starts[row], a.ColumnsOf(row).Length).Select(k => new Entry(rowOf[row], rowOf[a.Indices[k]], a.Entries[k])))];
-        var layout = Layout.Of(own.Length);
         RightHandSide Sides(double[]? b)
         {
-            double[]? all = b is null ? null : new double[whole.Size];
-            if (all is not null)
-            {
-                Array.ForEach(Arrays.Identity(inputs.Length), row => all[inputs[row]] = b![row]);
-                World.Reduce(all);
-            }
-
-            RightHandSide rhs = whole.RightHandSide(all);
+            RightHandSide rhs = whole.RightHandSide(b);
             double[]? values = rhs.Fixed is null ? null : Arrays.Gather(rhs.Fixed, inputs);
             return new(Arrays.Gather(rhs.Values, own), Arrays.Gather(rhs.Load, own), values)
             {
@@ -66,10 +49,13 @@ internal static class RowDrafts
         }
 
         var numbering = new Numbering(inputs.Length, inputs.Length == own.Length ? null : Arrays.Identity(own.Length));
-        DistributedMatrix matrix = DistributedMatrix.Empty(layout, layout).SquareWith(entries);
+        Entry[] entries = DistributedMatrix.EntriesOf(whole.Matrix, own, row => rowOf[row], column => rowOf[column]);
+        var matrix = DistributedMatrix.Square(Layout.Of(own.Length), entries);
         return new Draft(matrix, whole.Size, [.. inputs.Select(row => (long)row)], numbering, Sides)
         {
+            IsHeldWhole = true,
             Notices = whole.Notices,
+            Elements = () => (whole, inputs[..own.Length]),
             Modes = whole.NearNullspace?.OnRows(own),
             FromElements = (labels, name) => Arrays.Gather(Agglomeration.OfUser(whole, labels, name).Rows, own),
             Precision = whole.NullSpace?.Imbalance ?? 0,
