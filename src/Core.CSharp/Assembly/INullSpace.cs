@@ -38,7 +38,7 @@ internal interface INullSpace : IProjection
     double Imbalance { get; }
 
     /// <summary>Refuses a b whose part along a null vector is longer than allowed.</summary>
-    void RequireConsistent(double[] b, double allowed, Func<int, string> nameOf);
+    void RequireConsistent(ReadOnlySpan<double> b, double allowed, Func<int, string> nameOf);
 
     /// <summary>The error for a b that has no solution on a component of this many unknowns.</summary>
     static CoarsenException Inconsistent(double unknowns, string member, string fault) => new(

@@ -98,11 +98,12 @@ internal sealed class NullSpace : INullSpace
     /// <summary>Whether each of this many rows is in a floating component.</summary>
     public bool[] Mark(int rows) => components.Mark(rows);
 
-    public void RequireConsistent(double[] b, double allowed, Func<int, string> nameOf)
+    public void RequireConsistent(ReadOnlySpan<double> b, double allowed, Func<int, string> nameOf)
     {
-        double[] sums = new double[Members.Count];
+        using var room = Pool.Rent<double>(2 * Members.Count);
+        Span<double> sums = room.Span[..Members.Count], parts = room.Span[Members.Count..];
         Sum(b, sums);
-        double[] parts = others.PartsOf(b);
+        others.PartsOf(b, parts);
         for (int component = 0; component < Members.Count; component++)
         {
             string? fault = Math.Abs(sums[component]) / Math.Sqrt(sizes[component]) > allowed

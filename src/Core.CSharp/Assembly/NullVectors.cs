@@ -40,16 +40,18 @@ internal sealed class NullVectors
     public int CountOn(int component) => counts[component];
 
     /// <summary>The norm of the vector's part in these, on each component.</summary>
-    public double[] PartsOf(ReadOnlySpan<double> vector)
+    public void PartsOf(ReadOnlySpan<double> vector, Span<double> norms)
     {
-        double[] norms = new double[components.Count], overlaps = new double[components.Count];
+        using var overlaps = Pool.Rent<double>(norms.Length);
+        norms.Clear();
         for (int k = 0; k < vectors.Count; k++)
         {
-            Overlaps(k, vector, overlaps);
-            norms = [.. norms.Zip(overlaps, double.Hypot)];
+            Overlaps(k, vector, overlaps.Span);
+            for (int component = 0; component < norms.Length; component++)
+            {
+                norms[component] = double.Hypot(norms[component], overlaps.Span[component]);
+            }
         }
-
-        return norms;
     }
 
     /// <summary>Removes the vector's part in these. The scratch has an entry to each component.</summary>

@@ -44,25 +44,41 @@ internal sealed class Numbering(int size, int[]? inputs)
     public T[] ToUnknowns<T>(T[] values, string name)
         where T : unmanaged
     {
-        if (values.Length == Size)
-        {
-            return inputs is null ? Arrays.Copy<T>(values) : Arrays.Gather(values, inputs);
-        }
+        T[] result = Arrays.Uninitialized<T>(Unknowns);
+        ToUnknowns<T>(values, result, name);
+        return result;
+    }
 
-        if (values.Length != Unknowns)
+    /// <summary>The same in the caller's room.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void ToUnknowns<T>(ReadOnlySpan<T> values, Span<T> result, string name)
+        where T : unmanaged
+    {
+        if (values.Length == Size && inputs is null)
+        {
+            Arrays.Copy(values, result);
+        }
+        else if (values.Length == Size)
+        {
+            Loop.Run(Unknowns, Loop.Grain, new GatherJob<T>(values, inputs!, result));
+        }
+        else if (values.Length == Unknowns)
+        {
+            int next = 0;
+            foreach (int unknown in UnknownOf)
+            {
+                if (unknown >= 0)
+                {
+                    result[unknown] = values[next++];
+                }
+            }
+        }
+        else
         {
             string alternative = Unknowns == Size ? "" : Invariant($" (or {Unknowns}, without the fixed ones)");
-            throw Require.Error($"{name} has the wrong length: {values.Length} entries, where {Size} are needed{alternative}.");
+            throw Require.Error(
+                $"{name} has the wrong length: {values.Length} entries, where {Size} are needed{alternative}.");
         }
-
-        var result = new T[Unknowns];
-        int next = 0;
-        foreach (int unknown in UnknownOf.Where(unknown => unknown >= 0))
-        {
-            result[unknown] = values[next++];
-        }
-
-        return result;
     }
 
     /// <summary>The label of each input row's unknown, and −1 for a fixed row.</summary>
@@ -76,15 +92,63 @@ internal sealed class Numbering(int size, int[]? inputs)
             return unknowns;
         }
 
-        double[] result = background is not null ? Arrays.Copy<double>(background)
-            : Unknowns == Size ? Arrays.Uninitialized<double>(Size) : Arrays.Filled(Size, 0.0);
-        Loop.Ranges(Unknowns, [MethodImpl(Jit.Hot)] (start, end) =>
+        double[] result = Arrays.Uninitialized<double>(Size);
+        ToInput(unknowns, background, result);
+        return result;
+    }
+
+    /// <summary>The same in the caller's room. An empty background stands for zeros.</summary>
+    public void ToInput(ReadOnlySpan<double> unknowns, ReadOnlySpan<double> background, Span<double> result)
+    {
+        if (inputs is null)
+        {
+            Arrays.Copy(unknowns, result);
+            return;
+        }
+
+        if (!background.IsEmpty)
+        {
+            Arrays.Copy(background, result);
+        }
+        else if (Unknowns < Size)
+        {
+            new Update<double>(result).Run();
+        }
+
+        Loop.Run(Unknowns, Loop.Grain, new ScatterJob(unknowns, inputs, result));
+    }
+
+    private readonly ref struct GatherJob<T>(ReadOnlySpan<T> source, int[] places, Span<T> result) : IRangeJob
+    {
+        private readonly ReadOnlySpan<T> source = source;
+        private readonly Span<T> result = result;
+
+        [MethodImpl(Jit.Hot)]
+        public double Run(int start, int end)
         {
             for (int i = start; i < end; i++)
             {
-                result[inputs[i]] = unknowns[i];
+                result[i] = source[places[i]];
             }
-        });
-        return result;
+
+            return 0;
+        }
+    }
+
+    private readonly ref struct ScatterJob(ReadOnlySpan<double> source, int[] places, Span<double> result) : IRangeJob
+    {
+        private readonly ReadOnlySpan<double> source = source;
+        private readonly Span<double> result = result;
+
+        [MethodImpl(Jit.Hot)]
+        public double Run(int start, int end)
+        {
+            for (int i = start; i < end; i++)
+            {
+                result[places[i]] = source[i];
+            }
+
+            return 0;
+        }
     }
 }

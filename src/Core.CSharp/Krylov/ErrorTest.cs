@@ -4,11 +4,12 @@ namespace Coarsen.Core;
 /// <remarks>
 /// A small residual says little where a few rows dominate ‖b‖, as penalties do. The estimate is made of preconditioned
 /// residuals, which have the units of x however the rows are scaled. It has three sources: the steps of the iteration,
-/// which cost nothing more; B⁻¹ applied to the true residual; and B⁻¹ applied to a sample of the rounding errors. The
+/// which cost nothing more; B applied to the true residual; and B applied to a sample of the rounding errors. The
 /// last two are the probe, which runs only where the first leaves doubt.
 /// </remarks>
 /// <param name="tolerance">The relative residual that was asked for.</param>
-internal sealed class ErrorTest(double tolerance)
+/// <param name="inverse">How far the preconditioner can be trusted.</param>
+internal struct ErrorTest(double tolerance, CalibratedInverse inverse)
 {
     // An error that is rounding alone fails a solve only above this, however tight the tolerance.
     private const double HarmlessRounding = 1e-6;
@@ -60,8 +61,8 @@ internal sealed class ErrorTest(double tolerance)
 
     /// <summary>Whether the steps alone cannot vouch for the iterate.</summary>
     /// <remarks>Without a probe the rounding error is a lower bound, so it must be far below the limit.</remarks>
-    public bool NeedsProbe =>
-        double.IsNaN(fromSteps) || IsDeciding || Slack * fromRounding > Math.Max(limit, HarmlessRounding) * Size;
+    public bool NeedsProbe => inverse.NeedsProbe
+        || double.IsNaN(fromSteps) || IsDeciding || Slack * fromRounding > Math.Max(limit, HarmlessRounding) * Size;
 
     private double Absolute => Math.Max(double.IsNaN(fromSteps) ? 0 : fromSteps, Math.Max(fromResidual, fromRounding));
 
@@ -98,14 +99,18 @@ internal sealed class ErrorTest(double tolerance)
     public void NoteIterate(double norm, double rounding) => (Size, fromResidual, fromRounding) = (norm, 0, rounding);
 
     /// <summary>
-    /// Notes the maximum norms of B⁻¹ applied to the true residual and to the sample of rounding errors.
+    /// Notes the maximum norms of B applied to the true residual and to the sample of rounding errors.
     /// </summary>
-    /// <remarks>Where the former is far below a lower bound on the error, B⁻¹ does not see some rows.</remarks>
+    /// <remarks>Where the former is far below a lower bound on the error, B does not see some rows.</remarks>
     public void NoteProbe(double residual, double leastError, double rounding)
     {
         bool isBlind = leastError > SampleSpread * residual;
         Shortfall = Math.Max(Shortfall, isBlind && residual > 0 ? BlindMargin * leastError / residual : 1);
         (fromResidual, fromRounding) = (isBlind ? BlindMargin * leastError : residual, rounding);
+
+        // The steps of a singular B say nothing of the error outside its range, and a guess has no steps at all.
+        double margin = inverse.IsSingular ? BlindMargin : inverse.NeedsProbe && double.IsNaN(fromSteps) ? Slack : 0;
+        fromResidual = margin > 0 ? Math.Max(fromResidual, margin * leastError) : fromResidual;
     }
 
     /// <summary>Notes that x = 0, whose relative error is 1 unless it is the solution.</summary>

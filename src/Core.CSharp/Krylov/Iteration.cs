@@ -2,34 +2,42 @@ namespace Coarsen.Core;
 
 /// <summary>A system as an iteration sees it, in one process or on many.</summary>
 /// <param name="Matrix">A over the rows held here.</param>
-/// <param name="Inner">Completes sums and maxima over all rows.</param>
+/// <param name="Unknowns">The number of rows in all processes.</param>
+/// <param name="Rows">Completes sums and maxima over all rows.</param>
 /// <param name="Rounding">How uncertain a residual is.</param>
 /// <param name="NullSpace">The nullspace of a singular A, where it is known.</param>
 internal sealed record Equations(
-    MatrixOperator<double> Matrix, RowSpace Inner, RoundingModel Rounding, INullSpace? NullSpace);
+    MatrixOperator<double> Matrix, long Unknowns, RowSpace Rows, RoundingModel Rounding, INullSpace? NullSpace);
 
 /// <summary>
-/// An iterative method for one right-hand side or for eight interleaved ones, each with its <see cref="Progress"/>.
+/// One run of a <see cref="KrylovMethod"/> on one right-hand side or on eight interleaved ones, each with its
+/// <see cref="Progress"/>. It lives on the stack, so that a solve allocates nothing.
 /// </summary>
 /// <remarks>
 /// The method runs until its own residuals and steps are small enough. The true residuals are then computed, and where
 /// rounding has made the two drift apart it runs again, for a correction.
 /// </remarks>
-internal abstract partial class Iteration(Equations equations, Operator<double> preconditioner, SolveOptions options)
+internal readonly ref partial struct Iteration(
+    Equations equations, CalibratedInverse inverse, KrylovMethod method, SolveOptions options, Span<Progress> lanes)
 {
-    public Equations Equations => equations;
+    public Span<Progress> Lanes { get; } = lanes;
 
-    protected MatrixOperator<double> A => equations.Matrix;
+    public MatrixOperator<double> A => equations.Matrix;
 
-    protected Operator<double> Preconditioner => preconditioner;
+    /// <summary>The preconditioner, which approximates A⁻¹.</summary>
+    public Operator<double> B => inverse.Operator;
 
-    protected RowSpace Inner => equations.Inner;
+    public Traits Traits => inverse.Traits;
 
-    public static Iteration Create(
-        Equations equations, Operator<double> inverse, SolveOptions options, bool stationary) =>
-        stationary
-            ? new StationaryIteration(equations, inverse, options)
-            : new ConjugateGradients(equations, inverse, options);
+    public RowSpace Rows => equations.Rows;
+
+    public RoundingModel Rounding => equations.Rounding;
+
+    /// <summary>Whether the recursion should go on in any lane.</summary>
+    public bool IsActive => Any(static (ref lane) => lane.Active);
+
+    /// <summary>Whether a lane goes on only because of its error, after its residual has met the tolerance.</summary>
+    public bool IsErrorDeciding => Any(static (ref lane) => lane.Active && lane.IsErrorDeciding);
 
     /// <summary>Improves x, which is zero unless there is a guess, until each lane has its status.</summary>
     /// <param name="b">The right-hand sides.</param>
@@ -38,9 +46,7 @@ internal abstract partial class Iteration(Equations equations, Operator<double> 
     /// </param>
     /// <param name="x">The iterates.</param>
     /// <param name="hasGuess">Whether x is not zero at the start.</param>
-    /// <param name="lanes">The state of each right-hand side.</param>
-    public void Solve(
-        ReadOnlySpan<double> b, ReadOnlySpan<double> load, Span<double> x, bool hasGuess, Progress[] lanes)
+    public void Solve(ReadOnlySpan<double> b, ReadOnlySpan<double> load, Span<double> x, bool hasGuess)
     {
         using var rented = Pool.Rent<double>(b.Length);
         Span<double> r = rented.Span;
@@ -49,46 +55,52 @@ internal abstract partial class Iteration(Equations equations, Operator<double> 
             if (isZero)
             {
                 Arrays.Copy(b, r);
-                NoteStart(r, lanes);
+                NoteStart(r);
             }
             else
             {
                 A.Residual(b, x, r);
-                NoteIterate(r, x, lanes);
-                Probe(r, x, load, lanes);
+                NoteIterate(r, x);
+                Probe(r, x, load);
             }
 
-            Array.ForEach(lanes, lane => lane.Judge());
-            if (!AnyActive(lanes) && equations.NullSpace is not null)
+            foreach (ref Progress lane in Lanes)
             {
-                Centre(b, x, r, lanes);
+                lane.Judge();
             }
 
-            if (!AnyActive(lanes))
+            if (!IsActive && equations.NullSpace is not null)
+            {
+                Centre(b, x, r);
+            }
+
+            if (!IsActive)
             {
                 return;
             }
 
             if (isZero)
             {
-                Run(r, x, lanes);
+                method.Run(this, r, x);
                 continue;
             }
 
             // Summed apart from x, the small steps of a correction do not each round at the size of x.
             using var correction = Pool.Rent<double>(b.Length);
             new Update<double>(correction.Span).Run();
-            Run(r, correction.Span, lanes);
+            method.Run(this, r, correction.Span);
             new Update<double>(x) { First = new(1, x), Second = new(1, correction.Span) }.Run();
         }
     }
 
+    private delegate bool Test(ref Progress lane);
+
     [MethodImpl(Jit.Hot)]
-    protected static bool AnyActive(Progress[] lanes)
+    private bool Any(Test test)
     {
-        foreach (Progress lane in lanes)
+        foreach (ref Progress lane in Lanes)
         {
-            if (lane.Active)
+            if (test(ref lane))
             {
                 return true;
             }
@@ -97,132 +109,39 @@ internal abstract partial class Iteration(Equations equations, Operator<double> 
         return false;
     }
 
-    /// <summary>Adds an approximate A⁻¹r to x, which starts at zero, while any lane is active. May overwrite r.</summary>
-    protected abstract void Run(Span<double> r, Span<double> x, Progress[] lanes);
-
-    [MethodImpl(Jit.Hot)]
-    protected void Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> sums)
-    {
-        KrylovKernels.Dot(x, y, sums);
-        Inner.CompleteSums(sums);
-    }
-
-    /// <summary>Notes the squared residuals of one iteration, and tells the caller.</summary>
-    [MethodImpl(Jit.Hot)]
-    protected void Report(ReadOnlySpan<double> squares, Progress[] lanes)
-    {
-        (int iteration, double worst) = (0, 0.0);
-        for (int lane = 0; lane < lanes.Length; lane++)
-        {
-            if (lanes[lane].Active)
-            {
-                lanes[lane].Step(Math.Sqrt(squares[lane]));
-                (iteration, worst) = (Math.Max(iteration, lanes[lane].Iterations), Math.Max(worst, lanes[lane].Relative));
-            }
-        }
-
-        if (iteration > 0 && !lanes[0].IsTrial)
-        {
-            options.Callback?.Invoke(iteration, worst);
-        }
-
-        for (int lane = 0; lane < lanes.Length && options.Cancellation.IsCancellationRequested; lane++)
-        {
-            lanes[lane].Cancel();
-        }
-    }
-
-    /// <summary>
-    /// Shows the step along p to the lanes that ask for it: the one just taken, or the one that comes next.
-    /// </summary>
-    /// <remarks>
-    /// A step counts with a length of at least 1. Heavy rows may have set a shorter one, and B⁻¹r is near the error.
-    /// </remarks>
-    [MethodImpl(Jit.Hot)]
-    protected void MeasureStep(
-        bool next, ReadOnlySpan<double> lengths, ReadOnlySpan<double> p, ReadOnlySpan<double> x, Progress[] lanes)
-    {
-        Span<double> steps = stackalloc double[lanes.Length], sizes = stackalloc double[lanes.Length];
-        bool measured = false;
-        for (int lane = 0; lane < lanes.Length; lane++)
-        {
-            if (!(next ? lanes[lane].WantsNextStep : lanes[lane].WantsLastStep))
-            {
-                continue;
-            }
-
-            if (!measured)
-            {
-                MaximumNorm.Of(p, Inner, steps);
-                MaximumNorm.Of(x, Inner, sizes);
-                measured = true;
-            }
-
-            double step = Math.Max(1, lengths[lane]) * steps[lane];
-            if (next)
-            {
-                lanes[lane].NoteNextStep(step, sizes[lane]);
-            }
-            else
-            {
-                lanes[lane].NoteLastStep(step, sizes[lane]);
-            }
-        }
-    }
-
-    /// <summary>Shows the rounding errors of x to the lanes whose residual has long stopped falling.</summary>
-    [MethodImpl(Jit.Hot)]
-    protected void WatchPlateaus(ReadOnlySpan<double> x, Progress[] lanes)
-    {
-        if (!Array.Exists(lanes, static lane => lane.IsOnPlateau))
-        {
-            return;
-        }
-
-        Span<double> noises = stackalloc double[lanes.Length];
-        equations.Rounding.LargestNoise(x, Inner, noises);
-        for (int lane = 0; lane < lanes.Length; lane++)
-        {
-            lanes[lane].NotePlateau(noises[lane]);
-        }
-    }
-
-    /// <summary>Removes each lane's part in the nullspace.</summary>
-    protected void Project(Span<double> vectors, int lanes) => equations.NullSpace?.Project(vectors, lanes);
-
     /// <summary>Removes the part of x in the nullspace, and revises the residual r.</summary>
-    private void Centre(ReadOnlySpan<double> b, Span<double> x, Span<double> r, Progress[] lanes)
+    private void Centre(ReadOnlySpan<double> b, Span<double> x, Span<double> r)
     {
-        Span<double> squares = stackalloc double[lanes.Length];
-        Project(x, lanes.Length);
+        Span<double> squares = stackalloc double[Lanes.Length];
+        Project(x);
         A.Residual(b, x, r);
         Dot(r, r, squares);
-        for (int lane = 0; lane < lanes.Length; lane++)
+        for (int lane = 0; lane < Lanes.Length; lane++)
         {
-            lanes[lane].Revise(Math.Sqrt(squares[lane]));
+            Lanes[lane].Revise(Math.Sqrt(squares[lane]));
         }
     }
 
-    private void NoteStart(ReadOnlySpan<double> r, Progress[] lanes)
+    private void NoteStart(ReadOnlySpan<double> r)
     {
-        Span<double> squares = stackalloc double[lanes.Length];
+        Span<double> squares = stackalloc double[Lanes.Length];
         Dot(r, r, squares);
-        for (int lane = 0; lane < lanes.Length; lane++)
+        for (int lane = 0; lane < Lanes.Length; lane++)
         {
-            lanes[lane].NoteStart(Math.Sqrt(squares[lane]));
+            Lanes[lane].NoteStart(Math.Sqrt(squares[lane]));
         }
     }
 
-    private void NoteIterate(ReadOnlySpan<double> r, ReadOnlySpan<double> x, Progress[] lanes)
+    private void NoteIterate(ReadOnlySpan<double> r, ReadOnlySpan<double> x)
     {
-        Span<double> squares = stackalloc double[lanes.Length], sizes = stackalloc double[lanes.Length];
-        Span<double> noises = stackalloc double[lanes.Length];
+        Span<double> squares = stackalloc double[Lanes.Length], sizes = stackalloc double[Lanes.Length];
+        Span<double> noises = stackalloc double[Lanes.Length];
         Dot(r, r, squares);
-        MaximumNorm.Of(x, Inner, sizes);
-        equations.Rounding.LargestNoise(x, Inner, noises);
-        for (int lane = 0; lane < lanes.Length; lane++)
+        MaximumNorm.Of(x, Rows, sizes);
+        Rounding.LargestNoise(x, Rows, noises);
+        for (int lane = 0; lane < Lanes.Length; lane++)
         {
-            lanes[lane].NoteIterate(Math.Sqrt(squares[lane]), sizes[lane], noises[lane]);
+            Lanes[lane].NoteIterate(Math.Sqrt(squares[lane]), sizes[lane], noises[lane]);
         }
     }
 }

@@ -38,8 +38,13 @@ internal readonly struct KrylovBasis : IDisposable
         }
     }
 
-    /// <summary>The products of x with the first vectors and then with one more, over the rows held here.</summary>
-    /// <remarks>The number of sums says how many vectors there are.</remarks>
+    public void Swap(int first, int second) => (vectors[first], vectors[second]) = (vectors[second], vectors[first]);
+
+    /// <summary>The products of x with as many of the first vectors as there are sums, over the rows held here.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Dots(ReadOnlySpan<double> x, Span<double> sums) => Dots(x, this[(sums.Length / lanes) - 1], sums);
+
+    /// <summary>The same, with another vector in the place of the last.</summary>
     [MethodImpl(Jit.Hot)]
     public void Dots(ReadOnlySpan<double> x, ReadOnlySpan<double> last, Span<double> sums)
     {

@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
 
-/// <summary>The vector loops of conjugate gradients, for one vector or for eight interleaved ones with scalars of their own.</summary>
+/// <summary>The vector loops of the Krylov methods, for one vector or for eight interleaved ones with scalars of their own.</summary>
 /// <remarks>The number of scalars says which. A SIMD vector of eight doubles is one row of eight vectors, or eight rows of one.</remarks>
 internal static class KrylovKernels
 {
@@ -33,6 +33,11 @@ internal static class KrylovKernels
     [MethodImpl(Jit.Hot)]
     public static void Advance(ReadOnlySpan<double> alpha, ReadOnlySpan<double> beta, ReadOnlySpan<double> z, Span<double> x, Span<double> p) =>
         Run<AdvanceStep>(alpha, beta, x, p, z, stackalloc double[alpha.Length]);
+
+    /// <summary>y += factor · x. A lane whose factor is 0 stays as it is, even if its x is not finite.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void AddScaled(ReadOnlySpan<double> factors, ReadOnlySpan<double> x, Span<double> y) =>
+        Run<AddStep>(factors, factors, y, y, x, stackalloc double[factors.Length]);
 
     /// <summary>y = factor · x, where y may be x itself.</summary>
     [MethodImpl(Jit.Hot)]
@@ -75,6 +80,21 @@ internal static class KrylovKernels
             Vector512<double> r = u - (first * w);
             u = r;
             return r * r;
+        }
+    }
+
+    private readonly struct AddStep : IStep
+    {
+        [MethodImpl(Jit.Inline)]
+        public static Vector512<double> Apply(
+            Vector512<double> first,
+            Vector512<double> second,
+            ref Vector512<double> u,
+            ref Vector512<double> v,
+            in Vector512<double> w)
+        {
+            u += Vector512.AndNot(first * w, Vector512.Equals(first, Vector512<double>.Zero));
+            return default;
         }
     }
 

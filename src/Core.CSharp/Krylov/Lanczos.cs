@@ -1,12 +1,19 @@
 namespace Coarsen.Core;
 
 /// <summary>The two ends of a spectrum, or an error allowed at each.</summary>
-internal readonly record struct Ends(double Lowest, double Highest);
+internal readonly record struct Ends(double Lowest, double Highest)
+{
+    /// <summary>The larger of the two magnitudes.</summary>
+    public double Largest => Math.Max(Math.Abs(Lowest), Math.Abs(Highest));
+}
 
 /// <summary>The extreme eigenvalues of BA, for symmetric positive definite A and B, by Lanczos from a seeded random start.</summary>
 /// <remarks>It stops when the extreme Ritz values have converged, which can be long after a residual would have.</remarks>
 internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
 {
+    /// <summary>The relative error that is allowed at each end of a spectrum.</summary>
+    public const double Accuracy = 2e-5;
+
     private const int MostSteps = 200_000;
 
     public RowSpace Inner { get; init; } = RowSpace.Local;
@@ -19,11 +26,21 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
 
     public ulong Seed { get; init; } = 1;
 
+    /// <summary>Whether A may be any symmetric operator, so that a negative eigenvalue is a result like another.</summary>
+    public bool MayBeIndefinite { get; init; }
+
     /// <summary>κ(BA).</summary>
     public double ConditionNumber()
     {
-        Ends ends = Spectrum(found => new Ends(2e-5 * found.Lowest, 2e-5 * found.Highest));
-        return ends.Lowest > 0 ? ends.Highest / ends.Lowest : throw Indefinite();
+        Ends ends = PositiveEnds(new Tridiagonal());
+        return ends.Highest / ends.Lowest;
+    }
+
+    /// <summary>Both ends, which must be positive. The steps are added to t.</summary>
+    public Ends PositiveEnds(Tridiagonal t)
+    {
+        Ends ends = Run(found => new Ends(Accuracy * found.Lowest, Accuracy * found.Highest), t);
+        return ends.Lowest > 0 ? ends : throw Indefinite();
     }
 
     /// <summary>‖I − BA‖ in the norm of A. Both it and its distance from 1 are found to about four digits.</summary>
@@ -53,7 +70,11 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
         ritz.Residual <= 0.02 * error
         || (t.Size >= 16 && ritz.Residual <= 30 * error && Math.Abs(ritz.Value - t.Extreme(sign, t.Size / 2).Value) <= 3 * error);
 
-    private Ends Spectrum(Func<Ends, Ends> allowedError, int steps = int.MaxValue)
+    private Ends Spectrum(Func<Ends, Ends> allowedError, int steps = int.MaxValue) =>
+        Run(allowedError, new Tridiagonal(), steps);
+
+    /// <summary>Adds steps to an empty t until both ends are within the errors that are allowed for them.</summary>
+    public Ends Run(Func<Ends, Ends> allowedError, Tridiagonal t, int steps = int.MaxValue)
     {
         using IDisposable? step = Setup.Begin(SetupStep.Lanczos);
         using Rented<double> first = Pool.Rent<double>(a.Rows), second = Pool.Rent<double>(a.Rows), work = Pool.Rent<double>(a.Rows);
@@ -66,7 +87,6 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
         }
 
         // v is a residual with z = Bv. Neither is normalised in place: the next pass divides by the norm.
-        var t = new Tridiagonal();
         for (int nextCheck = 1; t.Size < MostSteps;)
         {
             var update = new Update<double>(previous) { First = new(-norm / previousNorm, previous), DotWith = z };
@@ -85,7 +105,9 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
                 (double Value, double Residual) low = t.Extreme(1, t.Size), high = t.Extreme(-1, t.Size);
                 var ends = new Ends(low.Value, high.Value);
                 Ends error = allowedError(ends);
-                if (exhausted || ends.Lowest < -1e-10 * largest || (t.Size >= 4 && Converged(t, 1, low, error.Lowest) && Converged(t, -1, high, error.Highest)))
+                bool isRefuted = !MayBeIndefinite && ends.Lowest < -1e-10 * largest;
+                if (exhausted || isRefuted
+                    || (t.Size >= 4 && Converged(t, 1, low, error.Lowest) && Converged(t, -1, high, error.Highest)))
                 {
                     return ends;
                 }

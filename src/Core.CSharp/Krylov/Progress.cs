@@ -2,13 +2,16 @@ namespace Coarsen.Core;
 
 /// <summary>The residuals and errors of one right-hand side, and the decision to stop.</summary>
 /// <remarks>
-/// It ends as converged only if the true residual meets its target and the <see cref="ErrorTest"/> passes.
+/// It ends as converged only if the true residual meets its target and the <see cref="ErrorTest"/> passes. It is a
+/// mutable struct, so that a solve allocates nothing, and must be used by reference.
 /// </remarks>
 /// <param name="reference">The norm that residuals are relative to.</param>
 /// <param name="target">The norm of a converged residual.</param>
 /// <param name="options">The limit and the cancellation.</param>
 /// <param name="rounding">What is known of the matrix's scales.</param>
-internal sealed class Progress(double reference, double target, SolveOptions options, RoundingModel rounding)
+/// <param name="inverse">How far the preconditioner can be trusted.</param>
+internal struct Progress(
+    double reference, double target, SolveOptions options, RoundingModel rounding, CalibratedInverse inverse)
     : IDisposable
 {
     // A recursive residual below this says nothing more about the true one.
@@ -21,8 +24,9 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
     private const double HopelessResidual = 1e-5;
 
     private readonly double divergence = Math.Clamp(1e20 * rounding.Contrast, 1e30, 1e100);
-    private readonly ErrorTest error = new(reference > 0 ? target / reference : 0);
-    private readonly ResidualHistory history = new(options.MaxIterations);
+    private ErrorTest error = new(reference > 0 ? target / reference : 0, inverse);
+    private ResidualHistory history = new(options.MaxIterations);
+    private int mostIterations = options.MaxIterations;
     private double lastTrue = double.PositiveInfinity;
     private double lastError = double.PositiveInfinity;
     private double residual;
@@ -49,6 +53,9 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
     /// </summary>
     public bool IsTrial { get; private init; }
 
+    /// <summary>Whether the residual has met its tolerance at an iterate whose error was too large.</summary>
+    public bool IsErrorDeciding => error.IsDeciding;
+
     public bool IsOnPlateau => Active && history.IsOnPlateau;
 
     /// <summary>Whether the recursion should go on before the true residual is looked at again.</summary>
@@ -69,7 +76,7 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
 
     /// <summary>The estimate of the relative error in the maximum norm.</summary>
     /// <remarks>
-    /// An iteration that was cut short may not yet have met the modes that B⁻¹ misses, so its residual counts too.
+    /// An iteration that was cut short may not yet have met the modes that B misses, so its residual counts too.
     /// </remarks>
     public double ErrorEstimate =>
         Status == SolveStatus.Converged || (Status == SolveStatus.Stagnated && IsAtRoundingFloor) ? error.Estimate
@@ -86,7 +93,7 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
     /// <summary>Whether the next iteration reaches the goal if it does somewhat better than the last.</summary>
     public bool MayEndNext => Iterations > 0 && history.LastRatio * residual < 2 * goal;
 
-    private bool MustStop => Iterations >= options.MaxIterations || options.Cancellation.IsCancellationRequested;
+    private bool MustStop => Iterations >= mostIterations || options.Cancellation.IsCancellationRequested;
 
     private bool IsAtRoundingFloor =>
         (residual <= target || residual <= FloorSpread * noise) && error.MayBeRounding && !hasStalled;
@@ -136,9 +143,10 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
         }
     }
 
-    /// <summary>Notes a lower bound on 1/λmin(B⁻¹A), the factor by which B⁻¹r may fall short of an error.</summary>
+    /// <summary>Notes a lower bound on 1/λmin(BA), the factor by which Br may fall short of an error.</summary>
     [MethodImpl(Jit.Inline)]
-    public void NoteAmplification(double factor) => amplification = factor > amplification ? factor : amplification;
+    public void NoteAmplification(double factor) =>
+        amplification = factor / inverse.Scale > amplification ? factor / inverse.Scale : amplification;
 
     /// <summary>
     /// Ends a plateau that has reached the rounding errors of a row, or where those are hopelessly large.
@@ -157,13 +165,16 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
     /// <summary>
     /// The state of a solve for the sample of rounding errors. It is active only if that solve can matter.
     /// </summary>
-    /// <param name="ofNoise">‖B⁻¹n‖∞ for the sample n.</param>
+    /// <param name="ofNoise">‖Bn‖∞ for the sample n.</param>
     /// <param name="noiseNorm">‖n‖.</param>
     public Progress TrialFor(double ofNoise, double noiseNorm)
     {
-        // The part of B⁻¹n that is too small by the amplification shows once the rest has fallen by as much.
-        var limited = options with { MaxIterations = Math.Min(options.MaxIterations, Iterations) };
-        var trial = new Progress(noiseNorm, 0.1 * noiseNorm / amplification, limited, rounding) { IsTrial = true };
+        // The part of Bn that is too small by the amplification shows once the rest has fallen by as much.
+        var trial = new Progress(noiseNorm, 0.1 * noiseNorm / amplification, options, rounding, inverse)
+        {
+            IsTrial = true,
+            mostIterations = Math.Min(mostIterations, Iterations),
+        };
         if (WantsProbe && !MustStop && !hasStalled && error.MayFailByRounding(ofNoise, amplification))
         {
             trial.NoteStart(noiseNorm);
@@ -172,6 +183,16 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
         }
 
         return trial;
+    }
+
+    /// <summary>Ends a solve whose residual has not moved in this many iterations.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void StallIfStill(int steps)
+    {
+        if (Active && history.HasStoodStill(steps))
+        {
+            (hasStalled, Active) = (true, false);
+        }
     }
 
     /// <summary>Ends the recursion early, where rounding has made it break down or stall.</summary>
@@ -201,7 +222,7 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
     }
 
     /// <summary>
-    /// Notes the probe: ‖B⁻¹r‖∞ and a lower bound on ‖A⁻¹r‖∞; ‖B⁻¹n‖∞ and ‖n‖ for the rounding errors n.
+    /// Notes the probe: ‖Br‖∞ and a lower bound on ‖A⁻¹r‖∞; ‖Bn‖∞ and ‖n‖ for the rounding errors n.
     /// </summary>
     public void NoteProbe(double ofResidual, double leastError, double ofNoise, double noiseNorm)
     {
@@ -223,7 +244,7 @@ internal sealed class Progress(double reference, double target, SolveOptions opt
         Status = residualPasses && error.Passes ? SolveStatus.Converged
             : !(residual < 1e-3 * divergence * Math.Max(lastTrue, reference)) ? SolveStatus.Diverged
             : options.Cancellation.IsCancellationRequested ? SolveStatus.Cancelled
-            : Iterations >= options.MaxIterations ? SolveStatus.IterationLimit
+            : Iterations >= mostIterations ? SolveStatus.IterationLimit
             : strikes >= 2 || CannotImprove ? SolveStatus.Stagnated
             : residualPasses && checkedAt >= 0 && error.IsAtRoundingFloor ? SolveStatus.Stagnated
             : null;

@@ -2,11 +2,12 @@ namespace Coarsen.Core;
 
 /// <summary>The relative residuals of one right-hand side, and what their trend shows.</summary>
 /// <param name="mostIterations">The iteration limit, which bounds the first buffer.</param>
-internal sealed class ResidualHistory(int mostIterations) : IDisposable
+internal struct ResidualHistory(int mostIterations) : IDisposable
 {
     // The mean rate of convergence counts no more reduction than this. The rest may be that of a few heavy rows.
     private const double LargestReduction = 1e-8;
     private const double FastRate = 0.1;
+    private const double Unchanged = 1e-12;
 
     // The fewest iterations without halving the residual that are a plateau, and those between two looks at it.
     private const int ShortestPlateau = 250;
@@ -41,6 +42,11 @@ internal sealed class ResidualHistory(int mostIterations) : IDisposable
             return LastRatio < FastRate ? Math.Min(mean, FastRate) : mean;
         }
     }
+
+    /// <summary>Whether this many iterations since the last restart have changed the residual by rounding alone.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool HasStoodStill(int steps) =>
+        Iterations - restartedAt >= steps && Math.Abs(Latest - values.Span[Iterations - steps]) <= Unchanged * Latest;
 
     /// <summary>Adds the recursive residual of one more iteration.</summary>
     [MethodImpl(Jit.Hot)]

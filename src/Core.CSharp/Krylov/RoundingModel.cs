@@ -45,6 +45,10 @@ internal sealed class RoundingModel(
     /// <summary>Whether the product is formed from the input's own weights, so that only x and b are rounded.</summary>
     public bool HasExactWeights { get; init; }
 
+    /// <summary>min d/dᵢ of the rows held here: the weights of a norm that does not depend on the rows' scales.</summary>
+    public double[] RelativeInverseDiagonal =>
+        field ??= Array.ConvertAll(equilibration, scale => Math.Pow(scale / range.Highest, 2));
+
     private double[] InverseRowNorms => field ??= Diagonals.Invert(rowNorms());
 
     /// <summary>Whether only rounding can make A look indefinite.</summary>

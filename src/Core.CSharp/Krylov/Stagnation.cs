@@ -6,7 +6,7 @@ namespace Coarsen.Core;
 /// <param name="Noise">The relative size of the residual's rounding errors.</param>
 /// <param name="ResidualPasses">Whether only the error is too large.</param>
 /// <param name="AtRoundingFloor">Whether rounding alone accounts for both.</param>
-internal sealed record Stagnation(
+internal readonly record struct Stagnation(
     double Residual, double Error, double Noise, bool ResidualPasses, bool AtRoundingFloor)
 {
     // Another solve rounds otherwise, so the tolerance that is named leaves this much room.
@@ -19,11 +19,22 @@ internal sealed record Stagnation(
     ];
 
     /// <summary>The smallest round tolerance that this solve would have met with room to spare, if any.</summary>
-    public double? AttainableTolerance => Tolerances
-        .Where(tolerance => Math.Max(Margin * Residual, Noise) <= tolerance)
-        .Where(tolerance => ErrorMargin * Error <= ErrorTest.LimitAt(tolerance))
-        .Select(tolerance => (double?)tolerance)
-        .FirstOrDefault();
+    public double? AttainableTolerance
+    {
+        get
+        {
+            double least = Math.Max(Margin * Residual, Noise);
+            foreach (double tolerance in Tolerances)
+            {
+                if (least <= tolerance && ErrorMargin * Error <= ErrorTest.LimitAt(tolerance))
+                {
+                    return tolerance;
+                }
+            }
+
+            return null;
+        }
+    }
 
     public string Notice
     {

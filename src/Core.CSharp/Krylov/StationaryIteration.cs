@@ -1,26 +1,52 @@
 namespace Coarsen.Core;
 
-/// <summary>x += B⁻¹(b − Ax), for one right-hand side.</summary>
-internal sealed class StationaryIteration(Equations equations, Operator<double> preconditioner, SolveOptions options)
-    : Iteration(equations, preconditioner, options)
+/// <content>The stationary iteration.</content>
+public abstract partial class KrylovMethod
 {
+    /// <summary>The iteration x += B(b − Ax), which converges if the convergence factor is below 1.</summary>
+    public static KrylovMethod Stationary { get; } = new StationaryIteration();
+}
+
+/// <summary>x += B(b − Ax).</summary>
+/// <remarks>Updating r, as conjugate gradients do, lets it fall below the true residual, which reveals stagnation.</remarks>
+internal sealed class StationaryIteration() : KrylovMethod(nameof(Stationary))
+{
+    internal override bool IsScaleInvariant => false;
+
     [MethodImpl(Jit.Hot)]
-    protected override void Run(Span<double> r, Span<double> x, Progress[] lanes)
+    internal override void Run(in Iteration iteration, Span<double> r, Span<double> x)
     {
-        using var work = Pool.Rent<double>(r.Length);
-        Span<double> z = work.Span;
-        Preconditioner.Apply(r, z);
-        while (AnyActive(lanes))
+        Span<Progress> lanes = iteration.Lanes;
+        using Rented<double> work = Pool.Rent<double>(r.Length);
+        using Rented<double> product = lanes.Length > 1 ? Pool.Rent<double>(r.Length) : default;
+        Span<double> z = work.Span, lengths = stackalloc double[lanes.Length], sums = stackalloc double[lanes.Length];
+        iteration.B.Apply(r, z);
+        while (iteration.IsActive)
         {
-            // Updating r, as conjugate gradients do, lets it fall below the true residual, which reveals stagnation.
-            Report([Inner.CompleteSum(A.Pass(-1, z, new Update<double>(r) { First = new(1, r), DotWith = r }))], lanes);
-            MeasureStep(next: false, [1], z, x, lanes);
-            new Update<double>(x) { First = new(1, x), Second = new(1, z) }.Run();
-            if (AnyActive(lanes))
+            for (int lane = 0; lane < lanes.Length; lane++)
             {
-                Preconditioner.Apply(r, z);
-                MeasureStep(next: true, [1], z, x, lanes);
-                WatchPlateaus(x, lanes);
+                lengths[lane] = lanes[lane].Active ? 1 : 0;
+            }
+
+            if (lanes.Length == 1)
+            {
+                sums[0] = iteration.A.Pass(-1, z, new Update<double>(r) { First = new(1, r), DotWith = r });
+            }
+            else
+            {
+                iteration.A.Apply(z, product.Span);
+                KrylovKernels.Descend(lengths, product.Span, r, sums);
+            }
+
+            iteration.Rows.CompleteSums(sums);
+            iteration.Report(sums);
+            iteration.MeasureStep(next: false, lengths, z, x);
+            KrylovKernels.AddScaled(lengths, z, x);
+            if (iteration.IsActive)
+            {
+                iteration.B.Apply(r, z);
+                iteration.MeasureStep(next: true, lengths, z, x);
+                iteration.WatchPlateaus(x);
             }
         }
     }

@@ -2,143 +2,197 @@ using System.Numerics.Tensors;
 
 namespace Coarsen.Core;
 
-/// <summary>The solve driver of one process and of MPI: it prepares right-hand sides, iterates, and reports.</summary>
+/// <summary>One solve over the unknowns: it scales and projects right-hand sides, iterates, and reports.</summary>
 /// <remarks>
 /// All vectors are over the unknowns held here, in the internal order. Each right-hand side is scaled by a power of
 /// two, which changes no bit of the result and keeps squares in range.
 /// </remarks>
-/// <param name="method">The iteration, with its equations.</param>
+/// <param name="equations">The system.</param>
+/// <param name="inverse">The preconditioner.</param>
+/// <param name="method">The iteration.</param>
 /// <param name="options">The tolerances and limits.</param>
 /// <param name="nameOf">How a message names the floating component that holds an unknown.</param>
-internal sealed class SystemSolver(Iteration method, SolveOptions options, Func<int, string> nameOf)
+internal readonly struct SystemSolver(
+    Equations equations, CalibratedInverse inverse, KrylovMethod method, SolveOptions options, Func<int, string> nameOf)
 {
     // In one process, a right-hand side within this factor of 1 is used as it is, without a copy.
     private const double Moderate = 1 << 24;
 
-    private readonly RowSpace inner = method.Equations.Inner;
-    private readonly INullSpace? nullSpace = method.Equations.NullSpace;
-    private readonly RoundingModel rounding = method.Equations.Rounding;
-    private readonly int unknowns = method.Equations.Matrix.Rows;
+    private RowSpace Rows => equations.Rows;
 
-    /// <summary>Solves up to eight right-hand sides together. The caller sets each solution's X and times.</summary>
-    /// <remarks>The guess may be overwritten.</remarks>
-    public (double[] Unknowns, Solution Figures)[] Solve(IReadOnlyList<RightHandSide> sides, double[]? guess)
+    private INullSpace? NullSpace => equations.NullSpace;
+
+    /// <summary>Solves for one right-hand side. It allocates nothing but the history, if that is asked for.</summary>
+    /// <remarks>On entry x holds the guess, if there is one.</remarks>
+    public SolveSummary Solve(RightHandSideView rhs, Span<double> x, bool hasGuess, bool keepsHistory)
     {
-        Lane[] used = [.. sides.Select(Prepare)];
-        int width = used.Length == 1 ? 1 : Multivector.Width;
-        Arrays.RequireRoom(
-            (double)unknowns * width,
-            8 * sizeof(double),
-            "The vectors of the solve",
-            "Solve the right-hand sides one by one.");
-        Progress[] lanes =
-        [
-            .. used.Select(lane => lane.Progress),
-            .. Enumerable.Range(0, width - used.Length).Select(_ => new Progress(1, 0, options, rounding)),
-        ];
+        Pool.RequireRoom(x.Length, 8, "Use a machine with more memory, or several.");
+        using Rented<double> projection = NullSpace is null ? default : Pool.Rent<double>(x.Length);
+        Span<double> projected = projection.IsRented ? projection.Span : default;
+        Lane lane = Prepare(rhs, projected, out Progress progress);
         try
         {
-            double[][] solved = used is [{ Scale: 1 }] && guess is null
-                ? [InPlace(used[0], lanes)]
-                : Interleaved(used, guess, lanes);
-            return [.. used.Zip(solved, (lane, x) => (x, Finish(lane, x)))];
+            ReadOnlySpan<double> b = NullSpace is null ? rhs.Values : projected, load = rhs.IsLifted ? rhs.Load : b;
+            using Rented<double> scaledB = lane.Scale == 1 ? default : Scaled(lane.Scale, b);
+            using Rented<double> scaledLoad = lane.Scale == 1 || !rhs.IsLifted ? default : Scaled(lane.Scale, load);
+            b = scaledB.IsRented ? scaledB.Span : b;
+            load = scaledLoad.IsRented ? scaledLoad.Span : rhs.IsLifted ? load : b;
+
+            // With b = 0 the solution is 0, whatever the guess.
+            if (hasGuess && !lane.IsZero)
+            {
+                NullSpace?.Project(x);
+                Rescale(lane.Scale, x);
+            }
+            else
+            {
+                new Update<double>(x).Run();
+            }
+
+            new Iteration(equations, inverse, method, options, new(ref progress)).Solve(b, load, x, hasGuess);
+            Rescale(1 / lane.Scale, x);
+            return Finish(lane, ref progress, rhs, projected, x, keepsHistory);
         }
         finally
         {
-            Array.ForEach(lanes, lane => lane.Dispose());
+            progress.Dispose();
         }
     }
 
-    private double[] InPlace(Lane lane, Progress[] lanes)
+    /// <summary>Solves up to eight right-hand sides together. The guess is for all of them, and may be overwritten.</summary>
+    public (double[] Unknowns, SolveSummary Figures)[] Solve(RightHandSide[] sides, double[]? guess)
     {
-        double[] x = Arrays.Filled(unknowns, 0.0);
-        method.Solve(lane.Rhs.Values, lane.Rhs.Load, x, hasGuess: false, lanes);
-        return x;
+        const int width = Multivector.Width;
+        int unknowns = equations.Matrix.Rows;
+        Pool.RequireRoom((double)unknowns * width, 8, "Solve the right-hand sides one by one.");
+        var progress = default(ProgressLanes);
+        var lanes = new Lane[sides.Length];
+        (double[]?, double)[] values = new (double[]?, double)[sides.Length], loads = [.. values], starts = [.. values];
+        var solved = new (double[] Unknowns, double Factor)[sides.Length];
+        try
+        {
+            for (int k = 0; k < sides.Length; k++)
+            {
+                double[] b = NullSpace is null ? sides[k].Values : Arrays.Uninitialized<double>(unknowns);
+                Lane lane = lanes[k] = Prepare(sides[k].View, b, out progress[k]);
+                (values[k], loads[k]) = ((b, lane.Scale), (sides[k].View.IsLifted ? sides[k].Load : b, lane.Scale));
+                starts[k] = (lane.IsZero ? null : guess, lane.Scale);
+                solved[k] = (Arrays.Uninitialized<double>(unknowns), 1 / lane.Scale);
+            }
+
+            for (int k = sides.Length; k < width; k++)
+            {
+                progress[k] = new Progress(1, 0, options, equations.Rounding, inverse);
+            }
+
+            // A part of the guess in the nullspace would only hide the size of the solution.
+            if (guess is not null)
+            {
+                NullSpace?.Project(guess);
+            }
+
+            bool lifted = sides.Any(side => side.View.IsLifted);
+            using Rented<double> block = Interleaved(values), x = Interleaved(starts);
+            using Rented<double> load = lifted ? Interleaved(loads) : default;
+            new Iteration(equations, inverse, method, options, progress)
+                .Solve(block.Span, lifted ? load.Span : block.Span, x.Span, guess is not null);
+            Multivector.Separate(x, width, solved);
+            var results = new (double[], SolveSummary)[sides.Length];
+            for (int k = 0; k < sides.Length; k++)
+            {
+                double[] own = solved[k].Unknowns;
+                results[k] = (own, Finish(lanes[k], ref progress[k], sides[k].View, values[k].Item1, own, true));
+            }
+
+            return results;
+        }
+        finally
+        {
+            progress.Dispose();
+        }
     }
 
-    private double[][] Interleaved(Lane[] used, double[]? guess, Progress[] lanes)
+    private static Rented<double> Scaled(double factor, ReadOnlySpan<double> vector)
     {
-        int length = unknowns * lanes.Length;
-        bool lifted = used.Any(lane => lane.Rhs.Load != lane.Rhs.Values);
-        using Rented<double> b = Pool.Rent<double>(length), x = Pool.Rent<double>(length);
-        using Rented<double> loads = lifted ? Pool.Rent<double>(length) : default;
-        Multivector.Interleave([.. used.Select(lane => (lane.Rhs.Values, lane.Scale))], b, lanes.Length);
-        if (lifted)
-        {
-            Multivector.Interleave([.. used.Select(lane => (lane.Rhs.Load, lane.Scale))], loads, lanes.Length);
-        }
-
-        // A part of the guess in the nullspace would only hide the size of the solution.
-        if (guess is not null)
-        {
-            nullSpace?.Project(guess);
-        }
-
-        // With b = 0 the solution is 0, whatever the guess.
-        Multivector.Interleave([.. used.Select(lane => (lane.IsZero ? null : guess, lane.Scale))], x, lanes.Length);
-        method.Solve(b.Span, lifted ? loads.Span : b.Span, x.Span, guess is not null, lanes);
-        double[][] solved = Array.ConvertAll(used, _ => Arrays.Uninitialized<double>(unknowns));
-        Multivector.Separate(x, lanes.Length, [.. solved.Zip(used, (vector, lane) => (vector, 1 / lane.Scale))]);
-        return solved;
+        var copy = Pool.Rent<double>(vector.Length);
+        KrylovKernels.Scale([factor], vector, copy.Span);
+        return copy;
     }
 
-    private Lane Prepare(RightHandSide rhs)
+    private static void Rescale(double factor, Span<double> x)
+    {
+        if (factor != 1)
+        {
+            KrylovKernels.Scale([factor], x, x);
+        }
+    }
+
+    private Rented<double> Interleaved((double[]?, double)[] vectors)
+    {
+        var block = Pool.Rent<double>(equations.Matrix.Rows * Multivector.Width);
+        Multivector.Interleave(vectors, block, Multivector.Width);
+        return block;
+    }
+
+    /// <summary>Finds the scale and the target of a right-hand side, and for a singular system its projection.</summary>
+    private Lane Prepare(RightHandSideView rhs, Span<double> projected, out Progress progress)
     {
         // Identity rows may outweigh the rest of b by any factor, so the two are normalised apart.
-        double normalizer = inner.Normalizer(rhs.Values);
-        double scale = inner == RowSpace.Local && normalizer is > 1 / Moderate and < Moderate ? 1 : normalizer;
-        double own = rhs.WithIdentityRows is null ? scale : inner.Normalizer(rhs.WithIdentityRows);
-        double norm = inner.Norm(rhs.WithIdentityRows ?? rhs.Values, own) * (scale / own);
+        double normalizer = Rows.Normalizer(rhs.Values);
+        double scale = Rows == RowSpace.Local && normalizer is > 1 / Moderate and < Moderate ? 1 : normalizer;
+        double own = rhs.HasIdentityRows ? Rows.Normalizer(rhs.WithIdentityRows) : scale;
+        double norm = Rows.Norm(rhs.HasIdentityRows ? rhs.WithIdentityRows : rhs.Values, own) * (scale / own);
         if (!double.IsFinite(norm))
         {
             throw Require.Error($"The right-hand side must be finite, but overflows. Rescale the problem.");
         }
 
-        double[] given = rhs.Values;
         double imbalance = 0;
-        if (nullSpace is not null)
+        bool isProjected = NullSpace is not null && (options.ProjectRightHandSide || NullSpace.Imbalance > 0);
+        if (NullSpace is not null)
         {
-            double[] projected = Arrays.Copy<double>(given);
-            nullSpace.Project(projected);
+            Arrays.Copy(rhs.Values, projected);
+            NullSpace.Project(projected);
             if (!options.ProjectRightHandSide)
             {
                 // A b that was saved with a rounded matrix is out of balance by as much as the matrix was.
-                double allowed = Math.Max(Math.Max(1e-12, 0.1 * options.Tolerance), nullSpace.Imbalance);
-                nullSpace.RequireConsistent(given, allowed * norm / scale, nameOf);
+                double allowed = Math.Max(Math.Max(1e-12, 0.1 * options.Tolerance), NullSpace.Imbalance);
+                NullSpace.RequireConsistent(rhs.Values, allowed * norm / scale, nameOf);
             }
 
-            if (options.ProjectRightHandSide || nullSpace.Imbalance > 0)
-            {
-                // What is left of a b that lay wholly in the nullspace is rounding.
-                double rest = inner.Norm(projected, scale);
-                norm = rest > 1e-14 * inner.Norm(given, scale) ? rest : 0;
-                given = projected = norm > 0 ? projected : new double[unknowns];
-            }
-            else
-            {
-                imbalance = Distance(given, projected, scale);
-            }
+            imbalance = isProjected ? 0 : Distance(rhs.Values, projected, scale);
+        }
 
-            rhs = rhs with { Values = projected, Load = rhs.Load == rhs.Values ? projected : rhs.Load };
+        if (isProjected)
+        {
+            // What is left of a b that lay wholly in the nullspace is rounding.
+            double rest = Rows.Norm(projected, scale);
+            norm = rest > 1e-14 * Rows.Norm(rhs.Values, scale) ? rest : 0;
+            projected[..(norm > 0 ? 0 : projected.Length)].Clear();
         }
 
         double target = Math.Max(options.Tolerance * norm, options.AbsoluteTolerance * scale);
-        var progress = new Progress(norm, target, options, rounding) { Imbalance = imbalance };
-        return new Lane(rhs, given, scale, norm == 0, progress);
+        progress = new Progress(norm, target, options, equations.Rounding, inverse) { Imbalance = imbalance };
+        return new Lane(scale, norm == 0, isProjected);
     }
 
     /// <summary>‖scale · (u − v)‖.</summary>
-    private double Distance(double[] u, double[] v, double scale)
+    private double Distance(ReadOnlySpan<double> u, ReadOnlySpan<double> v, double scale)
     {
-        using var difference = Pool.Rent<double>(unknowns);
+        using var difference = Pool.Rent<double>(u.Length);
         Span<double> d = difference.Span;
         double square = new Update<double>(d) { First = new(scale, u), Second = new(-scale, v), DotWith = d }.Run();
-        return Math.Sqrt(inner.CompleteSum(square));
+        return Math.Sqrt(Rows.CompleteSum(square));
     }
 
-    private Solution Finish(Lane lane, double[] x)
+    private SolveSummary Finish(
+        Lane lane,
+        ref Progress progress,
+        RightHandSideView rhs,
+        ReadOnlySpan<double> projected,
+        ReadOnlySpan<double> x,
+        bool keepsHistory)
     {
-        Progress progress = lane.Progress;
         if (progress.Status != SolveStatus.Diverged && !double.IsFinite(progress.Size / lane.Scale))
         {
             throw Require.Error(
@@ -146,24 +200,26 @@ internal sealed class SystemSolver(Iteration method, SolveOptions options, Func<
         }
 
         // Identity rows beside large coefficients make ‖b‖ far smaller than the right-hand side that is solved for.
-        double[] history = progress.History;
-        if (progress.Status == SolveStatus.Stagnated && lane.Rhs.WithIdentityRows is not null)
+        ReadOnlySpan<double> given = lane.IsProjected ? projected : rhs.Values;
+        bool reconsiders = progress.Status == SolveStatus.Stagnated && rhs.HasIdentityRows;
+        double factor = reconsiders ? progress.Reconsider(Rows.Norm(given, lane.Scale)) : 1;
+        double[]? history = keepsHistory ? progress.History : null;
+        TensorPrimitives.Multiply(history, factor, history);
+        SolveStatus status = progress.Status ?? SolveStatus.Stagnated;
+        return new SolveSummary
         {
-            TensorPrimitives.Multiply(history, progress.Reconsider(inner.Norm(lane.Given, lane.Scale)), history);
-        }
-
-        Stagnation? stagnation = progress.Stagnation;
-        return new Solution
-        {
-            Status = progress.Status ?? SolveStatus.Stagnated,
-            History = history,
+            Status = status,
+            Iterations = progress.Iterations,
+            Residual = progress.Relative * factor,
             ErrorEstimate = progress.ErrorEstimate,
-            AttainableTolerance = stagnation?.AttainableTolerance,
-            Notices = [.. new[] { lane.Rhs.Notice, stagnation?.Notice }.OfType<string>()],
-            Energy = inner.Dot(lane.Given, x),
+            Energy = Rows.Dot(given, x),
+            Stagnation = progress.Stagnation,
+            LoadNotice = rhs.Notice,
+            LacksRank = inverse.IsSingular && status is SolveStatus.Stagnated or SolveStatus.IterationLimit,
+            History = history,
         };
     }
 
-    /// <summary>Rhs is what the iteration solves for, and Given the same before it was projected.</summary>
-    private sealed record Lane(RightHandSide Rhs, double[] Given, double Scale, bool IsZero, Progress Progress);
+    /// <summary>How a right-hand side is solved for. If it is projected, its part in the nullspace does not count.</summary>
+    private readonly record struct Lane(double Scale, bool IsZero, bool IsProjected);
 }

@@ -35,4 +35,7 @@ internal sealed record Traits
 
     /// <summary>Whether B scales like A⁻¹ in every row, so that Br has the units and roughly the size of x.</summary>
     public bool IsScaled { get; init; } = true;
+
+    /// <summary>Whether B is linear, symmetric and positive semidefinite by its construction alone.</summary>
+    public bool IsProvenPositive => IsPositive && Symmetry == Symmetry.Symmetric && NonlinearPart is null;
 }

@@ -1,6 +1,6 @@
 namespace Coarsen.Core;
 
-/// <summary>The growing symmetric tridiagonal matrix of a Lanczos process, and its two extreme eigenvalues.</summary>
+/// <summary>The growing symmetric tridiagonal matrix of a Lanczos process, and its eigenvalues.</summary>
 internal sealed class Tridiagonal
 {
     private readonly List<double> diagonal = [];
@@ -35,6 +35,39 @@ internal sealed class Tridiagonal
 
         // At an eigenvalue, the slope of the last pivot is the inverse square of the eigenvector's last entry.
         return (sign * below, radius == 0 ? 0 : beside[size - 1] / Math.Sqrt(Slope(sign, size, below)));
+    }
+
+    /// <summary>All eigenvalues in ascending order, each by bisection on the count of negative pivots.</summary>
+    public double[] Eigenvalues()
+    {
+        double lowest = Extreme(1, Size).Value, highest = Extreme(-1, Size).Value;
+        double[] values = new double[Size];
+        Loop.Each(Size, index =>
+        {
+            (double below, double above) = (lowest, highest);
+            for (int step = 0; step < 52; step++)
+            {
+                double middle = (below + above) / 2;
+                (below, above) = CountBelow(middle) > index ? (below, middle) : (middle, above);
+            }
+
+            values[index] = (below + above) / 2;
+        });
+        return values;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private int CountBelow(double shift)
+    {
+        (int count, double pivot, double coupling) = (0, 1.0, 0.0);
+        for (int i = 0; i < Size; coupling = beside[i++])
+        {
+            pivot = diagonal[i] - shift - (coupling / pivot * coupling);
+            pivot = pivot == 0 ? -double.Epsilon : pivot;
+            count += pivot < 0 ? 1 : 0;
+        }
+
+        return count;
     }
 
     /// <summary>How fast the last pivot of sign·T − shift falls with the shift; 0 unless that matrix is positive definite.</summary>

@@ -62,7 +62,7 @@ public static class Auto
             RowSpace.Local);
         var choice = new Choice(method, stages);
         bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion;
-        return trusted || method.Spectrum().Estimate(TrialSteps).Lowest > SlowBelow ? choice : Direct(system) ?? Spectral(system) ?? choice;
+        return trusted || method.Lanczos().Estimate(TrialSteps).Lowest > SlowBelow ? choice : Direct(system) ?? Spectral(system) ?? choice;
     }
 
     private static string VCycleOn(string space, int degree) => Invariant($"{space} |> multigridWith V (Relaxation.FourthKind {degree})");

@@ -1,55 +1,82 @@
-using System.Diagnostics;
-
 namespace Coarsen.Core;
 
 /// <content>The solves and the spectral measurements.</content>
 public sealed partial class Preconditioner
 {
-    /// <summary>
-    /// Solves by conjugate gradients, for the load b with one entry to an input row, or for the system's own.
-    /// </summary>
-    public Solution Solve(double[]? b = null, SolveOptions? options = null) => Run([b], options, stationary: false)[0];
+    private SolveDriver Driver => field ??= new(
+        new Equations(matrix, System.Unknowns, RowSpace.Local, System.Rounding, System.NullSpace),
+        Inverse,
+        Traits,
+        new InputMaps(System.RightHandSide, System.Numbering.ToUnknowns, System.ToSolution, System.NameOfComponent))
+    {
+        SetupTime = SetupTime,
+    };
+
+    private SpectralMeasures Measures => new(Driver, Diagonals.Of(System.Pinned));
+
+    /// <summary>Solves for the load b with one entry to an input row, or for the system's own.</summary>
+    /// <remarks>The method is that of the options: by default conjugate gradients.</remarks>
+    public Solution Solve(double[]? b = null, SolveOptions? options = null)
+    {
+        options = SolveOptions.Checked(options);
+        using IDisposable? own = Setup.LeaveTo(options.Cancellation);
+        return Driver.Solve(b, options);
+    }
+
+    /// <summary>Solves for the load b into the caller's buffer. After the first call it allocates nothing.</summary>
+    /// <param name="b">The load, with one entry to an input row.</param>
+    /// <param name="x">
+    /// Receives one value to an input row. Its entries on entry are ignored: to start from them, give the same array as
+    /// <see cref="SolveOptions.InitialGuess"/>. It is written only at the end, so it may overlap b, and an exception
+    /// leaves it as it was.
+    /// </param>
+    /// <param name="options">The method, the tolerances and the start.</param>
+    [OverloadResolutionPriority(-1)]
+    public SolveSummary Solve(ReadOnlySpan<double> b, Span<double> x, SolveOptions? options = null)
+    {
+        options = SolveOptions.Checked(options);
+        Require.Length(x.Length, System.Size, "The solution x");
+        using IDisposable? own = Setup.LeaveTo(options.Cancellation);
+        using var room = new KrylovBasis(3, System.Unknowns, 1);
+        using Rented<double> whole = Pool.Rent<double>(System.Size);
+        RightHandSideView rhs = System.Loads.Reduce(b, room[0], room[1], whole.Span);
+        Span<double> unknowns = room[2];
+        if (options.InitialGuess is { } guess)
+        {
+            System.Numbering.ToUnknowns<double>(guess, unknowns, SolveDriver.GuessName);
+        }
+
+        SolveSummary figures = Driver.SolverFor(options).Solve(rhs, unknowns, options.InitialGuess is not null, false);
+        System.Numbering.ToInput(unknowns, rhs.Fixed, x);
+        if (System.Mesh?.HigherOrderNodes is { } weights)
+        {
+            Arrays.Copy(x, whole.Span);
+            weights.Operator.AddTo(whole.Span, x, x);
+        }
+
+        return figures;
+    }
 
     /// <summary>Solves for several right-hand sides, carrying up to eight through each pass over the matrices.</summary>
     public Solution[] SolveMany(IEnumerable<double[]> rightHandSides, SolveOptions? options = null)
     {
-        // A block costs the same however few of its lanes are filled.
-        const int fewestInBlock = 4;
-        options?.Checked();
-        return [.. Require.NotNull(rightHandSides).Select(b => Require.NotNull(b)).Chunk(Multivector.Width)
-            .SelectMany(block => block.Length >= fewestInBlock ? [block] : block.Chunk(1))
-            .SelectMany(block => Run(block, options, stationary: false))];
-    }
-
-    /// <summary>Solves by the stationary iteration x += B⁻¹(b − Ax), which converges if the convergence factor is below 1.</summary>
-    public Solution Iterate(double[]? b = null, SolveOptions? options = null) => Run([b], options, stationary: true)[0];
-
-    /// <summary>κ(B⁻¹A), by Lanczos. The nullspace of a singular system does not count.</summary>
-    public double ConditionNumber() => Spectrum().ConditionNumber();
-
-    /// <summary>‖I − B⁻¹A‖ in the energy norm, by Lanczos.</summary>
-    public double ConvergenceFactor() => Spectrum().ConvergenceFactor();
-
-    internal Lanczos Spectrum() => new(matrix, Inverse) { NullSpace = System.NullSpace, Diagonal = Diagonals.Of(System.Pinned) };
-
-    /// <summary>Takes right-hand sides from the input's order to the solver, and the solutions back.</summary>
-    private Solution[] Run(IReadOnlyList<double[]?> loads, SolveOptions? options, bool stationary)
-    {
-        long started = Stopwatch.GetTimestamp();
-        options = (options ?? new SolveOptions()).Checked();
+        options = SolveOptions.Checked(options);
         using IDisposable? own = Setup.LeaveTo(options.Cancellation);
-        RightHandSide[] sides = [.. loads.Select(System.RightHandSide)];
-        double[]? guess =
-            options.InitialGuess is { } given ? System.Numbering.ToUnknowns(given, "The initial guess") : null;
-        var equations = new Equations(matrix, RowSpace.Local, System.Rounding, System.NullSpace);
-        var solver = new SystemSolver(
-            Iteration.Create(equations, Inverse, options, stationary), options, System.NameOfComponent);
-        return [.. solver.Solve(sides, guess).Zip(sides, (solved, rhs) =>
-        {
-            Solution solution = solved.Figures;
-            solution.X = System.ToSolution(solved.Unknowns, rhs.Fixed);
-            (solution.SetupTime, solution.SolveTime) = (SetupTime, Stopwatch.GetElapsedTime(started));
-            return solution;
-        })];
+        return Driver.SolveMany(rightHandSides, options);
     }
+
+    /// <summary>Solves by the stationary iteration x += B(b − Ax), which converges if its factor is below 1.</summary>
+    public Solution Iterate(double[]? b = null, SolveOptions? options = null) =>
+        Solve(b, SolveOptions.Stationary(options));
+
+    /// <summary>κ(BA), by Lanczos, for a symmetric positive definite B. A's nullspace does not count.</summary>
+    public double ConditionNumber() => Measures.ConditionNumber();
+
+    /// <summary>‖I − BA‖ in the energy norm, by Lanczos, for a linear and symmetric B.</summary>
+    public double ConvergenceFactor() => Measures.ConvergenceFactor();
+
+    /// <summary>The eigenvalues of BA, by Lanczos, for a linear and symmetric B. It may be singular or indefinite.</summary>
+    public Spectrum Spectrum() => Measures.Spectrum();
+
+    internal Lanczos Lanczos() => Measures.Lanczos();
 }

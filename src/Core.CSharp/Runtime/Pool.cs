@@ -38,6 +38,9 @@ internal static class Pool
     private static readonly Lock Gate = new();
     private static readonly List<(long[] Block, long ReturnedAt)> Free = new(64);
 
+    // The most entries that were found to fit. Asking the collector allocates, so a repeated solve does not ask again.
+    private static double approvedEntries;
+
     static Pool() => _ = new Trimmer();
 
     [MethodImpl(Jit.Hot)]
@@ -57,6 +60,17 @@ internal static class Pool
         lock (Gate)
         {
             Free.Add((block, Environment.TickCount64));
+        }
+    }
+
+    /// <summary>Refuses a solve whose vectors, of this length and number, do not fit in memory.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void RequireRoom(double length, int vectors, string remedy)
+    {
+        if (length * vectors > approvedEntries || length > Array.MaxLength)
+        {
+            Arrays.RequireRoom(length, vectors * sizeof(double), "The vectors of the solve", remedy);
+            approvedEntries = length * vectors;
         }
     }
 

@@ -36,10 +36,11 @@ internal class RowSpace
     }
 
     /// <summary>The power of two that brings the largest entry near 1, so that no square overflows; 1 for a zero vector.</summary>
-    public double Normalizer(double[] x)
+    public double Normalizer(ReadOnlySpan<double> x)
     {
-        double[] parts = Loop.Map(x.Length, (start, end) => Math.Abs(System.Numerics.Tensors.TensorPrimitives.MaxMagnitude(x.AsSpan(start..end))), 8 * Loop.Grain);
-        return Normalizer(CompleteMaximum(parts.Length == 0 ? 0 : parts.Max()));
+        double largest = 0;
+        MaximumNorm.Of(x, this, new Span<double>(ref largest));
+        return Normalizer(largest);
     }
 
     /// <summary>The power of two that brings this magnitude near 1; 1 for zero.</summary>
@@ -47,7 +48,7 @@ internal class RowSpace
         largest == 0 ? 1 : Math.ScaleB(1, Math.Clamp(-Math.ILogB(largest), -1000, 1000));
 
     /// <summary>‖factor · x‖.</summary>
-    public double Norm(double[] x, double factor)
+    public double Norm(ReadOnlySpan<double> x, double factor)
     {
         using var scaled = Pool.Rent<double>(x.Length);
         return Math.Sqrt(CompleteSum(new Update<double>(scaled.Span) { First = new(factor, x), DotWith = scaled.Span }.Run()));
