@@ -3,7 +3,7 @@ namespace Coarsen.Mpi;
 /// <content>The solves and the spectral measurements, which are the core's over this system's row space.</content>
 public sealed partial class DistributedPreconditioner
 {
-    private SolveDriver Driver => field ??= new(
+    internal SolveDriver Driver => field ??= new(
         new Equations(System.Product, System.Unknowns, new DistributedRowSpace(), System.Rounding, System.NullSpace),
         Inverse,
         Traits,

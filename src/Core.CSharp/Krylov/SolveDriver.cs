@@ -43,6 +43,14 @@ internal sealed class SolveDriver(Equations equations, Operator<double> inverse,
     public (string Reason, bool IsNonlinear)? Flaw =>
         Refusals.Flaw(traits, traits is { Symmetry: Symmetry.Unknown, NonlinearPart: null } ? Defects : null);
 
+    /// <summary>The cheapest method that does not refuse the preconditioner, for callers who name none.</summary>
+    public KrylovMethod SuitableMethod => Flaw switch
+    {
+        null when !IsSingular => KrylovMethod.ConjugateGradients,
+        (_, IsNonlinear: true) when traits.Symmetry != Symmetry.Nonsymmetric => KrylovMethod.FlexibleConjugateGradients,
+        _ => KrylovMethod.Gmres(),
+    };
+
     private CalibratedInverse Calibrated => field ??=
         new(inverse, traits, traits.IsScaled ? 1 : new PreconditionerProbe(equations, inverse).Scale(), IsSingular);
 

@@ -3,7 +3,7 @@ namespace Coarsen.Core;
 /// <content>The solves and the spectral measurements.</content>
 public sealed partial class Preconditioner
 {
-    private SolveDriver Driver => field ??= new(
+    internal SolveDriver Driver => field ??= new(
         new Equations(matrix, System.Unknowns, RowSpace.Local, System.Rounding, System.NullSpace),
         Inverse,
         Traits,
