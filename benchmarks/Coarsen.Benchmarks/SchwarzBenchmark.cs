@@ -41,7 +41,8 @@ internal static class SchwarzBenchmark
     /// <summary>The system renumbered block by block, as PETSc needs it.</summary>
     private static string Write(Subdomains subdomains)
     {
-        IndexLists blocks = subdomains.Blocks;
+        IndexLists blocks = Neighbourhood.Widen(
+            subdomains.System.Pinned, IndexLists.Group(subdomains.Owners, subdomains.Count), subdomains.Overlap);
         CsrMatrix a = Submatrices.Principal(subdomains.System.Matrix, blocks.Items);
         string path = Harness.Scratch("schwarz.bin");
         using FileStream file = File.Create(path);

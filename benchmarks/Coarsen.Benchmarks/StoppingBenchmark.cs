@@ -19,7 +19,7 @@ internal static class StoppingBenchmark
             var system = LinearSystem.FromMatrix(ContestProblems.Import(ContestProblems.Export(name, create)));
             Preconditioner method = Auto.Create(system);
             var counted = new Counted(method.Inverse);
-            Solution solution = new Preconditioner(system, counted, default, method.Describe).Solve();
+            Solution solution = new Preconditioner(system, method.Root with { Operator = counted }).Solve();
 
             // Each round of passes follows a solve, so that it finds its vectors no nearer in the cache than they are.
             double[] x = solution.X, direction = [.. x];

@@ -20,8 +20,8 @@ public sealed class DistributedAggregates
 
     internal long Wanted { get; }
 
-    /// <summary>The threshold of aggregates that follow the strong couplings.</summary>
-    internal double? Strength { get; private init; }
+    /// <summary>The rule that made the aggregates from the matrix's entries; null for a partition.</summary>
+    internal Aggregation? Aggregation { get; private init; }
 
     /// <summary>Whether the aggregates are the partitioner's parts of all of a rank's rows, so that its elements may be partitioned in their place.</summary>
     internal bool IsFree { get; private init; }
@@ -47,7 +47,14 @@ public sealed class DistributedAggregates
 
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest.</summary>
     public static DistributedAggregates ByStrength(DistributedSystem system, double threshold) =>
-        new(Require.NotNull(system), 0, () => (Decoupled.ByStrength(system.Pinned, system.NearNullspace, threshold), null)) { Strength = StrengthAggregation.Checked(threshold) };
+        By(system, Aggregation.ByStrength(threshold));
+
+    /// <summary>Small aggregates that a rule makes from the entries of each rank's own rows.</summary>
+    public static DistributedAggregates By(DistributedSystem system, Aggregation aggregation) =>
+        new(Require.NotNull(system), 0, () => (Decoupled.By(system.Pinned, system.NearNullspace, aggregation), null))
+        {
+            Aggregation = Require.NotNull(aggregation),
+        };
 
     /// <summary>The user's own aggregates: a number for each row, or for each element. A negative number means none.</summary>
     public static DistributedAggregates FromParts(DistributedSystem system, int[] parts)

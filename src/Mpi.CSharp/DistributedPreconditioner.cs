@@ -9,34 +9,37 @@ public readonly record struct DistributedLevel(long Unknowns, long NonZeros, int
 /// <summary>An immutable B⁻¹ ≈ A⁻¹ on distributed rows. Every rank calls each method, one call at a time, and gets the same figures.</summary>
 public sealed partial class DistributedPreconditioner
 {
-    internal DistributedPreconditioner(DistributedSystem system, Operator<double> inverse, TimeSpan setupTime, DistributedMatrix[] coarse)
+    private DistributedPreconditioner(DistributedSystem system, ApproximateInverse root)
     {
-        (System, Inverse) = (system, inverse);
-        Levels = [.. coarse.Prepend(system.Draft.Matrix).Select(a => new DistributedLevel(a.Rows.Total, World.Sum(a.NonZeros), a.Rows.Holders))];
-        SetupTime = Slowest(system.SetupTime + setupTime);
+        (System, Root, Inverse) = (system, root, root.At(null));
+        Levels = [.. root.Summary.Below.Prepend(system.Draft.Matrix.Size)
+            .Select(size => new DistributedLevel(size.Unknowns, size.NonZeros, size.Holders))];
+        SetupTime = Slowest(system.SetupTime + root.SetupTime);
     }
 
     /// <summary>The system that it belongs to.</summary>
     public DistributedSystem System { get; }
 
     /// <summary>The time that the slowest rank took to build the system and this preconditioner.</summary>
-    public TimeSpan SetupTime { get; private set; }
+    public TimeSpan SetupTime { get; }
 
     /// <summary>The levels, from the finest to the coarsest.</summary>
     public IReadOnlyList<DistributedLevel> Levels { get; }
 
     /// <summary>The number of subdomains of a Schwarz method, and otherwise 0.</summary>
-    public long Subdomains { get; internal init; }
+    public long Subdomains => Root.Summary.Decomposition?.Count ?? 0;
 
     /// <summary>The stages that <see cref="DistributedMultigrid.Auto"/> chose, as pipeline text; otherwise null.</summary>
-    public string? ChosenStages { get; private set; }
+    public string? ChosenStages => Root.Summary.Choice?.ToString();
 
     /// <summary>The entries of all levels over those of the finest.</summary>
     public double OperatorComplexity => Levels[0].NonZeros == 0 ? 1 : Levels.Sum(level => (double)level.NonZeros) / Levels[0].NonZeros;
 
     internal Operator<double> Inverse { get; }
 
-    internal Traits Traits { get; init; } = Traits.Standard;
+    internal ApproximateInverse Root { get; }
+
+    internal Traits Traits => Root.Traits;
 
     /// <inheritdoc/>
     public override string ToString() => string.Join("\n  ", (string[])
@@ -46,12 +49,9 @@ public sealed partial class DistributedPreconditioner
         .. Subdomains > 0 ? [Invariant($"{Subdomains} subdomain{(Subdomains == 1 ? "" : "s")}")] : (string[])[],
     ]);
 
-    /// <summary>Marks a preconditioner that no one has seen yet as a choice that took this long in all.</summary>
-    internal DistributedPreconditioner AsChosen(string stages, TimeSpan time)
-    {
-        (ChosenStages, SetupTime) = (stages, Slowest(System.SetupTime + time));
-        return this;
-    }
+    /// <summary>Builds a method on all ranks together.</summary>
+    internal static DistributedPreconditioner Of(DistributedSystem system, Func<ApproximateInverse> build) =>
+        Ranks.Together(() => new DistributedPreconditioner(Require.NotNull(system), build()));
 
     private static TimeSpan Slowest(TimeSpan time) => TimeSpan.FromTicks((long)World.Max(time.Ticks));
 }

@@ -4,32 +4,20 @@ namespace Coarsen.Mpi;
 /// <remarks>The smoothed prolongator, the coarse matrix and its factor are made when first needed, and shared by every preconditioner on this space.</remarks>
 public sealed class DistributedSpace
 {
-    private readonly Origin origin;
-    private readonly Lazy<Timed<Level>> level;
-
-    private DistributedSpace(Origin origin, Recipe recipe)
-    {
-        (this.origin, Recipe) = (origin, recipe);
-        level = Timed.Later(() => Level.Create(System.Pinned, origin.Basis.Value, recipe));
-    }
+    private DistributedSpace(DistributedSystem system, CoarseLevel level) => (System, Level) = (system, level);
 
     /// <summary>The system that the space belongs to.</summary>
-    public DistributedSystem System => origin.System;
+    public DistributedSystem System { get; }
 
     /// <summary>The number of basis functions, on all ranks.</summary>
-    public long Size => origin.Basis.Value.Columns.Total;
+    public long Size => Level.Coarsening.CoarseRows;
 
     /// <summary>What the user should know, such as a count that could not be met.</summary>
-    public IReadOnlyList<string> Notices => origin.Wanted == 0 || origin.Aggregates == origin.Wanted ? []
-        : [Invariant($"{origin.Wanted} aggregates were asked for, and {origin.Aggregates} made: there are {System.Unknowns} unknowns, uncoupled ones need none, and each of the {System.Pinned.Rows.Holders} ranks with rows makes its own.")];
+    public IReadOnlyList<string> Notices => Level.Notices;
 
-    internal Recipe Recipe { get; }
+    internal long Aggregates => ((Basis)Level.Coarsening).Aggregates;
 
-    internal long Aggregates => origin.Aggregates;
-
-    internal Level Level => level.Value.Value;
-
-    internal TimeSpan SetupTime => origin.Basis.Time + level.Value.Time;
+    internal CoarseLevel Level { get; }
 
     /// <summary>One constant to an aggregate.</summary>
     public static DistributedSpace FromAggregates(DistributedAggregates aggregates) => Ranks.Together(() =>
@@ -37,10 +25,10 @@ public sealed class DistributedSpace
         DistributedMatrix a = Require.NotNull(aggregates).System.Pinned;
         ((int[] labels, long[]? shared), TimeSpan partitionTime) = aggregates.Sets;
         NearNullspace? modes = aggregates.System.NearNullspace;
-        (Basis basis, TimeSpan time) = Timed.Run(() => aggregates.Strength is { } threshold
-            ? Basis.ByStrength(a, labels, modes ?? SmoothVector(a), threshold)
+        (Basis basis, TimeSpan time) = Timed.Run(() => aggregates.Aggregation is { } rule
+            ? Basis.By(a, labels, modes ?? SmoothVector(a), rule)
             : Basis.OfSets(a, labels, shared, modes));
-        return new DistributedSpace(new Origin(aggregates.System, new(basis, partitionTime + time), basis.Aggregates, aggregates.Wanted), new([]));
+        return Of(aggregates.System, new(basis, partitionTime + time), aggregates.Wanted);
     });
 
     /// <summary>On each agglomerate, the eigenvectors with λ ≤ θ·λmax. Each rank solves its own; an aggregate that spans ranks is divided.</summary>
@@ -64,17 +52,28 @@ public sealed class DistributedSpace
 
             return Basis.Recursive(tentative, rows, targets);
         });
-        return new DistributedSpace(new Origin(system, basis, basis.Value.Aggregates, 0), new([]));
+        return Of(system, basis, 0);
     });
 
     /// <summary>This space with its basis functions smoothed by a polynomial.</summary>
-    public DistributedSpace Smooth(ProlongatorSmoother smoother) => new(origin, Recipe.Then(smoother));
+    public DistributedSpace Smooth(ProlongatorSmoother smoother) => new(System, Level.With(Level.Recipe.Then(smoother)));
 
     /// <summary>This space, with each smoothing step dropping the entries below this fraction of their row's largest.</summary>
-    public DistributedSpace WithDropTolerance(double tolerance) => new(origin, Recipe.Dropping(tolerance));
+    public DistributedSpace WithDropTolerance(double tolerance) => new(System, Level.With(Level.Recipe.Dropping(tolerance)));
 
     /// <summary>This space, for a two-grid method or V-cycle that is stored, applied and sent in single precision.</summary>
-    public DistributedSpace InSinglePrecision() => new(origin, Recipe with { IsSingle = true });
+    public DistributedSpace InSinglePrecision() => new(System, Level.With(Level.Recipe with { IsSingle = true }));
+
+    private static DistributedSpace Of(DistributedSystem system, Timed<Basis> basis, long wanted)
+    {
+        long made = basis.Value.Aggregates;
+        string[] notices = wanted == 0 || made == wanted ? [] :
+        [
+            Invariant($"{wanted} aggregates were asked for, and {made} made: there are {system.Unknowns} unknowns, ")
+            + Invariant($"uncoupled ones need none, and each of the {system.Pinned.Rows.Holders} ranks with rows makes its own."),
+        ];
+        return new(system, new CoarseLevel(system.Pinned, new(basis.Value, basis.Time), new(), notices));
+    }
 
     private static Core.Aggregates Agglomerates(DistributedAggregates aggregates, LinearSystem local, int[] rowOf)
     {
@@ -101,6 +100,4 @@ public sealed class DistributedSpace
         World.Reduce(means);
         return (own with { Deficit = means[0], ScaledDeficit = means[1] }).NearNullspace(a.Local)?.OnRows(Arrays.Identity(a.Rows.Count));
     }
-
-    private sealed record Origin(DistributedSystem System, Timed<Basis> Basis, long Aggregates, long Wanted);
 }

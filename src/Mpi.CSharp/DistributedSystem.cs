@@ -45,6 +45,7 @@ public sealed class DistributedSystem
 
         // These are collective, and ranks without rows skip the work that would first ask for them.
         _ = Pinned.Split;
+        Pinned.NearNullspace = NearNullspace;
         Product ??= draft.Matrix.Operator;
         (double[] scale, double lowest, double highest) = Pinned.Equilibration();
         Rounding = new(Pinned.Local, scale, (lowest, highest), () => IsSemidefinite)

@@ -5,81 +5,47 @@ namespace Coarsen.Core;
 /// <summary>An immutable symmetric positive definite system, checked and renumbered, with a default right-hand side.</summary>
 /// <remarks>A Laplacian may be singular: on each component where nothing is fixed, the solution has zero mean.
 /// So may a free elastic body whose rigid-body modes are the near-nullspace: its solution has no part in them.</remarks>
-public sealed class LinearSystem
+public sealed partial class LinearSystem
 {
     internal const string NoUnknowns =
         "The problem has no unknowns: every node or row is fixed, or lies in no element, so there is nothing to solve.";
 
+    private readonly Conditioning? conditioning;
+    private readonly Lazy<RoundingModel>? rounding;
+
     internal LinearSystem(SystemDraft draft, SystemOptions options, long started, LinearSystem? like = null)
     {
-        var checks = new MatrixChecks(options.CountRowsFromOne ? 1 : 0);
-        MatrixSurvey survey = draft.Survey ?? MatrixSurvey.Of(draft.Matrix);
-        CsrMatrix? symmetric = survey.Asymmetry == 0 ? null : checks.Symmetrize(draft.Matrix, draft.Numbering);
-        if (survey.FirstNotPositive != int.MaxValue)
-        {
-            throw checks.BadDiagonal(draft.Matrix, survey.FirstNotPositive, draft.Numbering);
-        }
-
-        (Matrix, Numbering) = (draft.Matrix, draft.Numbering);
-        (Constraints constraints, double[]? load) = (draft.Constraints, draft.Load);
-        Order = like?.Unknowns == Unknowns ? like.Order : LocalityOrdering.For((symmetric ?? Matrix).Pattern);
-        if (Order is not null)
-        {
-            (Matrix, Numbering, constraints) = (Submatrices.Principal(Matrix, Order), Numbering.Reordered(Order), constraints.Reordered(Order));
-            symmetric = symmetric is null ? null : Submatrices.Principal(symmetric, Order);
-            load = load is null ? null : Arrays.Gather(load, Order);
-        }
-
-        symmetric ??= Matrix;
-        bool mayFloat = survey.MayFloat && (Order is null || MatrixSurvey.AnyMayFloat(symmetric));
-        RoundedLaplacian? rounded = mayFloat && draft.Elements is null && !options.ExactEntries
-            ? RoundedLaplacian.Restore(Matrix, symmetric, ComponentTest(symmetric), RowSpace.Local)
-            : null;
-        if (rounded is not null)
-        {
-            Matrix = symmetric = rounded.Rows;
-        }
-
-        if (symmetric.Scales.LargestCoupling > 1 + 1e-9)
-        {
-            checks.RequireMinors(symmetric, Numbering, symmetric.Scales.InverseRoots);
-        }
-
-        (Mesh, Graph, Elements, Options) = (draft.Mesh, draft.Graph, draft.Elements, options);
-        Loads = new(this, constraints, load);
-        NearNullspace = NearNullspace.Of(options, Numbering);
-        Grounding = Graph is null ? null : HighContrast.Grounding(Graph, Numbering);
-        NullSpace =
-            mayFloat ? NullSpace.Find(symmetric, NearNullspace, options.BlockSize, rounded?.Precision ?? 0, Grounding) : null;
-        Pinned = NullSpace?.Pin(symmetric) ?? symmetric;
-        if (HighContrast.Holds(symmetric, Unknowns, Grounding, RowSpace.Local))
-        {
-            bool[]? floats = NullSpace?.Mark(Unknowns);
-            double[] sums = Grounding ?? HighContrast.Grounding(symmetric, Unknowns, row => floats?[row] == true);
-            (Product, Pinned) = (new DifferenceMatrix(symmetric, sums), HighContrast.Shifted(Pinned));
-        }
-        else if (NullSpace is { IsApproximate: true })
-        {
-            Product = new ProjectedMatrix(Matrix.Operator, NullSpace);
-        }
-
-        Rounding = new(symmetric, symmetric.Scales.Equilibration, symmetric.Scales.EquilibrationRange, () => IsSemidefinite)
-        {
-            HasExactWeights = Graph is not null && Product is DifferenceMatrix,
-        };
-        string?[] own = [rounded?.Notice, Unknowns == 0 ? NoUnknowns : null];
+        var system = CheckedDraft.Of(draft, options, like);
+        (draft, Order) = (system.Draft, system.Order);
+        (Numbering, Mesh, Graph, Elements, Options) = (draft.Numbering, draft.Mesh, draft.Graph, draft.Elements, options);
+        Loads = new(this, draft.Constraints, draft.Load);
+        conditioning = new Conditioning(system, options);
+        Level = new WholeMatrix(conditioning.Pinned) { NearNullspace = conditioning.NearNullspace };
+        Level.SystemOr(() => this);
+        string?[] own = [conditioning.Notice, Unknowns == 0 ? NoUnknowns : null];
         Notices = [.. Mesh?.Notices ?? Graph?.Notices ?? [], .. own.OfType<string>()];
         SetupTime = Stopwatch.GetElapsedTime(started);
+    }
+
+    /// <summary>The system of a level, with b = 1. It is taken as it is: neither checked nor renumbered.</summary>
+    private LinearSystem(LevelMatrix level, SystemOptions options)
+    {
+        (Level, Options, Numbering, Notices) = (level, options, new Numbering(level.RowCount, null), []);
+        Loads = new(this, new Constraints(), null);
+        rounding = Once.Later(() => level.Rounding());
     }
 
     /// <summary>The input's number of rows, nodes or vertices: the length of a solution.</summary>
     public int Size => Numbering.Size;
 
     /// <summary>The rows that are not fixed.</summary>
-    public int Unknowns => Matrix.RowCount;
+    public int Unknowns => Numbering.Unknowns;
 
-    /// <summary>The stored entries of the matrix over the unknowns.</summary>
-    public int NonZeros => Matrix.NonZeros;
+    /// <summary>The stored entries of the matrix over the unknowns; 0 if it is matrix-free.</summary>
+    public int NonZeros => HasEntries ? Matrix.NonZeros : 0;
+
+    /// <summary>Whether the matrix is stored. Otherwise the system is matrix-free, and only its product is known.</summary>
+    public bool HasEntries => Level is not MatrixFree;
 
     /// <summary>The mesh that the system was assembled on, if any.</summary>
     public Mesh? Mesh { get; }
@@ -91,38 +57,38 @@ public sealed class LinearSystem
     public IReadOnlyList<string> Notices { get; }
 
     /// <summary>The matrix in the internal order.</summary>
-    internal CsrMatrix Matrix { get; }
+    internal CsrMatrix Matrix => conditioning?.Matrix ?? Level.Local;
 
     /// <summary>What preconditioners are built from: the matrix, made exactly symmetric and pinned where it floats.</summary>
-    internal CsrMatrix Pinned { get; }
+    internal CsrMatrix Pinned => Level.Local;
+
+    /// <summary>That matrix, or the matrix-free operator, as the finest level of a method.</summary>
+    internal LevelMatrix Level { get; }
 
     internal Numbering Numbering { get; }
 
     /// <summary>For each unknown, its place among the unknowns in the input's order; null where that is its own.</summary>
     internal int[]? Order { get; }
 
-    internal NullSpace? NullSpace { get; }
+    internal NullSpace? NullSpace => conditioning?.NullSpace;
 
     /// <summary>
     /// What iterations multiply by, where the plain product with the matrix would round too much; else null.
     /// </summary>
-    internal MatrixOperator<double>? Product { get; }
+    internal MatrixOperator<double>? Product => HasEntries ? conditioning?.Product : Level.Operator;
 
     /// <summary>For a graph, the weight that ties each unknown to the fixed vertices; otherwise null.</summary>
-    internal double[]? Grounding { get; }
+    internal double[]? Grounding => conditioning?.Grounding;
 
-    internal RoundingModel Rounding { get; }
+    internal RoundingModel Rounding => conditioning?.Rounding ?? rounding!.Value;
 
     internal Loads Loads { get; }
-
-    /// <summary>Whether the matrix is semidefinite by its making or by its signs, whatever rounding suggests.</summary>
-    internal bool IsSemidefinite => Mesh is not null || RowSums.AreLaplacian(Matrix, Unknowns);
 
     internal ElementSet? Elements { get; }
 
     internal SystemOptions Options { get; }
 
-    internal NearNullspace? NearNullspace { get; }
+    internal NearNullspace? NearNullspace => Level.NearNullspace;
 
     internal TimeSpan SetupTime { get; }
 
@@ -142,6 +108,18 @@ public sealed class LinearSystem
     public static LinearSystem FromElements(int rowCount, IEnumerable<ElementMatrix> elements, SystemOptions? options = null) =>
         Create(options, known => SystemDraft.Of(ElementMatrix.Store(Require.AtLeast(rowCount, 1, "The number of rows"), elements, known.BlockSize), known));
 
+    /// <summary>A matrix-free system, with b = 1. The operator must be symmetric positive definite.</summary>
+    /// <remarks>Before the first solve it is applied to ten test vectors, to check it and to learn its scale.</remarks>
+    public static LinearSystem FromOperator(ILinearOperator a)
+    {
+        int size = Require.AtLeast(Require.NotNull(a).RowCount, 1, "The number of rows of the operator");
+        return Of(new MatrixFree(new UserOperator("The operator of the matrix-free problem", a, size)));
+    }
+
+    /// <summary>A matrix-free system, with b = 1. The function gets x and a zeroed y, and writes y = Ax.</summary>
+    public static LinearSystem FromFunction(int size, Action<double[], double[]> multiply) =>
+        FromOperator(new ArrayFunction(size, Require.NotNull(multiply)));
+
     /// <summary>The 0-based input rows that are unknowns, ascending.</summary>
     public int[] GetUnknownRows() => InInputOrder(Numbering.Inputs());
 
@@ -155,31 +133,13 @@ public sealed class LinearSystem
     public double[] GetRightHandSide(double[]? b = null) => InInputOrder(RightHandSide(b).Values);
 
     /// <inheritdoc/>
-    public override string ToString() => Invariant($"linear system, {Unknowns} unknowns, {NonZeros} nonzeros");
+    public override string ToString() => HasEntries
+        ? Invariant($"linear system, {Unknowns} unknowns, {NonZeros} nonzeros")
+        : Invariant($"linear system, {Unknowns} unknowns, matrix-free");
 
     /// <summary>A copy of an array over the unknowns, taken from the internal order to the input's.</summary>
     internal T[] InInputOrder<T>(T[] values)
         where T : unmanaged => Order is null ? [.. values] : Arrays.Gather(values, Submatrices.Positions(Order, Unknowns));
-
-    /// <summary>The system of another matrix, with this one's options and internal order.</summary>
-    internal LinearSystem WithMatrix(CsrMatrix matrix)
-    {
-        long started = Stopwatch.GetTimestamp();
-        return Require.NotNull(matrix).RowCount == Size
-            ? new LinearSystem(SystemDraft.Of(matrix, Options), Options, started, this)
-            : throw Require.Error($"An update needs the same unknowns, but the new matrix has {matrix.RowCount} rows and the old input {Size}. Build a new preconditioner.");
-    }
-
-    internal void RequireSameUnknowns(LinearSystem other)
-    {
-        if (!Numbering.SameAs(other.Numbering))
-        {
-            string what = other.Size != Size || other.Unknowns != Unknowns
-                ? Invariant($"{other.Unknowns} unknowns in {other.Size} rows, and the old one {Unknowns} in {Size}")
-                : "another pattern or other fixed rows";
-            throw Require.Error($"An update needs the same unknowns and pattern, but the new system has {what}. Build a new preconditioner.");
-        }
-    }
 
     internal RightHandSide RightHandSide(double[]? b) => Loads.Reduce(b);
 
@@ -211,9 +171,6 @@ public sealed class LinearSystem
             : Graph?.Ids is not null ? $"vertex '{Graph.Ids[row]}'"
             : Invariant($"{(Graph is null ? "row" : "vertex")} {row + first} (counting from {first})");
     }
-
-    private static Func<Func<int, bool>, bool[]> ComponentTest(CsrMatrix a) =>
-        test => Array.ConvertAll(NullSpace.ComponentsWhere(a, test).Labels, label => label >= 0);
 
     private static LinearSystem Create(SystemOptions? options, Func<SystemOptions, SystemDraft> draft)
     {

@@ -30,9 +30,13 @@ internal sealed class PlainTentative(Func<NodeGraph> coarseGraph) : Tentative
         return (prolongator, new NearNullspace(modes.Count, [.. coarse.SelectMany(rows => rows)], Owners(firstColumn)));
     }
 
-    /// <summary>A prolongator that keeps constants, such as a coarse grid's. Further levels aggregate.</summary>
-    public static PlainTentative Given(CsrMatrix prolongator, CsrMatrix matrix) =>
-        new(() => new NodeGraph(matrix.Galerkin(prolongator), null)) { Prolongator = prolongator };
+    /// <summary>A prolongator that has no aggregates, such as a coarse grid's. Further levels aggregate.</summary>
+    public static PlainTentative Given(CsrMatrix prolongator, CsrMatrix matrix, NearNullspace? coarseModes = null) =>
+        new(() => new NodeGraph(matrix.Galerkin(prolongator), null))
+        {
+            Prolongator = prolongator,
+            CoarseNearNullspace = coarseModes,
+        };
 
     /// <summary>Aggregates follow the unsmoothed coarse graph; the smoothed one's far, weak couplings would blur them.</summary>
     public override Tentative Next(CsrMatrix coarse, double ratio)

@@ -42,6 +42,9 @@ public sealed class ProlongatorSmoother
     /// <summary>Z = (I − X)^ν.</summary>
     public static ProlongatorSmoother Jacobi(int degree) => InL1(Recurrence.Power(Relaxation.Degree(degree, 0, DegreeName)), 1);
 
+    /// <summary>∏(I − X/tᵢ) over positive roots tᵢ. The spectrum of X lies in (0, 1].</summary>
+    public static ProlongatorSmoother Roots(IEnumerable<double> roots) => InL1(Recurrence.Roots(roots), 1);
+
     /// <summary>(I − ωA)^k with ω = 1.5/ρ.</summary>
     public static ProlongatorSmoother Richardson(
         int steps, RichardsonDamping damping = RichardsonDamping.CoarseMatrix, RadiusEstimate estimate = RadiusEstimate.Lanczos) =>

@@ -17,7 +17,7 @@ internal abstract class StoredProlongator
     public CsrMatrix Galerkin(CsrMatrix a, IndexLists? pattern = null)
     {
         using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct);
-        return Transfer.RequireFinite(Multiply(a, pattern));
+        return GalerkinChecks.RequireFinite(Multiply(a, pattern));
     }
 
     protected abstract CsrMatrix Multiply(CsrMatrix a, IndexLists? pattern);
@@ -33,8 +33,11 @@ internal abstract class StoredProlongator
         protected override CsrMatrix Multiply(CsrMatrix a, IndexLists? pattern)
         {
             CsrMatrix coarse = SparseProducts.Triple(R, a, P);
-            double[] springs = [.. Diagonals.Of(coarse).Zip(Transfer.DiagonalEnergies(a, R), Transfer.Spring)];
-            return springs.AsSpan().ContainsAnyExcept(0) ? SparseProducts.Add(1, coarse, 1, Diagonals.ToMatrix(springs)) : coarse;
+            double[] energies = GalerkinChecks.DiagonalEnergies(a, R);
+            double[] shifts = [.. Diagonals.Of(coarse).Zip(energies, GalerkinChecks.DiagonalShift)];
+            return shifts.AsSpan().ContainsAnyExcept(0)
+                ? SparseProducts.Add(1, coarse, 1, Diagonals.ToMatrix(shifts))
+                : coarse;
         }
     }
 

@@ -1,7 +1,7 @@
 namespace Coarsen.Core;
 
-/// <summary>An unsmoothed prolongator, and how to make the next level's in the same way.</summary>
-internal abstract class Tentative
+/// <summary>An unsmoothed prolongator in one process. A subclass says how to make the next level's.</summary>
+internal class Tentative : ICoarsening
 {
     /// <summary>Where none is given, the 0s and 1s of the aggregates, made when first needed.</summary>
     public CsrMatrix Prolongator
@@ -18,11 +18,22 @@ internal abstract class Tentative
     /// <summary>The aggregate of each row, or −1; null for a coarse grid.</summary>
     public int[]? AggregateOf { get; init; }
 
-    /// <summary>The rows at which a multilevel method stops coarsening.</summary>
+    /// <summary>Of a spectral space: the smallest rejected λ/λmax, and its agglomerate as the user numbers it.</summary>
+    public (double Value, int Agglomerate)? Weakest { get; init; }
+
+    public long CoarseRows => Size;
+
     public virtual int Coarsest => 100;
 
-    /// <summary>The next level's, for this coarse matrix. A partition has one aggregate to this many of this level's.</summary>
-    public abstract Tentative Next(CsrMatrix coarse, double ratio);
+    public virtual bool RelaxesLonger(LevelMatrix level, LevelMatrix finest, int depth) => false;
+
+    public Transfer Smooth(LevelMatrix a, Recipe recipe) => ProlongatorStorage.Choose(WholeMatrix.Of(a), this, recipe);
+
+    /// <summary>The next level's. By default it keeps every row, which ends a multilevel method's coarsening.</summary>
+    public virtual Tentative Next(CsrMatrix coarse, double ratio) =>
+        new() { Size = Size, AggregateOf = Arrays.Identity(Size), CoarseNearNullspace = CoarseNearNullspace };
+
+    ICoarsening ICoarsening.Next(LevelMatrix coarse, double ratio) => Next(coarse.Local, ratio);
 
     /// <summary>The prolongator whose columns on each aggregate are those of a dense block.</summary>
     /// <returns>The prolongator, and the first column of each aggregate.</returns>

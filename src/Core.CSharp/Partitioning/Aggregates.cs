@@ -11,14 +11,14 @@ public sealed class Aggregates
     private readonly Lazy<Timed<int[]>>? elements;
     private readonly long wanted;
 
-    private Aggregates(LinearSystem system, long wanted, Func<int[]> rowLabels, Func<int[]>? elementLabels, double? strength = null)
+    private Aggregates(LinearSystem system, long wanted, Func<int[]> rowLabels, Func<int[]>? elementLabels)
     {
-        (System, this.wanted, Strength) = (system, wanted, strength);
+        (System, this.wanted) = (system.HasEntries ? system : throw MatrixFree.NeedsEntries(), wanted);
         rows = Timed.Later(() =>
         {
             using IDisposable? step = Setup.Begin(SetupStep.Partitioning);
             int[] labels = rowLabels();
-            if (strength is null)
+            if (Aggregation is null)
             {
                 Labels.Compact(labels);
             }
@@ -41,8 +41,8 @@ public sealed class Aggregates
     /// <summary>The agglomerate of each element, or −1; null without elements.</summary>
     internal Timed<int[]>? OfElements => elements?.Value;
 
-    /// <summary>The threshold of aggregates that follow the strong couplings.</summary>
-    internal double? Strength { get; }
+    /// <summary>The rule that made the aggregates from the matrix's entries; null for a partition.</summary>
+    internal Aggregation? Aggregation { get; private init; }
 
     /// <summary>Whether the user gave the agglomerate of each element.</summary>
     internal bool HasUsersElements { get; private init; }
@@ -52,7 +52,14 @@ public sealed class Aggregates
 
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest. They ignore subdomains.</summary>
     public static Aggregates ByStrength(LinearSystem system, double threshold) =>
-        new(Require.NotNull(system), 0, () => StrengthAggregation.Label(system.Pinned, system.NearNullspace, threshold), null, StrengthAggregation.Checked(threshold));
+        By(system, Aggregation.ByStrength(threshold));
+
+    /// <summary>Small aggregates that a rule makes from the matrix's entries. They ignore subdomains.</summary>
+    public static Aggregates By(LinearSystem system, Aggregation aggregation) =>
+        new(Require.NotNull(system), 0, () => aggregation.Label(system.Pinned, system.NearNullspace), null)
+        {
+            Aggregation = Require.NotNull(aggregation),
+        };
 
     /// <summary>χ^d aggregates inside each subdomain, built in parallel. Without geometry, d = 2.</summary>
     public static Aggregates Within(Subdomains subdomains, int perSide)

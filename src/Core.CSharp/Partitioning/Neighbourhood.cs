@@ -8,6 +8,22 @@ internal sealed class Neighbourhood(CsrMatrix matrix)
     private int search;
     private int front;
 
+    /// <summary>Each block with the rows within this many steps of it, ascending.</summary>
+    public static IndexLists Widen(CsrMatrix matrix, IndexLists blocks, int layers)
+    {
+        if (layers == 0)
+        {
+            return blocks;
+        }
+
+        int[][] widened = new int[blocks.Count][];
+        Loop.Each(
+            blocks.Count,
+            () => new Neighbourhood(matrix),
+            (index, around) => widened[index] = [.. around.Grow(blocks[index], layers).Order()]);
+        return IndexLists.Join(widened);
+    }
+
     /// <summary>The seeds and the rows within this many steps of them, nearest first. The list is reused by the next search.</summary>
     [MethodImpl(Jit.Hot)]
     public List<int> Grow(ReadOnlySpan<int> seeds, int layers)

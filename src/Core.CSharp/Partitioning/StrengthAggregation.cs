@@ -1,5 +1,18 @@
 namespace Coarsen.Core;
 
+/// <content>Aggregation by strength.</content>
+public sealed partial class Aggregation
+{
+    /// <summary>Aggregates along the couplings that reach this fraction θ of their rows' strongest.</summary>
+    /// <remarks>Coarse levels take 2θ, up to 1/2: smoothing gives them many couplings of middling strength.</remarks>
+    public static Aggregation ByStrength(double threshold) => threshold is >= 0 and < 1
+        ? ByStrength(threshold, ByStrength(Math.Max(threshold, Math.Min(0.5, 2 * threshold)), null))
+        : throw Require.Error($"The strength threshold θ must lie in [0, 1), but is {threshold}.");
+
+    private static Aggregation ByStrength(double threshold, Aggregation? onCoarseLevels) =>
+        new((a, modes) => StrengthAggregation.Label(a, modes, threshold), onCoarseLevels) { Threshold = threshold };
+}
+
 /// <summary>Small aggregates that follow the strong couplings: Vaněk, Mandel and Brezina's greedy method, in parallel.</summary>
 /// <remarks>
 /// A coupling −aᵢⱼ/√(aᵢᵢaⱼⱼ) is strong if it reaches θ times the strongest of both its rows. A row whose strong
@@ -30,9 +43,6 @@ internal sealed class StrengthAggregation
         root = Arrays.Filled(a.RowCount, Free);
     }
 
-    public static double Checked(double threshold) =>
-        threshold is >= 0 and < 1 ? threshold : throw Require.Error($"The strength threshold θ must lie in [0, 1), but is {threshold}.");
-
     /// <summary>The aggregate of each row, or −1. The rows of a node stay together.</summary>
     /// <remarks>Where too few couplings are strong to halve the level, all of them count.</remarks>
     public static int[] Label(CsrMatrix a, NearNullspace? modes, double threshold)
@@ -47,11 +57,8 @@ internal sealed class StrengthAggregation
         return modes?.NodeOf is null ? labels : Arrays.Gather(labels, modes.NodeOf);
     }
 
-    /// <summary>Twice the finest level's threshold, up to 1/2: smoothing gives a coarse matrix many couplings of middling strength.</summary>
-    public static double OnCoarseLevels(double threshold) => Math.Max(threshold, Math.Min(0.5, 2 * threshold));
-
     /// <summary>The Frobenius norms of the blocks of the matrix with a unit diagonal, negative off the diagonal.</summary>
-    private static CsrMatrix OfNodes(CsrMatrix a, int[] nodeOf)
+    public static CsrMatrix OfNodes(CsrMatrix a, int[] nodeOf)
     {
         var rows = IndexLists.Group(nodeOf, Labels.Count(nodeOf));
         double[] scale = a.Scales.InverseRoots;

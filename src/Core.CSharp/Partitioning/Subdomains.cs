@@ -3,15 +3,11 @@ namespace Coarsen.Core;
 /// <summary>The unknowns in disjoint blocks, each widened by layers of neighbours for a Schwarz method's local problems.</summary>
 public sealed class Subdomains
 {
-    private readonly Lazy<Timed<IndexLists>> blocks;
-    private readonly TimeSpan partitionTime;
-
     private Subdomains(LinearSystem system, Timed<int[]> owners, int boxesPerSide, int overlap, IReadOnlyList<string> notices)
     {
-        (System, Owners, partitionTime, BoxesPerSide, Notices) = (system, owners.Value, owners.Time, boxesPerSide, notices);
+        (System, (Owners, SetupTime), BoxesPerSide, Notices) = (system, owners, boxesPerSide, notices);
         Overlap = Require.AtLeast(overlap, 0, "The layers of overlap");
         Count = Labels.Count(Owners);
-        blocks = Timed.Later(Widen);
     }
 
     /// <summary>The system that is cut.</summary>
@@ -32,10 +28,7 @@ public sealed class Subdomains
     /// <summary>1/H where the subdomains are boxes, and otherwise 0.</summary>
     internal int BoxesPerSide { get; }
 
-    /// <summary>The unknowns of each subdomain with its overlap, ascending.</summary>
-    internal IndexLists Blocks => blocks.Value.Value;
-
-    internal TimeSpan SetupTime => partitionTime + blocks.Value.Time;
+    internal TimeSpan SetupTime { get; }
 
     /// <summary>Boxes where the mesh is structured and the count is a square (in 3D a cube); otherwise the partitioner's parts.</summary>
     public static Subdomains Create(LinearSystem system, int count, int overlap = 0)
@@ -65,7 +58,7 @@ public sealed class Subdomains
     }
 
     /// <summary>The same blocks with another overlap.</summary>
-    public Subdomains WithOverlap(int layers) => new(System, new Timed<int[]>(Owners, partitionTime), BoxesPerSide, layers, Notices);
+    public Subdomains WithOverlap(int layers) => new(System, new Timed<int[]>(Owners, SetupTime), BoxesPerSide, layers, Notices);
 
     /// <summary>The subdomain of each input row, before the overlap; −1 for a fixed row.</summary>
     public int[] GetParts() => System.Numbering.ToInputLabels(Owners);
@@ -82,9 +75,6 @@ public sealed class Subdomains
         }
     }
 
-    /// <summary>The same subdomains for a system with the same unknowns.</summary>
-    internal Subdomains For(LinearSystem system) => new(system, new Timed<int[]>(Owners, default), BoxesPerSide, Overlap, Notices);
-
     /// <summary>Uncoupled nodes are dealt out afterwards; in the partitioner each would take a whole part.</summary>
     private static int[] Partition(LinearSystem system, int count)
     {
@@ -96,18 +86,5 @@ public sealed class Subdomains
         }
 
         return labels;
-    }
-
-    private IndexLists Widen()
-    {
-        var owned = IndexLists.Group(Owners, Count);
-        if (Overlap == 0)
-        {
-            return owned;
-        }
-
-        int[][] widened = new int[Count][];
-        Loop.Each(Count, () => new Neighbourhood(System.Pinned), (index, around) => widened[index] = [.. around.Grow(owned[index], Overlap).Order()]);
-        return IndexLists.Join(widened);
     }
 }

@@ -10,6 +10,30 @@ internal sealed record Recurrence(RecurrenceStep[] Steps, double Origin = 0)
     /// <summary>(1 − ωt)^degree.</summary>
     public static Recurrence Power(int degree, double omega = 1) => new([.. Enumerable.Repeat(new RecurrenceStep(1, omega), degree)]);
 
+    /// <summary>∏(1 − t/tᵢ), in Leja's order of the roots, which keeps the partial products small.</summary>
+    public static Recurrence Roots(IEnumerable<double> roots)
+    {
+        List<double> left = [.. Require.NotNull(roots).Select(root => Require.Positive(root, "Each root tᵢ"))];
+        var steps = new RecurrenceStep[Relaxation.Degree(left.Count, 0, "The number of roots")];
+        List<double> logDistances = [.. left.Select(root => Math.Log(root))];
+        for (int k = 0; k < steps.Length; k++)
+        {
+            // The next root is the one whose distances from 0 and from the roots taken have the largest product.
+            int next = logDistances.IndexOf(logDistances.Max());
+            double root = left[next];
+            left.RemoveAt(next);
+            logDistances.RemoveAt(next);
+            for (int i = 0; i < left.Count; i++)
+            {
+                logDistances[i] += Math.Log(Math.Max(Math.Abs(left[i] - root), 1e-8 * root));
+            }
+
+            steps[k] = new RecurrenceStep(1, 1 / root);
+        }
+
+        return new Recurrence(steps);
+    }
+
     /// <summary>s_ν(t) = W_ν(1 − 2t)/(2ν + 1), Chebyshev's fourth kind, which minimises the largest t·p(t)² on [0, 1].</summary>
     public static Recurrence FourthKind(int degree) => new([.. Enumerable.Range(0, degree).Select(k =>
     {

@@ -17,7 +17,7 @@ public enum RelaxationScaling
 }
 
 /// <summary>The polynomial smoother that a cycle applies before and after its coarse correction.</summary>
-public sealed class Relaxation
+public sealed partial class Relaxation
 {
     /// <summary>Far above any useful degree, and low enough that a slip of the finger does not run for days.</summary>
     internal const int HighestDegree = 10_000;
@@ -25,59 +25,69 @@ public sealed class Relaxation
     private readonly Func<int, Recurrence[]> family;
     private readonly int degree;
     private readonly Recurrence[] factors;
-    private readonly RelaxationScaling scaling;
+    private readonly Scaling scaling;
 
-    private Relaxation(Func<int, Recurrence[]> family, int degree, RelaxationScaling scaling)
-    {
-        (this.family, this.degree, factors) = (family, degree, family(degree));
-        this.scaling = Enum.IsDefined(scaling) ? scaling : throw Require.Error($"There is no scaling {scaling}.");
-    }
+    /// <param name="family">The factors of the error polynomial, for each degree.</param>
+    /// <param name="degree">The degree.</param>
+    /// <param name="scaling">The M for which this is a polynomial in MA.</param>
+    private Relaxation(Func<int, Recurrence[]> family, int degree, Scaling scaling) =>
+        (this.family, this.degree, factors, this.scaling) = (family, degree, family(degree), scaling);
+
+    /// <summary>An upper bound on the eigenvalues of BA, which is 1 minus the error polynomial's least value.</summary>
+    internal double Highest { get; private init; } = 2;
+
+    internal Traits Traits => new() { IsPositive = IsPositive, IsScaled = IsPositive && scaling.FollowsRows };
+
+    /// <summary>Whether the error polynomial stays below 1 on (0, 1].</summary>
+    private bool IsPositive { get; init; } = true;
 
     /// <summary>(1 − T²₂ᵥ₊₁(√t))·s_ν(t), of degree 3ν + 1: the smoother of Hu, Vassilevski and Xu.</summary>
     public static Relaxation Chebyshev(int degree, RelaxationScaling scaling = RelaxationScaling.WeightedL1) =>
-        new(Recurrence.ChebyshevLike, Degree(degree, 0, "The relaxation's degree ν_r"), scaling);
+        new(Recurrence.ChebyshevLike, Degree(degree, 0, "The relaxation's degree ν_r"), Scaling.Of(scaling));
 
     /// <summary>(1 − t)^ν.</summary>
     public static Relaxation Jacobi(int degree, RelaxationScaling scaling = RelaxationScaling.WeightedL1) =>
-        new(steps => [Recurrence.Power(steps)], Degree(degree, 1, "The Jacobi relaxation's degree ν_r"), scaling);
+        new(Powers, Degree(degree, 1, "The Jacobi relaxation's degree ν_r"), Scaling.Of(scaling));
 
     /// <summary>s_ν(t) alone, Chebyshev's fourth kind, of degree ν: the cheapest good smoother.</summary>
-    public static Relaxation FourthKind(int degree, RelaxationScaling scaling = RelaxationScaling.WeightedL1) =>
-        new(steps => [Recurrence.FourthKind(steps)], Degree(degree, 1, "The fourth-kind relaxation's degree ν_r"), scaling);
+    public static Relaxation FourthKind(int degree, RelaxationScaling scaling = RelaxationScaling.WeightedL1) => new(
+        steps => [Recurrence.FourthKind(steps)],
+        Degree(degree, 1, "The fourth-kind relaxation's degree ν_r"),
+        Scaling.Of(scaling));
 
-    internal static int Degree(int degree, int lowest, string name) => Require.AtLeast(degree, lowest, name) <= HighestDegree
-        ? degree
-        : throw Require.Error($"{name} must be from {lowest} to {HighestDegree}, but is {degree}.");
-
-    /// <summary>This relaxation with twice its ν.</summary>
-    internal Relaxation Doubled() => new(family, 2 * degree, scaling);
-
-    internal Operator<double> Bind(CsrMatrix a) => new PolynomialIteration<double>(a.Operator, InverseScaling(a), factors);
-
-    /// <summary>For a matrix whose rows are spread over processes, with the weighted ℓ1 diagonal of those held here.</summary>
-    internal Operator<double> Bind(MatrixOperator<double> a, double[] weightedL1) => scaling == RelaxationScaling.WeightedL1
-        ? new PolynomialIteration<double>(a, new Diagonal<double>(a.Rows, Diagonals.Invert(weightedL1)), factors)
-        : throw Require.Error($"A distributed relaxation needs the weighted ℓ1 diagonal, but its scaling is {scaling}. Leave the scaling out.");
-
-    /// <summary>For a matrix in single precision that is scaled by its weighted ℓ1 diagonal.</summary>
-    internal Operator<float> Bind(MatrixOperator<float> scaled) => scaling == RelaxationScaling.WeightedL1
-        ? new PolynomialIteration<float>(scaled, new Diagonal<float>(scaled.Rows, null), factors)
-        : throw Require.Error($"Single precision needs the weighted ℓ1 diagonal, but the relaxation's scaling is {scaling}. Leave out one of the two.");
-
-    /// <summary>D⁻¹/b for a diagonal D. Lanczos comes from below and so gets a margin; the ℓ1 diagonal gives a sure cap.</summary>
-    private static Diagonal<double> Estimated(CsrMatrix a, double[] diagonal, double[] weightedL1)
+    /// <summary>∏(1 − t/tᵢ) over at least one positive root tᵢ. It is applied to a spectrum in (0, 1].</summary>
+    public static Relaxation Roots(IEnumerable<double> roots, RelaxationScaling scaling = RelaxationScaling.WeightedL1)
     {
-        double cap = weightedL1.Zip(diagonal, (l1, d) => d > 0 ? l1 / d : 0).DefaultIfEmpty(1).Max();
-        double[] inverse = Diagonals.Invert([.. diagonal]);
-        double highest = new Lanczos(a.Operator, new Diagonal<double>(a.RowCount, inverse, 1 / cap)) { Diagonal = diagonal }.Highest(1e-3);
-        return new Diagonal<double>(a.RowCount, inverse, 1 / (cap * Math.Min(1, 1.02 * highest)));
+        const int samples = 1000;
+        var product = Recurrence.Roots(roots);
+        Require.AtLeast(product.Steps.Length, 1, "The number of a relaxation's roots");
+        double[] values = [.. Enumerable.Range(1, samples)
+            .Select(k => product.Steps.Aggregate(1.0, (value, step) => value * (1 - (step.Beta * k / samples))))];
+        return new(times => [.. Enumerable.Repeat(product, times)], 1, Scaling.Of(scaling))
+        {
+            Highest = 1 - Math.Min(0, values.Min()),
+            IsPositive = values.Max() < 1,
+        };
     }
 
-    private Operator<double> InverseScaling(CsrMatrix a) => scaling switch
-    {
-        RelaxationScaling.WeightedL1 => new Diagonal<double>(a.RowCount, Diagonals.Invert(Diagonals.WeightedL1(a))),
-        RelaxationScaling.Diagonal => Estimated(a, Diagonals.Of(a), Diagonals.WeightedL1(a)),
-        RelaxationScaling.Identity => Estimated(a, Arrays.Filled(a.RowCount, 1.0), Diagonals.WeightedL1(a)),
-        _ => new SymmetricGaussSeidel(a),
-    };
+    internal static int Degree(int degree, int lowest, string name) =>
+        Require.AtLeast(degree, lowest, name) <= HighestDegree
+            ? degree
+            : throw Require.Error($"{name} must be from {lowest} to {HighestDegree}, but is {degree}.");
+
+    /// <summary>This relaxation with twice its ν.</summary>
+    internal Relaxation Doubled() =>
+        new(family, 2 * degree, scaling) { Highest = Highest, IsPositive = IsPositive && Highest <= 2 };
+
+    internal Operator<double> Bind(LevelMatrix a) =>
+        new PolynomialIteration<double>(a.Operator, scaling.Bind(a), factors);
+
+    /// <summary>For the level in single precision, whose weighted ℓ1 diagonal is the identity.</summary>
+    internal Operator<float> BindInSingle(LevelMatrix a) => scaling == Scaling.WeightedL1
+        ? new PolynomialIteration<float>(a.InSingle, new Diagonal<float>(a.RowCount, null), factors)
+        : throw new CoarsenException(
+            $"Single precision needs the weighted ℓ1 diagonal, but the relaxation's scaling is {scaling.Name}. "
+            + "Leave out one of the two.");
+
+    private static Recurrence[] Powers(int degree) => [Recurrence.Power(degree)];
 }

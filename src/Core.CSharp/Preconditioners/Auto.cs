@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace Coarsen.Core;
 
-/// <summary>The default preconditioner. <see cref="Description.ChosenStages"/> says which public stages it consists of.</summary>
+/// <summary>The default preconditioner. <see cref="Description.Choice"/> says which public stages it consists of.</summary>
 /// <remarks>
 /// It is a V-cycle of smoothed aggregation by strength, in single precision where that is safe. A matrix that is unlike a
 /// diffusion operator is tried on it, and where the cycle is slow it is factored, if that is cheap, or gets a spectral space.
@@ -27,45 +27,54 @@ public static class Auto
     private const double SpectralThreshold = 0.005;
 
     /// <summary>Chooses a method for the system, and sets it up.</summary>
-    public static Preconditioner Create(LinearSystem system)
-    {
-        Require.NotNull(system);
-        (Choice choice, TimeSpan time) = Timed.Run(() => Choose(system));
-        return choice.Method.AsChosen(choice.Stages, time);
-    }
+    public static Preconditioner Create(LinearSystem system) =>
+        new(Require.NotNull(system), WithWholeTime(() => Choose(system)));
 
-    /// <summary>The V-cycle by strength and its stages, in single precision if one trial finds that safe.</summary>
-    /// <param name="build">Makes the cycle, in single precision or not.</param>
-    /// <param name="inverse">A cycle's operator.</param>
-    /// <param name="scale">The scaling of the rows that makes the weighted ℓ1 diagonal the identity, and its range.</param>
-    /// <param name="rows">Completes a maximum over all rows.</param>
-    internal static (T Method, string Stages) ByStrength<T>(
-        Func<bool, Relaxation, T> build, Func<T, Operator<double>> inverse, (double[] Own, double Lowest, double Highest) scale, RowSpace rows)
+    /// <summary>The V-cycle on aggregates by strength, in single precision if one trial finds that safe.</summary>
+    /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>
+    internal static ApproximateInverse ByStrength(CoarseLevel aggregates)
     {
-        Relaxation relaxation = Relaxation.FourthKind(Degree);
-        string space = Invariant($"aggregateByStrength {Strength} |> smooth FilteredJacobi");
+        ApproximateInverse VCycle(bool isSingle)
+        {
+            CoarseLevel space = aggregates.With(new Recipe([ProlongatorSmoother.FilteredJacobi], IsSingle: isSingle));
+            var choice = new AutoChoice(AutoMethod.SmoothedAggregation)
+            {
+                Threshold = Strength,
+                Degree = Degree,
+                IsSinglePrecision = isSingle,
+            };
+            return Chosen(Hierarchy.Multigrid(space, Cycle.V, Relaxation.FourthKind(Degree), 1, 2), choice);
+        }
 
         // The margin is for the coarse levels, whose scales spread further.
-        return scale.Highest / scale.Lowest < 1e-6 * SingleLevel.WidestRange && build(true, relaxation) is var single && SuitsSingle(inverse(single), scale.Own, rows)
-            ? (single, VCycleOn(space + " |> singlePrecision", Degree))
-            : (build(false, relaxation), VCycleOn(space, Degree));
+        LevelMatrix a = aggregates.Matrix;
+        (double[] scale, double lowest, double highest) = a.Equilibration();
+        ApproximateInverse? single = highest / lowest < 1e-6 * SinglePrecision.WidestRange ? VCycle(true) : null;
+        return single is not null && SuitsSingle(single.Operator, scale, a.RowSpace) ? single : VCycle(false);
     }
 
-    private static Choice Choose(LinearSystem system)
+    /// <summary>A choice whose setup time includes that of the trials and of the methods that were rejected.</summary>
+    internal static ApproximateInverse WithWholeTime(Func<ApproximateInverse> choose)
     {
-        CoarseSpace space = CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Smooth(ProlongatorSmoother.FilteredJacobi);
-        RowScales scales = system.Pinned.Scales;
-        (Preconditioner method, string stages) = ByStrength(
-            (single, relaxation) => Multigrid.Create(single ? space.InSinglePrecision() : space, Cycle.V, relaxation),
-            cycle => cycle.Inverse,
-            (scales.Equilibration, scales.EquilibrationRange.Lowest, scales.EquilibrationRange.Highest),
-            RowSpace.Local);
-        var choice = new Choice(method, stages);
-        bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion;
-        return trusted || method.Lanczos().Estimate(TrialSteps).Lowest > SlowBelow ? choice : Direct(system) ?? Spectral(system) ?? choice;
+        (ApproximateInverse method, TimeSpan time) = Timed.Run(choose);
+        return method with { Costs = [new(time)] };
     }
 
-    private static string VCycleOn(string space, int degree) => Invariant($"{space} |> multigridWith V (Relaxation.FourthKind {degree})");
+    private static ApproximateInverse Choose(LinearSystem system)
+    {
+        ApproximateInverse cycle = ByStrength(CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Level);
+        bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion;
+        return trusted || new Preconditioner(system, cycle).Lanczos().Estimate(TrialSteps).Lowest > SlowBelow
+            ? cycle
+            : Direct(system) ?? Spectral(system) ?? cycle;
+    }
+
+    private static ApproximateInverse Chosen(ApproximateInverse method, AutoChoice choice) => method with
+    {
+        Name = "auto",
+        Summary = method.Summary with { Choice = choice },
+        Rebuild = (rebuilder, matrix) => Chosen(rebuilder.Of(method, matrix), choice),
+    };
 
     /// <summary>The growth of a smooth vector in one cycle measures the condition number.</summary>
     private static bool SuitsSingle(Operator<double> cycle, double[] scale, RowSpace rows)
@@ -82,18 +91,24 @@ public static class Auto
         return rows.CompleteMaximum(growths.DefaultIfEmpty().Max()) < LargestConditionInSingle;
     }
 
-    private static Choice? Direct(LinearSystem system) => system.NonZeros <= MostEntriesToOrder && new Supernodes(system.Pinned).Work <= MostFactorWork * system.NonZeros
-        ? new(new SchwarzSolver(Subdomains.Create(system, 1)).OneLevel(), "subdomains 1 |> localSolver LocalSolver.Exact |> oneLevel")
-        : null;
+    private static ApproximateInverse? Direct(LinearSystem system) =>
+        system.NonZeros <= MostEntriesToOrder && new Supernodes(system.Pinned).Work <= MostFactorWork * system.NonZeros
+            ? Chosen(new SchwarzSolver(Subdomains.Create(system, 1)).OneLevel().Root, new(AutoMethod.Direct))
+            : null;
 
     /// <summary>Element matrices show the local eigenproblems the low-energy modes, which a bare matrix hides.</summary>
-    private static Choice? Spectral(LinearSystem system)
+    private static ApproximateInverse? Spectral(LinearSystem system)
     {
-        int count = Math.Max(1, system.Unknowns / RowsPerAgglomerate);
-        return system.Elements is null ? null : new(
-            Multigrid.Create(CoarseSpace.Spectral(Aggregates.Into(system, count), SpectralThreshold).Smooth(ProlongatorSmoother.Chebyshev(1)), Cycle.V, Relaxation.FourthKind(2 * Degree)),
-            VCycleOn(Invariant($"aggregateInto {count} |> spectral {SpectralThreshold} |> smooth (Chebyshev 1)"), 2 * Degree));
-    }
+        if (system.Elements is null)
+        {
+            return null;
+        }
 
-    private sealed record Choice(Preconditioner Method, string Stages);
+        int count = Math.Max(1, system.Unknowns / RowsPerAgglomerate);
+        CoarseSpace space = CoarseSpace.Spectral(Aggregates.Into(system, count), SpectralThreshold)
+            .Smooth(ProlongatorSmoother.Chebyshev(1));
+        return Chosen(
+            Multigrid.Create(space, Cycle.V, Relaxation.FourthKind(2 * Degree)).Root,
+            new(AutoMethod.Spectral) { Threshold = SpectralThreshold, Aggregates = count, Degree = 2 * Degree });
+    }
 }

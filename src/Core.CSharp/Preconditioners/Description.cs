@@ -5,17 +5,32 @@ namespace Coarsen.Core;
 /// <summary>The size of one level's matrix.</summary>
 /// <param name="Unknowns">Its rows.</param>
 /// <param name="NonZeros">Its stored entries.</param>
-public readonly record struct LevelSize(int Unknowns, int NonZeros)
-{
-    internal static LevelSize Of(CsrMatrix matrix) => new(matrix.RowCount, matrix.NonZeros);
-}
+public readonly record struct LevelSize(int Unknowns, int NonZeros);
 
 /// <summary>What a preconditioner consists of.</summary>
 public sealed class Description
 {
-    private Description(IReadOnlyList<LevelSize> levels) => Levels = levels;
+    private readonly bool showsTree;
 
-    /// <summary>The levels, from the finest to the coarsest.</summary>
+    internal Description(LinearSystem system, ApproximateInverse method)
+    {
+        Summary summary = method.Summary;
+        IEnumerable<LevelSize> below = summary.Below.Select(size => new LevelSize((int)size.Unknowns, (int)size.NonZeros));
+        Levels = [new(system.Unknowns, system.NonZeros), .. below];
+        (Tree, showsTree, Choice) = (MethodTree.Of(method), !summary.IsNamed || summary.HasSlots, summary.Choice);
+        Subdomains = (int)(summary.Decomposition?.Count ?? 0);
+        Geometry = summary is { Decomposition: { } subdomains, IsRenumbered: false } && system.Mesh is { } mesh
+            ? new SchwarzGeometry(mesh, system.Numbering, subdomains, summary.Space)
+            : null;
+        SmallestRejectedEigenvalue = summary.Space?.Weakest?.Value;
+        WeakestAgglomerate = summary.Space?.Weakest?.Agglomerate;
+        Notices = [.. system.Notices, .. summary.Notices];
+    }
+
+    /// <summary>The parts of the method, each with its size and its setup time.</summary>
+    public MethodTree Tree { get; }
+
+    /// <summary>The levels, from the finest to the coarsest. Of several terms, those of the one with the most.</summary>
     public IReadOnlyList<LevelSize> Levels { get; }
 
     /// <summary>The unknowns of the system.</summary>
@@ -31,22 +46,25 @@ public sealed class Description
     public double OperatorComplexity => Levels[0].NonZeros == 0 ? 1 : Levels.Sum(level => (double)level.NonZeros) / Levels[0].NonZeros;
 
     /// <summary>The number of subdomains of a Schwarz method, and otherwise 0.</summary>
-    public int Subdomains { get; private init; }
+    public int Subdomains { get; }
 
     /// <summary>The lengths in the bound on a Schwarz method's condition number; null without a mesh or without subdomains.</summary>
-    public SchwarzGeometry? Geometry { get; private init; }
+    public SchwarzGeometry? Geometry { get; }
 
     /// <summary>Of a spectral space: the smallest local λ/λmax that was not kept. Its reciprocal bounds the approximation constant.</summary>
-    public double? SmallestRejectedEigenvalue { get; private init; }
+    public double? SmallestRejectedEigenvalue { get; }
 
     /// <summary>The agglomerate that has <see cref="SmallestRejectedEigenvalue"/>.</summary>
-    public int? WeakestAgglomerate { get; private init; }
+    public int? WeakestAgglomerate { get; }
 
-    /// <summary>The stages that <see cref="Auto"/> chose, as the text of a pipeline; otherwise null.</summary>
-    public string? ChosenStages { get; private set; }
+    /// <summary>What <see cref="Auto"/> chose; otherwise null.</summary>
+    public AutoChoice? Choice { get; }
+
+    /// <summary>That choice as the text of a pipeline; otherwise null.</summary>
+    public string? ChosenStages => Choice?.ToString();
 
     /// <summary>What the user should know about the input and the setup.</summary>
-    public IReadOnlyList<string> Notices { get; private init; } = [];
+    public IReadOnlyList<string> Notices { get; }
 
     /// <inheritdoc/>
     public override string ToString()
@@ -58,28 +76,9 @@ public sealed class Description
             Subdomains > 0 ? Invariant($"{Subdomains} subdomain{(Subdomains == 1 ? "" : "s")}") : null,
             Geometry?.ToString(),
             WeakestAgglomerate is null ? null : Invariant($"smallest rejected eigenvalue {SmallestRejectedEigenvalue:G4}, in agglomerate {WeakestAgglomerate}"),
+            .. showsTree ? Tree.ToString().Split('\n') : [],
             .. Notices,
         ];
         return lines.OfType<string>().Aggregate(text, (all, line) => all.Append("\n  ").Append(line)).ToString();
-    }
-
-    internal Description WithStages(string stages)
-    {
-        var copy = (Description)MemberwiseClone();
-        copy.ChosenStages = stages;
-        return copy;
-    }
-
-    internal static Description Of(LinearSystem system, IEnumerable<LevelSize> coarse, CoarseSpace? space = null, Subdomains? subdomains = null)
-    {
-        (double Value, int Agglomerate)? weakest = (space?.Tentative as SpectralTentative)?.Weakest;
-        return new Description([new LevelSize(system.Unknowns, system.NonZeros), .. coarse])
-        {
-            Subdomains = subdomains?.Count ?? 0,
-            Geometry = subdomains is null || system.Mesh is null ? null : new SchwarzGeometry(system.Mesh, subdomains, space),
-            SmallestRejectedEigenvalue = weakest?.Value,
-            WeakestAgglomerate = weakest?.Agglomerate,
-            Notices = [.. system.Notices, .. subdomains?.Notices ?? [], .. space?.Notices ?? []],
-        };
     }
 }

@@ -12,7 +12,7 @@ public sealed partial class Preconditioner
         SetupTime = SetupTime,
     };
 
-    private SpectralMeasures Measures => new(Driver, Diagonals.Of(System.Pinned));
+    private SpectralMeasures Measures => new(Driver, System.Level.Diagonal);
 
     /// <summary>Solves for the load b with one entry to an input row, or for the system's own.</summary>
     /// <remarks>The method is that of the options: by default conjugate gradients.</remarks>

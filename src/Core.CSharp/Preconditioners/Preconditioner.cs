@@ -1,22 +1,22 @@
 namespace Coarsen.Core;
 
-/// <summary>An immutable symmetric positive definite B⁻¹ ≈ A⁻¹, set up and ready. Several threads may use one at once.</summary>
-public sealed partial class Preconditioner
+/// <summary>An immutable approximate inverse B ≈ A⁻¹, set up and ready. Several threads may use one at once.</summary>
+public sealed partial class Preconditioner : ILinearOperator
 {
     private readonly Lazy<Description> description;
-
-    // Where the inverse works in single precision: the same in double, which is linear to the last digits, as other solvers need.
-    private readonly Lazy<Operator<double>>? inDouble;
+    private readonly Lazy<Operator<double>> inDouble;
     private readonly MatrixOperator<double> matrix;
 
-    internal Preconditioner(LinearSystem system, Operator<double> inverse, TimeSpan setupTime, Func<Description> describe, Lazy<Operator<double>>? inDouble = null)
+    internal Preconditioner(LinearSystem system, ApproximateInverse root)
     {
-        (System, Inverse, description, this.inDouble) = (system, inverse, Once.Later(describe), inDouble);
+        (System, Root, Inverse) = (system, root, root.At(null));
+        description = Once.Later(() => new Description(system, root));
+        inDouble = Once.Later(() => root.At(null, inDouble: true));
 
         // Around a cycle in single precision, A in double is multiplied only once to an iteration.
         (matrix, TimeSpan time) = Timed.Run(() =>
-            system.Product ?? (inDouble is null ? system.Matrix.Operator : system.Matrix.Unsliced));
-        SetupTime = system.SetupTime + setupTime + time;
+            system.Product ?? (root.InSingle is null ? system.Matrix.Operator : system.Matrix.Unsliced));
+        SetupTime = system.SetupTime + root.SetupTime + time;
     }
 
     /// <summary>The system that it belongs to.</summary>
@@ -25,28 +25,38 @@ public sealed partial class Preconditioner
     /// <summary>The time that the system and this preconditioner took to build, shared stages included.</summary>
     public TimeSpan SetupTime { get; }
 
+    /// <inheritdoc/>
+    int ILinearOperator.RowCount => System.Unknowns;
+
+    /// <inheritdoc/>
+    int ILinearOperator.ColumnCount => System.Unknowns;
+
+    /// <summary>The root of the method's tree.</summary>
+    internal ApproximateInverse Root { get; }
+
     internal Operator<double> Inverse { get; }
 
     /// <summary>The inverse in double precision throughout, which is linear to the last digits.</summary>
-    internal Operator<double> InverseInDouble => inDouble?.Value ?? Inverse;
+    internal Operator<double> InverseInDouble => inDouble.Value;
 
-    internal Traits Traits { get; init; } = Traits.Standard;
+    internal Traits Traits => Root.Traits;
 
-    /// <summary>The same method for a system with the same unknowns, keeping all that does not depend on the values.</summary>
-    internal Func<LinearSystem, Preconditioner>? Rebuild { get; init; }
-
-    /// <summary>This preconditioner for new values of the matrix, at a fraction of a setup's cost. The fixed rows and other options stay.</summary>
-    /// <remarks>Subdomains, aggregates and stored prolongators are kept; coarse matrices, smoothers and factors are made anew.</remarks>
+    /// <summary>This preconditioner for new values of the matrix. The fixed rows and other options stay.</summary>
     public Preconditioner Update(CsrMatrix matrix) => Update(System.WithMatrix(matrix));
 
-    /// <summary>This preconditioner for a system with the same unknowns and pattern, such as the same mesh with another coefficient.</summary>
+    /// <summary>This preconditioner for a system with the same unknowns and pattern, at a fraction of a setup's cost.</summary>
+    /// <remarks>
+    /// Subdomains, aggregates and stored prolongators are kept; coarse matrices, smoothers and factors are made anew.
+    /// A user's operator and the B of <see cref="ApplyTo"/> stay as they are, but a slot's method that returned one is
+    /// called again.
+    /// </remarks>
     public Preconditioner Update(LinearSystem system)
     {
         System.RequireSameUnknowns(Require.NotNull(system));
-        return Rebuild?.Invoke(system) ?? throw Require.Error($"This preconditioner cannot be updated. Build a new one.");
+        return new(system, new Rebuilder().Of(Root, system.Level));
     }
 
-    /// <summary>z = B⁻¹r, over the unknowns in the input's order: the order of <see cref="LinearSystem.GetMatrix"/>.</summary>
+    /// <summary>z = Br, over the unknowns in the input's order: that of <see cref="LinearSystem.GetMatrix"/>.</summary>
     /// <remarks>This is always in double precision, which a single-precision method sets up at the first call.</remarks>
     [MethodImpl(Jit.Hot)]
     public void Apply(ReadOnlySpan<double> r, Span<double> z)
@@ -61,22 +71,16 @@ public sealed partial class Preconditioner
             input[i] = r[order is null ? i : order[i]];
         }
 
-        (inDouble?.Value ?? Inverse).Apply(input, output);
+        InverseInDouble.Apply(input, output);
         for (int i = 0; i < output.Length; i++)
         {
             z[order is null ? i : order[i]] = output[i];
         }
     }
 
-    /// <summary>The sizes of the levels, and what else is known of the method.</summary>
+    /// <summary>The sizes of the levels, the tree of parts, and what else is known of the method.</summary>
     public Description Describe() => description.Value;
 
     /// <inheritdoc/>
     public override string ToString() => Describe().ToString();
-
-    /// <summary>This preconditioner as the choice of <see cref="Auto"/>, which took this long in all.</summary>
-    internal Preconditioner AsChosen(string stages, TimeSpan time) => new(System, Inverse, time, () => Describe().WithStages(stages), inDouble)
-    {
-        Rebuild = system => Update(system) is var updated ? updated.AsChosen(stages, updated.SetupTime - system.SetupTime) : this,
-    };
 }

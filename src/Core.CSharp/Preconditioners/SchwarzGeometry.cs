@@ -4,19 +4,19 @@ namespace Coarsen.Core;
 /// <remarks>A set's size is the longest side of the box around its nodes, plus h, before any overlap or smoothing.</remarks>
 public sealed class SchwarzGeometry
 {
-    internal SchwarzGeometry(Mesh mesh, Subdomains subdomains, CoarseSpace? space)
+    internal SchwarzGeometry(Mesh mesh, Numbering numbering, Decomposition subdomains, SpaceSummary? space)
     {
         MeshSize = DiffusionElements.MeshSize(mesh);
         double Largest(int[] labels)
         {
-            var sets = IndexLists.Group(subdomains.System.Numbering.ToInputLabels(labels), Labels.Count(labels));
+            var sets = IndexLists.Group(numbering.ToInputLabels(labels), Labels.Count(labels));
             return MeshSize + Enumerable.Range(0, sets.Count).Select(set => Bounds.Of(mesh, sets[set]).LongestSide).DefaultIfEmpty().Max();
         }
 
         SubdomainSize = Largest(subdomains.Owners);
         SubdomainOverlap = ((2.0 * subdomains.Overlap) + 1) * MeshSize;
-        AggregateSize = space is null ? null : space.GridSize ?? Largest(space.Tentative.AggregateOf!);
-        AggregateOverlap = space is null ? null : (space.GridSize ?? MeshSize) + (2.0 * space.Reach * MeshSize);
+        AggregateSize = space?.GridSize ?? (space?.AggregateOf is { } aggregates ? Largest(aggregates) : null);
+        AggregateOverlap = AggregateSize is null ? null : (space!.GridSize ?? MeshSize) + (2.0 * space.Reach * MeshSize);
     }
 
     /// <summary>h, the size of a typical element.</summary>

@@ -1,7 +1,7 @@
 namespace Coarsen.Core;
 
 /// <summary>An immutable sparse matrix in compressed rows, with ascending and distinct columns in each row.</summary>
-public sealed class CsrMatrix
+public sealed class CsrMatrix : ILinearOperator
 {
     private SlicedMatrix<double>? sliced;
     private RowScales? scales;
@@ -88,6 +88,9 @@ public sealed class CsrMatrix
         Require.Length(y.Length, RowCount, "y");
         Operator.Apply(x, y);
     }
+
+    /// <inheritdoc/>
+    void ILinearOperator.Apply(ReadOnlySpan<double> x, Span<double> y) => Multiply(x, y);
 
     /// <summary>The product of this matrix with another.</summary>
     public CsrMatrix Multiply(CsrMatrix right) => SparseProducts.Multiply(this, Require.NotNull(right));

@@ -46,6 +46,11 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
         return new NearNullspace(count, values, blockSize == 1 ? null : Labels.InOrderOfAppearance([.. numbering.Inputs().Select(row => row / blockSize)]));
     }
 
+    /// <summary>Each vector as an array of its own, without those that are zero, as on a subdomain some may be.</summary>
+    public double[][] Vectors() => [.. Enumerable.Range(0, Count)
+        .Select(mode => Enumerable.Range(0, Values.Length / Count).Select(row => this[row][mode]).ToArray())
+        .Where(vector => vector.AsSpan().ContainsAnyExcept(0.0))];
+
     /// <summary>The vectors on some of the rows, in this order.</summary>
     [MethodImpl(Jit.Hot)]
     public NearNullspace OnRows(int[] rows)

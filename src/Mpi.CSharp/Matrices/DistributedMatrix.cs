@@ -9,13 +9,20 @@ internal readonly record struct Entry(long Row, long Column, double Value);
 /// with that, whatever the core computes row by row is right on the own rows. Every method that is not a plain
 /// accessor is collective.
 /// </remarks>
-internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo columns)
+internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo columns) : LevelMatrix
 {
     private (double[], double, double)? scale;
     private SplitRows? split;
     private MatrixOperator<double>? product;
+    private MatrixSize? size;
 
-    public CsrMatrix Local { get; } = local;
+    public override CsrMatrix Local { get; } = local;
+
+    public override RowSpace RowSpace { get; } = new DistributedRowSpace();
+
+    public override int RowCount => Rows.Count;
+
+    public override MatrixSize Size => size ??= new(Rows.Total, World.Sum(NonZeros), Rows.Holders);
 
     public Layout Rows { get; } = rows;
 
@@ -26,10 +33,10 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
 
     public SplitRows Split => split ??= new(Local, Rows.Count, Columns);
 
-    public MatrixOperator<double> Operator => product ??= new HaloProduct<double>(Split);
+    public override MatrixOperator<double> Operator => product ??= new HaloProduct<double>(Split);
 
     /// <summary>A square matrix in single precision, in the scaling in which its weighted ℓ1 diagonal is the identity.</summary>
-    public MatrixOperator<float> InSingle => field ??= new HaloProduct<float>(Split, Equilibration().Own);
+    public override MatrixOperator<float> InSingle => field ??= new HaloProduct<float>(Split, Equilibration().Own);
 
     /// <summary>The own rows alone, over the same arrays.</summary>
     public CsrMatrix OwnRows => Local.RowCount == Rows.Count ? Local : new(Local.ColumnCount, Local.Starts[..(Rows.Count + 1)], Local.Indices, Local.Entries);
@@ -70,7 +77,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     /// <summary>The coarse matrix that is the sum of every rank's terms, whose rows and columns both count in a halo.</summary>
     public static DistributedMatrix Summed(CsrMatrix terms, Halo halo)
     {
-        Entry[] foreign = EntriesOf(Transfer.RequireFinite(terms), [.. Enumerable.Range(halo.Own, halo.Ghosts.Length)], halo.GlobalOf, halo.GlobalOf);
+        Entry[] foreign = EntriesOf(GalerkinChecks.RequireFinite(terms), [.. Enumerable.Range(halo.Own, halo.Ghosts.Length)], halo.GlobalOf, halo.GlobalOf);
         return new DistributedMatrix(terms, halo.Layout, halo).SquareWith(Deliver(foreign, halo.Layout));
     }
 
@@ -102,7 +109,7 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
     }
 
     /// <summary>For a square matrix: 1/√dᵢ of the own rows' weighted ℓ1 diagonal, and its range over all ranks, where it is not 0.</summary>
-    public (double[] Own, double Lowest, double Highest) Equilibration()
+    public override (double[] Own, double Lowest, double Highest) Equilibration()
     {
         if (scale is null)
         {
@@ -115,9 +122,38 @@ internal sealed class DistributedMatrix(CsrMatrix local, Layout rows, Halo colum
         return scale.Value;
     }
 
-    /// <summary>The Lanczos process for a preconditioner of this square matrix.</summary>
-    public Lanczos Spectrum(Operator<double> inverse, IProjection? nullSpace = null) =>
-        new(Operator, inverse) { Inner = new DistributedRowSpace(), NullSpace = nullSpace, Diagonal = Diagonals.Of(Local) };
+    /// <summary>Rank 0 gathers the matrix and factors it.</summary>
+    public override Operator<double>? Factor(string what, string remedy)
+    {
+        Arrays.RequireRoom(Size.NonZeros, 60, "The matrix on one rank", remedy);
+        IEnumerable<int> others = World.Rank > 0 ? [] : Enumerable.Range(RowCount, (int)Rows.Total - RowCount);
+        var all = new Halo(Rows, [.. others.Select(row => (long)row)]);
+        Entry[] fetched = Fetch(all);
+        if (World.Rank > 0)
+        {
+            return new OnHalo(all, new Diagonal<double>(RowCount, null, 0));
+        }
+
+        // A zero that was sent is not stored, though its mirror image may be. A factor needs a symmetric pattern.
+        CsrMatrix whole = Plus(fetched, all, all);
+        whole = SparseProducts.Add(0.5, whole, 0.5, whole.Transpose());
+        return LdlFactor.OfSemidefinite(whole, what, remedy) is { } factor ? new OnHalo(all, factor) : null;
+    }
+
+    /// <summary>The layers reach into other ranks.</summary>
+    public override OverlappingBlocks Widen(IndexLists blocks, int layers)
+    {
+        if (layers == 0)
+        {
+            return new(Split.Interior, blocks, NearNullspace, sum => sum);
+        }
+
+        DistributedMatrix wide = Widened(layers);
+        blocks = Neighbourhood.Widen(wide.Local, blocks, layers);
+        Halo halo = wide.Columns.Tightened(blocks.Items);
+        int[] reached = [.. Enumerable.Range(0, halo.Own), .. halo.Ghosts.Select(wide.Columns.LocalOf)];
+        return new(Submatrices.Principal(wide.Local, reached), blocks, halo.Extend(NearNullspace), sum => new OnHalo(halo, sum));
+    }
 
     public Entry[] OwnEntries() => EntriesOf(Local, Arrays.Identity(Rows.Count), Rows.GlobalOf, Columns.GlobalOf);
 

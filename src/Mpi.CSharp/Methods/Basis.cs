@@ -5,7 +5,7 @@ namespace Coarsen.Mpi;
 /// Its columns belong to the gathered layout. That is all it takes to move a small level to fewer ranks: the halos
 /// of the prolongator and of its transpose then carry the vectors there and back.
 /// </remarks>
-internal sealed class Basis
+internal sealed class Basis : ICoarsening
 {
     private readonly long[]? columnOf;
     private readonly DistributedMatrix? matrix;
@@ -56,8 +56,10 @@ internal sealed class Basis
     /// <summary>The rows at which a multilevel method stops coarsening.</summary>
     public int Coarsest { get; }
 
-    /// <summary>Whether every level is aggregated by strength.</summary>
-    public bool IsByStrength { get; private init; }
+    public long CoarseRows => Columns.Total;
+
+    /// <summary>Whether an <see cref="Aggregation"/> makes every level.</summary>
+    private bool HasSmallAggregates { get; init; }
 
     /// <summary>The modes, or constants, on sets of rows. Further levels partition each rank's own sets.</summary>
     /// <param name="a">The level's matrix.</param>
@@ -79,14 +81,11 @@ internal sealed class Basis
         return Plain(united, moved, () => NodeGraph.Of(move.Forward(a).Split.Interior, moved?.NodeOf), a.Rows, move.Sources);
     }
 
-    /// <summary>The modes, or constants, on aggregates by strength, as on every further level.</summary>
-    public static Basis ByStrength(DistributedMatrix a, int[] labels, NearNullspace? modes, double threshold) =>
-        new(StrengthTentative.Create(labels, modes, threshold), a.Rows, null, (basis, coarse, _) =>
-        {
-            int[] sets = Decoupled.ByStrength(coarse, basis.Modes, StrengthAggregation.OnCoarseLevels(threshold));
-            return ByStrength(coarse, sets, basis.Modes, threshold);
-        })
-        { IsByStrength = true };
+    /// <summary>The modes, or constants, on the aggregates of a rule that makes every further level's too.</summary>
+    public static Basis By(DistributedMatrix a, int[] labels, NearNullspace? modes, Aggregation rule) =>
+        new(AggregationTentative.Create(labels, modes, rule), a.Rows, null, (basis, coarse, _) =>
+            By(coarse, Decoupled.By(coarse, basis.Modes, rule.OnCoarseLevels), basis.Modes, rule))
+        { HasSmallAggregates = true };
 
     /// <summary>A rank's own construction, level after level. The arguments are those of the constructor.</summary>
     public static Basis Recursive(Tentative local, Layout rows, long[]? targets) =>
@@ -99,8 +98,21 @@ internal sealed class Basis
     /// <summary>The construction of a rank that has no basis function.</summary>
     public static Tentative Nothing() => Given(new CsrMatrix(0, [0], [], []), NearNullspace.Constant(0));
 
-    /// <summary>The next level's basis. A partition has one aggregate to this many of this level's.</summary>
-    public Basis Next(DistributedMatrix coarse, double ratio) => next(this, coarse, ratio);
+    public ICoarsening Next(LevelMatrix coarse, double ratio) => next(this, (DistributedMatrix)coarse, ratio);
+
+    /// <summary>By depth, as aggregates that end at the ranks' borders leave larger levels than one process has.</summary>
+    public bool RelaxesLonger(LevelMatrix level, LevelMatrix finest, int depth) => HasSmallAggregates && depth >= 2;
+
+    public Transfer Smooth(LevelMatrix a, Recipe recipe)
+    {
+        // The matrix is sliced now, while the interior that aggregation has used is still there.
+        var fine = (DistributedMatrix)a;
+        _ = recipe.IsSingle ? a.InSingle.Rows : a.Operator.Rows;
+        Leftovers.Release(fine);
+        var transfer = new DistributedTransfer(fine, this, recipe);
+        Leftovers.Release(fine);
+        return transfer;
+    }
 
     /// <summary>The prolongator on a halo's rows, as the core's smoothers take it, and the halo of its columns.</summary>
     public (Tentative Local, Halo Columns) Over(Halo rows)
@@ -111,11 +123,11 @@ internal sealed class Basis
         }
 
         (Halo halo, int[] labels) = Halo.Covering(Columns, rows.Extend(columnOf!));
-        return (new StrengthTentative(0) { Size = halo.Size, AggregateOf = labels }, halo);
+        return (new Tentative { Size = halo.Size, AggregateOf = labels }, halo);
     }
 
-    private static StrengthTentative Given(CsrMatrix p, NearNullspace? modes) =>
-        new(0) { Prolongator = p, CoarseNearNullspace = modes };
+    private static Tentative Given(CsrMatrix p, NearNullspace? modes) =>
+        new() { Prolongator = p, CoarseNearNullspace = modes };
 
     private static Basis Plain(int[] labels, NearNullspace? modes, Func<NodeGraph> graph, Layout rows, long[]? targets)
     {

@@ -16,11 +16,11 @@ internal static class Decoupled
     /// A row that is tied far more strongly to another rank than to its aggregate stays alone, until a gathered level
     /// joins the two.
     /// </remarks>
-    public static int[] ByStrength(DistributedMatrix a, NearNullspace? modes, double threshold)
+    public static int[] By(DistributedMatrix a, NearNullspace? modes, Aggregation rule)
     {
         CsrMatrix own = a.Split.Interior, whole = a.Local;
         own = new CsrMatrix(own.ColumnCount, own.Starts, own.Indices, own.Entries) { Scales = whole.Scales };
-        int[] labels = StrengthAggregation.Label(own, modes, threshold);
+        int[] labels = rule.Label(own, modes);
         return Isolate(a, labels, modes?.NodeOf, modes?.NodeOf is null ? IsPulledAway : row => labels[row] < 0);
 
         [MethodImpl(Jit.Hot)]
@@ -34,7 +34,7 @@ internal static class Decoupled
                 inside = column < labels.Length && labels[column] == labels[row] ? Math.Max(inside, pull) : inside;
             }
 
-            return labels[row] >= 0 && inside > 0 && inside < threshold * outside;
+            return labels[row] >= 0 && inside > 0 && inside < rule.Threshold * outside;
         }
     }
 

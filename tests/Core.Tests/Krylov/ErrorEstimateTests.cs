@@ -87,7 +87,7 @@ public sealed class ErrorEstimateTests
         var equation = new Diffusion { Coefficient = Coefficient.Checkerboard(4, contrast) };
         Preconditioner method = Auto.Create(LinearSystem.FromMesh(Mesh.UnitSquare(100), equation));
         var counted = new Counted(method.Inverse);
-        Solution solution = new Preconditioner(method.System, counted, default, method.Describe).Solve();
+        Solution solution = new Preconditioner(method.System, method.Root with { Operator = counted }).Solve();
         Assert.Equal((SolveStatus.Converged, solution.Iterations), (solution.Status, counted.Applications));
     }
 

@@ -19,8 +19,8 @@ public sealed class MultilevelTests
 
         void Check(Cycle cycle, Func<double, double, double> error, double tolerance)
         {
-            CoarseSpace next = space.Next(cycle.SlowestCoarsening);
-            Matrix<double> tentative = Dense(next.Tentative.Prolongator), d = WeightedL1(coarse);
+            Tentative next = space.Tentative.Next(space.GetCoarseMatrix(), cycle.SlowestCoarsening);
+            Matrix<double> tentative = Dense(next.Prolongator), d = WeightedL1(coarse);
             Matrix<double> below = Level(coarse, Correction(coarse, Function(t => FourthKind(1, t), coarse, d) * tentative)).Inverse();
             below = (below + below.Transpose()) / 2;
             double lowest = Eigenpairs(coarse, below).Values[0];
@@ -84,7 +84,7 @@ public sealed class MultilevelTests
     public void ALevelWhoseEigenproblemsAreDearerThanAFactorIsNotBuilt()
     {
         CoarseSpace space = CoarseSpace.Spectral(Aggregates.Into(LinearSystem.FromMesh(Mesh.UnitSquare(48)), 20), 0.5).Smooth(ProlongatorSmoother.Chebyshev(2));
-        Assert.IsNotType<SpectralTentative>(space.Next(4).Tentative);
+        Assert.IsNotType<SpectralTentative>(space.Tentative.Next(space.GetCoarseMatrix(), 4));
         Preconditioner method = Multigrid.Create(space, Cycle.W, Relaxation.Chebyshev(2));
         Assert.Equal(2, method.Describe().Levels.Count);
         Assert.InRange(Iterations(method), 1, 6);

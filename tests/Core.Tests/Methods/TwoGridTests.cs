@@ -27,7 +27,7 @@ public sealed class TwoGridTests
 
         // One Jacobi step from zero is D⁻¹/b, which shows the b that was estimated.
         double[] unit = Identity(a.RowCount).Column(0).ToArray(), step = new double[unit.Length];
-        Relaxation.Jacobi(1, scaling).Bind(space.System.GetMatrix()).Apply(unit, step);
+        Relaxation.Jacobi(1, scaling).Bind(new WholeMatrix(space.System.GetMatrix())).Apply(unit, step);
         double b = d.Inverse()[0, 0] / step[0];
         bool estimated = scaling is RelaxationScaling.Diagonal or RelaxationScaling.Identity;
         Assert.InRange(estimated ? b / Eigenpairs(a, d).Values[^1] : b, 1 - 1e-12, estimated ? 1.05 : 1 + 1e-12);

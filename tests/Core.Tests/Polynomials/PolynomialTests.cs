@@ -26,7 +26,7 @@ public class PolynomialTests
             "FourthKind" => (Relaxation.FourthKind(degree), Evaluate(t => S(degree, t))),
             _ => (Relaxation.Jacobi(degree), Evaluate(t => Math.Pow(1 - t, degree))),
         };
-        Operator<double> smoother = relaxation.Bind(Model.Matrix);
+        Operator<double> smoother = relaxation.Bind(Model.Level);
         Dense.AssertClose(Identity - error, Dense.Of(smoother) * A, 1e-11);
         Dense.AssertClose(error, Dense.Of(new ErrorPolynomial<double>(Model.Matrix.Operator, smoother)), 1e-10);
 
@@ -57,8 +57,8 @@ public class PolynomialTests
             int[] labels = [.. plain.GetAggregates().Where(label => label >= 0)];
             Matrix<double> p = polynomial * Matrix<double>.Build.Dense(labels.Length, plain.Size, (row, column) => labels[row] == column ? 1 : 0);
             Dense.AssertClose(p, Dense.Of(space.GetProlongator()), 1e-10);
-            Dense.AssertClose(p, Dense.Of(space.Transfer.Prolong), 1e-10);
-            Dense.AssertClose(p.Transpose(), Dense.Of(space.Transfer.Restrict), 1e-10);
+            Dense.AssertClose(p, Dense.Of(space.Level.Transfer.InDouble.Prolong), 1e-10);
+            Dense.AssertClose(p.Transpose(), Dense.Of(space.Level.Transfer.InDouble.Restrict), 1e-10);
             Dense.AssertClose(p.Transpose() * A * p, Dense.Of(space.GetCoarseMatrix()), 1e-10);
         }
     }
@@ -67,7 +67,7 @@ public class PolynomialTests
     [InlineData(1, true)]
     [InlineData(40, false)]
     public void BothFormsOfTheProlongatorAreCovered(int degree, bool stored) => Assert.Equal(
-        stored, CoarseSpace.FromAggregates(Aggregates.Into(Model, 3)).Smooth(ProlongatorSmoother.Chebyshev(degree)).Transfer.Prolong is MatrixOperator<double>);
+        stored, CoarseSpace.FromAggregates(Aggregates.Into(Model, 3)).Smooth(ProlongatorSmoother.Chebyshev(degree)).Level.Transfer.InDouble.Prolong is MatrixOperator<double>);
 
     [Theory]
     [InlineData(RelaxationScaling.Diagonal)]
@@ -82,12 +82,12 @@ public class PolynomialTests
             RelaxationScaling.Identity => Identity,
             _ => A.LowerTriangle() * diagonal.Inverse() * A.UpperTriangle(),
         }).Solve(A);
-        Matrix<double> step = Dense.Of(Relaxation.Jacobi(1, scaling).Bind(Model.Matrix)) * A;
+        Matrix<double> step = Dense.Of(Relaxation.Jacobi(1, scaling).Bind(Model.Level)) * A;
         Dense.AssertClose(step.Trace() / x.Trace() * x, step, 1e-12);
         Assert.InRange(step.Evd().EigenValues.Max(value => value.Real), 0.97, 1 + 1e-12);
 
         // s₂(t) = 1 − 4t + 16t²/5.
-        Dense.AssertClose((4 * step) - (3.2 * step * step), Dense.Of(Relaxation.FourthKind(2, scaling).Bind(Model.Matrix)) * A, 1e-12);
+        Dense.AssertClose((4 * step) - (3.2 * step * step), Dense.Of(Relaxation.FourthKind(2, scaling).Bind(Model.Level)) * A, 1e-12);
     }
 
     private static Matrix<double> Identity => Matrix<double>.Build.DenseIdentity(A.RowCount);

@@ -80,7 +80,7 @@ public class SetupTests
         using (Setup.Watch(seen.Add, TestContext.Current.CancellationToken))
         {
             CoarseSpace.Spectral(Aggregates.Into(system, 64), 0.01);
-            CoarseSpace.Invert(system.Pinned);
+            Leaves.DirectOnCoarseLevel(system.Level);
         }
 
         foreach (SetupStep step in (SetupStep[])[SetupStep.Eigenproblems, SetupStep.Factorisation])

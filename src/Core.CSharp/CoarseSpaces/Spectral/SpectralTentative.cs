@@ -12,9 +12,6 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
     private const double SmallWork = 2e9;
     private const double WorkPerUnknown = 1e5;
 
-    /// <summary>The smallest rejected λ/λmax, whose reciprocal bounds the approximation constant, and its agglomerate as the user numbers it.</summary>
-    public (double Value, int Agglomerate)? Weakest { get; private init; }
-
     public int AgglomerateCount => problems.Count;
 
     public static Timed<(SpectralTentative Space, string[] Notices)> Create(Aggregates aggregates, double theta, SpectralOptions options)
@@ -54,7 +51,7 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
         Loop.Each(count, next.NewScratch, (agglomerate, scratch) => work[agglomerate] = LocalBasis.Work(next.Build(agglomerate, scratch).Matrix, rules.Theta, rules.Options));
         if (work.Sum() > rules.Budget && work.Sum() > new Supernodes(coarse).Work)
         {
-            return new Unchanged { Size = identity.Length, AggregateOf = identity, CoarseNearNullspace = CoarseNearNullspace };
+            return base.Next(coarse, ratio);
         }
 
         int[] labels = NodeOwners.Of(elements, identity, groups, Arrays.Gather(parts, Owners(firstColumn)), null).Labels;
@@ -217,10 +214,4 @@ internal sealed class SpectralTentative(LocalProblems problems, int[] firstColum
 
     /// <summary>What holds on every level. The budget is the operations that a coarse level's eigenproblems may take.</summary>
     internal sealed record Rules(double Theta, SpectralOptions Options, bool KeepsModes, double Budget);
-
-    /// <summary>Keeps every row, which ends a multilevel method's coarsening.</summary>
-    private sealed class Unchanged : Tentative
-    {
-        public override Tentative Next(CsrMatrix coarse, double ratio) => this;
-    }
 }

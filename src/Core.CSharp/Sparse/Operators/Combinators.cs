@@ -2,15 +2,18 @@ using System.Numerics;
 
 namespace Coarsen.Core;
 
-/// <summary>B₁ + B₂: corrections made independently of each other.</summary>
-internal sealed class Sum<T>(Operator<T> first, Operator<T> second) : Operator<T>(first.Rows, first.Columns)
+/// <summary>B₁ + B₂ + ⋯: corrections made independently of each other.</summary>
+internal sealed class Sum<T>(params Operator<T>[] terms) : Operator<T>(terms[0].Rows, terms[0].Columns)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     [MethodImpl(Jit.Hot)]
     public override void Apply(ReadOnlySpan<T> x, Span<T> y)
     {
-        first.Apply(x, y);
-        second.AddTo(x, y, y);
+        terms[0].Apply(x, y);
+        for (int term = 1; term < terms.Length; term++)
+        {
+            terms[term].AddTo(x, y, y);
+        }
     }
 }
 

@@ -34,4 +34,13 @@ internal abstract class Operator<T>(int rows, int columns)
         a.Residual(b, start, residual.Span);
         AddTo(residual.Span, start, x);
     }
+
+    /// <summary>y = B(b − Ax).</summary>
+    [MethodImpl(Jit.Hot)]
+    public virtual void ApplyToResidual(MatrixOperator<T> a, ReadOnlySpan<T> b, ReadOnlySpan<T> x, Span<T> y)
+    {
+        using var residual = Pool.Rent<T>(b.Length);
+        a.Residual(b, x, residual.Span);
+        Apply(residual.Span, y);
+    }
 }

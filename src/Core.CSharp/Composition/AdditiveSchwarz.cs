@@ -10,11 +10,15 @@ internal sealed class AdditiveSchwarz : SingleVectorOperator
     private readonly Operator<double>[] locals;
     private readonly Operator<double>? gather;
 
-    public AdditiveSchwarz(int size, IndexLists blocks, Operator<double>[] locals)
+    /// <param name="size">The rows of the whole.</param>
+    /// <param name="blocks">The rows of each block.</param>
+    /// <param name="locals">The operator of each block.</param>
+    /// <param name="targets">The row that each local result is added to, or −1; null for disjoint blocks.</param>
+    public AdditiveSchwarz(int size, IndexLists blocks, Operator<double>[] locals, int[]? targets)
         : base(size)
     {
         (this.blocks, this.locals) = (blocks, locals);
-        gather = blocks.Items.Length == size ? null : Labels.Indicator(blocks.Items, size).Transpose().Operator;
+        gather = targets is null ? null : Labels.Indicator(targets, size).Transpose().Operator;
     }
 
     [MethodImpl(Jit.Hot)]

@@ -1,0 +1,95 @@
+using System.Diagnostics;
+
+namespace Coarsen.Core;
+
+/// <content>The systems that are derived from a system or a level, and how two systems compare.</content>
+public sealed partial class LinearSystem
+{
+    /// <summary>A copy of a system with another finest level and other options.</summary>
+    private LinearSystem(LinearSystem other, LevelMatrix level, SystemOptions options)
+    {
+        (Level, Options, conditioning, rounding) = (level, options, other.conditioning, other.rounding);
+        (Numbering, Order, Loads, Notices) = (other.Numbering, other.Order, other.Loads, other.Notices);
+        (Mesh, Graph, Elements) = (other.Mesh, other.Graph, other.Elements);
+        Level.SystemOr(() => this);
+    }
+
+    /// <summary>The nodes: the unknowns, with those that are aggregated together counted once.</summary>
+    internal double NodeCount => Options.BlockSize == 1 && NearNullspace?.NodeOf is { } nodeOf
+        ? Labels.Count(nodeOf)
+        : (double)Unknowns / Options.BlockSize;
+
+    /// <summary>The system that a level belongs to. A coarse level or a subdomain gets one when first asked.</summary>
+    internal static LinearSystem Of(LevelMatrix level) => level.SystemOr(() =>
+        new LinearSystem(level, new SystemOptions { NearNullspace = level.NearNullspace?.Vectors() ?? [] }));
+
+    /// <summary>This system with another block size or near-nullspace for its methods. The rest stays.</summary>
+    internal LinearSystem WithOptions(SystemOptions options)
+    {
+        options.MarkFixed(Size);
+        options = Options with
+        {
+            BlockSize = options.BlockSize > 1 ? options.BlockSize : Options.BlockSize,
+            NearNullspace = options.NearNullspace.Count > 0 ? options.NearNullspace : Options.NearNullspace,
+        };
+
+        NearNullspace? modes = NearNullspace.Of(options, Numbering);
+        modes = modes is { NodeOf: null } ? modes with { NodeOf = NearNullspace?.NodeOf } : modes;
+        return new LinearSystem(this, new WholeMatrix(Pinned) { NearNullspace = modes }, options);
+    }
+
+    /// <summary>The system of another matrix, with this one's options and internal order.</summary>
+    internal LinearSystem WithMatrix(CsrMatrix matrix)
+    {
+        long started = Stopwatch.GetTimestamp();
+        return Require.NotNull(matrix).RowCount == Size
+            ? new LinearSystem(SystemDraft.Of(matrix, Options), Options, started, this)
+            : throw new CoarsenException(
+                Invariant($"An update needs the same unknowns, but the new matrix has {matrix.RowCount} rows and the ")
+                + Invariant($"old input {Size}. Build a new preconditioner."));
+    }
+
+    internal void RequireSameUnknowns(LinearSystem other)
+    {
+        if (!Numbering.SameAs(other.Numbering))
+        {
+            string what = other.Size != Size || other.Unknowns != Unknowns
+                ? Invariant($"{other.Unknowns} unknowns in {other.Size} rows, and the old one {Unknowns} in {Size}")
+                : "another pattern or other fixed rows";
+            throw new CoarsenException(
+                $"An update needs the same unknowns and pattern, but the new system has {what}. "
+                + "Build a new preconditioner.");
+        }
+    }
+
+    /// <summary>Whether the two matrices over the unknowns in the input's order are the same, up to rounding.</summary>
+    internal bool HasMatrixOf(LinearSystem other)
+    {
+        if (other.Level == Level || (HasEntries && other.HasEntries && other.Matrix == Matrix))
+        {
+            return true;
+        }
+
+        if (!HasEntries || !other.HasEntries || other.Unknowns != Unknowns)
+        {
+            return false;
+        }
+
+        CsrMatrix own = PlacesOf(other) is { } places ? Submatrices.Principal(Matrix, places) : Matrix;
+        double[] scale = other.Pinned.Scales.InverseRoots;
+        CsrMatrix difference = Diagonals.Scaled(SparseProducts.Add(1, own, -1, other.Matrix), scale, scale);
+        return Array.TrueForAll(difference.Entries, entry => Math.Abs(entry) <= 1e-12);
+    }
+
+    /// <summary>Where this system has each unknown of another with as many; null if both orders are the same.</summary>
+    internal int[]? PlacesOf(LinearSystem other)
+    {
+        if (other.Unknowns != Unknowns || other.Order.AsSpan().SequenceEqual(Order))
+        {
+            return null;
+        }
+
+        int[] inInputOrder = other.Order ?? Arrays.Identity(Unknowns);
+        return Order is null ? inInputOrder : Arrays.Gather(Submatrices.Positions(Order, Unknowns), inInputOrder);
+    }
+}

@@ -1,0 +1,49 @@
+namespace Coarsen.Core;
+
+/// <summary>The methods that <see cref="Auto"/> chooses from. Later releases may add more.</summary>
+public enum AutoMethod
+{
+    /// <summary>A V-cycle on aggregates by strength, smoothed by the filtered Jacobi step.</summary>
+    SmoothedAggregation,
+
+    /// <summary>A sparse factorisation.</summary>
+    Direct,
+
+    /// <summary>A V-cycle on a spectral space, smoothed by the Chebyshev polynomial of degree 1.</summary>
+    Spectral,
+}
+
+/// <summary>The method that <see cref="Auto"/> chose, with its parameters.</summary>
+public sealed class AutoChoice
+{
+    internal AutoChoice(AutoMethod method) => Method = method;
+
+    /// <summary>The kind of method.</summary>
+    public AutoMethod Method { get; }
+
+    /// <summary>The threshold θ of strength, or of the spectral space; 0 for a factorisation.</summary>
+    public double Threshold { get; internal init; }
+
+    /// <summary>The agglomerates of the spectral space; otherwise 0.</summary>
+    public int Aggregates { get; internal init; }
+
+    /// <summary>The degree of the cycle's fourth-kind relaxation; 0 for a factorisation.</summary>
+    public int Degree { get; internal init; }
+
+    /// <summary>Whether the cycle is stored and applied in single precision.</summary>
+    public bool IsSinglePrecision { get; internal init; }
+
+    /// <summary>The choice as the stages of a pipeline.</summary>
+    public override string ToString()
+    {
+        string precision = IsSinglePrecision ? " |> singlePrecision" : "";
+        string cycle = Invariant($"{precision} |> multigridWith V (Relaxation.FourthKind {Degree})");
+        return Method switch
+        {
+            AutoMethod.SmoothedAggregation => Invariant($"aggregateByStrength {Threshold} |> smooth FilteredJacobi{cycle}"),
+            AutoMethod.Spectral =>
+                Invariant($"aggregateInto {Aggregates} |> spectral {Threshold} |> smooth (Chebyshev 1){cycle}"),
+            _ => "subdomains 1 |> localSolver LocalSolver.Exact |> oneLevel",
+        };
+    }
+}
