@@ -2,7 +2,6 @@
 module Coarsen.Cli.SolutionFile
 
 open System
-open System.Collections.Generic
 open System.IO
 open Coarsen
 open Coarsen.Cli.Output
@@ -24,17 +23,13 @@ let private withCompanions (path: string) : string list =
 /// The files that a pipeline's text names, as in `loadVector "b.txt"`. Text that does not parse is refused later.
 let namedIn (text: string) : string list =
     try
-        let pending = Stack(PipelineSyntax.stages text)
-
-        [ while pending.Count > 0 do
-              match pending.Pop().Shape with
-              | PipelineSyntax.Shape.Call(word, arguments) ->
+        [ for term in PipelineSyntax.everyTerm (PipelineSyntax.stages text) do
+              match term.Shape with
+              | PipelineSyntax.Shape.Call(word, arguments) when word.StartsWith("load", StringComparison.Ordinal) ->
                   for argument in arguments do
                       match argument.Shape with
-                      | PipelineSyntax.Shape.Quoted path when word.StartsWith("load", StringComparison.Ordinal) -> path
-                      | _ -> pending.Push argument
-              | PipelineSyntax.Shape.Tuple items
-              | PipelineSyntax.Shape.Items items -> List.iter pending.Push items
+                      | PipelineSyntax.Shape.Quoted path -> path
+                      | _ -> ()
               | _ -> () ]
     with PipelineSyntax.SyntaxException _ ->
         []

@@ -23,17 +23,21 @@ let private optionsOf (arguments: ParseResults<SolveArgument>) (token: Cancellat
 /// What the arguments ask for.
 [<NoComparison; NoEquality>]
 type private Request =
-    { Stages: unit -> Stage list
+    { Stages: unit -> Stage list * Verb option
       Rhs: string option
       Output: string option
       Options: SolveOptions
       Threads: int option }
 
-/// The unknowns, and the solution.
-let private inOneProcess (request: Request) (token: CancellationToken) : int64 * Solution =
+/// The verb that ends the text, or else the one that suits the preconditioner.
+let private verbFor (given: Verb option) (method: Preconditioner) : Verb =
+    given |> Option.defaultWith (fun () -> Solving.suitedTo method)
+
+/// The unknowns, the verb and the solution.
+let private inOneProcess (request: Request) (token: CancellationToken) : int64 * Verb * Solution =
     // Whatever can be refused is, before the setup.
     let prepare () =
-        let stages = request.Stages()
+        let stages, verb = request.Stages()
         let method = List.last stages :?> Preconditioner
 
         if method.Problem.IsDistributed then
@@ -47,13 +51,14 @@ let private inOneProcess (request: Request) (token: CancellationToken) : int64 *
         let b = Option.map (loadVectorFor method.Problem) request.Rhs
         b |> Option.iter (fun values -> system.GetRightHandSide values |> ignore)
         Preconditioner.build method |> ignore
-        stages, Option.foldBack rhs b method
+        stages, verbFor verb method, Option.foldBack rhs b method
 
-    let stages, method =
+    let stages, verb, method =
         ProgressLines.duringSetup token (fun () -> Arguments.onThreads request.Threads prepare)
 
     let solve () =
-        pcgWith
+        Solving.one
+            verb
             { request.Options with
                 Callback = Some(ProgressLines.ofIterations ()) }
             method
@@ -64,10 +69,11 @@ let private inOneProcess (request: Request) (token: CancellationToken) : int64 *
     Arguments.onThreads request.Threads (fun () ->
         Option.iter (SolutionFile.save stages method.Problem solution) request.Output)
 
-    int64 (Problem.system method.Problem).Unknowns, solution
+    int64 (Problem.system method.Problem).Unknowns, verb, solution
 
-let private onRanks (request: Request) : int64 * Solution =
-    let method = List.last (request.Stages()) :?> Preconditioner
+let private onRanks (request: Request) : int64 * Verb * Solution =
+    let stages, given = request.Stages()
+    let method = List.last stages :?> Preconditioner
     let first = Mpi.Ranks.Rank = 0
 
     request.Output
@@ -89,10 +95,12 @@ let private onRanks (request: Request) : int64 * Solution =
         b
 
     let b = if first then ProgressLines.ofSetup prepare else prepare ()
+    let verb = verbFor given method
 
     let solution =
         Option.foldBack rhs b method
-        |> pcgWith
+        |> Solving.one
+            verb
             { request.Options with
                 Callback = if first then Some(ProgressLines.ofIterations ()) else None }
 
@@ -101,7 +109,7 @@ let private onRanks (request: Request) : int64 * Solution =
     | Some path when first -> notice $"{path} is not written."
     | _ -> ()
 
-    method.Problem.Plan.Distributed.Value.Unknowns, solution
+    method.Problem.Plan.Distributed.Value.Unknowns, verb, solution
 
 let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : int =
     let file =
@@ -125,13 +133,13 @@ let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : in
     let inputs = file :: Option.toList request.Rhs @ SolutionFile.namedIn text
     Option.iter (SolutionFile.refuseToReplace inputs) request.Output
 
-    let unknowns, solution =
+    let unknowns, verb, solution =
         if distributed then
             Arguments.onThreads request.Threads (fun () -> onRanks request)
         else
             inOneProcess request token
 
     if not distributed || Mpi.Ranks.Rank = 0 then
-        SolveReport.write (arguments.Contains SolveArgument.Json) text unknowns solution
+        SolveReport.write (arguments.Contains SolveArgument.Json) text unknowns verb solution
 
     if solution.Status.IsConverged then Succeeded else Failed

@@ -4,7 +4,7 @@ module Coarsen.Cli.SolveReport
 open Coarsen
 open Coarsen.Cli.Output
 
-let write (json: bool) (pipeline: string) (unknowns: int64) (solution: Solution) : unit =
+let write (json: bool) (pipeline: string) (unknowns: int64) (verb: Verb) (solution: Solution) : unit =
     print
         json
         [ "status", Value.Text(string solution.Status)
@@ -12,6 +12,8 @@ let write (json: bool) (pipeline: string) (unknowns: int64) (solution: Solution)
           "unknowns", Value.LongCount unknowns
           if solution.Part.IsSome then
               "ranks", Value.Count Mpi.Ranks.Count
+          if not verb.IsPcg then
+              "verb", Value.Text verb.Word
           "iterations", Value.Count solution.Iterations
           "residual", Value.Number solution.Residual
           "errorEstimate", Value.Number solution.ErrorEstimate

@@ -36,7 +36,7 @@ let run (arguments: ParseResults<TuneArgument>) (token: CancellationToken) : int
         | before -> $"{before} |> {stages}"
 
     let search () =
-        let stages =
+        let stages, _ =
             Pipeline.stagesAfter (InputFlags.problem file flags) (afterProblem "auto")
 
         Tune.run options (List.last stages :?> Preconditioner).Problem

@@ -44,6 +44,8 @@ type Smoother =
     | SpaiOnPattern
     /// I − 1.6X without its small entries, and nothing on a level that would fill in: for small aggregates.
     | FilteredJacobi
+    /// ∏(I − X/tᵢ), for these roots tᵢ.
+    | Roots of roots: float list
 
     member internal this.ToCore() : Core.ProlongatorSmoother =
         match this with
@@ -61,6 +63,7 @@ type Smoother =
         | Spai -> Core.ProlongatorSmoother.Spai
         | SpaiOnPattern -> Core.ProlongatorSmoother.SpaiOnPattern
         | FilteredJacobi -> Core.ProlongatorSmoother.FilteredJacobi
+        | Roots roots -> Core.ProlongatorSmoother.Roots(Stage.notNull "roots" roots)
 
     override this.ToString() : string =
         match this with
@@ -74,6 +77,7 @@ type Smoother =
         | Spai -> "Spai"
         | SpaiOnPattern -> "SpaiOnPattern"
         | FilteredJacobi -> "FilteredJacobi"
+        | Roots roots -> "Roots " + Text.list (List.map Text.number roots)
 
 /// The smoother that a cycle applies before and after its coarse correction.
 [<RequireQualifiedAccess>]
@@ -86,13 +90,21 @@ type Relaxation =
     | FourthKind of degree: int
     /// A relaxation with another D than the weighted ℓ1 diagonal.
     | Scaled of scaling: Scaling * relaxation: Relaxation
+    /// ∏(1 − t/tᵢ), for these roots tᵢ.
+    | Roots of roots: float list
+    /// ν damped Jacobi steps, whose D holds the diagonal blocks of `blockSize` rows.
+    | BlockJacobi of degree: int
 
     member internal this.ToCore(scaling: Scaling) : Core.Relaxation =
         match this with
         | Chebyshev degree -> Core.Relaxation.Chebyshev(degree, scaling)
         | Jacobi degree -> Core.Relaxation.Jacobi(degree, scaling)
         | FourthKind degree -> Core.Relaxation.FourthKind(degree, scaling)
+        | Scaled(_, BlockJacobi _) ->
+            Stage.fail "Relaxation.BlockJacobi has its own D, the diagonal blocks. Leave out Relaxation.Scaled."
         | Scaled(other, relaxation) -> relaxation.ToCore other
+        | Roots roots -> Core.Relaxation.Roots(Stage.notNull "roots" roots, scaling)
+        | BlockJacobi degree -> Core.Relaxation.BlockJacobi degree
 
     override this.ToString() : string =
         match this with
@@ -100,6 +112,8 @@ type Relaxation =
         | Jacobi degree -> $"Relaxation.Jacobi {degree}"
         | FourthKind degree -> $"Relaxation.FourthKind {degree}"
         | Scaled(scaling, relaxation) -> $"Relaxation.Scaled(Scaling.{scaling}, {relaxation})"
+        | Roots roots -> "Relaxation.Roots " + Text.list (List.map Text.number roots)
+        | BlockJacobi degree -> $"Relaxation.BlockJacobi {degree}"
 
 /// How a multilevel method solves each coarse problem with the cycle below it.
 type Cycle =

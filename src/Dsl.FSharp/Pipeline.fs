@@ -5,49 +5,33 @@ module Coarsen.Pipeline
 open Coarsen.PipelineSyntax
 open Coarsen.PipelineReaders
 
-let private wordsAfter (stage: Stage) : Word<Stage -> Stage> list =
-    [ for before, word in PipelineWords.stages do
-          if before.IsInstanceOfType stage then
-              word ]
-
-let private nextStage (stage: Stage) : string =
-    match stage with
-    | :? Problem -> "a stage that takes a problem"
-    | :? Aggregates -> "a stage that takes aggregates"
-    | :? CoarseSpace -> "a stage that takes a coarse space"
-    | _ -> "the end of the text, or a stage that takes a preconditioner"
-
-/// Gives a word's own refusal of its argument the place of that word.
-let private placed (term: Term) (work: unit -> 'T) : 'T =
-    try
-        work ()
-    with :? CoarsenException as refusal ->
-        fault term.Start refusal.Message
-
-/// Applies the stages as it reads them. That does no work, and it checks their order and their arguments.
-let private follow (text: string) (terms: Term list) (problem: Problem) : Preconditioner * (Stage -> Stage) list =
-    let read (stage: Stage) (term: Term) =
-        placed term (fun () ->
-            let step = choose (nextStage stage) (wordsAfter stage) term
-            step, step stage)
-
-    match List.mapFold read problem terms with
-    | steps, (:? Preconditioner as preconditioner) -> preconditioner, steps
-    | _, last ->
-        let usages = wordsAfter last |> List.map _.Usage |> String.concat ", "
-        fault text.Length $"the text ends before it makes a preconditioner. Add {nextStage last}: {usages}."
-
-/// Each stage repeats the text before it, and waits on the stack for the one before it.
+/// Each stage waits on the stack for the one before it.
 let private mostStages = 200
+
+/// The stage at which there are too many in a row. A pipeline inside a stage counts on from the one around it.
+let private beyondMost (terms: Term list) : Term option =
+    let inside (before: int, term: Term) : (int * Term) list =
+        match term.Shape with
+        | Shape.Chain stages -> stages |> List.mapi (fun index stage -> before + index, stage)
+        | _ -> [ for part in partsOf term -> before, part ]
+
+    List.indexed terms
+    |> List.unfold (function
+        | [] -> None
+        | next :: rest -> Some(next, inside next @ rest))
+    |> List.tryFind (fun (before, _) -> before >= mostStages)
+    |> Option.map snd
 
 let private interpret (text: string) (read: Term list -> 'T) : 'T =
     let refuse (at: int) (reason: string) =
         Stage.fail $"In the pipeline at character {at + 1}: {reason}"
 
     try
-        match stages (Stage.notNull "text" text) with
-        | terms when terms.Length > mostStages -> refuse terms[mostStages].Start $"more than {mostStages} stages."
-        | terms -> read terms
+        let terms = stages (Stage.notNull "text" text)
+
+        match beyondMost terms with
+        | Some term -> refuse term.Start $"more than {mostStages} stages."
+        | None -> read terms
     with
     | SyntaxException(at, reason) -> refuse at reason
     | MismatchException(term, expected) ->
@@ -60,23 +44,48 @@ let private interpret (text: string) (read: Term list -> 'T) : 'T =
             refuse term.Start $"{found} came from memory, so the text cannot rebuild it. Give it in a script."
         | _ -> refuse term.Start $"found {found}, but expected {expected}."
 
-/// The stages after a problem's source, up to a preconditioner, such as "refine 1 |> aggregate 8 |> twoGrid 3".
+let private stepsAfter (text: string) (problem: Problem) (terms: Term list) : (Stage -> Stage) list =
+    let links, last = PipelineGrammar.follow Map.empty problem terms
+    PipelineGrammar.ending text.Length last |> ignore
+    [ for link in links -> link Map.empty ]
+
+let private wholeOf (text: string) (terms: Term list) : Preconditioner =
+    let _, start = PipelineGrammar.whole Map.empty terms.Head
+
+    PipelineGrammar.follow Map.empty start terms.Tail
+    |> snd
+    |> PipelineGrammar.ending text.Length
+
+/// The stages before a last verb such as `gmres`, and that verb.
+let private splitVerb (terms: Term list) : Term list * Verb option =
+    match List.rev terms with
+    | { Shape = Shape.Call(name, []) } as last :: before when
+        not before.IsEmpty && PipelineWords.verbs |> List.exists (fun verb -> verb.Word = name)
+        ->
+        List.rev before, Some(choose "a verb" PipelineWords.verbs last)
+    | _ -> terms, None
+
+/// A method: the stages after a problem's source, up to a preconditioner, such as "aggregate 8 |> twoGrid 3".
 let parse (text: string) : Problem -> Preconditioner =
-    let _, steps = interpret text (fun terms -> follow text terms (unitSquare 1))
+    let steps = interpret text (stepsAfter text (PipelineGrammar.sample ()))
 
     fun problem -> List.fold (|>) (Stage.notNull "problem" problem :> Stage) steps :?> Preconditioner
 
 /// A pipeline that begins with unitSquare, unitCube, rectangle, load, loadGraph or loadWith, up to a preconditioner.
-let parseWhole (text: string) : Preconditioner =
-    interpret text (fun terms ->
-        placed terms.Head (fun () -> choose "a problem" PipelineWords.sources terms.Head)
-        |> follow text terms.Tail
-        |> fst)
+let parseWhole (text: string) : Preconditioner = interpret text (wholeOf text)
 
-/// Every stage of a pipeline for a file, from the problem to the preconditioner.
+/// As `parseWhole`, for a text that may end in a verb.
+let internal parseSolve (text: string) : Preconditioner * Verb option =
+    interpret text (fun all ->
+        let terms, verb = splitVerb all
+        wholeOf text terms, verb)
+
+/// Every stage of a pipeline for a file, from the problem to the preconditioner, and the verb that may follow.
 /// `start` makes the problem from the options of a leading `load`, `loadGraph` or `loadWith`, whose path is not used.
-let internal stagesAfter (start: Load list -> Problem) (text: string) : Stage list =
-    interpret text (fun terms ->
+let internal stagesAfter (start: Load list -> Problem) (text: string) : Stage list * Verb option =
+    interpret text (fun all ->
+        let terms, verb = splitVerb all
+
         let options, rest =
             match terms.Head.Shape with
             | Shape.Call("load", [ { Shape = Shape.Quoted _ } ]) -> [], terms.Tail
@@ -86,4 +95,4 @@ let internal stagesAfter (start: Load list -> Problem) (text: string) : Stage li
             | _ -> [], terms
 
         let problem = start options
-        follow text rest problem |> snd |> List.scan (|>) (problem :> Stage))
+        stepsAfter text problem rest |> List.scan (|>) (problem :> Stage), verb)

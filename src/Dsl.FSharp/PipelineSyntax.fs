@@ -1,4 +1,4 @@
-/// The shape of a pipeline's text: words with arguments, joined by `|>`. Nothing here knows what a word means.
+/// The shape of a pipeline's text: words with arguments, joined by `|>`, `>>` and `+`. Nothing here knows their meaning.
 module internal Coarsen.PipelineSyntax
 
 open System
@@ -14,15 +14,39 @@ and [<RequireQualifiedAccess>] Shape =
     | Tuple of items: Term list
     | Items of items: Term list
     | Range of first: Term * last: Term
+    /// Stages joined by `|>` or `>>`.
+    | Chain of stages: Term list
+    | Sum of terms: Term list
+    /// `fun name -> body`.
+    | Lambda of name: string * body: Term
     /// `<function>` or `<12 values>`, which stands for something that does not print.
     | Omitted
+
+/// The terms directly inside a term.
+let partsOf (term: Term) : Term list =
+    match term.Shape with
+    | Shape.Call(_, parts)
+    | Shape.Tuple parts
+    | Shape.Items parts
+    | Shape.Chain parts
+    | Shape.Sum parts -> parts
+    | Shape.Range(first, last) -> [ first; last ]
+    | Shape.Lambda(_, body) -> [ body ]
+    | _ -> []
+
+/// These terms and all inside them, in the order of the text.
+let everyTerm (terms: Term list) : Term list =
+    terms
+    |> List.unfold (function
+        | [] -> None
+        | term :: rest -> Some(term, partsOf term @ rest))
 
 /// What is wrong, and at which character.
 exception SyntaxException of at: int * reason: string
 
 let fault (at: int) (reason: string) : 'T = raise (SyntaxException(at, reason))
 
-/// Deeper than any word needs, and far from the end of the stack.
+/// Deep enough for thirty levels of methods, and far from the end of the stack.
 let private deepest = 32
 
 /// A piece of the text, short enough for a message.
@@ -73,7 +97,7 @@ type private Parser(text: string) =
             Char.IsLetterOrDigit c
             || c = '_'
             || (c = '.' && not (sees ".."))
-            || ((c = '-' || c = '+') && Char.ToLowerInvariant text[at - 1] = 'e')
+            || (not (Char.IsLetter text[start]) && (c = '-' || c = '+') && Char.ToLowerInvariant text[at - 1] = 'e')
 
         skipWhile continues
         text.Substring(start, at - start)
@@ -95,10 +119,32 @@ type private Parser(text: string) =
         at <- at + 1
         value.ToString()
 
-    let separated (symbol: string) (first: Term) (next: unit -> Term) =
+    let separated (symbols: string list) (first: Term) (next: unit -> Term) =
         [ first
-          while take symbol do
+          while List.exists take symbols do
               next () ]
+
+    let joined (shape: Term list -> Shape) (symbols: string list) (next: unit -> Term) : Term =
+        match separated symbols (next ()) next with
+        | [ single ] -> single
+        | several ->
+            { Start = several.Head.Start
+              End = (List.last several).End
+              Shape = shape several }
+
+    /// Where the text ends inside a parenthesis, that most likely should have closed before its first `|>`.
+    let closeParenthesis (inner: Term) =
+        match inner.Shape with
+        | Shape.Chain(first :: _) when at = text.Length ->
+            at <- first.End
+
+            if not (take "|>") then
+                at <- text.Length
+            else
+                at <- at - 2
+        | _ -> ()
+
+        close ")"
 
     let atAtom () =
         skipWhile Char.IsWhiteSpace
@@ -118,7 +164,7 @@ type private Parser(text: string) =
         let shape =
             if take "(" then
                 let inner = tuple (depth + 1)
-                close ")"
+                closeParenthesis inner
                 inner.Shape
             elif take "[" then
                 items (depth + 1)
@@ -147,13 +193,30 @@ type private Parser(text: string) =
                 if take ".." then
                     Shape.Range(first, tuple depth)
                 else
-                    Shape.Items(separated ";" first (fun () -> tuple depth))
+                    // F# allows a semicolon after the last item.
+                    Shape.Items
+                        [ first
+                          while take ";" && atAtom () do
+                              tuple depth ]
 
             close "]"
             shape
 
+    and lambda (depth: int) (head: Term) : Term =
+        if not (atAtom () && Char.IsLetter text[at]) then
+            expected "the name of the function's problem, as in 'fun p ->'"
+
+        let name = token ()
+        close "->"
+        let body = chain (depth + 1)
+
+        { head with
+            End = body.End
+            Shape = Shape.Lambda(name, body) }
+
     and call (depth: int) : Term =
         match atom depth with
+        | { Shape = Shape.Call("fun", []) } as head -> lambda depth head
         | { Shape = Shape.Call(word, []) } as head ->
             let arguments =
                 [ while atAtom () do
@@ -164,18 +227,20 @@ type private Parser(text: string) =
                 Shape = Shape.Call(word, arguments) }
         | other -> other
 
+    /// As in F#, `+` binds more tightly than `|>` and `>>`.
+    and sum (depth: int) : Term =
+        joined Shape.Sum [ "+" ] (fun () -> call depth)
+
+    and chain (depth: int) : Term =
+        joined Shape.Chain [ "|>"; ">>" ] (fun () -> sum depth)
+
     and tuple (depth: int) : Term =
-        match separated "," (call depth) (fun () -> call depth) with
-        | [ single ] -> single
-        | several ->
-            { Start = several.Head.Start
-              End = (List.last several).End
-              Shape = Shape.Tuple several }
+        joined Shape.Tuple [ "," ] (fun () -> chain depth)
 
     member _.Stages() : Term list =
         // A pipeline copied from the second line of a script begins with the symbol.
         take "|>" |> ignore
-        let stages = separated "|>" (call 0) (fun () -> call 0)
+        let stages = separated [ "|>"; ">>" ] (sum 0) (fun () -> sum 0)
 
         if at < text.Length then
             expected "'|>' and the next stage"

@@ -57,7 +57,8 @@ let private smoother =
           word1 "RecursiveRichardsonWith" (pair integer estimate) RecursiveRichardsonWith
           word0 "Spai" Spai
           word0 "SpaiOnPattern" SpaiOnPattern
-          word0 "FilteredJacobi" FilteredJacobi ]
+          word0 "FilteredJacobi" FilteredJacobi
+          word1 "Roots" (listOf number) Roots ]
 
 let rec private relaxation: Reader<Relaxation> =
     let inner =
@@ -69,7 +70,9 @@ let rec private relaxation: Reader<Relaxation> =
         [ word1 "Relaxation.Chebyshev" integer Relaxation.Chebyshev
           word1 "Relaxation.Jacobi" integer Relaxation.Jacobi
           word1 "Relaxation.FourthKind" integer Relaxation.FourthKind
-          word1 "Relaxation.Scaled" (pair scaling inner) Relaxation.Scaled ]
+          word1 "Relaxation.Scaled" (pair scaling inner) Relaxation.Scaled
+          word1 "Relaxation.Roots" (listOf number) Relaxation.Roots
+          word1 "Relaxation.BlockJacobi" integer Relaxation.BlockJacobi ]
 
 let private solver =
     oneOf
@@ -113,7 +116,11 @@ let private after (words: Word<'Before -> 'After> list) : (Type * Word<Stage -> 
             Parameters = word.Parameters
             Build = fun terms -> unbox<'Before> >> word.Build terms >> unbox<Stage> } ]
 
-let stages: (Type * Word<Stage -> Stage>) list =
+let verbs: Word<Verb> list =
+    [ for verb in [ Verb.Pcg; Verb.Fcg; Verb.Gmres; Verb.Iterate ] -> word0 verb.Word verb ]
+
+/// The grammar reads the arguments that are pipelines themselves.
+let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>) : (Type * Word<Stage -> Stage>) list =
     List.concat
         [ after
               [ word1 "refine" integer refine
@@ -130,29 +137,48 @@ let stages: (Type * Word<Stage -> Stage>) list =
                 word1 "subdomains" integer subdomains
                 word1 "subdomainsBy" parts subdomainsBy
                 word1 "overlap" integer overlap
-                word1 "localSolver" solver localSolver ]
+                word1 "localSolver" solver localSolver
+                word1 "localMethod" method localMethod ]
           after
               [ word1 "aggregate" integer aggregate
                 word1 "aggregateInto" integer aggregateInto
                 word1 "aggregateByStrength" number aggregateByStrength
+                word1 "aggregatePairwise" integer aggregatePairwise
                 word1 "aggregateBy" parts aggregateBy ]
-          after [ word0 "coarseGrid" coarseGrid ]
-          after [ word0 "oneLevel" oneLevel; word0 "auto" auto ]
+          after [ word0 "coarseGrid" coarseGrid; word1 "basis" (unprintable "MATRIX") basis ]
+          after 
+              [ word0 "oneLevel" oneLevel
+                word0 "restricted" restricted
+                word0 "auto" auto
+                word0 "direct" direct
+                word0 "unpreconditioned" unpreconditioned
+                word1 "relax" relaxation relax
+                word1 "sumOf" (listOf method) sumOf
+                word1 "inTurnOf" (listOf method) inTurnOf
+                word1 "inTurn" (listOf method) inTurnOf
+                word2 "Preconditioner.ofFunction" quoted (unprintable "FUNCTION") Preconditioner.ofFunction ]
           after
               [ word1 "spectral" number spectral
                 word2 "spectralWith" (listOf spectralOption) number spectralWith ]
           after
               [ word1 "smooth" smoother smooth
+                word0 "unsmoothed" unsmoothed
+                word1 "coarseSolver" method coarseSolver
                 word1 "dropTolerance" number dropTolerance
                 word0 "singlePrecision" singlePrecision ]
           after
               [ word0 "additive" additive
                 word0 "hybrid" hybrid
                 word0 "multiplicative" multiplicative
+                word0 "coarseCorrection" coarseCorrection
+                word1 "twoGridBy" method twoGridBy
                 word1 "twoGrid" integer twoGrid
                 word1 "twoGridWith" relaxation twoGridWith
                 word2 "multigrid" cycle integer multigrid
                 word2 "multigridWith" cycle relaxation multigridWith ]
           after
               [ word1 "rhs" values (rhs: float[] -> Preconditioner -> Preconditioner)
+                word1 "scaled" number scaled
+                word1 "krylovSteps" integer krylovSteps
+                word1 "applyTo" problem applyTo
                 word1 "updateTo" (unprintable "PROBLEM") updateTo ] ]

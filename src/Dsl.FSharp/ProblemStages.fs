@@ -49,7 +49,8 @@ let private onMesh (word: string) (arguments: string) (change: Statement -> Stat
                 Origin =
                     match statement.Origin with
                     | Origin.Sliceable _
-                    | Origin.LocalRows _ -> Origin.Whole
+                    | Origin.LocalRows _
+                    | Origin.Derived _ -> Origin.Whole
                     | other -> other })
 
 /// The unit square as n × n squares, each cut by the same diagonal.
@@ -162,7 +163,7 @@ let distribute (problem: Problem) : Problem =
 let subdomains (m: int) (problem: Problem) : Problem =
     Problem(
         problem.Then $"subdomains {Text.integer m}",
-        Plan.withCut (Some(if m < 1 then -1 else m)) (fun system -> Core.Subdomains.Create(system, m)) problem.Plan
+        Plan.withCut (Some(if m < 1 then -1 else m)) [||] (fun system -> Core.Subdomains.Create(system, m)) problem.Plan
     )
 
 /// The user's own subdomains: a number for each row, or for each element.
@@ -170,7 +171,7 @@ let subdomainsBy (parts: int[]) (problem: Problem) : Problem =
     let copy = Stage.copy "parts" parts
 
     let plan =
-        Plan.withCut None (fun system -> Core.Subdomains.FromParts(system, copy)) problem.Plan
+        Plan.withCut None copy (fun system -> Core.Subdomains.FromParts(system, copy)) problem.Plan
 
     Problem(problem.Then("subdomainsBy " + Text.data copy.Length "parts"), plan)
 
@@ -195,6 +196,7 @@ let localSolver (solver: LocalSolver) (problem: Problem) : Problem =
 
     let decomposition =
         { plan.Decomposition with
-            Local = Some(solver.ToCore()) }
+            Local = Some(solver.ToCore())
+            LocalSlot = None }
 
     Problem(problem.Then $"localSolver {Text.argument solver}", Plan.withSolves decomposition plan)

@@ -8,6 +8,10 @@ module internal FurtherFigures =
     let table: ConditionalWeakTable<float[], float * float option * string list> =
         ConditionalWeakTable()
 
+    /// A description finds its tree by its Levels list.
+    let trees: ConditionalWeakTable<Core.LevelSize list, Core.MethodTree> =
+        ConditionalWeakTable()
+
     let ofHistory (history: float[]) : float * float option * string list =
         match table.TryGetValue history with
         | true, figures -> figures
@@ -101,7 +105,27 @@ type Description =
         Summary: string
     }
 
+    /// The method and its parts, each with its Name, Slot, Unknowns, NonZeros, SetupTime and Children.
+    member this.Tree: Core.MethodTree =
+        match FurtherFigures.trees.TryGetValue this.Levels with
+        | true, NonNull tree -> tree
+        | _ -> Stage.fail "This record has no tree, since 'describe' did not make its Levels."
+
     override this.ToString() : string = this.Summary
+
+/// The spectrum of a preconditioned operator.
+[<Sealed>]
+type Spectrum internal (spectrum: Core.Spectrum) =
+    /// The smallest eigenvalue.
+    member _.Lowest: float = spectrum.Lowest
+
+    /// The largest eigenvalue.
+    member _.Highest: float = spectrum.Highest
+
+    /// The Ritz values, ascending.
+    member val Values: float[] = Seq.toArray spectrum.Values
+
+    override _.ToString() : string = string spectrum
 
 module internal Results =
     let private figures (result: Core.Solution) : Solution =
@@ -129,7 +153,7 @@ module internal Results =
 
     /// The solution of a method, whose notices go to standard error.
     let solution (method: Preconditioner) (result: Core.Solution) : Solution =
-        method.Remarks.Print(List.ofSeq result.Notices)
+        method.Work.Print(List.ofSeq result.Notices)
         figures result
 
     /// Only rank 0 prints the notices.
@@ -137,23 +161,15 @@ module internal Results =
         { (if Mpi.Ranks.Rank = 0 then solution method else figures) result.Figures with
             Part = Some result }
 
-    let withNotices (notices: string list) (description: Description) : Description =
+    let private withNotices (notices: string list) (description: Description) : Description =
         { description with
             Notices = description.Notices @ notices
             Summary = String.concat "\n  " (description.Summary :: notices) }
 
-    let private spelledOut (text: string) (chosen: string | null) : string =
-        let word = "|> auto"
-
-        match chosen, text.LastIndexOf(word, StringComparison.Ordinal) with
-        | null, _
-        | _, -1 -> text
-        | stages, place -> text.Remove(place, word.Length).Insert(place, $"|> {stages}")
-
     /// The counts stop at the largest int; the summary has them in full.
-    let spreadDescription (text: string) (result: Mpi.DistributedPreconditioner) : Description =
+    let private spreadDescription (recipe: Recipe) (result: Mpi.DistributedPreconditioner) : Description =
         let count (value: int64) = Int32.CreateSaturating value
-        let pipeline = spelledOut text result.ChosenStages
+        let pipeline = ChosenStages.spelledOut recipe result.Choice
 
         let levels =
             [ for level in result.Levels -> Core.LevelSize(count level.Unknowns, count level.NonZeros) ]
@@ -173,8 +189,8 @@ module internal Results =
           Pipeline = pipeline
           Summary = $"{pipeline}\n  {result}" }
 
-    let description (text: string) (result: Core.Description) : Description =
-        let pipeline = spelledOut text result.ChosenStages
+    let private description (recipe: Recipe) (result: Core.Description) : Description =
+        let pipeline = ChosenStages.spelledOut recipe result.Choice
 
         { Unknowns = result.Unknowns
           CoarseSize = result.CoarseSize
@@ -188,3 +204,15 @@ module internal Results =
           Notices = List.ofSeq result.Notices
           Pipeline = pipeline
           Summary = $"{pipeline}\n  {result}" }
+
+    /// The setup comes before the text, which then needs no further call of the methods in slots.
+    let describe (method: Preconditioner) : Description =
+        let figures, tree =
+            match method.Distributed with
+            | Some spread -> spreadDescription method.Recipe spread, spread.Tree
+            | None ->
+                let built = method.Built.Describe()
+                description method.Recipe built, built.Tree
+
+        FurtherFigures.trees.AddOrUpdate(figures.Levels, tree)
+        withNotices method.Work.Effects.Value.Notices figures

@@ -7,11 +7,13 @@ type CoarsenException = Core.CoarsenException
 
 /// An immutable description of work, which prints as the text that builds it.
 [<AbstractClass>]
-type Stage internal (text: string) =
-    /// This stage's text with one more stage after it.
-    member internal _.Then(stage: string) : string = $"{text} |> {stage}"
+type Stage internal (recipe: Recipe) =
+    member internal _.Recipe: Recipe = recipe
 
-    override _.ToString() : string = text
+    /// This stage's text with one more stage after it.
+    member internal _.Then(stage: string) : Recipe = Recipe.add (Step stage) recipe
+
+    override _.ToString() : string = Recipe.text recipe
 
 /// A stage whose right-hand side can be replaced without repeating any setup.
 type ITakesRhs<'Stage> =
@@ -33,7 +35,10 @@ module internal Stage =
     /// Work that is done once, when a finishing verb needs it. Use this in place of `lazy`, which would keep a
     /// cancellation as its result. It is not inlined, since this library's callers cannot reach the core's internals.
     [<MethodImpl(MethodImplOptions.NoInlining)>]
-    let later (work: unit -> 'T) : Lazy<'T> = Core.Once.Later(System.Func<'T> work)
+    let later (work: unit -> 'T) : Lazy<'T> =
+        Core.Once.Later(fun () ->
+            Probe.BeforeWork()
+            work ())
 
     /// As `later`. The notices of the work go to standard error.
     let once (notices: 'T -> string seq) (work: unit -> 'T) : Lazy<'T> =
@@ -41,7 +46,7 @@ module internal Stage =
             let result = work ()
 
             for notice in notices result do
-                System.Console.Error.WriteLine $"Coarsen: {notice}"
+                Notices.Print notice
 
             result)
 

@@ -1,6 +1,7 @@
 namespace Coarsen
 
 open System
+open System.Runtime.CompilerServices
 
 [<RequireQualifiedAccess; NoComparison; NoEquality>]
 type internal Input =
@@ -10,6 +11,9 @@ type internal Input =
     | MatrixFile of matrix: Core.CsrMatrix * notices: string list
     | Graph of graph: Core.Graph
     | Elements of rows: int * elements: Core.ElementMatrix[]
+    | Operator of size: int * multiply: (float[] -> float[] -> unit)
+    /// The system that the core hands to the method in a slot, such as 'coarseSolver'.
+    | Derived of slot: string * system: Core.LinearSystem
 
 /// How a rank comes by its part of an input.
 [<RequireQualifiedAccess; NoComparison; NoEquality>]
@@ -19,6 +23,8 @@ type internal Origin =
     | Sliceable of path: string
     | Refined of coarse: Lazy<Input> * times: int
     | LocalRows of starts: int[] * columns: int64[] * values: float[]
+    /// The system that the method in a slot gets after `distribute`.
+    | Derived of slot: string * system: Lazy<Mpi.DistributedSystem>
     | Whole
 
 /// What decides the matrix and the default right-hand side.
@@ -64,6 +70,17 @@ module internal Statement =
             for notice in notices do
                 Console.Error.WriteLine $"Coarsen: {notice}"
 
+    /// The options for a slot's system; None if its method gave no stage that changes it.
+    let private optionsInSlot (slot: string) (statement: Statement) : Core.SystemOptions option =
+        if statement.FixedRows.Length > 0 then
+            Stage.fail $"The method in '{slot}' must keep the unknowns of its problem. Leave out 'fixVertices' there."
+        elif statement.BlockSize = 1 && statement.NearNullspace.Length = 0 then
+            None
+        else
+            Some(optionsOf statement)
+
+    /// It is not inlined, since this library's callers cannot reach the core's internals.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
     let assemble (statement: Statement) : Core.LinearSystem =
         let options = optionsOf statement
 
@@ -75,6 +92,11 @@ module internal Statement =
         | Input.Graph graph -> Core.LinearSystem.FromGraph(graph, options)
         | Input.Elements(rows, elements) -> Core.LinearSystem.FromElements(rows, elements, options)
         | Input.Mesh mesh -> Core.LinearSystem.FromMesh(mesh, equationOf statement, options)
+        | Input.Operator(size, multiply) -> Core.LinearSystem.FromFunction(size, Action<_, _> multiply, options)
+        | Input.Derived(slot, system) ->
+            match optionsInSlot slot statement with
+            | Some given -> system.WithOptions given
+            | None -> system
 
     /// Whether every rank holds the input as it was given, which only then may be looked at.
     let isHeldWhole (statement: Statement) : bool =
@@ -84,12 +106,16 @@ module internal Statement =
         | _ -> false
 
     /// This rank's part of the system, with no subdomain divided between ranks.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
     let spread (statement: Statement) (subdomains: int) : Mpi.DistributedSystem =
         let options, equation = optionsOf statement, equationOf statement
 
         let ofInput (input: Lazy<Input>) (times: int) =
             match input.Value with
             | Input.Mesh mesh -> Mpi.DistributedSystem.FromMesh(mesh, times, equation, options, subdomains)
+            | Input.Operator _ -> Stage.serialOnly "'Problem.ofOperator'"
+            | Input.Derived(slot, _) ->
+                Stage.fail $"'distribute' cannot stand in '{slot}'. Put it before the slot, on the whole problem."
             | _ -> Mpi.DistributedSystem.FromWhole(assemble statement, subdomains)
 
         match statement.Origin with
@@ -99,4 +125,11 @@ module internal Statement =
         | Origin.Refined(coarse, times) -> ofInput coarse times
         | Origin.LocalRows(starts, columns, values) ->
             Mpi.DistributedSystem.FromLocalRows(starts, columns, values, options, subdomains)
+        | Origin.Derived(slot, derived) ->
+            let system =
+                if subdomains > 0 then derived.Value.WithSubdomains subdomains else derived.Value
+
+            match optionsInSlot slot statement with
+            | Some given -> system.WithOptions given
+            | None -> system
         | _ -> ofInput statement.Input 0

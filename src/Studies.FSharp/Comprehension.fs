@@ -27,12 +27,17 @@ type Case =
 /// A point of a study's axes, with its case or the reason why its pipeline could not be written down.
 [<NoComparison; NoEquality>]
 type internal Planned =
-    { Axes: (string * string) list
-      Case: Result<Case, string> }
+    {
+        Axes: (string * string) list
+        Case: Result<Case, string>
+        /// None for the verb that suits the preconditioner.
+        Verb: Verb option
+    }
 
+    /// A verb that was given ends the text, so that a result file needs no field for it.
     member this.Text: string =
         match this.Case with
-        | Ok case -> string case.Method
+        | Ok case -> string case.Method + (this.Verb |> Option.fold (fun _ verb -> $" |> {verb.Word}") "")
         | Error _ -> ""
 
 /// The body of a study. Its cases are made one at a time, so that none outlives its turn.
@@ -40,7 +45,7 @@ type internal Planned =
 type Cases internal (items: Planned seq) =
     member internal _.Items: Planned seq = items
 
-/// When `pcg` stops.
+/// When a solve stops.
 type internal Stop =
     { Tolerance: float; MaxIterations: int }
 
@@ -97,7 +102,8 @@ type StudyBuilder internal (name: string, quantities: Quantity list) =
 
                 yield
                     { Axes = []
-                      Case = Error(Guard.reason fault) }
+                      Case = Error(Guard.reason fault)
+                      Verb = None }
         }
 
     /// Loops over an axis, which labels the cases.
@@ -116,7 +122,7 @@ type StudyBuilder internal (name: string, quantities: Quantity list) =
         Cases(values |> Seq.collect (fun value -> guarded (fun () -> body value)))
 
     /// One case.
-    member _.Yield(case: Case) : Cases = Cases [ { Axes = []; Case = Ok case } ]
+    member _.Yield(case: Case) : Cases = Cases [ { Axes = []; Case = Ok case; Verb = None } ]
 
     /// One case, with nothing beside it.
     member this.Yield(method: Preconditioner) : Cases =

@@ -59,13 +59,24 @@ let inputsOf (problem: Problem) : InputFile list =
     [ for path in Option.toList problem.Plan.Statement.File do
           for file in List.distinct (path :: companions path) -> { File = file; Sha256 = ofFile file } ]
 
+let private probe (size: int) : float[] =
+    Array.init size (fun i -> sin (float i * float i + 1.0))
+
 /// The assembled matrix, right-hand side and unknowns. A problem may have read its file before the file changed.
+/// Of a matrix-free operator, its product with one vector stands for the matrix.
 let ofSystem (problem: Problem) : string =
     digest (fun hash ->
-        let matrix = (Problem.system problem).GetMatrix()
-        hash.AppendData(MemoryMarshal.AsBytes matrix.RowStarts)
-        hash.AppendData(MemoryMarshal.AsBytes matrix.Columns)
-        hash.AppendData(MemoryMarshal.AsBytes matrix.Values)
+        match problem.Plan.Statement.Input.Value with
+        | Input.Operator(size, multiply) ->
+            let product = Array.zeroCreate size
+            multiply (probe size) product
+            hash.AppendData(MemoryMarshal.AsBytes(ReadOnlySpan product))
+        | _ ->
+            let matrix = (Problem.system problem).GetMatrix()
+            hash.AppendData(MemoryMarshal.AsBytes matrix.RowStarts)
+            hash.AppendData(MemoryMarshal.AsBytes matrix.Columns)
+            hash.AppendData(MemoryMarshal.AsBytes matrix.Values)
+
         hash.AppendData(MemoryMarshal.AsBytes(ReadOnlySpan(Problem.rightHandSide problem)))
         hash.AppendData(MemoryMarshal.AsBytes(ReadOnlySpan(Problem.unknownRows problem))))
 
@@ -95,7 +106,7 @@ let isSettledBySystem (text: string) : bool =
 let ofBehaviour (method: Preconditioner) : string =
     digest (fun hash ->
         let system = (Preconditioner.build method).System
-        let probe = Array.init system.Unknowns (fun i -> sin (float i * float i + 1.0))
+        let image = Preconditioner.apply (probe system.Unknowns) method
 
-        for vector in [ Preconditioner.apply probe method; system.GetRightHandSide method.Rhs ] do
+        for vector in [ image; system.GetRightHandSide method.Rhs ] do
             hash.AppendData(MemoryMarshal.AsBytes(ReadOnlySpan vector)))

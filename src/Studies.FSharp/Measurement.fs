@@ -52,14 +52,21 @@ let private valueOf (method: Preconditioner) (solution: Lazy<Solution>) (quantit
     | BoundFactor -> geometry () |> Option.bind (fun sizes -> Option.ofNullable sizes.BoundFactor)
     | Custom(_, measure) -> Some(measure method)
 
+let private chosenVerb = "Solved by "
+
+/// The footnote of a row, if it only says that `pcg` did not suit the preconditioner.
+let noteOnVerb (row: Row) : string option =
+    row.Note |> Option.filter _.StartsWith(chosenVerb, System.StringComparison.Ordinal)
+
 /// A quantity that throws fails the case, and the others keep their values.
-let measure (stop: Stop) (quantities: Quantity list) (method: Preconditioner) (row: Row) : Row =
+let measure (stop: Stop) (given: Verb option) (quantities: Quantity list) (method: Preconditioner) (row: Row) : Row =
     let options =
         { SolveOptions.Default with
             Tolerance = stop.Tolerance
             MaxIterations = stop.MaxIterations }
 
-    let solution = lazy pcgWith options method
+    let verb = lazy (given |> Option.defaultWith (fun () -> Solving.suitedTo method))
+    let solution = lazy Solving.one verb.Value options method
 
     let add (row: Row) (quantity: Quantity) =
         match Guard.attempt (fun () -> valueOf method solution quantity) with
@@ -83,4 +90,9 @@ let measure (stop: Stop) (quantities: Quantity list) (method: Preconditioner) (r
 
         { measured with
             History = solution.Value.History
+            Note =
+                if given.IsNone && not verb.Value.IsPcg then
+                    measured.Note |> Option.orElse (Some $"{chosenVerb}{verb.Value.Word}.")
+                else
+                    measured.Note
             Failure = unconverged |> Option.orElse measured.Failure }

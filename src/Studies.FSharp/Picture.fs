@@ -123,7 +123,7 @@ module internal Picture =
         let mesh = FlatMesh core
 
         let whole, a =
-            Raster(mesh, mesh.Whole, 360), coefficientOn shared.Source.Problem core
+            Raster(mesh, mesh.Whole, 360), coefficientOn shared.Sources.Head.Problem core
 
         let isSmoothed (space: CoarseSpace) =
             PipelineText.smoothing (string space) > 0
@@ -158,7 +158,7 @@ module internal Picture =
     /// None without a 2D mesh, or for a case that fails: its row gives the reason.
     let ofCase (case: string) (shared: Shared) : Picture option =
         try
-            match (Problem.system shared.Source.Problem).Mesh with
+            match (Problem.system shared.Sources.Head.Problem).Mesh with
             | null -> None
             | mesh when mesh.Dimension = 2 -> Some(draw case shared mesh)
             | _ -> None

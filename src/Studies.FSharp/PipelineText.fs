@@ -19,20 +19,13 @@ let word (term: Term) : string =
 let source (text: string) (term: Term) : string =
     text.Substring(term.Start, term.End - term.Start)
 
-[<TailCall>]
-let rec private anyOmitted (waiting: Term list) : bool =
-    match waiting with
-    | [] -> false
-    | term :: rest ->
-        match term.Shape with
-        | Shape.Omitted -> true
-        | Shape.Call(_, items)
-        | Shape.Tuple items
-        | Shape.Items items -> anyOmitted (items @ rest)
-        | _ -> anyOmitted rest
-
 /// Whether the stage holds a function or data, which do not print.
-let isOpaque (term: Term) : bool = anyOmitted [ term ]
+let isOpaque (term: Term) : bool =
+    everyTerm [ term ] |> List.exists _.Shape.IsOmitted
+
+/// Whether the word stands anywhere in the text, inside a slot or a term too.
+let mentions (name: string) (text: string) : bool =
+    everyTerm (terms text) |> List.exists (word >> (=) name)
 
 let isComplete (text: string) : bool =
     match terms text with
@@ -44,20 +37,20 @@ let prefixes (text: string) : string list =
     [ for term in terms text -> text.Substring(0, term.End) ]
 
 let apply (term: Term) (stage: Stage) : Stage =
-    let words =
-        PipelineWords.stages
-        |> List.filter (fun (before, _) -> before.IsInstanceOfType stage)
-        |> List.map snd
+    snd (PipelineGrammar.follow Map.empty stage [ term ])
 
-    PipelineReaders.choose "a stage" words term stage
+/// The text with other paths in each `load`, `loadGraph` and `loadWith`. `moved` also gets their number, from 0.
+let withInputs (moved: int -> string -> string) (text: string) : string =
+    let paths =
+        [ for term in everyTerm (terms text) do
+              match term.Shape with
+              | Shape.Call(("load" | "loadGraph"), [ { Shape = Shape.Quoted path } as old ])
+              | Shape.Call("loadWith", [ _; { Shape = Shape.Quoted path } as old ]) -> path, old
+              | _ -> () ]
 
-/// The text with another path in its `load`, `loadGraph` or `loadWith`.
-let withInput (path: string) (text: string) : string =
-    match terms text with
-    | { Shape = Shape.Call(("load" | "loadGraph"), [ old ]) } :: _
-    | { Shape = Shape.Call("loadWith", [ _; old ]) } :: _ ->
-        text.Remove old.Start + Text.quoted path + text.Substring old.End
-    | _ -> text
+    (List.indexed paths, text)
+    ||> List.foldBack (fun (index, (path, old)) text ->
+        text.Remove old.Start + Text.quoted (moved index path) + text.Substring old.End)
 
 [<TailCall>]
 let rec private degree (term: Term) : int =

@@ -4,18 +4,18 @@ open System
 open System.Globalization
 open Coarsen
 
-/// What a study measures of each case. All that come from `pcg` share one solve.
+/// What a study measures of each case. All that come from a solve share one.
 [<NoComparison; NoEquality>]
 type Quantity =
-    /// The iterations of `pcg`.
+    /// The iterations of the solve.
     | Iterations
-    /// The true relative residual after `pcg`.
+    /// The true relative residual after the solve.
     | Residual
-    /// bᵀx after `pcg`.
+    /// bᵀx after the solve.
     | Energy
     /// The time of assembly and setup, shared stages included.
     | SetupSeconds
-    /// The time of `pcg`.
+    /// The time of the solve.
     | SolveSeconds
     /// Setup and solve together.
     | TotalSeconds

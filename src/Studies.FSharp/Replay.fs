@@ -80,7 +80,9 @@ module Replay =
 
                   let now =
                       match job.Planned.Case with
-                      | Ok case -> Measurement.measure job.Stop job.Quantities (sharing.Share case.Method).Method blank
+                      | Ok case -> 
+                          let method = (sharing.Share case.Method).Method
+                          Measurement.measure job.Stop job.Planned.Verb job.Quantities method blank
                       | Error _ -> blank
 
                   sharing.Release job.Planned.Text
@@ -110,8 +112,7 @@ module Replay =
     /// Names each other build that wrote cases, and says whether they hold `auto`, whose choice is the build's own.
     let private otherBuilds (cases: (Header * Entry) list) : string list =
         let isAuto (_: Header, entry: Entry) =
-            PipelineText.terms entry.Row.Pipeline
-            |> List.exists (fun term -> PipelineText.word term = "auto")
+            PipelineText.mentions "auto" entry.Row.Pipeline
 
         let library, build = thisBuild ()
 
@@ -164,14 +165,15 @@ module Replay =
             | _ when entry.Row.Pipeline = "" -> Error $"{Labels.caseName entry.Row}: its script made no pipeline."
             | _ when quantities.IsEmpty -> Error $"{Labels.caseName entry.Row}: all its quantities are custom."
             | Error reason -> Error $"{Labels.caseName entry.Row}: {reason}"
-            | Ok method ->
+            | Ok(method, verb) ->
                 Ok
                     { Stop = header.Stop
                       Quantities = quantities
                       Recorded = entry.Row
                       Planned =
                         { Axes = []
-                          Case = Ok(beside [] method) } }
+                          Case = Ok(beside [] method)
+                          Verb = verb } }
 
         // A sequence, since a list would hold every case's problem to the end.
         let jobs = current |> Seq.choose (jobOf >> Result.toOption)

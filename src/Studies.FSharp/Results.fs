@@ -43,11 +43,18 @@ module internal Recorded =
         let beside = Path.GetFullPath(relative, Path.GetDirectoryName resultFile)
         if File.Exists beside then beside else input.File
 
-    let rebuild (resultFile: string) (entry: Entry) : Result<Preconditioner, string> =
-        Guard.attempt (fun () ->
-            List.truncate 1 entry.Inputs
-            |> List.fold (fun text input -> PipelineText.withInput (locate resultFile input) text) entry.Row.Pipeline
-            |> Pipeline.parseWhole)
+    /// The first file of the text is the first input. A later one is the input of its name, if only one has that.
+    let rebuild (resultFile: string) (entry: Entry) : Result<Preconditioner * Verb option, string> =
+        let moved (index: int) (path: string) =
+            let isNamed (input: Identity.InputFile, _: string) =
+                Path.GetFileName input.File = Path.GetFileName path
+
+            match entry.Inputs, List.filter isNamed entry.Inputs with
+            | first :: _, _ when index = 0 -> locate resultFile first
+            | _, [ only ] -> locate resultFile only
+            | _ -> path
+
+        Guard.attempt (fun () -> Pipeline.parseSolve (PipelineText.withInputs moved entry.Row.Pipeline))
 
     let changedInputs (resultFile: string) (entry: Entry) : string list =
         [ for recorded, relative in entry.Inputs do
@@ -82,7 +89,7 @@ module Results =
                 let _, entry = current[Picture.choose (rows |> List.map _.Pipeline)]
 
                 match Recorded.changedInputs full entry, Recorded.rebuild full entry with
-                | [], Ok method -> Picture.rebuild (Labels.caseName entry.Row) method
+                | [], Ok(method, _) -> Picture.rebuild (Labels.caseName entry.Row) method
                 | _ -> None)
 
         let runs = current |> List.map fst |> List.distinct

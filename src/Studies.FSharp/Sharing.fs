@@ -37,11 +37,15 @@ type internal Source(problem: Problem) =
 [<NoComparison; NoEquality>]
 type internal Shared =
     {
-        Source: Source
+        /// The problem that the text begins with, and then any other that it names.
+        Sources: Source list
         Method: Preconditioner
         /// From the first coarse space to the last; empty where data keep the stages from being rebuilt.
         Spaces: CoarseSpace list
     }
+
+    member this.Inputs: Identity.InputFile list =
+        this.Sources |> List.collect _.Inputs |> List.distinct
 
 /// Keeps each stage from the first case whose text begins with it to the last.
 /// Values share work only by identity, and a pipeline written out in the innermost loop would share none.
@@ -77,7 +81,7 @@ type internal Sharing(texts: string seq) =
         let text = string problem
 
         let isCut (term: PipelineSyntax.Term) =
-            List.contains (PipelineText.word term) [ "subdomains"; "subdomainsBy"; "overlap"; "localSolver" ]
+            List.contains (PipelineText.word term) [ "subdomains"; "subdomainsBy"; "overlap"; "localSolver"; "localMethod" ]
 
         let terms = PipelineText.terms text
 
@@ -94,21 +98,28 @@ type internal Sharing(texts: string seq) =
         | _ -> problem
 
     member _.Share(method: Preconditioner) : Shared =
-        let text, source = string method, sourceOf (uncut method.Problem)
+        let text, problems = string method, method.Makeup.Sources
+        let source = sourceOf (uncut problems.Head)
+        let all = source :: List.map Source problems.Tail
+        let start = string source.Problem
 
+        // A second source would be read again from its text, perhaps from another folder.
         let rebuilt =
-            Guard.attempt (fun () ->
-                PipelineText.terms text
-                |> List.filter (fun term -> term.Start > (string source.Problem).Length)
-                |> List.scan (step source text) source.Problem)
+            if problems.Length > 1 || not (text.StartsWith(start + " |> ", StringComparison.Ordinal)) then
+                Ok []
+            else
+                Guard.attempt (fun () ->
+                    PipelineText.terms text
+                    |> List.filter (fun term -> term.Start > start.Length)
+                    |> List.scan (step source text) source.Problem)
 
         match rebuilt |> Result.map List.rev with
         | Ok((:? Preconditioner as same) :: before) when String.Equals(string same, text) ->
-            { Source = source
+            { Sources = all
               Method = same
               Spaces = List.rev before |> List.choose tryUnbox<CoarseSpace> }
         | _ ->
-            { Source = source
+            { Sources = all
               Method = method
               Spaces = [] }
 

@@ -53,8 +53,8 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
               if measuresTime then
                   $"{header.Threads} threads of {header.Machine}"
               for case in Option.toList shared do
-                  case.Source.System
-                  yield! case.Source.Inputs |> List.map _.Sha256
+                  yield! case.Sources |> List.map _.System
+                  yield! case.Inputs |> List.map _.Sha256
 
                   if not (Identity.isSettledBySystem planned.Text) then
                       Guard.attempt (fun () -> Identity.ofBehaviour case.Method)
@@ -71,7 +71,7 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
           Row = row
           Inputs =
             [ for case in Option.toList shared do
-                  for input in case.Source.Inputs -> input, Path.GetRelativePath(study.Folder, input.File) ] }
+                  for input in case.Inputs -> input, Path.GetRelativePath(study.Folder, input.File) ] }
 
     let settle (index: int) (planned: Planned) : Header * Entry =
         let shared =
@@ -87,9 +87,9 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
 
                 { entry.Row with
                     References = blank.References
-                    Note = blank.Note }
+                    Note = blank.Note |> Option.orElse (Measurement.noteOnVerb entry.Row) }
             | _, Some case ->
-                let row = Measurement.measure study.Stop study.Quantities case.Method blank
+                let row = Measurement.measure study.Stop planned.Verb study.Quantities case.Method blank
 
                 if index = drawn then
                     picture <- Lazy<_>.CreateFromValue(Picture.ofCase (Labels.caseName row) case)
@@ -139,7 +139,7 @@ module Study =
         let full = Contents.accessing folder (fun () -> Core.RealPath.Absolute folder)
         Study(study.Name, study.Quantities, study.Cases, full, study.Stop)
 
-    /// Makes `pcg` stop at this relative residual or after this many iterations, in place of 1e-8 and 10,000.
+    /// Makes each solve stop at this relative residual or after this many iterations, in place of 1e-8 and 10,000.
     let stopAt (tolerance: float) (maxIterations: int) (study: Study) : Study =
         if not (tolerance >= 0.0 && Double.IsFinite tolerance && maxIterations >= 0) then
             Stage.fail
@@ -150,6 +150,12 @@ module Study =
               MaxIterations = maxIterations }
 
         Study(study.Name, study.Quantities, study.Cases, study.Folder, stop)
+
+    /// Solves every case with this verb. Without it a case takes `pcg`, or `fcg` if its preconditioner is not linear,
+    /// or `gmres` if that is not symmetric.
+    let solveBy (verb: Verb) (study: Study) : Study =
+        let cases = study.Cases |> Seq.map (fun planned -> { planned with Verb = Some verb })
+        Study(study.Name, study.Quantities, cases, study.Folder, study.Stop)
 
     /// A first walk through the loops, which computes nothing.
     let internal plan (study: Study) : string list =

@@ -1,0 +1,32 @@
+/// What `auto` chose, as the stages that build the same preconditioner.
+module internal Coarsen.ChosenStages
+
+let private vCycle (choice: Core.AutoChoice) : string =
+    $"multigridWith V {Text.argument (Relaxation.FourthKind choice.Degree)}"
+
+let text (choice: Core.AutoChoice) : string =
+    [ match choice.Method with
+      | Core.AutoMethod.Direct -> yield! [ "subdomains 1"; "localSolver LocalSolver.Exact"; "oneLevel" ]
+      | Core.AutoMethod.Spectral ->
+          $"aggregateInto {choice.Aggregates}"
+          $"spectral {Text.number choice.Threshold}"
+          $"smooth {Text.argument (Chebyshev 1)}"
+          vCycle choice
+      | _ ->
+          $"aggregateByStrength {Text.number choice.Threshold}"
+          $"smooth {FilteredJacobi}"
+
+          if choice.IsSinglePrecision then
+              "singlePrecision"
+
+          vCycle choice ]
+    |> String.concat " |> "
+
+/// The text with the chosen stages in place of its last `auto`.
+let spelledOut (recipe: Recipe) (choice: Core.AutoChoice | null) : string =
+    match choice, recipe.Steps |> List.tryFindIndex (fun step -> step.Label = "auto") with
+    | NonNull choice, Some place ->
+        Recipe.text
+            { recipe with
+                Steps = List.updateAt place (Step(text choice)) recipe.Steps }
+    | _ -> Recipe.text recipe
