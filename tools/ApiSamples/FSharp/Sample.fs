@@ -12,6 +12,14 @@ type BreaksByUnionCase =
     | First
     | Second of int
 
+type KeptByListedCase =
+    | Early of int
+    | Late
+
+type BreaksByInsertedCase =
+    | Start of int
+    | End
+
 type BreaksBySecondCase = Only of int
 
 type BreaksByQualifiedAccess =
@@ -45,6 +53,16 @@ type BreaksByUnionCase =
     | First
     | Second of int
     | Third
+
+type KeptByListedCase =
+    | Early of int
+    | Late
+    | Last
+
+type BreaksByInsertedCase =
+    | Start of int
+    | Middle
+    | End
 
 type BreaksBySecondCase =
     | Only of int
