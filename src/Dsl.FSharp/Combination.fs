@@ -27,7 +27,10 @@ module internal Combination =
         let values (term: Operand) = term.Makeup.Rhs |> Option.map _.Values
 
         Effects.ofNotices
-            [ if terms.Tail |> List.exists (fun term -> term.Makeup.Rhs.IsSome && values term <> values terms.Head) then
+            [ if
+                  terms.Tail
+                  |> List.exists (fun term -> term.Makeup.Rhs.IsSome && values term <> values terms.Head)
+              then
                   $"'rhs' has no effect on a later term of '{word}': the first term gives the right-hand side." ]
 
     let private create

@@ -59,7 +59,11 @@ let inTurn (terms: Preconditioner list) : Preconditioner =
     Preconditioner(product.Recipe, product.Makeup, product.Work)
 
 /// A function that is listed twice is called once, so that its terms share their setup.
-let private termsOn (word: string) (methods: (Problem -> Preconditioner) list) (problem: Problem) : Preconditioner list =
+let private termsOn
+    (word: string)
+    (methods: (Problem -> Preconditioner) list)
+    (problem: Problem)
+    : Preconditioner list =
     let made = Dictionary<obj, Preconditioner>(HashIdentity.Reference)
 
     [ for method in someOf word methods do

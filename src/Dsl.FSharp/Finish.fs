@@ -80,8 +80,7 @@ let spectrum (preconditioner: Preconditioner) : Spectrum =
     | None -> Spectrum(preconditioner.Built.Spectrum())
 
 /// The sizes of the levels, the tree of a composed method, and what else is known of the method.
-let describe (preconditioner: Preconditioner) : Description =
-    Results.describe preconditioner
+let describe (preconditioner: Preconditioner) : Description = Results.describe preconditioner
 
 /// The solution with its whole X on every rank. Without `distribute` it is whole already.
 let gather (solution: Solution) : Solution =

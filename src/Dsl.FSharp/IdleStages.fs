@@ -6,7 +6,10 @@ let private subdomainsOf (decomposition: Decomposition) : string = $"subdomains 
 let private overlapOf (decomposition: Decomposition) : string = $"overlap {decomposition.Overlap}"
 
 let private localWord (decomposition: Decomposition) : string =
-    if decomposition.LocalSlot.IsSome then "localMethod" else "localSolver"
+    if decomposition.LocalSlot.IsSome then
+        "localMethod"
+    else
+        "localSolver"
 
 let private inPlan (plan: Plan) : string list =
     [ if plan.Statement.Source.IsSome && plan.Rhs.IsSome && not (Plan.hasOwnRhs plan) then
@@ -52,7 +55,11 @@ let withoutSubdomains (word: string) (plan: Plan) (making: Making option) : Effe
         decomposition.Count |> Option.forall (fun count -> count > 1)
         && not plan.Statement.IsDistributed
 
-    { Used = if follows then set [ subdomainsOf decomposition ] else Set.empty
+    { Used =
+        if follows then
+            set [ subdomainsOf decomposition ]
+        else
+            Set.empty
       Idle =
         [ if decomposition.Overlap > 0 then
               overlapOf decomposition, $"'overlap' has no effect on '{word}': {onlySchwarz}"

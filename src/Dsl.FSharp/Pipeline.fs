@@ -60,7 +60,8 @@ let private wholeOf (text: string) (terms: Term list) : Preconditioner =
 let private splitVerb (terms: Term list) : Term list * Verb option =
     match List.rev terms with
     | { Shape = Shape.Call(name, []) } as last :: before when
-        not before.IsEmpty && PipelineWords.verbs |> List.exists (fun verb -> verb.Word = name)
+        not before.IsEmpty
+        && PipelineWords.verbs |> List.exists (fun verb -> verb.Word = name)
         ->
         List.rev before, Some(choose "a verb" PipelineWords.verbs last)
     | _ -> terms, None

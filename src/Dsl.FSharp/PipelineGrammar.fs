@@ -58,10 +58,16 @@ and private asChain (accepts: System.Type -> bool) (term: Term) : Term list opti
     | Shape.Call(name, arguments) when
         words.Value
         |> List.exists (fun (before, word) ->
-            accepts before && word.Word = name && word.Parameters.Length + 1 = arguments.Length)
+            accepts before
+            && word.Word = name
+            && word.Parameters.Length + 1 = arguments.Length)
         ->
         let others = List.take (arguments.Length - 1) arguments
-        Some [ List.last arguments; { term with Shape = Shape.Call(name, others) } ]
+
+        Some
+            [ List.last arguments
+              { term with
+                  Shape = Shape.Call(name, others) } ]
     | _ -> None
 
 and private method (term: Term) : Problem -> Preconditioner =
@@ -90,7 +96,9 @@ and private stage (names: Names) (before: Stage) (term: Term) : Link list * Stag
         match asChain (fun taken -> before :? Problem && taken = typeof<Preconditioner>) term with
         | Some terms -> follow names before terms
         | None ->
-            let step = placed term (fun () -> choose (nextStage before) (wordsAfter before) term)
+            let step =
+                placed term (fun () -> choose (nextStage before) (wordsAfter before) term)
+
             single (fun _ -> step)
 
 and follow (names: Names) (start: Stage) (terms: Term list) : Link list * Stage =
@@ -101,7 +109,9 @@ and follow (names: Names) (start: Stage) (terms: Term list) : Link list * Stage 
 and whole (names: Names) (term: Term) : (Names -> Stage) * Stage =
     let combined (combine: Preconditioner list -> Preconditioner) (terms: Term list) =
         let parts = List.map (whole names) terms
-        let made = List.map2 (fun part (_, made) -> needed "a preconditioner" part made) terms parts
+
+        let made =
+            List.map2 (fun part (_, made) -> needed "a preconditioner" part made) terms parts
 
         (fun names -> combine [ for make, _ in parts -> make names :?> Preconditioner ] :> Stage),
         placed term (fun () -> combine made :> Stage)
@@ -121,7 +131,10 @@ and whole (names: Names) (term: Term) : (Names -> Stage) * Stage =
         | Some terms -> chained terms
         | None ->
             let named = [ for name in names.Keys -> word0 name names[name] ]
-            let problem = placed term (fun () -> choose "a problem" (named @ PipelineWords.sources) term)
+
+            let problem =
+                placed term (fun () -> choose "a problem" (named @ PipelineWords.sources) term)
+
             (fun _ -> problem), problem
 
 /// The preconditioner at the end of a text of this length.

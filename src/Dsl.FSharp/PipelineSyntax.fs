@@ -97,7 +97,9 @@ type private Parser(text: string) =
             Char.IsLetterOrDigit c
             || c = '_'
             || (c = '.' && not (sees ".."))
-            || (not (Char.IsLetter text[start]) && (c = '-' || c = '+') && Char.ToLowerInvariant text[at - 1] = 'e')
+            || (not (Char.IsLetter text[start])
+                && (c = '-' || c = '+')
+                && Char.ToLowerInvariant text[at - 1] = 'e')
 
         skipWhile continues
         text.Substring(start, at - start)
@@ -138,10 +140,7 @@ type private Parser(text: string) =
         | Shape.Chain(first :: _) when at = text.Length ->
             at <- first.End
 
-            if not (take "|>") then
-                at <- text.Length
-            else
-                at <- at - 2
+            if not (take "|>") then at <- text.Length else at <- at - 2
         | _ -> ()
 
         close ")"

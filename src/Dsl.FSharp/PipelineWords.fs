@@ -146,7 +146,7 @@ let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>
                 word1 "aggregatePairwise" integer aggregatePairwise
                 word1 "aggregateBy" parts aggregateBy ]
           after [ word0 "coarseGrid" coarseGrid; word1 "basis" (unprintable "MATRIX") basis ]
-          after 
+          after
               [ word0 "oneLevel" oneLevel
                 word0 "restricted" restricted
                 word0 "auto" auto

@@ -95,7 +95,10 @@ module internal Plan =
     let create (statement: Statement) (decomposition: Decomposition) (rhs: GivenRhs option) : Plan =
         // What there is to say of a slot's system was said of the problem around it.
         let notices (system: Core.LinearSystem) : string seq =
-            if statement.Input.Value.IsDerived then [] else system.Notices
+            if statement.Input.Value.IsDerived then
+                []
+            else
+                system.Notices
 
         let system =
             Stage.once notices (fun () ->

@@ -39,7 +39,8 @@ type Preconditioner internal (recipe: Recipe, makeup: Makeup, work: Work, summan
     /// B₁ + B₂, for two preconditioners of the same matrix. The first gives the right-hand side.
     static member (+)(first: Preconditioner, second: Preconditioner) : Preconditioner =
         let terms =
-            (Stage.notNull "first" first).Summands @ [ (Stage.notNull "second" second).Operand ]
+            (Stage.notNull "first" first).Summands
+            @ [ (Stage.notNull "second" second).Operand ]
 
         let sum = Combination.sum terms
         Preconditioner(sum.Recipe, sum.Makeup, sum.Work, terms)

@@ -19,9 +19,14 @@ let private twoLevel
         let coarse = space.Built
         combine space.Problem.Plan.Schwarz.Value coarse
 
-    Preconditioner.create (space.Then word) space.Problem (asSchwarz word space.Problem (Some space.Making)) build (fun () ->
-        let coarse = space.Distributed
-        combineSpread space.Problem.Plan.DistributedSchwarz.Value coarse)
+    Preconditioner.create
+        (space.Then word)
+        space.Problem
+        (asSchwarz word space.Problem (Some space.Making))
+        build
+        (fun () ->
+            let coarse = space.Distributed
+            combineSpread space.Problem.Plan.DistributedSchwarz.Value coarse)
 
 let private twoGridAs (word: string) (relaxation: Relaxation) (space: CoarseSpace) : Preconditioner =
     let core = relaxation.ToCore Scaling.WeightedL1
@@ -33,12 +38,7 @@ let private twoGridAs (word: string) (relaxation: Relaxation) (space: CoarseSpac
         (fun () -> Core.Multigrid.TwoGrid(space.Built, core))
         (fun () -> Mpi.DistributedMultigrid.TwoGrid(space.Distributed, core))
 
-let private multigridAs
-    (word: string)
-    (cycle: Cycle)
-    (relaxation: Relaxation)
-    (space: CoarseSpace)
-    : Preconditioner =
+let private multigridAs (word: string) (cycle: Cycle) (relaxation: Relaxation) (space: CoarseSpace) : Preconditioner =
     let recursion, core = cycle.ToCore(), relaxation.ToCore Scaling.WeightedL1
 
     Preconditioner.create
@@ -67,7 +67,11 @@ let direct (problem: Problem) : Preconditioner =
 
 /// The identity.
 let unpreconditioned (problem: Problem) : Preconditioner =
-    simple "unpreconditioned" problem Core.Preconditioner.Unpreconditioned Mpi.DistributedPreconditioner.Unpreconditioned
+    simple
+        "unpreconditioned"
+        problem
+        Core.Preconditioner.Unpreconditioned
+        Mpi.DistributedPreconditioner.Unpreconditioned
 
 /// The relaxation from a zero guess: I − BA is its error polynomial.
 let relax (relaxation: Relaxation) (problem: Problem) : Preconditioner =
@@ -109,11 +113,7 @@ let coarseCorrection (space: CoarseSpace) : Preconditioner =
 
 /// The subdomains' solves plus the coarse correction.
 let additive (space: CoarseSpace) : Preconditioner =
-    twoLevel
-        "additive"
-        (fun local coarse -> local.Additive coarse)
-        (fun local coarse -> local.Additive coarse)
-        space
+    twoLevel "additive" (fun local coarse -> local.Additive coarse) (fun local coarse -> local.Additive coarse) space
 
 /// The coarse correction, the subdomains' solves, and the coarse correction again.
 let hybrid (space: CoarseSpace) : Preconditioner =

@@ -46,7 +46,13 @@ type internal Slot(word: string, method: Problem -> Preconditioner, around: Prob
             if obj.ReferenceEquals(result, null) then
                 Stage.fail $"The method in '{word}' returned null. It must return a preconditioner of its problem."
 
-            record.Record(if input.IsValueCreated then None else recipeOn problem result)
+            record.Record(
+                if input.IsValueCreated then
+                    None
+                else
+                    recipeOn problem result
+            )
+
             let built = build result.Work
             record.Add result.Work.Effects.Value
 

@@ -127,7 +127,10 @@ module internal Statement =
             Mpi.DistributedSystem.FromLocalRows(starts, columns, values, options, subdomains)
         | Origin.Derived(slot, derived) ->
             let system =
-                if subdomains > 0 then derived.Value.WithSubdomains subdomains else derived.Value
+                if subdomains > 0 then
+                    derived.Value.WithSubdomains subdomains
+                else
+                    derived.Value
 
             match optionsInSlot slot statement with
             | Some given -> system.WithOptions given

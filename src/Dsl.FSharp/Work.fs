@@ -14,8 +14,7 @@ type internal Work
     member _.Effects: Lazy<Effects> = effects
 
     /// The setup for a finishing verb, which prints the stages without effect.
-    member val Finished: Lazy<Core.Preconditioner> =
-        Stage.once (fun _ -> effects.Value.Notices) (fun () -> whole.Value)
+    member val Finished: Lazy<Core.Preconditioner> = Stage.once (fun _ -> effects.Value.Notices) (fun () -> whole.Value)
 
     member val FinishedSpread: Lazy<Mpi.DistributedPreconditioner> =
         Stage.together (fun _ -> effects.Value.Notices) (fun () -> spread.Value)

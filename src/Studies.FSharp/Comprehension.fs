@@ -37,7 +37,9 @@ type internal Planned =
     /// A verb that was given ends the text, so that a result file needs no field for it.
     member this.Text: string =
         match this.Case with
-        | Ok case -> string case.Method + (this.Verb |> Option.fold (fun _ verb -> $" |> {verb.Word}") "")
+        | Ok case ->
+            string case.Method
+            + (this.Verb |> Option.fold (fun _ verb -> $" |> {verb.Word}") "")
         | Error _ -> ""
 
 /// The body of a study. Its cases are made one at a time, so that none outlives its turn.
@@ -122,7 +124,11 @@ type StudyBuilder internal (name: string, quantities: Quantity list) =
         Cases(values |> Seq.collect (fun value -> guarded (fun () -> body value)))
 
     /// One case.
-    member _.Yield(case: Case) : Cases = Cases [ { Axes = []; Case = Ok case; Verb = None } ]
+    member _.Yield(case: Case) : Cases =
+        Cases
+            [ { Axes = []
+                Case = Ok case
+                Verb = None } ]
 
     /// One case, with nothing beside it.
     member this.Yield(method: Preconditioner) : Cases =

@@ -56,7 +56,8 @@ let private chosenVerb = "Solved by "
 
 /// The footnote of a row, if it only says that `pcg` did not suit the preconditioner.
 let noteOnVerb (row: Row) : string option =
-    row.Note |> Option.filter _.StartsWith(chosenVerb, System.StringComparison.Ordinal)
+    row.Note
+    |> Option.filter _.StartsWith(chosenVerb, System.StringComparison.Ordinal)
 
 /// A quantity that throws fails the case, and the others keep their values.
 let measure (stop: Stop) (given: Verb option) (quantities: Quantity list) (method: Preconditioner) (row: Row) : Row =

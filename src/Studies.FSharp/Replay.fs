@@ -80,7 +80,7 @@ module Replay =
 
                   let now =
                       match job.Planned.Case with
-                      | Ok case -> 
+                      | Ok case ->
                           let method = (sharing.Share case.Method).Method
                           Measurement.measure job.Stop job.Planned.Verb job.Quantities method blank
                       | Error _ -> blank

@@ -81,7 +81,9 @@ type internal Sharing(texts: string seq) =
         let text = string problem
 
         let isCut (term: PipelineSyntax.Term) =
-            List.contains (PipelineText.word term) [ "subdomains"; "subdomainsBy"; "overlap"; "localSolver"; "localMethod" ]
+            List.contains
+                (PipelineText.word term)
+                [ "subdomains"; "subdomainsBy"; "overlap"; "localSolver"; "localMethod" ]
 
         let terms = PipelineText.terms text
 
@@ -105,7 +107,10 @@ type internal Sharing(texts: string seq) =
 
         // A second source would be read again from its text, perhaps from another folder.
         let rebuilt =
-            if problems.Length > 1 || not (text.StartsWith(start + " |> ", StringComparison.Ordinal)) then
+            if
+                problems.Length > 1
+                || not (text.StartsWith(start + " |> ", StringComparison.Ordinal))
+            then
                 Ok []
             else
                 Guard.attempt (fun () ->

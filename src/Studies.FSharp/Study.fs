@@ -89,7 +89,8 @@ type internal StudyRun(study: Study, texts: string list, journal: Journal, afres
                     References = blank.References
                     Note = blank.Note |> Option.orElse (Measurement.noteOnVerb entry.Row) }
             | _, Some case ->
-                let row = Measurement.measure study.Stop planned.Verb study.Quantities case.Method blank
+                let row =
+                    Measurement.measure study.Stop planned.Verb study.Quantities case.Method blank
 
                 if index = drawn then
                     picture <- Lazy<_>.CreateFromValue(Picture.ofCase (Labels.caseName row) case)
@@ -154,7 +155,9 @@ module Study =
     /// Solves every case with this verb. Without it a case takes `pcg`, or `fcg` if its preconditioner is not linear,
     /// or `gmres` if that is not symmetric.
     let solveBy (verb: Verb) (study: Study) : Study =
-        let cases = study.Cases |> Seq.map (fun planned -> { planned with Verb = Some verb })
+        let cases =
+            study.Cases |> Seq.map (fun planned -> { planned with Verb = Some verb })
+
         Study(study.Name, study.Quantities, cases, study.Folder, study.Stop)
 
     /// A first walk through the loops, which computes nothing.

@@ -105,7 +105,10 @@ type internal Timer(problem: Problem, rightHandSides: int, tolerance: float) =
         let seconds = cost (solving ())
 
         if stages = "auto" && chosen.IsNone then
-            chosen <- (Preconditioner.build method).Describe().Choice |> Option.ofObj |> Option.map ChosenStages.text
+            chosen <-
+                (Preconditioner.build method).Describe().Choice
+                |> Option.ofObj
+                |> Option.map ChosenStages.text
 
         { Trial.Stages = stages
           Seconds = if solution.Status = Converged then seconds else infinity
