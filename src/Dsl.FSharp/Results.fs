@@ -108,7 +108,7 @@ type Description =
     /// The method and its parts, each with its Name, Slot, Unknowns, NonZeros, SetupTime and Children.
     member this.Tree: Core.MethodTree =
         match FurtherFigures.trees.TryGetValue this.Levels with
-        | true, NonNull tree -> tree
+        | true, tree -> tree
         | _ -> Stage.fail "This record has no tree, since 'describe' did not make its Levels."
 
     override this.ToString() : string = this.Summary

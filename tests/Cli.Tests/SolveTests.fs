@@ -47,6 +47,21 @@ let tests =
                   Expect.equal (result["residual"].GetDouble()) expected.Residual "the residual"
           }
 
+          test "solves a composed method with the verb that ends its text, or else with the one that suits it" {
+              use folder = folderWithMatrix ()
+              let ras = "subdomains 4 |> overlap 1 |> restricted"
+
+              for text, verb in
+                  [ ras, "gmres"
+                    "aggregatePairwise 2 >> coarseSolver (auto >> krylovSteps 2) >> twoGrid 1", "fcg"
+                    "subdomains 4 |> oneLevel + (aggregate 1 >> coarseCorrection) |> gmres", "gmres" ] do
+                  json folder 0 [ "solve"; "A.mtx"; "--pipeline"; text; "--out"; "x.mtx" ] |> has [ "verb", verb ]
+                  near 1e-3 [ for i in 1..100 -> float (i * (101 - i)) / 2.0 ] (loadVector (folder.Path "x.mtx"))
+
+              let refused = run folder 2 [ "solve"; "A.mtx"; "--pipeline"; ras + " |> pcg" ]
+              Expect.stringContains refused.Errors "gmres" "the verb to use"
+          }
+
           test "writes a VTU file with the pipeline's subdomains and aggregates" {
               use folder = new Folder()
 

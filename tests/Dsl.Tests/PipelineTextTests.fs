@@ -51,11 +51,16 @@ let private samples: Preconditioner list =
             RecursiveRichardsonWith(1, Estimate.Gershgorin)
             Spai
             SpaiOnPattern
-            FilteredJacobi ] do
+            FilteredJacobi
+            Roots [ 0.9; -1e-5 ] ] do
           space |> dropTolerance 0.01 |> smooth smoother |> twoGrid 1
       twoGridWith (Relaxation.Jacobi 2) space
       multigrid V 1 (aggregateByStrength 0.25 square |> singlePrecision)
       multigrid (Amli 2) 0 space
+      square |> localMethod unpreconditioned |> restricted |> krylovSteps 2
+      aggregatePairwise 2 square |> unsmoothed |> twoGridBy (relax (Relaxation.Roots [ 0.5; 1.0 ]))
+      square |> inTurnOf [ relax (Relaxation.BlockJacobi 2); aggregate 3 >> coarseSolver auto >> coarseCorrection ]
+      inTurn [ direct square + scaled 0.5 (auto square); auto (unitCube 2) ] |> applyTo square
       multigridWith W (Relaxation.FourthKind 2) space
       for scaling in Enum.GetValues<Scaling>() do
           twoGridWith (Relaxation.Scaled(scaling, Relaxation.Chebyshev 1)) space ]
@@ -75,11 +80,14 @@ let private unprintable: Preconditioner list =
       auto (fixVertices [ 0..2..100 ] square)
       oneLevel (subdomainsBy [| 0 |] square)
       additive (aggregateBy [| 0 |] square)
+      additive (basis (MathNet.Numerics.LinearAlgebra.CreateMatrix.Dense(1, 1, 1.0)) square)
+      Preconditioner.ofFunction "mine" (fun _ _ -> ()) square
+      unpreconditioned (Problem.ofOperator 2 (fun _ _ -> ()))
       auto (Problem.ofEdges 2 [ 0, 1 ]) ]
 
 let private mutate (random: Random) (text: string) : string =
     let pieces =
-        "( ) [ ] < > |> \" \\ .. ; , - . e 0 99999999999 1e999 auto \u0000 \u2212".Split ' '
+        "( ) [ ] < > |> >> + fun -> \" \\ .. ; , - . e 0 99999999999 1e999 auto \u0000 \u2212".Split ' '
 
     let start = random.Next(text.Length + 1)
     let stop = min text.Length (start + random.Next 8)
