@@ -77,7 +77,7 @@ let convergenceFactor (preconditioner: Preconditioner) : float =
 let spectrum (preconditioner: Preconditioner) : Spectrum =
     match preconditioner.Distributed with
     | Some spread -> Spectrum(spread.Spectrum())
-    | None -> Spectrum(Core.Spectrum())
+    | None -> Spectrum(preconditioner.Built.Spectrum())
 
 /// The sizes of the levels, the tree of a composed method, and what else is known of the method.
 let describe (preconditioner: Preconditioner) : Description = Results.describe preconditioner

@@ -92,7 +92,7 @@ type Relaxation =
     | Scaled of scaling: Scaling * relaxation: Relaxation
     /// ∏(1 − t/tᵢ), for these roots tᵢ.
     | Roots of roots: float list
-    /// ν damped Jacobi steps, whose D holds the diagonal blocks of `blockSize` rows.
+    /// ν damped steps of block Jacobi, which solves for the `blockSize` unknowns of each node together.
     | BlockJacobi of degree: int
 
     member internal this.ToCore(scaling: Scaling) : Core.Relaxation =

@@ -161,7 +161,13 @@ module internal Results =
         { (if Mpi.Ranks.Rank = 0 then solution method else figures) result.Figures with
             Part = Some result }
 
-    let private withNotices (notices: string list) (description: Description) : Description =
+    /// The core has already told of the coarse spaces inside slots.
+    let private withNotices (all: string list) (description: Description) : Description =
+        let isTold (notice: string) =
+            description.Notices |> List.exists (fun told -> notice.EndsWith(told, StringComparison.Ordinal))
+
+        let notices = List.filter (isTold >> not) all
+
         { description with
             Notices = description.Notices @ notices
             Summary = String.concat "\n  " (description.Summary :: notices) }

@@ -158,4 +158,12 @@ module internal Solving =
     /// The verb for what is known of the preconditioner, which this sets up. It is not inlined, since this library's
     /// callers cannot reach the core's internals.
     [<Runtime.CompilerServices.MethodImpl(Runtime.CompilerServices.MethodImplOptions.NoInlining)>]
-    let suitedTo (method: Preconditioner) : Verb = Verb.Pcg
+    let suitedTo (method: Preconditioner) : Verb =
+        let suitable =
+            match method.Distributed with
+            | Some spread -> Mpi.Ranks.Together(fun () -> spread.Driver.SuitableMethod)
+            | None -> method.Built.Driver.SuitableMethod
+
+        [ Verb.Pcg; Verb.Fcg ]
+        |> List.tryFind (fun verb -> verb.ToCore() = suitable)
+        |> Option.defaultValue Verb.Gmres

@@ -92,7 +92,16 @@ module internal Statement =
         | Input.Graph graph -> Core.LinearSystem.FromGraph(graph, options)
         | Input.Elements(rows, elements) -> Core.LinearSystem.FromElements(rows, elements, options)
         | Input.Mesh mesh -> Core.LinearSystem.FromMesh(mesh, equationOf statement, options)
-        | Input.Operator(size, multiply) -> Core.LinearSystem.FromFunction(size, Action<_, _> multiply, options)
+        | Input.Operator _ when statement.FixedRows.Length > 0 ->
+            Stage.fail "'fixVertices' needs the entries of a matrix. Leave the fixed rows out of the operator itself."
+        | Input.Operator(size, multiply) ->
+            if statement.BlockSize <> 1 || statement.NearNullspace.Length > 0 || statement.ExactEntries then
+                Notices.Print(
+                    "'blockSize', 'nearNullspace' and 'exactEntries' have no effect on a matrix-free problem. "
+                    + "Give them to the assembled problem that preconditions it."
+                )
+
+            Core.LinearSystem.FromFunction(size, Action<_, _> multiply)
         | Input.Derived(slot, system) ->
             match optionsInSlot slot statement with
             | Some given -> system.WithOptions given
