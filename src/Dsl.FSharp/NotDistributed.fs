@@ -9,7 +9,8 @@ type DistributedSystem with
     member _.WithSubdomains(_: int) : DistributedSystem = Stage.serialOnly "A slot"
 
 type DistributedAggregates with
-    static member By(_: DistributedSystem, _: Core.Aggregation) : DistributedAggregates = Stage.serialOnly "'aggregatePairwise'"
+    static member By(_: DistributedSystem, _: Core.Aggregation) : DistributedAggregates =
+        Stage.serialOnly "'aggregatePairwise'"
 
 type DistributedSpace with
     member _.WithCoarseSolver(_: obj) : DistributedSpace = Stage.serialOnly "'coarseSolver'"
@@ -23,10 +24,18 @@ type DistributedMultigrid with
 
 type DistributedPreconditioner with
     static member Direct(_: DistributedSystem) : DistributedPreconditioner = Stage.serialOnly "'direct'"
-    static member Unpreconditioned(_: DistributedSystem) : DistributedPreconditioner = Stage.serialOnly "'unpreconditioned'"
-    static member Relax(_: DistributedSystem, _: Core.Relaxation) : DistributedPreconditioner = Stage.serialOnly "'relax'"
+
+    static member Unpreconditioned(_: DistributedSystem) : DistributedPreconditioner =
+        Stage.serialOnly "'unpreconditioned'"
+
+    static member Relax(_: DistributedSystem, _: Core.Relaxation) : DistributedPreconditioner =
+        Stage.serialOnly "'relax'"
+
     static member InTurn(_: DistributedPreconditioner seq) : DistributedPreconditioner = Stage.serialOnly "'inTurn'"
-    static member Add(_: DistributedPreconditioner, _: DistributedPreconditioner) : DistributedPreconditioner = Stage.serialOnly "'+'"
+
+    static member Add(_: DistributedPreconditioner, _: DistributedPreconditioner) : DistributedPreconditioner =
+        Stage.serialOnly "'+'"
+
     member _.Scaled(_: float) : DistributedPreconditioner = Stage.serialOnly "'scaled'"
     member _.KrylovSteps(_: int) : DistributedPreconditioner = Stage.serialOnly "'krylovSteps'"
     member _.ApplyTo(_: DistributedSystem) : DistributedPreconditioner = Stage.serialOnly "'applyTo'"

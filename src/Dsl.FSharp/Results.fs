@@ -164,7 +164,8 @@ module internal Results =
     /// The core has already told of the coarse spaces inside slots.
     let private withNotices (all: string list) (description: Description) : Description =
         let isTold (notice: string) =
-            description.Notices |> List.exists (fun told -> notice.EndsWith(told, StringComparison.Ordinal))
+            description.Notices
+            |> List.exists (fun told -> notice.EndsWith(told, StringComparison.Ordinal))
 
         let notices = List.filter (isTold >> not) all
 

@@ -95,7 +95,11 @@ module internal Statement =
         | Input.Operator _ when statement.FixedRows.Length > 0 ->
             Stage.fail "'fixVertices' needs the entries of a matrix. Leave the fixed rows out of the operator itself."
         | Input.Operator(size, multiply) ->
-            if statement.BlockSize <> 1 || statement.NearNullspace.Length > 0 || statement.ExactEntries then
+            if
+                statement.BlockSize <> 1
+                || statement.NearNullspace.Length > 0
+                || statement.ExactEntries
+            then
                 Notices.Print(
                     "'blockSize', 'nearNullspace' and 'exactEntries' have no effect on a matrix-free problem. "
                     + "Give them to the assembled problem that preconditions it."

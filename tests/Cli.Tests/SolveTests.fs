@@ -55,7 +55,9 @@ let tests =
                   [ ras, "gmres"
                     "aggregatePairwise 2 >> coarseSolver (auto >> krylovSteps 2) >> twoGrid 1", "fcg"
                     "subdomains 4 |> oneLevel + (aggregate 1 >> coarseCorrection) |> gmres", "gmres" ] do
-                  json folder 0 [ "solve"; "A.mtx"; "--pipeline"; text; "--out"; "x.mtx" ] |> has [ "verb", verb ]
+                  json folder 0 [ "solve"; "A.mtx"; "--pipeline"; text; "--out"; "x.mtx" ]
+                  |> has [ "verb", verb ]
+
                   near 1e-3 [ for i in 1..100 -> float (i * (101 - i)) / 2.0 ] (loadVector (folder.Path "x.mtx"))
 
               let refused = run folder 2 [ "solve"; "A.mtx"; "--pipeline"; ras + " |> pcg" ]

@@ -42,12 +42,17 @@ let tests =
                       let method = tree.Method problem
                       let text = string method
                       let z = Preconditioner.apply r method
-                      let expected = tree.Formula problem (matrixOf entries) (CreateVector.Dense(Array.copy r))
+
+                      let expected =
+                          tree.Formula problem (matrixOf entries) (CreateVector.Dense(Array.copy r))
+
                       let error = distance (expected.ToArray()) z
                       Expect.isLessThan error 1e-9 $"seed {seed}: {text}"
 
                       if tree.IsWords then
-                          let again = Pipeline.parse (text.Substring (string problem).Length) (problemOf entries)
+                          let again =
+                              Pipeline.parse (text.Substring (string problem).Length) (problemOf entries)
+
                           Expect.equal (Preconditioner.apply r again) z $"seed {seed}: {text}"
                           Expect.equal (string again) text "the text, printed after the setup"
                           printed <- printed + 1
@@ -68,8 +73,14 @@ let tests =
               let found = inTurn [ m; c; m ] |> spectrum
 
               let identity, smoothing = CreateMatrix.DenseIdentity 36, polynomial [ 0.9; 0.4 ] a
-              let correction = identity - myP * (myP.Transpose() * a * myP).Solve(myP.Transpose() * a)
-              let values = (identity - smoothing * correction * smoothing).Evd().EigenValues |> Seq.map _.Real
+
+              let correction =
+                  identity - myP * (myP.Transpose() * a * myP).Solve(myP.Transpose() * a)
+
+              let values =
+                  (identity - smoothing * correction * smoothing).Evd().EigenValues
+                  |> Seq.map _.Real
+
               Workspace.near 1e-4 [ Seq.min values; Seq.max values ] [ found.Lowest; found.Highest ]
               Expect.isAscending found.Values "the Ritz values"
               Expect.isGreaterThan found.Values.Length 2 "the Ritz values"
@@ -80,7 +91,11 @@ let tests =
                   if Problem.unknowns p < 200 then
                       direct p
                   else
-                      p |> aggregateByStrength 0.1 |> smooth (Chebyshev 1) |> coarseSolver cycle |> twoGrid 1
+                      p
+                      |> aggregateByStrength 0.1
+                      |> smooth (Chebyshev 1)
+                      |> coarseSolver cycle
+                      |> twoGrid 1
 
               let entries = fivePoint 60
               let method = cycle (problemOf entries)
@@ -96,7 +111,9 @@ let tests =
                   [| for k in 0..2..10 do
                          yield! [ k, k, 2.0 + float k; k + 1, k + 1, 3.0; k, k + 1, -1.5; k + 1, k, -1.5 ] |]
 
-              let b = operatorOf (problemOf entries |> blockSize 2 |> relax (Relaxation.BlockJacobi 1)) 12
+              let b =
+                  operatorOf (problemOf entries |> blockSize 2 |> relax (Relaxation.BlockJacobi 1)) 12
+
               let product = b * matrixOf entries
               Expect.isGreaterThan product[0, 0] 0.5 "the damping"
               Expect.isLessThan ((product - CreateMatrix.DenseIdentity 12 * product[0, 0]).FrobeniusNorm()) 1e-12 "BA"
@@ -107,13 +124,21 @@ let tests =
               let problem, solve = problemOf entries, (matrixOf entries).Cholesky()
               let loads = List.init 5 (fun seed -> randomVector seed 400)
               let cut = problem |> subdomains 4 |> overlap 1
-              let kCycle = aggregatePairwise 2 >> coarseSolver (auto >> krylovSteps 2) >> twoGrid 1
+
+              let kCycle =
+                  aggregatePairwise 2 >> coarseSolver (auto >> krylovSteps 2) >> twoGrid 1
 
               for one, many, method in
-                  [ pcg, pcgMany, cut |> aggregate 3 |> coarseSolver (subdomains 2 >> aggregate 1 >> additive) |> additive
+                  [ pcg,
+                    pcgMany,
+                    cut
+                    |> aggregate 3
+                    |> coarseSolver (subdomains 2 >> aggregate 1 >> additive)
+                    |> additive
                     fcg, fcgMany, kCycle problem
                     gmres, gmresMany, restricted cut ] do
-                  for b, solution in List.zip (loads.Head :: loads) (one (rhs loads.Head method) :: List.ofArray (many loads method)) do
+                  for b, solution in
+                      List.zip (loads.Head :: loads) (one (rhs loads.Head method) :: List.ofArray (many loads method)) do
                       Expect.equal solution.Status Converged (string method)
                       expectClose 1e-6 (solve.Solve(CreateVector.DenseOfArray b).ToArray()) solution.X
           }
@@ -121,8 +146,15 @@ let tests =
           test "a matrix-free operator is solved alone, and under an assembled preconditioner" {
               let entries = network 3 12
               let a, b = matrixOf entries, randomVector 3 144
-              let free = Problem.ofOperator 144 (fun x y -> (multiply entries x).CopyTo(y, 0)) |> rhs b
-              let near = Problem.ofMatrix (a + CreateMatrix.DenseIdentity 144 * 0.05) |> auto |> applyTo free
+
+              let free =
+                  Problem.ofOperator 144 (fun x y -> (multiply entries x).CopyTo(y, 0)) |> rhs b
+
+              let near =
+                  Problem.ofMatrix (a + CreateMatrix.DenseIdentity 144 * 0.05)
+                  |> auto
+                  |> applyTo free
+
               let plain, helped = pcg (unpreconditioned free), pcg near
 
               for solution in [ plain; helped ] do
@@ -134,21 +166,32 @@ let tests =
           }
 
           test "an update equals a new setup where nothing that is kept depends on the values" {
-              let before, after = network 4 9, network 4 9 |> Array.map (fun (i, j, v) -> i, j, (if i = j then 1.5 * v else v))
+              let before, after =
+                  network 4 9, network 4 9 |> Array.map (fun (i, j, v) -> i, j, (if i = j then 1.5 * v else v))
+
               let smoother = relax (Relaxation.Roots [ 0.9; 0.6 ])
+
               let inverseDiagonal (p: Problem) =
                   let d = (Problem.matrix p).Diagonal()
-                  p |> Preconditioner.ofFunction "diagonal" (fun r z -> r |> Array.iteri (fun i v -> z[i] <- v / d[i]))
+
+                  p
+                  |> Preconditioner.ofFunction "diagonal" (fun r z -> r |> Array.iteri (fun i v -> z[i] <- v / d[i]))
 
               let cut = subdomainsBy (Array.init 81 (fun i -> i % 3))
               let space = aggregateBy (Array.init 81 (fun i -> i / 4))
 
               for method in
                   [ sumOf [ smoother >> scaled 0.5; space >> coarseSolver smoother >> coarseCorrection ]
-                    inTurnOf [ smoother; cut >> localMethod inverseDiagonal >> restricted ] >> krylovSteps 2
-                    cut >> space >> coarseSolver inverseDiagonal >> twoGridBy (oneLevel >> scaled 0.5)
+                    inTurnOf [ smoother; cut >> localMethod inverseDiagonal >> restricted ]
+                    >> krylovSteps 2
+                    cut
+                    >> space
+                    >> coarseSolver inverseDiagonal
+                    >> twoGridBy (oneLevel >> scaled 0.5)
                     space >> twoGridBy inverseDiagonal ] do
-                  let r, updated = randomVector 4 81, method (problemOf before) |> updateTo (problemOf after)
+                  let r, updated =
+                      randomVector 4 81, method (problemOf before) |> updateTo (problemOf after)
+
                   expectClose 1e-12 (Preconditioner.apply r (method (problemOf after))) (Preconditioner.apply r updated)
                   expectSolved after (Array.create 81 1.0) (gmres updated)
           } ]

@@ -20,11 +20,18 @@ let tests =
     testList
         "Composed text"
         [ for method, text in
-              [ square |> subdomains 16 |> aggregate 1 |> coarseSolver (subdomains 4 >> aggregate 1 >> additive) |> additive,
+              [ square
+                |> subdomains 16
+                |> aggregate 1
+                |> coarseSolver (subdomains 4 >> aggregate 1 >> additive)
+                |> additive,
                 "unitSquare 12 |> subdomains 16 |> aggregate 1 |> coarseSolver (subdomains 4 >> aggregate 1 >> additive) |> additive"
-                oneLevel (subdomains 4 square) + oneLevel (subdomains 9 square) + scaled -0.5 (correction (unitSquare 12)),
+                oneLevel (subdomains 4 square)
+                + oneLevel (subdomains 9 square)
+                + scaled -0.5 (correction (unitSquare 12)),
                 "unitSquare 12 |> sumOf [ subdomains 4 >> oneLevel; subdomains 9 >> oneLevel; aggregate 3 >> coarseCorrection >> scaled (-0.5) ]"
-                inTurn [ direct square; unpreconditioned square + direct square ] |> krylovSteps 2,
+                inTurn [ direct square; unpreconditioned square + direct square ]
+                |> krylovSteps 2,
                 "unitSquare 12 |> inTurnOf [ direct; sumOf [ unpreconditioned; direct ] ] |> krylovSteps 2"
                 direct square + auto (rectangle (1.0, 1.0) (12, 12)) |> scaled 0.5,
                 "(unitSquare 12 |> direct) + (rectangle (1.0, 1.0) (12, 12) |> auto) |> scaled 0.5"
@@ -44,9 +51,13 @@ let tests =
                 "aggregate 3 >> (smooth Spai >> additive)", aggregate 3 >> smooth Spai >> additive
                 "inTurn [direct; scaled 0.5 (relax (Relaxation.Jacobi 1));]", inTurnOf [ direct; jacobi >> scaled 0.5 ]
                 "fun p -> inTurn [ direct p; p |> aggregate 3 |> coarseCorrection ]", inTurnOf [ direct; correction ]
-                "aggregate 3 |> twoGridBy (fun q -> scaled 0.5 (direct q) + auto q)", aggregate 3 >> twoGridBy (sumOf [ direct >> scaled 0.5; auto ])
-                "fun p -> p |> coefficient (Constant 2) |> auto |> applyTo p", (fun p -> p |> coefficient (Constant 2.0) |> auto |> applyTo p) ] do
-              test $"reads {text}" { Expect.equal (string (Pipeline.parse text square)) (string (method square)) "the text" }
+                "aggregate 3 |> twoGridBy (fun q -> scaled 0.5 (direct q) + auto q)",
+                aggregate 3 >> twoGridBy (sumOf [ direct >> scaled 0.5; auto ])
+                "fun p -> p |> coefficient (Constant 2) |> auto |> applyTo p",
+                (fun p -> p |> coefficient (Constant 2.0) |> auto |> applyTo p) ] do
+              test $"reads {text}" {
+                  Expect.equal (string (Pipeline.parse text square)) (string (method square)) "the text"
+              }
 
           for text, place, phrases in
               [ "aggregate 3 |> coarseSolver (aggregate 2) |> additive", 29, [ "aggregate 2"; "a method" ]
@@ -81,20 +92,30 @@ let tests =
               let working p =
                   jacobi p |> scaled (unitSquare 2000 |> auto |> conditionNumber)
 
-              for method in [ endless; careful; working; (fun _ -> failwith "boom"); (fun _ -> direct square) ] do
+              for method in
+                  [ endless
+                    careful
+                    working
+                    (fun _ -> failwith "boom")
+                    (fun _ -> direct square) ] do
                   Expect.equal (inSlot method) "<function>" "the text"
           }
 
           test "the text of a method that looks at its problem is the same after the setup" {
               let method =
-                  square |> aggregate 3 |> twoGridBy (fun p -> if Problem.unknowns p > 5 then jacobi p else direct p)
+                  square
+                  |> aggregate 3
+                  |> twoGridBy (fun p -> if Problem.unknowns p > 5 then jacobi p else direct p)
 
               Expect.stringEnds (describe method).Pipeline "twoGridBy <function>" "the text"
           }
 
           test "a recursion by count prints in full" {
               let rec levels k =
-                  if k = 0 then direct else aggregatePairwise 1 >> coarseSolver (levels (k - 1)) >> twoGrid 1
+                  if k = 0 then
+                      direct
+                  else
+                      aggregatePairwise 1 >> coarseSolver (levels (k - 1)) >> twoGrid 1
 
               let text = string (levels 25 square)
               Expect.equal (string (Pipeline.parseWhole text)) text "the text"

@@ -55,7 +55,10 @@ let sharing =
 
           test "terms that are written alike are set up once" {
               let solver, calls = counted direct
-              let term () = aggregate 4 >> coarseSolver solver >> coarseCorrection
+
+              let term () =
+                  aggregate 4 >> coarseSolver solver >> coarseCorrection
+
               let m = term ()
               square |> inTurnOf [ m; jacobi; m ] |> Preconditioner.build |> ignore
               Expect.equal (calls ()) 1 "calls"
@@ -78,7 +81,11 @@ let sharing =
 
               Expect.equal (sizeWith id) 4 "constants"
               Expect.equal (sizeWith (blockSize 2)) 8 "two to a node"
-              Expect.equal (sizeWith (nearNullspace (List.init 3 (fun seed -> randomVector seed 64)))) 12 "three vectors"
+
+              Expect.equal
+                  (sizeWith (nearNullspace (List.init 3 (fun seed -> randomVector seed 64))))
+                  12
+                  "three vectors"
           }
 
           test "describe shows the tree with its sizes" {
@@ -91,13 +98,22 @@ let sharing =
                   |> describe
 
               Expect.equal (description.Levels |> List.map _.Unknowns) [ 3969; 256; 16 ] "the levels"
-              Expect.containsAll (namesIn description.Tree) [ "additive", 3969L; "additive", 256L; "direct", 16L ] "the tree"
+
+              Expect.containsAll
+                  (namesIn description.Tree)
+                  [ "additive", 3969L; "additive", 256L; "direct", 16L ]
+                  "the tree"
+
               Expect.stringContains description.Summary "coarseSolver: additive, 256 unknowns" "the summary"
           }
 
           test "a sum may have very many terms" {
               let r, term = randomVector 2 225, unpreconditioned square
-              expectClose 1e-12 (Array.map ((*) 300.0) r) (Preconditioner.apply r (List.reduce (+) (List.replicate 300 term)))
+
+              expectClose
+                  1e-12
+                  (Array.map ((*) 300.0) r)
+                  (Preconditioner.apply r (List.reduce (+) (List.replicate 300 term)))
           }
 
           test "plain and smoothed aggregates stand in one list" {
@@ -112,7 +128,11 @@ let sharing =
 
           test "a cancelled solve of a matrix-free problem returns its start" {
               Problem.unknowns free |> ignore
-              let options = { SolveOptions.Default with Cancellation = CancellationToken true }
+
+              let options =
+                  { SolveOptions.Default with
+                      Cancellation = CancellationToken true }
+
               let solution = problemOf (chain 30) |> auto |> applyTo free |> fcgWith options
               Expect.equal (solution.Status, solution.X) (Cancelled, Array.zeroCreate 30) "the solution"
           } ]
@@ -128,7 +148,8 @@ let notices =
               [ "subdomains 4 |> direct", "'subdomains' has no effect on 'direct'"
                 "overlap 1 |> sumOf [ direct; unpreconditioned ]", "'overlap' has no effect"
                 "localMethod direct |> auto |> scaled 2", "'localMethod' has no effect on 'auto'"
-                "aggregate 4 |> coarseSolver (aggregate 2 >> additive) |> twoGrid 1", "In 'coarseSolver': 'additive' on one"
+                "aggregate 4 |> coarseSolver (aggregate 2 >> additive) |> twoGrid 1",
+                "In 'coarseSolver': 'additive' on one"
                 "subdomains 4 |> localMethod (overlap 1 >> direct) |> oneLevel", "In 'localMethod': 'overlap'"
                 "overlap 1 |> aggregate 4 |> twoGridBy auto", "'overlap' has no effect on 'twoGridBy'" ] do
               test text { Expect.stringContains (List.exactlyOne (noticesOf text)) words "The notice" }
@@ -139,7 +160,9 @@ let notices =
               test $"none in {text}" { Expect.isEmpty (noticesOf text) "No notice" }
 
           test "rhs on a later term" {
-              let description = describe (jacobi square + rhs (randomVector 1 289) (direct square))
+              let description =
+                  describe (jacobi square + rhs (randomVector 1 289) (direct square))
+
               Expect.stringContains (List.exactlyOne description.Notices) "'rhs' has no effect" "The notice"
           } ]
 
@@ -152,33 +175,69 @@ let refusals =
     let other = problemOf (chain 225)
 
     let rec endless (p: Problem) =
-        p |> aggregateBy (Array.init (Problem.system p).Size id) |> coarseSolver endless |> twoGrid 1
+        p
+        |> aggregateBy (Array.init (Problem.system p).Size id)
+        |> coarseSolver endless
+        |> twoGrid 1
 
-    let rec ownSmoother (p: Problem) = p |> aggregate 2 |> twoGridBy ownSmoother
+    let rec ownSmoother (p: Problem) =
+        p |> aggregate 2 |> twoGridBy ownSmoother
 
     testList
         "Composed misuse"
         [ for name, words, method in
-              [ "a function that throws", [ "mine"; "boom"; "coarseSolver"; "term 2" ], fun () -> inCoarseSolver (sumOf [ jacobi; mine (fun _ _ -> failwith "boom") ])
-                "a function that gives NaN", [ "mine"; "NaN"; "localMethod" ], fun () -> square |> subdomains 4 |> localMethod (mine (fun _ z -> z[0] <- nan)) |> oneLevel
-                "a function for another size", [ "mine"; "coarseSolver" ], fun () -> inCoarseSolver (mine (fun _ z -> (Array.create 225 1.0).CopyTo(z, 0)))
-                "an operator that throws", [ "boom" ], fun () -> Problem.ofOperator 5 (fun _ _ -> failwith "boom") |> unpreconditioned
+              [ "a function that throws",
+                [ "mine"; "boom"; "coarseSolver"; "term 2" ],
+                fun () -> inCoarseSolver (sumOf [ jacobi; mine (fun _ _ -> failwith "boom") ])
+                "a function that gives NaN",
+                [ "mine"; "NaN"; "localMethod" ],
+                fun () ->
+                    square
+                    |> subdomains 4
+                    |> localMethod (mine (fun _ z -> z[0] <- nan))
+                    |> oneLevel
+                "a function for another size",
+                [ "mine"; "coarseSolver" ],
+                fun () -> inCoarseSolver (mine (fun _ z -> (Array.create 225 1.0).CopyTo(z, 0)))
+                "an operator that throws",
+                [ "boom" ],
+                fun () -> Problem.ofOperator 5 (fun _ _ -> failwith "boom") |> unpreconditioned
                 "a method that throws", [ "coarseSolver"; "boom" ], fun () -> inCoarseSolver (fun _ -> failwith "boom")
-                "a method that gives null", [ "coarseSolver"; "null" ], fun () -> inCoarseSolver (fun _ -> Unchecked.defaultof<_>)
-                "a method of another problem", [ "coarseSolver"; "16"; "225" ], fun () -> inCoarseSolver (fun _ -> direct square)
-                "a mesh's stage in a slot", [ "'refine'"; "coarseSolver" ], fun () -> inCoarseSolver (refine 1 >> direct)
-                "fixed rows in a slot", [ "'fixVertices'"; "coarseSolver" ], fun () -> inCoarseSolver (fixVertices [ 0 ] >> direct)
-                "a basis of another size", [ "7"; "225" ], fun () -> square |> basis (CreateMatrix.Dense(7, 1, 1.0)) |> twoGrid 1
+                "a method that gives null",
+                [ "coarseSolver"; "null" ],
+                fun () -> inCoarseSolver (fun _ -> Unchecked.defaultof<_>)
+                "a method of another problem",
+                [ "coarseSolver"; "16"; "225" ],
+                fun () -> inCoarseSolver (fun _ -> direct square)
+                "a mesh's stage in a slot",
+                [ "'refine'"; "coarseSolver" ],
+                fun () -> inCoarseSolver (refine 1 >> direct)
+                "fixed rows in a slot",
+                [ "'fixVertices'"; "coarseSolver" ],
+                fun () -> inCoarseSolver (fixVertices [ 0 ] >> direct)
+                "a basis of another size",
+                [ "7"; "225" ],
+                fun () -> square |> basis (CreateMatrix.Dense(7, 1, 1.0)) |> twoGrid 1
                 "a recursion that does not coarsen", [ "does not coarsen" ], fun () -> endless square
                 "a method that is its own smoother", [ "does not coarsen" ], fun () -> ownSmoother square
                 "terms of two matrices", [ "matri" ], fun () -> direct square + direct other
                 "no term", [ "'inTurn'"; "empty" ], fun () -> inTurn []
                 "applyTo another size", [ "applyTo"; "30"; "225" ], fun () -> auto square |> applyTo free
                 "entries of an operator", [ "entries" ], fun () -> auto free
-                "nesting without end", [ "inside each other" ], fun () -> List.fold (fun b _ -> scaled 1.0 b) (copying square) [ 1..100_000 ]
-                "unsmoothed after smooth", [ "'unsmoothed'" ], fun () -> square |> aggregate 2 |> smooth Spai |> unsmoothed |> hybrid
-                "pcg with restricted Schwarz", [ "restricted"; "gmres" ], fun () -> square |> subdomains 4 |> overlap 1 |> restricted
-                "pcg with a one-sided product", [ "gmres" ], fun () -> square |> inTurnOf [ jacobi; aggregate 4 >> coarseCorrection ]
+                "nesting without end",
+                [ "inside each other" ],
+                fun () -> List.fold (fun b _ -> scaled 1.0 b) (copying square) [ 1..100_000 ]
+                "unsmoothed after smooth",
+                [ "'unsmoothed'" ],
+                fun () -> square |> aggregate 2 |> smooth Spai |> unsmoothed |> hybrid
+                "pcg with restricted Schwarz",
+                [ "restricted"; "gmres" ],
+                fun () -> square |> subdomains 4 |> overlap 1 |> restricted
+                "pcg with a one-sided product",
+                [ "gmres" ],
+                fun () -> square |> inTurnOf [ jacobi; aggregate 4 >> coarseCorrection ]
                 "pcg with Krylov steps", [ "krylovSteps"; "fcg" ], fun () -> inCoarseSolver (jacobi >> krylovSteps 2)
-                "pcg with a coarse correction alone", [ "singular" ], fun () -> square |> aggregate 4 |> coarseCorrection ] do
+                "pcg with a coarse correction alone",
+                [ "singular" ],
+                fun () -> square |> aggregate 4 |> coarseCorrection ] do
               test name { expectRefused words (method >> pcg) } ]

@@ -52,15 +52,21 @@ let private samples: Preconditioner list =
             Spai
             SpaiOnPattern
             FilteredJacobi
-            Roots [ 0.9; -1e-5 ] ] do
+            Roots [ 0.9; 1e-5 ] ] do
           space |> dropTolerance 0.01 |> smooth smoother |> twoGrid 1
       twoGridWith (Relaxation.Jacobi 2) space
       multigrid V 1 (aggregateByStrength 0.25 square |> singlePrecision)
       multigrid (Amli 2) 0 space
       square |> localMethod unpreconditioned |> restricted |> krylovSteps 2
-      aggregatePairwise 2 square |> unsmoothed |> twoGridBy (relax (Relaxation.Roots [ 0.5; 1.0 ]))
-      square |> inTurnOf [ relax (Relaxation.BlockJacobi 2); aggregate 3 >> coarseSolver auto >> coarseCorrection ]
-      inTurn [ direct square + scaled 0.5 (auto square); auto (unitCube 2) ] |> applyTo square
+      aggregatePairwise 2 square
+      |> unsmoothed
+      |> twoGridBy (relax (Relaxation.Roots [ 0.5; 1.0 ]))
+      square
+      |> inTurnOf
+          [ relax (Relaxation.BlockJacobi 2)
+            aggregate 3 >> coarseSolver auto >> coarseCorrection ]
+      inTurn [ direct square + scaled 0.5 (auto square); auto (unitCube 2) ]
+      |> applyTo square
       multigridWith W (Relaxation.FourthKind 2) space
       for scaling in Enum.GetValues<Scaling>() do
           twoGridWith (Relaxation.Scaled(scaling, Relaxation.Chebyshev 1)) space ]

@@ -31,8 +31,15 @@ let tests =
               let problem = unitSquare 24
               let results = composed problem |> runIn folder
               let solutions = [ gmres (ras problem); fcg (kCycle problem); pcg (twoCuts problem) ]
-              Expect.equal (valuesOf Energy results) (List.map (fun (one: Solution) -> one.Energy) solutions) "the energies"
-              let notes (all: Results) = all.Rows |> List.map (fun row -> row.Note)
+
+              Expect.equal
+                  (valuesOf Energy results)
+                  (List.map (fun (one: Solution) -> one.Energy) solutions)
+                  "the energies"
+
+              let notes (all: Results) =
+                  all.Rows |> List.map (fun row -> row.Note)
+
               Expect.equal (notes results) [ Some "Solved by gmres."; Some "Solved by fcg."; None ] "the footnotes"
 
               let before = File.ReadAllBytes results.Path
@@ -61,8 +68,12 @@ let tests =
               use folder = new Folder()
 
               let energyWith (diagonal: float) =
-                  let problem = Problem.ofOperator 8 (fun x y -> x |> Array.iteri (fun i v -> y[i] <- diagonal * v))
-                  study "free" [ Energy ] { unpreconditioned problem } |> runIn folder |> valuesOf Energy
+                  let problem =
+                      Problem.ofOperator 8 (fun x y -> x |> Array.iteri (fun i v -> y[i] <- diagonal * v))
+
+                  study "free" [ Energy ] { unpreconditioned problem }
+                  |> runIn folder
+                  |> valuesOf Energy
 
               near 1e-12 [ 4.0; 2.0 ] (energyWith 2.0 @ energyWith 4.0)
           }
@@ -80,7 +91,10 @@ let tests =
               |> ignore
 
               Directory.Move(folder.Path "first", folder.Path "second")
-              let replay () = Replay.file 0.0 (folder.Path "second/two.jsonl")
+
+              let replay () =
+                  Replay.file 0.0 (folder.Path "second/two.jsonl")
+
               Expect.isTrue (replay ()).Passed (replay ()).Summary
               File.AppendAllText(folder.Path "second/solved.mtx", "\n")
               Expect.stringContains (replay ()).Summary "solved.mtx has changed" "the summary"

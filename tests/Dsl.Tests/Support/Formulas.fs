@@ -19,20 +19,23 @@ type Tree =
 
 let dense (matrix: Matrix<float>) : Matrix<float> = CreateMatrix.DenseOfMatrix matrix
 
-let private identity (a: Matrix<float>) = CreateMatrix.DenseIdentity<float> a.RowCount
+let private identity (a: Matrix<float>) =
+    CreateMatrix.DenseIdentity<float> a.RowCount
 
 /// ∏(I − X/t), with X = D⁻¹A and the weighted ℓ1 diagonal D.
 let polynomial (roots: float list) (a: Matrix<float>) : Matrix<float> =
     let weight i =
         Seq.sum (seq { for j in 0 .. a.RowCount - 1 -> abs a[i, j] * sqrt (a[i, i] / a[j, j]) })
 
-    let x = CreateMatrix.DenseDiagonal(a.RowCount, a.RowCount, fun i -> 1.0 / weight i) * a
-    roots |> List.fold (fun product t -> product * (identity a - x / t)) (identity a)
+    let x =
+        CreateMatrix.DenseDiagonal(a.RowCount, a.RowCount, fun i -> 1.0 / weight i) * a
+
+    roots
+    |> List.fold (fun product t -> product * (identity a - x / t)) (identity a)
 
 let private exact (a: Matrix<float>) : Inverse = a.Cholesky().Solve
 
-let private ofError (error: Matrix<float>) (a: Matrix<float>) : Inverse =
-    exact a >> fun x -> x - error * x
+let private ofError (error: Matrix<float>) (a: Matrix<float>) : Inverse = exact a >> fun x -> x - error * x
 
 let private successive (a: Matrix<float>) (terms: Inverse list) : Inverse =
     fun r -> terms |> List.fold (fun x b -> x + b (r - a * x)) (r * 0.0)
@@ -67,7 +70,8 @@ let private inSlot (fill: (Problem -> Preconditioner) -> Preconditioner) : Matri
         seen
         |> Seq.find (fun problem ->
             Problem.unknowns problem = a.RowCount
-            && (dense (Problem.matrix problem) - a).FrobeniusNorm() <= 1e-12 * a.FrobeniusNorm())
+            && (dense (Problem.matrix problem) - a).FrobeniusNorm()
+               <= 1e-12 * a.FrobeniusNorm())
 
 /// The subdomains' solves. Restricted, each corrects only the unknowns that it has without the overlap.
 let private schwarz (isRestricted: bool) (layers: int) (local: Tree) (cut: Problem) (a: Matrix<float>) : Inverse =
@@ -79,12 +83,15 @@ let private schwarz (isRestricted: bool) (layers: int) (local: Tree) (cut: Probl
 
     added
         [ for part in Array.distinct parts do
-              let rows = List.fold widen (all |> List.filter (fun i -> parts[i] = part)) [ 1..layers ]
+              let rows =
+                  List.fold widen (all |> List.filter (fun i -> parts[i] = part)) [ 1..layers ]
 
               let select (keeps: int -> bool) =
                   CreateMatrix.Dense(rows.Length, a.RowCount, fun k i -> if rows[k] = i && keeps i then 1.0 else 0.0)
 
-              let restriction, back = select (fun _ -> true), select (fun i -> not isRestricted || parts[i] = part)
+              let restriction, back =
+                  select (fun _ -> true), select (fun i -> not isRestricted || parts[i] = part)
+
               let block = restriction * a * restriction.Transpose()
               let solve = local.Formula (blockProblem block) block
               fun r -> back.Transpose() * solve (restriction * r) ]
@@ -114,9 +121,13 @@ type Forest(random: Random) =
               fun () -> word (relax (Relaxation.Roots ts)) (fun a -> ofError (polynomial ts a) a)
               fun () -> word (relax (Relaxation.Roots ts)) (fun a -> ofError (polynomial ts a) a)
               fun () ->
-                  word (relax (Relaxation.Jacobi degree)) (fun a -> ofError (polynomial (List.replicate degree 1.0) a) a)
+                  word (relax (Relaxation.Jacobi degree)) (fun a ->
+                      ofError (polynomial (List.replicate degree 1.0) a) a)
               fun () ->
-                  { word (Preconditioner.ofFunction "weights" (fun r z -> r |> Array.iteri (fun i v -> z[i] <- weight i * v))) (fun _ r -> r.MapIndexed(fun i v -> weight i * v)) with
+                  { word
+                        (Preconditioner.ofFunction "weights" (fun r z ->
+                            r |> Array.iteri (fun i v -> z[i] <- weight i * v)))
+                        (fun _ r -> r.MapIndexed(fun i v -> weight i * v)) with
                       IsWords = false } ]
 
     /// A coarse correction, as the stages of its space and a tree.
@@ -125,7 +136,10 @@ type Forest(random: Random) =
 
         let ownBasis (problem: Problem) =
             let n = Problem.unknowns problem
-            let entry i j = if i / 3 = j then 1.0 + float (i % 2) else 0.0
+
+            let entry i j =
+                if i / 3 = j then 1.0 + float (i % 2) else 0.0
+
             basis (CreateMatrix.Dense(n, (n + 2) / 3, entry)) problem
 
         let tentative, isWords =
@@ -136,7 +150,11 @@ type Forest(random: Random) =
                   fun () -> aggregate 3 >> unsmoothed, true
                   fun () -> ownBasis, false ]
 
-        let space = if ts.IsEmpty then tentative else tentative >> smooth (Roots ts)
+        let space =
+            if ts.IsEmpty then
+                tentative
+            else
+                tentative >> smooth (Roots ts)
 
         let formula (problem: Problem) (a: Matrix<float>) : Inverse =
             if (CoarseSpace.build (tentative problem)).Size = 0 then
@@ -144,7 +162,10 @@ type Forest(random: Random) =
             else
                 let p = polynomial ts a * dense (CoarseSpace.prolongator (tentative problem))
                 let galerkin = p.Transpose() * a * p
-                let inner = inSlot (fun spy -> space problem |> coarseSolver spy |> coarseCorrection) galerkin
+
+                let inner =
+                    inSlot (fun spy -> space problem |> coarseSolver spy |> coarseCorrection) galerkin
+
                 let solve = solver.Formula inner galerkin
                 fun r -> p * solve (p.Transpose() * r)
 
@@ -207,12 +228,16 @@ type Forest(random: Random) =
     member private _.Wrapped(inner: Tree) : Tree =
         let omega, steps = 0.2 + random.NextDouble(), random.Next(1, 4)
         let shifted (a: Matrix<float>) = a + identity a * omega
-        let other (problem: Problem) = Problem.ofMatrix (shifted (dense (Problem.matrix problem)))
+
+        let other (problem: Problem) =
+            Problem.ofMatrix (shifted (dense (Problem.matrix problem)))
 
         pick
             [ fun () -> over [ inner ] (inner.Method >> scaled omega) (fun p a -> inner.Formula p a >> (*) omega)
-              fun () -> over [ inner ] (inner.Method >> krylovSteps steps) (fun p a -> krylov steps a (inner.Formula p a))
-              fun () -> over [ inner ] (inner.Method >> krylovSteps steps) (fun p a -> krylov steps a (inner.Formula p a))
+              fun () ->
+                  over [ inner ] (inner.Method >> krylovSteps steps) (fun p a -> krylov steps a (inner.Formula p a))
+              fun () ->
+                  over [ inner ] (inner.Method >> krylovSteps steps) (fun p a -> krylov steps a (inner.Formula p a))
               fun () ->
                   { Method = fun p -> other p |> inner.Method |> applyTo p
                     Formula = fun p a -> inner.Formula (other p) (shifted a)
@@ -225,7 +250,9 @@ type Forest(random: Random) =
 
         let combined (combine: Preconditioner list -> Preconditioner) formula =
             let terms = this.Terms part
-            over terms (fun p -> combine [ for term in terms -> term.Method p ]) (fun p a -> formula a (formulas terms p a))
+
+            over terms (fun p -> combine [ for term in terms -> term.Method p ]) (fun p a ->
+                formula a (formulas terms p a))
 
         if depth = 0 then
             leaf ()
