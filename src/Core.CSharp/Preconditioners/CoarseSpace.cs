@@ -5,7 +5,7 @@ namespace Coarsen.Core;
 /// The smoothed prolongator, the coarse matrix and its solver are made when first needed, and shared by every
 /// preconditioner on this space.
 /// </remarks>
-public sealed class CoarseSpace
+public sealed partial class CoarseSpace
 {
     private CoarseSpace(LinearSystem system, Timed<Tentative> tentative, string[] notices, double? gridSize = null)
     {
