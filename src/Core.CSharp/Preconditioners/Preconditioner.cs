@@ -78,6 +78,9 @@ public sealed partial class Preconditioner : ILinearOperator
         }
     }
 
+    /// <inheritdoc/>
+    void ILinearOperator.Apply(ReadOnlySpan<double> x, Span<double> y) => Apply(x, y);
+
     /// <summary>The sizes of the levels, the tree of parts, and what else is known of the method.</summary>
     public Description Describe() => description.Value;
 
