@@ -17,7 +17,8 @@ public sealed partial class LinearSystem
     {
         var system = CheckedDraft.Of(draft, options, like);
         (draft, Order) = (system.Draft, system.Order);
-        (Numbering, Mesh, Graph, Elements, Options) = (draft.Numbering, draft.Mesh, draft.Graph, draft.Elements, options);
+        (Numbering, Mesh, Graph, Elements, Options) =
+            (draft.Numbering, draft.Mesh, draft.Graph, draft.Elements, options);
         Loads = new(this, draft.Constraints, draft.Load);
         conditioning = new Conditioning(system, options);
         Level = new WholeMatrix(conditioning.Pinned) { NearNullspace = conditioning.NearNullspace };
@@ -44,7 +45,9 @@ public sealed partial class LinearSystem
     /// <summary>The stored entries of the matrix over the unknowns; 0 if it is matrix-free.</summary>
     public int NonZeros => HasEntries ? Matrix.NonZeros : 0;
 
-    /// <summary>Whether the matrix is stored. Otherwise the system is matrix-free, and only its product is known.</summary>
+    /// <summary>
+    /// Whether the matrix is stored. Otherwise the system is matrix-free, and only its product is known.
+    /// </summary>
     public bool HasEntries => Level is not MatrixFree;
 
     /// <summary>The mesh that the system was assembled on, if any.</summary>

@@ -5,7 +5,9 @@ namespace Coarsen.Core;
 /// <summary>Keeps a Galerkin product PᵀAP finite, and its diagonal clear of rounding.</summary>
 internal static class GalerkinChecks
 {
-    /// <summary>What to add to a basis function's energy in A: its energy in diag(A) if it is lost in rounding.</summary>
+    /// <summary>
+    /// What to add to a basis function's energy in A: its energy in diag(A) if it is lost in rounding.
+    /// </summary>
     /// <remarks>
     /// Dependent basis functions make a coarse matrix singular, and the next level's may then lie in its null space.
     /// </remarks>
@@ -33,6 +35,8 @@ internal static class GalerkinChecks
     }
 
     public static CsrMatrix RequireFinite(CsrMatrix coarse) =>
-        coarse.NonZeros == 0 || TensorPrimitives.IsFiniteAll<double>(coarse.Entries) ? coarse : throw new CoarsenException(
-            "The coarse matrix overflows: the prolongator's smoother diverges. Lower its damping ω or its degree.");
+        coarse.NonZeros == 0 || TensorPrimitives.IsFiniteAll<double>(coarse.Entries)
+            ? coarse
+            : throw new CoarsenException(
+                "The coarse matrix overflows: the prolongator's smoother diverges. Lower its damping ω or its degree.");
 }

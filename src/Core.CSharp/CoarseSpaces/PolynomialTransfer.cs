@@ -34,7 +34,9 @@ internal sealed class PolynomialTransfer : Transfer
 
     private static Composition<double> Product(Operator<double> outer, Operator<double> inner) => new(outer, inner);
 
-    /// <summary>The product's upper triangle, mirrored. Entries beyond the polynomial's reach are exact zeros.</summary>
+    /// <summary>
+    /// The product's upper triangle, mirrored. Entries beyond the polynomial's reach are exact zeros.
+    /// </summary>
     private static CsrMatrix Probe(CsrMatrix a, CsrMatrix tentative, Operator<double> product)
     {
         int size = product.Rows;

@@ -18,7 +18,9 @@ internal class Tentative : ICoarsening
     /// <summary>The aggregate of each row, or −1; null for a coarse grid.</summary>
     public int[]? AggregateOf { get; init; }
 
-    /// <summary>Of a spectral space: the smallest rejected λ/λmax, and its agglomerate as the user numbers it.</summary>
+    /// <summary>
+    /// Of a spectral space: the smallest rejected λ/λmax, and its agglomerate as the user numbers it.
+    /// </summary>
     public (double Value, int Agglomerate)? Weakest { get; init; }
 
     public long CoarseRows => Size;

@@ -66,7 +66,8 @@ internal static class UserBasis
                 break;
             }
 
-            new Update<double>(direction) { First = new(1, gradient), Second = new(square / previous, direction) }.Run();
+            double beta = square / previous;
+            new Update<double>(direction) { First = new(1, gradient), Second = new(beta, direction) }.Run();
             p.Unsliced.Apply(direction, image);
             double length = square / DenseVectors.Dot(image, image);
             DenseVectors.AddScaled(length, direction, c);

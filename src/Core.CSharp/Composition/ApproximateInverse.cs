@@ -41,7 +41,9 @@ internal sealed record ApproximateInverse(
     /// <summary>The stages of its setup and of its parts' setups, each once.</summary>
     public Cost[] Costs { get; init; } = [];
 
-    /// <summary>Whether some part is the user's own, or was made for another matrix, so that an update keeps it.</summary>
+    /// <summary>
+    /// Whether some part is the user's own, or was made for another matrix, so that an update keeps it.
+    /// </summary>
     public bool HasFixedPart { get; init; }
 
     public Summary Summary { get; init; } = new();

@@ -40,7 +40,8 @@ public sealed class AutoChoice
         string cycle = Invariant($"{precision} |> multigridWith V (Relaxation.FourthKind {Degree})");
         return Method switch
         {
-            AutoMethod.SmoothedAggregation => Invariant($"aggregateByStrength {Threshold} |> smooth FilteredJacobi{cycle}"),
+            AutoMethod.SmoothedAggregation =>
+                Invariant($"aggregateByStrength {Threshold} |> smooth FilteredJacobi{cycle}"),
             AutoMethod.Spectral =>
                 Invariant($"aggregateInto {Aggregates} |> spectral {Threshold} |> smooth (Chebyshev 1){cycle}"),
             _ => "subdomains 1 |> localSolver LocalSolver.Exact |> oneLevel",

@@ -1,7 +1,9 @@
 namespace Coarsen.Core;
 
 /// <summary>A coarse space below one level, in one process or on many, and the method for its coarse problem.</summary>
-/// <remarks>The transfer and the coarse solver are made when first needed, and shared by all that is built here.</remarks>
+/// <remarks>
+/// The transfer and the coarse solver are made when first needed, and shared by all that is built here.
+/// </remarks>
 internal sealed class CoarseLevel
 {
     private readonly Origin origin;

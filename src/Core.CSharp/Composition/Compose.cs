@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>The combinators that make one approximate inverse of others. Every named method is built from them.</summary>
+/// <summary>
+/// The combinators that make one approximate inverse of others. Every named method is built from them.
+/// </summary>
 internal static class Compose
 {
     // Applying a method takes a few stack frames for each level of its tree.

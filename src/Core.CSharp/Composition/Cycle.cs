@@ -30,7 +30,9 @@ public sealed class Cycle
         : accelerated ? Accelerated(below)
         : Compose.InTurn([.. Enumerable.Repeat(below, visits)]);
 
-    /// <summary>The error polynomial is never negative on (0, 1], so the spectrum of each level's BA stays there.</summary>
+    /// <summary>
+    /// The error polynomial is never negative on (0, 1], so the spectrum of each level's BA stays there.
+    /// </summary>
     private ApproximateInverse Accelerated(ApproximateInverse below)
     {
         (double lowest, TimeSpan time) = Timed.Run(() => below.Matrix.Spectrum(below.At(null)).Estimate(10).Lowest);

@@ -76,6 +76,7 @@ internal static class Hierarchy
         return Sandwich("multigrid", correction, smoother);
     }
 
-    private static ApproximateInverse Sandwich(string name, ApproximateInverse correction, ApproximateInverse smoother) =>
+    private static ApproximateInverse Sandwich(
+        string name, ApproximateInverse correction, ApproximateInverse smoother) =>
         Compose.InTurn([smoother, correction, smoother], inSingle: true).Named(name);
 }

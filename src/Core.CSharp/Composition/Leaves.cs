@@ -44,7 +44,8 @@ internal static class Leaves
         return new(word, a, inverse, (_, matrix) => OfUser(matrix, name, inverse))
         {
             HasFixedPart = true,
-            Traits = new() { Symmetry = Symmetry.Unknown, NonsymmetricPart = word, IsPositive = false, IsScaled = false },
+            Traits =
+                new() { Symmetry = Symmetry.Unknown, NonsymmetricPart = word, IsPositive = false, IsScaled = false },
         };
     }
 

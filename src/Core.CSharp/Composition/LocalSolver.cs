@@ -64,7 +64,8 @@ public sealed class LocalSolver
         Loop.Each(matrices.Length, index =>
         {
             NearNullspace? modes = wide.NearNullspace?.OnRows(blocks[index].ToArray());
-            methods[index] = slot.Fill(new WholeMatrix(matrices[index]) { NearNullspace = modes }, outer, PlaceOf(index));
+            methods[index] =
+                slot.Fill(new WholeMatrix(matrices[index]) { NearNullspace = modes }, outer, PlaceOf(index));
         });
         LocalSolves Solves(bool inDouble) =>
             new(size, blocks, [.. methods.Select((method, index) => method.At(PlaceOf(index), inDouble))]);
@@ -97,7 +98,8 @@ public sealed class LocalSolver
         Loop.Each(batches.Length, task =>
         {
             int[] members = batches[task];
-            rows[task] = members is [int only] ? wide.Blocks[only].ToArray() : BatchedLdl.Interleave(wide.Blocks, members);
+            rows[task] =
+                members is [int only] ? wide.Blocks[only].ToArray() : BatchedLdl.Interleave(wide.Blocks, members);
             inverses[task] = members.Length == 1
                 ? FactorOf(members[0])
                 : new BatchedLdl(structures[members[0]], lane => FactorOf(members[lane]));
@@ -110,6 +112,7 @@ public sealed class LocalSolver
     private static int[][] Batches(Supernodes[] structures) => [.. Enumerable.Range(0, structures.Length)
         .GroupBy(index => structures[index])
         .SelectMany(group =>
-            group.Chunk(structures.Length >= FewestToBatch && group.Key.Entries <= LargestToBatch ? BatchedLdl.Size : 1))
+            group.Chunk(
+                structures.Length >= FewestToBatch && group.Key.Entries <= LargestToBatch ? BatchedLdl.Size : 1))
         .SelectMany(members => members.Length == BatchedLdl.Size ? [members] : members.Chunk(1))];
 }

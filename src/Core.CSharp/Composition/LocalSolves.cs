@@ -21,7 +21,8 @@ internal sealed record LocalSolves(int Size, IndexLists Rows, Operator<double>[]
     public Func<LocalSolves>? InDouble { get; init; }
 
     /// <summary>The sum of the local results.</summary>
-    public Operator<double> Sum() => new AdditiveSchwarz(Size, Rows, Inverses, Rows.Items.Length == Size ? null : Rows.Items);
+    public Operator<double> Sum() =>
+        new AdditiveSchwarz(Size, Rows, Inverses, Rows.Items.Length == Size ? null : Rows.Items);
 
     /// <summary>In each row, the result of the subdomain that owns it. Rows beyond the owners' get 0.</summary>
     public Operator<double> Restricted(int[] owners)

@@ -92,7 +92,8 @@ internal sealed class Schwarz
         ? throw new CoarsenException(
             "The coarse space and the subdomains belong to different systems. Build both from the same one.")
         : space.Recipe.IsSingle
-        ? throw new CoarsenException("Single precision is for twoGrid and multigrid. Leave it out for a Schwarz method.")
+        ? throw new CoarsenException(
+            "Single precision is for twoGrid and multigrid. Leave it out for a Schwarz method.")
         : space.Correction;
 
     private Schwarz For(Rebuilder rebuilder, LevelMatrix matrix) =>

@@ -55,7 +55,9 @@ internal sealed class Slot(string word, Func<LevelMatrix, ApproximateInverse> me
         throw Place.Within(Invariant($"{place} on {unknowns} unknowns"), error);
     }
 
-    /// <summary>A user's function belongs to the matrix that it was made for, so an update calls the method again.</summary>
+    /// <summary>
+    /// A user's function belongs to the matrix that it was made for, so an update calls the method again.
+    /// </summary>
     private ApproximateInverse Filled(ApproximateInverse result) => result with
     {
         Summary = result.Summary with { HasSlots = true },

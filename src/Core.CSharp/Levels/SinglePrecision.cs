@@ -37,7 +37,8 @@ internal static class SinglePrecision
         double middle = Math.Sqrt(lowest) * Math.Sqrt(highest);
         float[] unscale = Rounded(scale, middle, invert: true);
         float[] coarseScale = Rounded(coarse.Equilibration().Own, middle, invert: false);
-        return (new Scaled(unscale, transfer.Prolong, coarseScale), new Scaled(coarseScale, transfer.Restrict, unscale));
+        var prolong = new Scaled(unscale, transfer.Prolong, coarseScale);
+        return (prolong, new Scaled(coarseScale, transfer.Restrict, unscale));
     }
 
     private static (double[] Own, double Lowest, double Highest) RequireRange(LevelMatrix a)

@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>A rule that makes small aggregates from the entries of a matrix, on the finest level and all below.</summary>
+/// <summary>
+/// A rule that makes small aggregates from the entries of a matrix, on the finest level and all below.
+/// </summary>
 public sealed partial class Aggregation
 {
     private readonly Func<CsrMatrix, NearNullspace?, int[]> label;

@@ -12,7 +12,7 @@ public sealed partial class Aggregation
             Threshold = PairwiseAggregation.Threshold,
         }
         : throw Require.Error(
-            $"The passes of pairwise aggregation must be from 1 to {PairwiseAggregation.MostPasses}, but are {passes}.");
+            $"The number of pairwise passes must be from 1 to {PairwiseAggregation.MostPasses}, but is {passes}.");
 }
 
 /// <summary>Greedy matching along the strongest couplings, repeated on the matrix of the pairs.</summary>

@@ -58,7 +58,8 @@ public sealed class Subdomains
     }
 
     /// <summary>The same blocks with another overlap.</summary>
-    public Subdomains WithOverlap(int layers) => new(System, new Timed<int[]>(Owners, SetupTime), BoxesPerSide, layers, Notices);
+    public Subdomains WithOverlap(int layers) =>
+        new(System, new Timed<int[]>(Owners, SetupTime), BoxesPerSide, layers, Notices);
 
     /// <summary>The subdomain of each input row, before the overlap; −1 for a fixed row.</summary>
     public int[] GetParts() => System.Numbering.ToInputLabels(Owners);

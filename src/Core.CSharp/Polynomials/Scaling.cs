@@ -6,7 +6,9 @@ namespace Coarsen.Core;
 /// <param name="FollowsRows">Whether M shrinks in a row of A that grows.</param>
 internal sealed record Scaling(string Name, Func<LevelMatrix, Operator<double>> Bind, bool FollowsRows = true)
 {
-    /// <summary>Lanczos approaches the largest eigenvalue from below, so its estimate is raised by this factor.</summary>
+    /// <summary>
+    /// Lanczos approaches the largest eigenvalue from below, so its estimate is raised by this factor.
+    /// </summary>
     public const double Margin = 1.02;
 
     public static Scaling WeightedL1 { get; } =
@@ -21,7 +23,9 @@ internal sealed record Scaling(string Name, Func<LevelMatrix, Operator<double>> 
         _ => throw Require.Error($"There is no scaling {kind}."),
     };
 
-    /// <summary>D⁻¹/λmax(D⁻¹A) for a diagonal D. The weighted ℓ1 diagonal gives a sure bound on that eigenvalue.</summary>
+    /// <summary>
+    /// D⁻¹/λmax(D⁻¹A) for a diagonal D. The weighted ℓ1 diagonal gives a sure bound on that eigenvalue.
+    /// </summary>
     private static Diagonal<double> Estimated(LevelMatrix a, double[] diagonal)
     {
         double[] inverse = Diagonals.Invert([.. diagonal]);

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Coarsen.Core;
 
-/// <summary>The default preconditioner. <see cref="Description.Choice"/> says which public stages it consists of.</summary>
+/// <summary>
+/// The default preconditioner. <see cref="Description.Choice"/> says which public stages it consists of.
+/// </summary>
 /// <remarks>
 /// It is a V-cycle of smoothed aggregation by strength, in single precision where that is safe. A matrix that is unlike a
 /// diffusion operator is tried on it, and where the cycle is slow it is factored, if that is cheap, or gets a spectral space.
@@ -62,7 +64,8 @@ public static class Auto
 
     private static ApproximateInverse Choose(LinearSystem system)
     {
-        ApproximateInverse cycle = ByStrength(CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Level);
+        ApproximateInverse cycle =
+            ByStrength(CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Level);
         bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion;
         return trusted || new Preconditioner(system, cycle).Lanczos().Estimate(TrialSteps).Lowest > SlowBelow
             ? cycle

@@ -53,7 +53,9 @@ public sealed partial class CoarseSpace
         return new(aggregates.System, new(tentative, time), notices);
     }
 
-    /// <summary>Linear elements on the grid of box subdomains, or on the mesh that was refined to the system's.</summary>
+    /// <summary>
+    /// Linear elements on the grid of box subdomains, or on the mesh that was refined to the system's.
+    /// </summary>
     public static CoarseSpace FromGrid(Subdomains subdomains)
     {
         LinearSystem system = Require.NotNull(subdomains).System;
@@ -61,14 +63,18 @@ public sealed partial class CoarseSpace
         return new(system, new(PlainTentative.Given(prolongator, system.Pinned), time), [], size);
     }
 
-    /// <summary>The user's own prolongator, with a row to each unknown in the input's order, or to each input row.</summary>
+    /// <summary>
+    /// The user's own prolongator, with a row to each unknown in the input's order, or to each input row.
+    /// </summary>
     public static CoarseSpace FromBasis(LinearSystem system, CsrMatrix prolongator) =>
         new(system, Timed.Run(() => UserBasis.Of(Require.NotNull(system), Require.NotNull(prolongator))), []);
 
     /// <summary>This space with its basis functions smoothed by a polynomial.</summary>
     public CoarseSpace Smooth(ProlongatorSmoother smoother) => With(Level.Recipe.Then(smoother));
 
-    /// <summary>This space, with each smoothing step dropping entries below this fraction of their row's largest.</summary>
+    /// <summary>
+    /// This space, with each smoothing step dropping entries below this fraction of their row's largest.
+    /// </summary>
     /// <remarks>The remaining entries are corrected so that the space still holds the near-nullspace.</remarks>
     public CoarseSpace WithDropTolerance(double tolerance) => With(Level.Recipe.Dropping(tolerance));
 
@@ -77,7 +83,9 @@ public sealed partial class CoarseSpace
     public CoarseSpace InSinglePrecision() => With(Level.Recipe with { IsSingle = true });
 
     /// <summary>This space, with a method in place of the exact coarse solve.</summary>
-    /// <remarks>The method gets the system of PᵀAP, whose rows are P's columns in order, with its near-nullspace.</remarks>
+    /// <remarks>
+    /// The method gets the system of PᵀAP, whose rows are P's columns in order, with its near-nullspace.
+    /// </remarks>
     public CoarseSpace WithCoarseSolver(Func<LinearSystem, Preconditioner> method) =>
         new(this, Level.SolvedBy(Preconditioner.OnLevels(method, Slot.CoarseSolver)));
 

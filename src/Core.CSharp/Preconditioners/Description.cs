@@ -15,7 +15,8 @@ public sealed class Description
     internal Description(LinearSystem system, ApproximateInverse method)
     {
         Summary summary = method.Summary;
-        IEnumerable<LevelSize> below = summary.Below.Select(size => new LevelSize((int)size.Unknowns, (int)size.NonZeros));
+        IEnumerable<LevelSize> below =
+            summary.Below.Select(size => new LevelSize((int)size.Unknowns, (int)size.NonZeros));
         Levels = [new(system.Unknowns, system.NonZeros), .. below];
         (Tree, showsTree, Choice) = (MethodTree.Of(method), !summary.IsNamed || summary.HasSlots, summary.Choice);
         Subdomains = (int)(summary.Decomposition?.Count ?? 0);
@@ -30,7 +31,9 @@ public sealed class Description
     /// <summary>The parts of the method, each with its size and its setup time.</summary>
     public MethodTree Tree { get; }
 
-    /// <summary>The levels, from the finest to the coarsest. Of several terms, those of the one with the most.</summary>
+    /// <summary>
+    /// The levels, from the finest to the coarsest. Of several terms, those of the one with the most.
+    /// </summary>
     public IReadOnlyList<LevelSize> Levels { get; }
 
     /// <summary>The unknowns of the system.</summary>

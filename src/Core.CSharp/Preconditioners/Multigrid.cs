@@ -12,9 +12,12 @@ public static class Multigrid
         Require.NotNull(space).System,
         Hierarchy.TwoGridBy(space.Level, Preconditioner.OnLevels(smoother, Slot.Smoother)));
 
-    /// <summary>The space's construction on each coarse matrix, down to 100 rows, or by an aggregation to 500.</summary>
+    /// <summary>
+    /// The space's construction on each coarse matrix, down to 100 rows, or by an aggregation to 500.
+    /// </summary>
     /// <remarks>
-    /// Levels coarsen at the first level's rate, but into aggregates no wider than the 2ν + 1 nodes that a polynomial of
+    /// Levels coarsen at the first level's rate, but into aggregates no wider than the 2ν + 1 nodes that a polynomial
+    /// of
     /// degree ν smooths well. The space's coarse solver, if it has one, solves the coarsest level.
     /// </remarks>
     public static Preconditioner Create(CoarseSpace space, Cycle cycle, Relaxation relaxation)

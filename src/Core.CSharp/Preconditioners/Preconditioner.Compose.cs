@@ -16,13 +16,16 @@ public sealed partial class Preconditioner
     public static Preconditioner Relax(LinearSystem system, Relaxation relaxation) =>
         Of(system, a => Leaves.Relax(a, relaxation));
 
-    /// <summary>The user's own B, over the unknowns in the input's order. Errors and descriptions use the name.</summary>
-    public static Preconditioner FromOperator(LinearSystem system, string name, ILinearOperator inverse) => Of(system, a =>
+    /// <summary>
+    /// The user's own B, over the unknowns in the input's order. Errors and descriptions use the name.
+    /// </summary>
+    public static Preconditioner FromOperator(LinearSystem system, string name, ILinearOperator inverse)
     {
-        var own = new UserOperator($"The function \"{Require.NotNull(name)}\"", Require.NotNull(inverse), a.RowCount);
-        int[]? places = system.Order is null ? null : Submatrices.Positions(system.Order, a.RowCount);
-        return Leaves.OfUser(a, name, Renumbered.Of(own, places));
-    });
+        int size = Require.NotNull(system).Unknowns;
+        var own = new UserOperator($"The function \"{Require.NotNull(name)}\"", Require.NotNull(inverse), size);
+        int[]? places = system.Order is null ? null : Submatrices.Positions(system.Order, size);
+        return new(system, Leaves.OfUser(system.Level, name, Renumbered.Of(own, places)));
+    }
 
     /// <summary>As <see cref="FromOperator"/>, for a function that gets r and a zeroed z, and writes z = Br.</summary>
     public static Preconditioner FromFunction(LinearSystem system, string name, Action<double[], double[]> apply) =>
@@ -35,8 +38,12 @@ public sealed partial class Preconditioner
         return new(system, Compose.Add(left.Root, Require.NotNull(right).AsTermOf(system, "A term of the sum")));
     }
 
-    /// <summary>Preconditioners of one matrix, each on the residual of those before: I − BA = ⋯(I − B₂A)(I − B₁A).</summary>
-    /// <remarks>The result belongs to the first one's system. It is symmetric if the list is its own mirror image.</remarks>
+    /// <summary>
+    /// Preconditioners of one matrix, each on the residual of those before: I − BA = ⋯(I − B₂A)(I − B₁A).
+    /// </summary>
+    /// <remarks>
+    /// The result belongs to the first one's system. It is symmetric if the list is its own mirror image.
+    /// </remarks>
     public static Preconditioner InTurn(params IEnumerable<Preconditioner> terms)
     {
         Preconditioner[] all = [.. Require.NotNull(terms).Select(term => Require.NotNull(term))];
@@ -60,8 +67,11 @@ public sealed partial class Preconditioner
         return new(system, Compose.ApplyTo(Root, system.Level, inverse => Renumbered.Of(inverse, places)));
     }
 
-    /// <summary>A user's method as one on levels: it gets the level's system, and must precondition its matrix.</summary>
-    internal static Func<LevelMatrix, ApproximateInverse> OnLevels(Func<LinearSystem, Preconditioner> method, string word)
+    /// <summary>
+    /// A user's method as one on levels: it gets the level's system, and must precondition its matrix.
+    /// </summary>
+    internal static Func<LevelMatrix, ApproximateInverse> OnLevels(
+        Func<LinearSystem, Preconditioner> method, string word)
     {
         Require.NotNull(method);
         return level =>
@@ -75,7 +85,9 @@ public sealed partial class Preconditioner
     private static Preconditioner Of(LinearSystem system, Func<LevelMatrix, ApproximateInverse> method) =>
         new(system, method(Require.NotNull(system).Level));
 
-    /// <summary>The root of this preconditioner, in the internal order of another system with the same matrix.</summary>
+    /// <summary>
+    /// The root of this preconditioner, in the internal order of another system with the same matrix.
+    /// </summary>
     private ApproximateInverse AsTermOf(LinearSystem system, string what)
     {
         if (!system.HasMatrixOf(System))
@@ -91,6 +103,9 @@ public sealed partial class Preconditioner
             Root,
             system.Level,
             inverse => new Renumbered(inverse, places),
-            a => new WholeMatrix(Submatrices.Principal(a.Local, places)) { NearNullspace = a.NearNullspace?.OnRows(places) });
+            a => new WholeMatrix(Submatrices.Principal(a.Local, places))
+            {
+                NearNullspace = a.NearNullspace?.OnRows(places),
+            });
     }
 }

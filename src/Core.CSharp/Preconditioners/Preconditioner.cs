@@ -44,7 +44,9 @@ public sealed partial class Preconditioner : ILinearOperator
     /// <summary>This preconditioner for new values of the matrix. The fixed rows and other options stay.</summary>
     public Preconditioner Update(CsrMatrix matrix) => Update(System.WithMatrix(matrix));
 
-    /// <summary>This preconditioner for a system with the same unknowns and pattern, at a fraction of a setup's cost.</summary>
+    /// <summary>
+    /// This preconditioner for a system with the same unknowns and pattern, at a fraction of a setup's cost.
+    /// </summary>
     /// <remarks>
     /// Subdomains, aggregates and stored prolongators are kept; coarse matrices, smoothers and factors are made anew.
     /// A user's operator and the B of <see cref="ApplyTo"/> stay as they are, but a slot's method that returned one is

@@ -16,7 +16,8 @@ public sealed class SchwarzGeometry
         SubdomainSize = Largest(subdomains.Owners);
         SubdomainOverlap = ((2.0 * subdomains.Overlap) + 1) * MeshSize;
         AggregateSize = space?.GridSize ?? (space?.AggregateOf is { } aggregates ? Largest(aggregates) : null);
-        AggregateOverlap = AggregateSize is null ? null : (space!.GridSize ?? MeshSize) + (2.0 * space.Reach * MeshSize);
+        AggregateOverlap =
+            AggregateSize is null ? null : (space!.GridSize ?? MeshSize) + (2.0 * space.Reach * MeshSize);
     }
 
     /// <summary>h, the size of a typical element.</summary>

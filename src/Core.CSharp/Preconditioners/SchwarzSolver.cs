@@ -35,7 +35,9 @@ public sealed class SchwarzSolver
     public Preconditioner Hybrid(CoarseSpace space) =>
         new(Subdomains.System, schwarz.Hybrid(Require.NotNull(space).Level));
 
-    /// <summary>P_S⁻¹, B₀ and P_S⁻¹ in turn, with P_S⁻¹ damped by 1/λmax(P_S⁻¹A) so that the whole is definite.</summary>
+    /// <summary>
+    /// P_S⁻¹, B₀ and P_S⁻¹ in turn, with P_S⁻¹ damped by 1/λmax(P_S⁻¹A) so that the whole is definite.
+    /// </summary>
     public Preconditioner Multiplicative(CoarseSpace space) =>
         new(Subdomains.System, schwarz.Multiplicative(Require.NotNull(space).Level));
 }

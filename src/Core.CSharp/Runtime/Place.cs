@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>Adds to an error, as it passes up through a composed method, the place in the tree where it arose.</summary>
+/// <summary>
+/// Adds to an error, as it passes up through a composed method, the place in the tree where it arose.
+/// </summary>
 internal static class Place
 {
     // A longer path, as of a runaway recursion, is shown by its two ends.

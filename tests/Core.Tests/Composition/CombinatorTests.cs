@@ -16,13 +16,15 @@ public sealed class CombinatorTests
         LinearSystem system = Models.Small(kind);
         var subdomains = Subdomains.Create(system, 4, 1);
         var schwarz = new SchwarzSolver(subdomains);
-        CoarseSpace space = CoarseSpace.FromAggregates(Aggregates.Within(subdomains, 1)).Smooth(ProlongatorSmoother.Jacobi(1));
+        CoarseSpace space =
+            CoarseSpace.FromAggregates(Aggregates.Within(subdomains, 1)).Smooth(ProlongatorSmoother.Jacobi(1));
         (Preconditioner local, Preconditioner coarse) = (schwarz.OneLevel(), space.Correction());
         var smoother = Preconditioner.Relax(system, Relaxation.Chebyshev(1));
         Assert.Equal(Dense(schwarz.Additive(space)), Dense(local + coarse));
         Assert.Equal(Dense(schwarz.Hybrid(space)), Dense(Preconditioner.InTurn(coarse, local, coarse)));
         Assert.Equal(
-            Dense(Multigrid.TwoGrid(space, Relaxation.Chebyshev(1))), Dense(Preconditioner.InTurn(smoother, coarse, smoother)));
+            Dense(Multigrid.TwoGrid(space, Relaxation.Chebyshev(1))),
+            Dense(Preconditioner.InTurn(smoother, coarse, smoother)));
         Preconditioner damped = local.Scaled(1 / local.Spectrum().Highest);
         AssertClose(Dense(schwarz.Multiplicative(space)), Dense(Preconditioner.InTurn(damped, coarse, damped)), 1e-3);
     }
@@ -65,7 +67,8 @@ public sealed class CombinatorTests
 
         LinearSystem system = Models.Small(kind);
         var subdomains = Subdomains.Create(system, 3, 1);
-        CoarseSpace space = CoarseSpace.FromAggregates(Aggregates.Into(system, 6)).Smooth(ProlongatorSmoother.Roots([0.8]));
+        CoarseSpace space =
+            CoarseSpace.FromAggregates(Aggregates.Into(system, 6)).Smooth(ProlongatorSmoother.Roots([0.8]));
         Matrix<double> a = Dense(system.GetMatrix()), p = Dense(space.GetProlongator()), local = 0 * a;
         foreach (int[] own in Sets(system, subdomains.GetParts()))
         {
@@ -108,12 +111,14 @@ public sealed class CombinatorTests
     {
         // In ascending order, the partial products over these roots would drown the result in rounding.
         const int degree = 60;
-        double[] roots = [.. Enumerable.Range(1, degree).Select(k => Math.Pow(Math.Sin(k * Math.PI / ((2 * degree) + 1)), 2))];
+        double[] roots =
+            [.. Enumerable.Range(1, degree).Select(k => Math.Pow(Math.Sin(k * Math.PI / ((2 * degree) + 1)), 2))];
         LinearSystem system = Models.Small("square");
         Matrix<double> a = Dense(system.GetMatrix()), error = Function(t => FourthKind(degree, t), a, WeightedL1(a));
         AssertIs(OfError(a, error), Preconditioner.Relax(system, Relaxation.Roots(roots)));
         var plain = CoarseSpace.FromAggregates(Aggregates.Into(system, 4));
-        CoarseSpace own = CoarseSpace.FromBasis(system, plain.GetProlongator()).Smooth(ProlongatorSmoother.Roots(roots));
+        CoarseSpace own =
+            CoarseSpace.FromBasis(system, plain.GetProlongator()).Smooth(ProlongatorSmoother.Roots(roots));
         AssertClose(error * Dense(plain.GetProlongator()), Dense(own.GetProlongator()));
     }
 
@@ -121,7 +126,8 @@ public sealed class CombinatorTests
     public void BlockJacobiInvertsTheBlocksOfNodes()
     {
         LinearSystem system = Models.Elastic(Mesh.UnitCube(3));
-        Matrix<double> a = Dense(system.GetMatrix()), blocks = a.MapIndexed((i, j, value) => i / 3 == j / 3 ? value : 0);
+        Matrix<double> a = Dense(system.GetMatrix());
+        Matrix<double> blocks = a.MapIndexed((i, j, value) => i / 3 == j / 3 ? value : 0);
         Matrix<double> step = Dense(Preconditioner.Relax(system, Relaxation.BlockJacobi(1)));
         double damping = step[0, 0] / blocks.Inverse()[0, 0];
         AssertClose(damping * blocks.Inverse(), step);
@@ -135,9 +141,11 @@ public sealed class CombinatorTests
     {
         // Along a chain with weak links after every fourth vertex, two passes must find the groups of four.
         int[] from = [.. Enumerable.Range(0, 39)];
-        var chain = Graph.FromEdges(40, from, [.. from.Select(i => i + 1)], [.. from.Select(i => i % 4 == 3 ? 1e-3 : 1)]);
+        var chain =
+            Graph.FromEdges(40, from, [.. from.Select(i => i + 1)], [.. from.Select(i => i % 4 == 3 ? 1e-3 : 1)]);
         var system = LinearSystem.FromGraph(chain);
-        int[] Labels(int passes) => CoarseSpace.FromAggregates(Aggregates.By(system, Aggregation.Pairwise(passes))).GetAggregates();
+        int[] Labels(int passes) =>
+            CoarseSpace.FromAggregates(Aggregates.By(system, Aggregation.Pairwise(passes))).GetAggregates();
         Assert.Equal(Enumerable.Range(0, 40).Select(i => i / 2), Labels(1));
         Assert.Equal(Enumerable.Range(0, 40).Select(i => i / 4), Labels(2));
     }

@@ -45,7 +45,8 @@ public sealed class OrderTests
         double[] once = Times(Jacobi(Renumbered), Truth);
         Preconditioner sum = Jacobi(Renumbered) + Jacobi(plain);
         AssertSame([.. once.Select(value => 2 * value)], Times(sum, Truth));
-        var doubled = CsrMatrix.FromCsr(A.RowCount, A.RowStarts, A.Columns, [.. A.Values.ToArray().Select(value => 2 * value)]);
+        var doubled =
+            CsrMatrix.FromCsr(A.RowCount, A.RowStarts, A.Columns, [.. A.Values.ToArray().Select(value => 2 * value)]);
         AssertSame(once, Times(sum.Update(doubled), Truth));
     }
 
@@ -81,7 +82,8 @@ public sealed class OrderTests
         }
 
         Models.AssertRefused(() => Solve(Upwind), "not symmetric");
-        Models.AssertRefused(() => Solve((_, y) => y[7] = double.PositiveInfinity), "matrix-free problem returned", "entry 7");
+        Models.AssertRefused(
+            () => Solve((_, y) => y[7] = double.PositiveInfinity), "matrix-free problem returned", "entry 7");
     }
 
     private static CsrMatrix Shuffled(CsrMatrix a)

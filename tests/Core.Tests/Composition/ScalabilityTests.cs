@@ -18,7 +18,8 @@ public sealed class ScalabilityTests
             Preconditioner Coarse(LinearSystem level) => threeLevels
                 ? Additive(level, side * side / 16, Preconditioner.Direct)
                 : new SchwarzSolver(Subdomains.Create(level, side * side / 16)).OneLevel();
-            return Additive(LinearSystem.FromMesh(Mesh.UnitSquare((4 * side) + 1)), side * side, Coarse).ConditionNumber();
+            return Additive(LinearSystem.FromMesh(Mesh.UnitSquare((4 * side) + 1)), side * side, Coarse)
+                .ConditionNumber();
         }
 
         // With 256 subdomains most of the 16 on the second level touch the boundary, so κ starts below its limit.

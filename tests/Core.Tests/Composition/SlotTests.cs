@@ -23,7 +23,8 @@ public sealed class SlotTests
             var boxes = Subdomains.Create(system, 9, 1);
             var space = CoarseSpace.FromAggregates(Aggregates.Within(boxes, 1));
             var schwarz = new SchwarzSolver(boxes, LocalSolver.FromMethod(Preconditioner.Direct));
-            Preconditioner nested = space.WithCoarseSolver(level => Preconditioner.Direct(level).Scaled(0.5)).Correction();
+            Preconditioner nested =
+                space.WithCoarseSolver(level => Preconditioner.Direct(level).Scaled(0.5)).Correction();
             return Preconditioner.InTurn(schwarz.Restricted(), nested + space.WithCoarseSolver(Jacobi).Correction())
                 + schwarz.Multiplicative(space);
         }
@@ -56,7 +57,8 @@ public sealed class SlotTests
         static Preconditioner TwoLevel(LinearSystem system, int count, Func<LinearSystem, Preconditioner> coarse)
         {
             var parts = Subdomains.Create(system, count);
-            return new SchwarzSolver(parts).Additive(CoarseSpace.FromAggregates(Aggregates.Within(parts, 1)).WithCoarseSolver(coarse));
+            return new SchwarzSolver(parts)
+                .Additive(CoarseSpace.FromAggregates(Aggregates.Within(parts, 1)).WithCoarseSolver(coarse));
         }
 
         var system = LinearSystem.FromMesh(Mesh.UnitSquare(33));
@@ -64,31 +66,38 @@ public sealed class SlotTests
         Assert.Equal([1024, 64, 4], description.Levels.Select(level => level.Unknowns));
         Assert.Equal(["oneLevel", "coarseCorrection"], description.Tree.Children.Select(child => child.Name));
         MethodTree middle = description.Tree.Children[1].Children[0];
-        Assert.Equal(("coarseSolver", "additive", 64, 288), (middle.Slot, middle.Name, middle.Unknowns, middle.NonZeros));
-        Assert.Contains("\n          coarseSolver: direct, 4 unknowns", description.ToString(), StringComparison.Ordinal);
+        Assert.Equal(
+            ("coarseSolver", "additive", 64, 288), (middle.Slot, middle.Name, middle.Unknowns, middle.NonZeros));
+        Assert.Contains(
+            "\n          coarseSolver: direct, 4 unknowns", description.ToString(), StringComparison.Ordinal);
     }
 
     [Fact]
     public void AutoSaysWhatItChoseAsData()
     {
         AutoChoice choice = Auto.Create(Square).Update(Square).Describe().Choice!;
-        Assert.Equal((AutoMethod.SmoothedAggregation, 0.2, true), (choice.Method, choice.Threshold, choice.IsSinglePrecision));
+        Assert.Equal(
+            (AutoMethod.SmoothedAggregation, 0.2, true), (choice.Method, choice.Threshold, choice.IsSinglePrecision));
         Assert.Null(Preconditioner.Direct(Square).Describe().Choice);
     }
 
     [Fact]
     public void AFailingFunctionIsNamedWithItsPlace()
     {
-        static Preconditioner Nested(Action<double[], double[]> apply) => Preconditioner.Relax(Square, Relaxation.Jacobi(1))
-            + Space(Square).WithCoarseSolver(level => Preconditioner.FromFunction(level, "mine", apply).Scaled(2)).Correction();
+        static Preconditioner Nested(Action<double[], double[]> apply) =>
+            Preconditioner.Relax(Square, Relaxation.Jacobi(1))
+            + Space(Square).WithCoarseSolver(level => Preconditioner.FromFunction(level, "mine", apply).Scaled(2))
+                .Correction();
 
         const string place = "sum > term 2: coarseCorrection > coarseSolver: scaled 2 > ofFunction \"mine\".";
-        Models.AssertRefused(() => Nested((_, z) => z[3] = double.NaN).Solve(), "\"mine\" returned NaN in entry 3", place);
+        Models.AssertRefused(
+            () => Nested((_, z) => z[3] = double.NaN).Solve(), "\"mine\" returned NaN in entry 3", place);
         Models.AssertRefused(() => Nested((r, z) => z[r.Length] = 1).Solve(), "Check its size", "9 entries", place);
         var cause = new FormatException("No luck.");
         var error = Assert.Throws<CoarsenException>(() => Nested((_, _) => throw cause).Solve());
         Assert.Same(cause, error.InnerException);
-        Assert.EndsWith($"threw FormatException: No luck. Its place in the method: {place}", error.Message, StringComparison.Ordinal);
+        Assert.EndsWith($"threw FormatException: No luck. Its place in the method: {place}", error.Message,
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -96,8 +105,10 @@ public sealed class SlotTests
     {
         var schwarz = new SchwarzSolver(
             Subdomains.Create(Square, 4),
-            LocalSolver.FromMethod(block => Preconditioner.FromFunction(block, "mine", (r, z) => z[0] = r.Length == 16 ? double.NaN : 0)));
-        Models.AssertRefused(() => schwarz.OneLevel().Solve(), "oneLevel > localMethod of subdomain 3: ofFunction \"mine\"");
+            LocalSolver.FromMethod(
+                block => Preconditioner.FromFunction(block, "mine", (r, z) => z[0] = r.Length == 16 ? double.NaN : 0)));
+        Models.AssertRefused(
+            () => schwarz.OneLevel().Solve(), "oneLevel > localMethod of subdomain 3: ofFunction \"mine\"");
     }
 
     [Fact]
@@ -108,8 +119,10 @@ public sealed class SlotTests
             () => Space(Square).WithCoarseSolver(_ => Preconditioner.Direct(Square)).Correction(),
             "wrong size: 81 unknowns, where 9 are needed",
             "coarseSolver on 9 unknowns");
-        Models.AssertRefused(() => Preconditioner.Direct(Square) + Preconditioner.Direct(other), "another matrix", "applyTo");
-        Models.AssertRefused(() => Preconditioner.FromOperator(Square, "P", Space(Square).GetProlongator()), "\"P\"", "81 × 9");
+        Models.AssertRefused(
+            () => Preconditioner.Direct(Square) + Preconditioner.Direct(other), "another matrix", "applyTo");
+        Models.AssertRefused(
+            () => Preconditioner.FromOperator(Square, "P", Space(Square).GetProlongator()), "\"P\"", "81 × 9");
         Models.AssertRefused(() => CoarseSpace.FromBasis(Square, Space(Square).GetProlongator().Transpose()), "9 × 81");
         Models.AssertRefused(() => Preconditioner.Direct(Square).ApplyTo(Models.Small("cube")), "same size");
     }
@@ -123,10 +136,12 @@ public sealed class SlotTests
     {
         Preconditioner Recursive(LinearSystem system) => slot switch
         {
-            "localMethod" => new SchwarzSolver(Subdomains.Create(system, 2, 100), LocalSolver.FromMethod(Recursive)).OneLevel(),
+            "localMethod" =>
+                new SchwarzSolver(Subdomains.Create(system, 2, 100), LocalSolver.FromMethod(Recursive)).OneLevel(),
             "twoGridBy" => Multigrid.TwoGridBy(Space(system), Recursive),
             _ => CoarseSpace.FromAggregates(Aggregates.FromParts(
-                system, [.. Enumerable.Range(0, system.Unknowns).Select(row => slot == "slowly" ? Math.Max(1, row) : row)]))
+                system, [.. Enumerable.Range(0, system.Unknowns)
+                    .Select(row => slot == "slowly" ? Math.Max(1, row) : row)]))
                 .WithCoarseSolver(Recursive).Correction(),
         };
 

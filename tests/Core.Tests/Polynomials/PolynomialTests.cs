@@ -67,7 +67,8 @@ public class PolynomialTests
     [InlineData(1, true)]
     [InlineData(40, false)]
     public void BothFormsOfTheProlongatorAreCovered(int degree, bool stored) => Assert.Equal(
-        stored, CoarseSpace.FromAggregates(Aggregates.Into(Model, 3)).Smooth(ProlongatorSmoother.Chebyshev(degree)).Level.Transfer.InDouble.Prolong is MatrixOperator<double>);
+        stored, CoarseSpace.FromAggregates(Aggregates.Into(Model, 3)).Smooth(ProlongatorSmoother.Chebyshev(degree))
+            .Level.Transfer.InDouble.Prolong is MatrixOperator<double>);
 
     [Theory]
     [InlineData(RelaxationScaling.Diagonal)]
@@ -87,7 +88,8 @@ public class PolynomialTests
         Assert.InRange(step.Evd().EigenValues.Max(value => value.Real), 0.97, 1 + 1e-12);
 
         // s₂(t) = 1 − 4t + 16t²/5.
-        Dense.AssertClose((4 * step) - (3.2 * step * step), Dense.Of(Relaxation.FourthKind(2, scaling).Bind(Model.Level)) * A, 1e-12);
+        Dense.AssertClose(
+            (4 * step) - (3.2 * step * step), Dense.Of(Relaxation.FourthKind(2, scaling).Bind(Model.Level)) * A, 1e-12);
     }
 
     private static Matrix<double> Identity => Matrix<double>.Build.DenseIdentity(A.RowCount);

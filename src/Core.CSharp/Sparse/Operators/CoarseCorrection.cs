@@ -3,7 +3,8 @@ using System.Numerics;
 namespace Coarsen.Core;
 
 /// <summary>P · coarseInverse · R.</summary>
-internal sealed class CoarseCorrection<T>((Operator<T> Prolong, Operator<T> Restrict) transfer, Operator<T> coarseInverse)
+internal sealed class CoarseCorrection<T>(
+    (Operator<T> Prolong, Operator<T> Restrict) transfer, Operator<T> coarseInverse)
     : Operator<T>(transfer.Prolong.Rows, transfer.Prolong.Rows)
     where T : unmanaged, IFloatingPointIeee754<T>
 {

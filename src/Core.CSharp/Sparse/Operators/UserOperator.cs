@@ -15,8 +15,8 @@ internal sealed class UserOperator : SingleVectorOperator
         (this.title, this.inner) = (title, inner);
         if (inner.RowCount != size || inner.ColumnCount != size)
         {
-            throw Place.Start(Invariant(
-                $"{title} has the wrong size: {inner.RowCount} × {inner.ColumnCount}, where {size} × {size} is needed."));
+            string given = Invariant($"{inner.RowCount} × {inner.ColumnCount}");
+            throw Place.Start(Invariant($"{title} has the wrong size: {given}, where {size} × {size} is needed."));
         }
     }
 
@@ -58,7 +58,9 @@ internal sealed class UserOperator : SingleVectorOperator
     }
 }
 
-/// <summary>A function on two arrays as an operator. The arrays are kept for later calls, one pair to a caller.</summary>
+/// <summary>
+/// A function on two arrays as an operator. The arrays are kept for later calls, one pair to a caller.
+/// </summary>
 internal sealed class ArrayFunction(int size, Action<double[], double[]> apply) : ILinearOperator
 {
     private readonly Stack<(double[] Argument, double[] Result)> idle = [];
