@@ -10,6 +10,9 @@ internal sealed record CalibratedInverse(Operator<double> Operator, Traits Trait
     // Beyond this factor, the inner products of a Krylov method could leave the range of double precision.
     private const double Extreme = 1e30;
 
+    /// <summary>The power of two by which the operator exceeds the user's preconditioner.</summary>
+    public double Gain { get; private init; } = 1;
+
     /// <summary>Whether B may miss whole rows, so that its steps alone never vouch for an iterate.</summary>
     public bool NeedsProbe => IsSingular || !Traits.IsScaled;
 
@@ -23,6 +26,6 @@ internal sealed record CalibratedInverse(Operator<double> Operator, Traits Trait
 
         double factor = 1 / RowSpace.Normalizer(Scale);
         var scaled = new Composition<double>(new Diagonal<double>(Operator.Rows, null, factor), Operator);
-        return this with { Operator = scaled, Scale = Scale / factor };
+        return this with { Operator = scaled, Scale = Scale / factor, Gain = factor };
     }
 }

@@ -113,6 +113,14 @@ internal struct ErrorTest(double tolerance, CalibratedInverse inverse)
         fromResidual = margin > 0 ? Math.Max(fromResidual, margin * leastError) : fromResidual;
     }
 
+    /// <summary>Notes an estimate of the error that was made without the preconditioner, after a probe.</summary>
+    public void NoteSecondOpinion(double error)
+    {
+        double seen = Math.Max(Absolute, Shortfall * RoundingModel.Epsilon * Size);
+        Shortfall *= error > seen && seen > 0 ? error / seen : 1;
+        fromResidual = Math.Max(fromResidual, error);
+    }
+
     /// <summary>Notes that x = 0, whose relative error is 1 unless it is the solution.</summary>
     public void NoteZero(bool isSolution) =>
         (Size, fromSteps, fromResidual, fromRounding) = (0, 0, isSolution ? 0 : 1, 0);

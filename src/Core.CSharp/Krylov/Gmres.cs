@@ -27,8 +27,9 @@ internal sealed class GmresMethod(int restart) : KrylovMethod(Invariant($"Gmres(
     private const double Cancelled = 1e-2;
     private const double Dependent = 1e-22;
 
-    // Rows whose scales differ by less than this are as good as equal.
-    private const double MildContrast = 100;
+    // The steps serve the residual. That neglects light rows, and after a restart the smoothest errors.
+    internal override bool MayUnderstateError(int iterations, bool hasHeavyRows) =>
+        hasHeavyRows || iterations > restart;
 
     [MethodImpl(Jit.Hot)]
     internal override void Run(in Iteration iteration, Span<double> r, Span<double> x)
@@ -61,7 +62,7 @@ internal sealed class GmresMethod(int restart) : KrylovMethod(Invariant($"Gmres(
             }
 
             // Once heavy rows have let the residual pass too early, only its equilibrated norm says what is left.
-            if (weights is null && iteration.IsErrorDeciding && iteration.Rounding.Contrast > MildContrast)
+            if (weights is null && iteration.IsErrorDeciding && iteration.Rounding.HasHeavyRows)
             {
                 weights = iteration.Rounding.RelativeInverseDiagonal;
                 directions.Swap(0, kept);

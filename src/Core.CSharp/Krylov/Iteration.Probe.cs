@@ -36,11 +36,24 @@ internal readonly ref partial struct Iteration
         Arrays.Copy(r, vector.Span);
         MeasureCorrection(vector.Span, ofResidual);
         Rounding.LeastError(vector.Span, Rows, least);
+        int steps = 0;
+        foreach (ref Progress lane in Lanes)
+        {
+            steps = Math.Max(steps, lane.WantsProbe ? lane.SecondOpinionSteps : 0);
+        }
+
+        Span<double> second = stackalloc double[Lanes.Length];
+        if (steps > 0)
+        {
+            JacobiCheck.Run(this, vector.Span, steps, second);
+        }
+
         for (int lane = 0; lane < Lanes.Length; lane++)
         {
             if (Lanes[lane].WantsProbe)
             {
-                Lanes[lane].NoteProbe(ofResidual[lane], least[lane], ofNoise[lane], Math.Sqrt(squares[lane]));
+                Lanes[lane].NoteProbe(
+                    ofResidual[lane], least[lane], second[lane], ofNoise[lane], Math.Sqrt(squares[lane]));
             }
         }
     }

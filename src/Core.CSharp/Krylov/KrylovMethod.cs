@@ -26,6 +26,9 @@ public abstract partial class KrylovMethod
     /// <inheritdoc/>
     public sealed override int GetHashCode() => name.GetHashCode(StringComparison.Ordinal);
 
+    /// <summary>Whether the steps of such a run may understate the error, so that it needs a second opinion.</summary>
+    internal virtual bool MayUnderstateError(int iterations, bool hasHeavyRows) => false;
+
     /// <summary>Adds an approximate A⁻¹r to x, which starts at zero, while any lane is active. May overwrite r.</summary>
     /// <remarks>
     /// After each step it calls <see cref="Iteration.Report"/> and <see cref="Iteration.MeasureStep"/>, and once it has

@@ -15,6 +15,8 @@ internal sealed record Defects(double Asymmetry, double Nonlinearity)
 internal sealed class PreconditionerProbe(Equations equations, Operator<double> b)
 {
     private const int PowerSteps = 3;
+    private const int Sweeps = 8;
+    private const double Damping = 0.8;
 
     // Any weight but ±1 and 0 would do: the combination must not be one that a nonlinear B treats like its terms.
     private const double Mixture = -0.7;
@@ -43,14 +45,20 @@ internal sealed class PreconditionerProbe(Equations equations, Operator<double> 
     }
 
     /// <summary>Compares uᵀBv with vᵀBu, and B(u + tv) with Bu + tBv, in three applications of B.</summary>
+    /// <remarks>
+    /// The error behind v is smoothed. Long random vectors of one kind have nearly the same inner products, so an inner
+    /// Krylov method would apply the same polynomial to them all, and pass for linear.
+    /// </remarks>
     public Defects Defects()
     {
         using var vectors = new KrylovBasis(6, length, 1);
         Span<double> u = vectors[0], v = vectors[1], bu = vectors[2], bv = vectors[3], w = vectors[4], bw = vectors[5];
         RandomError(2, w);
-        equations.Matrix.Apply(w, u);
+        double rough = EnergyNorm(w, u);
         RandomError(3, w);
-        equations.Matrix.Apply(w, v);
+        Smooth(w, v);
+        double smooth = EnergyNorm(w, v);
+        KrylovKernels.Scale([smooth > 0 ? rough / smooth : 1], v, v);
         new Update<double>(w) { First = new(1, u), Second = new(Mixture, v) }.Run();
         b.Apply(u, bu);
         b.Apply(v, bv);
@@ -73,6 +81,17 @@ internal sealed class PreconditionerProbe(Equations equations, Operator<double> 
     {
         new SeededRandom(SeededRandom.Hash(seed + ((ulong)rows.Part << 32))).Fill(s);
         new Update<double>(s) { Rhs = new(1, s), Scale = equations.Rounding.Equilibration }.Run();
+    }
+
+    /// <summary>Applies damped ℓ1 Jacobi sweeps to an error.</summary>
+    private void Smooth(Span<double> s, Span<double> work)
+    {
+        double[] scale = equations.Rounding.Equilibration;
+        for (int sweep = 0; sweep < Sweeps; sweep++)
+        {
+            equations.Matrix.Pass(-Damping, s, new Update<double>(work) { Scale = scale });
+            new Update<double>(s) { Rhs = new(1, work), Scale = scale, First = new(1, s) }.Run();
+        }
     }
 
     /// <summary>Scales an error by a power of two, which is returned, so that its energy is within range.</summary>

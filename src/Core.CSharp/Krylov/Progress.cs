@@ -70,6 +70,10 @@ internal struct Progress(
     /// <summary>Whether the iterate that was noted last must be probed before it is judged.</summary>
     public bool WantsProbe { get; private set; }
 
+    /// <summary>The steps of the <see cref="JacobiCheck"/> that a probe takes: about as many as the solve has taken.</summary>
+    /// <remarks>It takes none if the residual fails anyway, or if the steps of the method can be trusted.</remarks>
+    public int SecondOpinionSteps => IsSuspect && residual <= target ? Math.Clamp(Iterations, 10, 1000) : 0;
+
     public double Relative => history.Latest;
 
     public double[] History => history.ToArray();
@@ -92,6 +96,9 @@ internal struct Progress(
 
     /// <summary>Whether the next iteration reaches the goal if it does somewhat better than the last.</summary>
     public bool MayEndNext => Iterations > 0 && history.LastRatio * residual < 2 * goal;
+
+    private bool IsSuspect => options.Method.MayUnderstateError(Iterations, rounding.HasHeavyRows)
+        || (rounding.HasHeavyRows && (inverse.NeedsProbe || !inverse.Traits.IsProvenPositive));
 
     private bool MustStop => Iterations >= mostIterations || options.Cancellation.IsCancellationRequested;
 
@@ -217,16 +224,19 @@ internal struct Progress(
         {
             residual = norm;
             error.NoteIterate(size, largestNoise * rounding.LeastInverseNorm);
-            WantsProbe = double.IsFinite(norm) && (norm <= target ? error.NeedsProbe : MustStop || StrikesOut);
+            WantsProbe = double.IsFinite(norm)
+                && (norm <= target ? error.NeedsProbe || IsSuspect : MustStop || StrikesOut);
         }
     }
 
     /// <summary>
-    /// Notes the probe: ‖Br‖∞ and a lower bound on ‖A⁻¹r‖∞; ‖Bn‖∞ and ‖n‖ for the rounding errors n.
+    /// Notes the probe: ‖Br‖∞, a lower bound on ‖A⁻¹r‖∞, and a second opinion on it or 0; then ‖Bn‖∞ and ‖n‖ for the
+    /// rounding errors n.
     /// </summary>
-    public void NoteProbe(double ofResidual, double leastError, double ofNoise, double noiseNorm)
+    public void NoteProbe(double ofResidual, double leastError, double secondOpinion, double ofNoise, double noiseNorm)
     {
         error.NoteProbe(ofResidual, leastError, ofNoise);
+        error.NoteSecondOpinion(secondOpinion);
         (noise, WantsProbe) = (noiseNorm, false);
     }
 

@@ -14,16 +14,23 @@ internal static class Refusals
     /// <param name="defects">What a probe has found, if there was one.</param>
     public static (string Reason, bool IsNonlinear)? Flaw(Traits traits, Defects? defects)
     {
-        const string probe = "on random vectors,";
-        return traits.NonlinearPart is string nonlinear ? ($"is nonlinear, because of {nonlinear}", true)
-            : traits is { Symmetry: Symmetry.Nonsymmetric, NonsymmetricPart: string part }
-                ? ($"is not symmetric, because of {part}", false)
-            : traits.Symmetry == Symmetry.Nonsymmetric ? ("is not symmetric", false)
-            : defects?.Nonlinearity > Defects.Tolerance
-                ? (Invariant($"is nonlinear: {probe} B(u + v) and Bu + Bv differ by {defects.Nonlinearity:0.0e0}"), true)
-            : defects?.Asymmetry > Defects.Tolerance
-                ? (Invariant($"is not symmetric: {probe} uᵀBv and vᵀBu differ by {defects.Asymmetry:0.0e0}"), false)
-            : null;
+        if (traits.NonlinearPart is string nonlinear)
+        {
+            return ($"is nonlinear, because of {nonlinear}", true);
+        }
+
+        string Cause() => traits.NonsymmetricPart is string part ? $", because of {part}" : "";
+        if (defects?.Nonlinearity > Defects.Tolerance)
+        {
+            return ($"is nonlinear{Cause()}: {Differ("B(u + v) and Bu + Bv", defects.Nonlinearity)}", true);
+        }
+
+        if (defects?.Asymmetry > Defects.Tolerance)
+        {
+            return ($"is not symmetric{Cause()}: {Differ("uᵀBv and vᵀBu", defects.Asymmetry)}", false);
+        }
+
+        return traits.Symmetry == Symmetry.Nonsymmetric ? ($"is not symmetric{Cause()}", false) : null;
     }
 
     public static CoarsenException NotForConjugateGradients(string reason, bool isNonlinear) => new(
@@ -49,5 +56,8 @@ internal static class Refusals
         + "Its spectrum can still be measured.");
 
     public static string Singular(long rank, long unknowns) =>
-        Invariant($"is singular: it is made of coarse corrections of rank at most {rank}, for {unknowns} unknowns");
+        Invariant($"is singular, as a coarseCorrection alone is: its rank is at most {rank}, of {unknowns} unknowns");
+
+    private static string Differ(string pair, double defect) =>
+        Invariant($"on random vectors, {pair} differ by {defect:0.0e0} of their size");
 }

@@ -42,6 +42,9 @@ internal sealed class RoundingModel(
     /// <summary>max dᵢ/min dᵢ: the factor by which a residual may grow because it moves into heavier rows.</summary>
     public double Contrast => Math.Pow(range.Highest / range.Lowest, 2);
 
+    /// <summary>Whether some rows outweigh others by enough to hide them in the norm of a residual.</summary>
+    public bool HasHeavyRows => Contrast > 100;
+
     /// <summary>Whether the product is formed from the input's own weights, so that only x and b are rounded.</summary>
     public bool HasExactWeights { get; init; }
 

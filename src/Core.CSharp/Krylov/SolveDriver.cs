@@ -27,8 +27,6 @@ internal sealed class SolveDriver(Equations equations, Operator<double> inverse,
 
     public Equations Equations => equations;
 
-    public Operator<double> Inverse => inverse;
-
     public Traits Traits => traits;
 
     /// <summary>Whether the construction of the preconditioner proves it singular.</summary>
@@ -51,10 +49,11 @@ internal sealed class SolveDriver(Equations equations, Operator<double> inverse,
         _ => KrylovMethod.Gmres(),
     };
 
+    /// <summary>The preconditioner, or a multiple of it if its scale is extreme.</summary>
+    public CalibratedInverse Moderated => field ??= Calibrated.Moderated();
+
     private CalibratedInverse Calibrated => field ??=
         new(inverse, traits, traits.IsScaled ? 1 : new PreconditionerProbe(equations, inverse).Scale(), IsSingular);
-
-    private CalibratedInverse Moderated => field ??= Calibrated.Moderated();
 
     /// <summary>Solves for one load, or for the system's own.</summary>
     /// <param name="load">One entry to an input row, or null.</param>

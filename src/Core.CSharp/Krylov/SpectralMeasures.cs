@@ -20,7 +20,7 @@ internal sealed class SpectralMeasures(SolveDriver driver, double[] diagonal)
     private bool IsDefinite => driver.Traits.IsProvenPositive && !driver.IsSingular;
 
     /// <summary>The process in the inner product of B.</summary>
-    public Lanczos Lanczos() => new(equations.Matrix, driver.Inverse)
+    public Lanczos Lanczos() => new(equations.Matrix, driver.Moderated.Operator)
     {
         Inner = equations.Rows,
         NullSpace = equations.NullSpace,
@@ -46,7 +46,7 @@ internal sealed class SpectralMeasures(SolveDriver driver, double[] diagonal)
     /// <summary>‖I − BA‖ in the energy norm. It is at least 1 for a singular or an indefinite B.</summary>
     public double ConvergenceFactor()
     {
-        if (IsDefinite)
+        if (IsDefinite && driver.Moderated.Gain == 1)
         {
             return Lanczos().ConvergenceFactor();
         }
@@ -65,7 +65,7 @@ internal sealed class SpectralMeasures(SolveDriver driver, double[] diagonal)
         var ritz = new Tridiagonal();
         if (IsDefinite)
         {
-            return new Spectrum(Lanczos().PositiveEnds(ritz), ritz);
+            return new Spectrum(Lanczos().PositiveEnds(ritz), ritz, driver.Moderated.Gain);
         }
 
         // A preconditioner in single precision blurs every eigenvalue by about as much as it fails the probe.
@@ -76,7 +76,7 @@ internal sealed class SpectralMeasures(SolveDriver driver, double[] diagonal)
             largest * Math.Max(blur, Math.Abs(value) <= zero * largest ? ErrorAtZero : 0));
 
         // AB has the eigenvalues of BA, so the two operators only swap their roles.
-        var swapped = new Lanczos(new Unfused(driver.Inverse), equations.Matrix)
+        var swapped = new Lanczos(new Unfused(driver.Moderated.Operator), equations.Matrix)
         {
             Inner = equations.Rows,
             NullSpace = equations.NullSpace,
@@ -85,7 +85,7 @@ internal sealed class SpectralMeasures(SolveDriver driver, double[] diagonal)
         };
         Ends ends = swapped.Run(e => new Ends(Error(e.Lowest, e.Largest), Error(e.Highest, e.Largest)), ritz);
         double Snapped(double value) => Math.Abs(value) <= zero * ends.Largest ? 0 : value;
-        return new Spectrum(new Ends(Snapped(ends.Lowest), Snapped(ends.Highest)), ritz);
+        return new Spectrum(new Ends(Snapped(ends.Lowest), Snapped(ends.Highest)), ritz, driver.Moderated.Gain);
     }
 
     /// <summary>Any operator in the place of a matrix: its product takes a pass of its own.</summary>

@@ -6,13 +6,14 @@ public sealed class Spectrum
 {
     private readonly Lazy<IReadOnlyList<double>> values;
 
-    internal Spectrum(Ends ends, Tridiagonal ritz)
+    /// <summary>The result of a process that ran on BA times this gain.</summary>
+    internal Spectrum(Ends ends, Tridiagonal ritz, double gain)
     {
-        (Lowest, Highest) = ends;
+        (Lowest, Highest) = (ends.Lowest / gain, ends.Highest / gain);
         values = Once.Later<IReadOnlyList<double>>(() =>
         {
             double[] all = ritz.Size == 0 ? [Lowest] : ritz.Eigenvalues();
-            all = Array.ConvertAll(all, value => Math.Max(Lowest, Math.Min(Highest, value)));
+            all = Array.ConvertAll(all, value => Math.Max(Lowest, Math.Min(Highest, value / gain)));
             (all[0], all[^1]) = (Lowest, Highest);
             return Array.AsReadOnly(all);
         });

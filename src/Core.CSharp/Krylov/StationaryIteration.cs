@@ -21,7 +21,7 @@ internal sealed class StationaryIteration() : KrylovMethod(nameof(Stationary))
         using Rented<double> product = lanes.Length > 1 ? Pool.Rent<double>(r.Length) : default;
         Span<double> z = work.Span, lengths = stackalloc double[lanes.Length], sums = stackalloc double[lanes.Length];
         iteration.B.Apply(r, z);
-        while (iteration.IsActive)
+        for (long step = 1; iteration.IsActive; step++)
         {
             for (int lane = 0; lane < lanes.Length; lane++)
             {
@@ -38,6 +38,7 @@ internal sealed class StationaryIteration() : KrylovMethod(nameof(Stationary))
                 KrylovKernels.Descend(lengths, product.Span, r, sums);
             }
 
+            iteration.ProjectRarely(step, r);
             iteration.Rows.CompleteSums(sums);
             iteration.Report(sums);
             iteration.MeasureStep(next: false, lengths, z, x);

@@ -132,7 +132,7 @@ public sealed class ErrorEstimateTests
     /// <returns>
     /// It is well posed unless b was made from an x of size 1, whose digits a wide scaling rounds away.
     /// </returns>
-    private static (CsrMatrix A, double[] B, bool IsWellPosed) RandomlyScaled(int seed)
+    internal static (CsrMatrix A, double[] B, bool IsWellPosed) RandomlyScaled(int seed)
     {
         var random = new Random(seed);
         double Decades(double lowest, double highest) =>
