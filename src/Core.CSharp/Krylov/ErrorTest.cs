@@ -60,9 +60,12 @@ internal struct ErrorTest(double tolerance, CalibratedInverse inverse)
     public bool StepsAreSmall => fromSteps <= limit * Size && Size > 0;
 
     /// <summary>Whether the steps alone cannot vouch for the iterate.</summary>
+    public bool NeedsProbe => inverse.NeedsProbe || IsInDoubt;
+
+    /// <summary>Whether the iteration itself has given cause for a probe.</summary>
     /// <remarks>Without a probe the rounding error is a lower bound, so it must be far below the limit.</remarks>
-    public bool NeedsProbe => inverse.NeedsProbe
-        || double.IsNaN(fromSteps) || IsDeciding || Slack * fromRounding > Math.Max(limit, HarmlessRounding) * Size;
+    private bool IsInDoubt =>
+        double.IsNaN(fromSteps) || IsDeciding || Slack * fromRounding > Math.Max(limit, HarmlessRounding) * Size;
 
     private double Absolute => Math.Max(double.IsNaN(fromSteps) ? 0 : fromSteps, Math.Max(fromResidual, fromRounding));
 
@@ -101,16 +104,22 @@ internal struct ErrorTest(double tolerance, CalibratedInverse inverse)
     /// <summary>
     /// Notes the maximum norms of B applied to the true residual and to the sample of rounding errors.
     /// </summary>
-    /// <remarks>Where the former is far below a lower bound on the error, B does not see some rows.</remarks>
+    /// <remarks>
+    /// Where the former is far below a lower bound on the error, B does not see some rows. Without other cause
+    /// for doubt, the second opinion says how much that matters.
+    /// </remarks>
     public void NoteProbe(double residual, double leastError, double rounding)
     {
-        bool isBlind = leastError > SampleSpread * residual;
+        bool isBlind = IsInDoubt && leastError > SampleSpread * residual;
         Shortfall = Math.Max(Shortfall, isBlind && residual > 0 ? BlindMargin * leastError / residual : 1);
         (fromResidual, fromRounding) = (isBlind ? BlindMargin * leastError : residual, rounding);
 
         // The steps of a singular B say nothing of the error outside its range, and a guess has no steps at all.
-        double margin = inverse.IsSingular ? BlindMargin : inverse.NeedsProbe && double.IsNaN(fromSteps) ? Slack : 0;
-        fromResidual = margin > 0 ? Math.Max(fromResidual, margin * leastError) : fromResidual;
+        if (inverse.NeedsProbe)
+        {
+            double margin = inverse.IsSingular ? BlindMargin : double.IsNaN(fromSteps) ? Slack : 1;
+            fromResidual = Math.Max(fromResidual, margin * leastError);
+        }
     }
 
     /// <summary>Notes an estimate of the error that was made without the preconditioner, after a probe.</summary>

@@ -24,7 +24,7 @@ internal sealed class PreconditionerProbe(Equations equations, Operator<double> 
     private readonly int length = equations.Matrix.Rows;
     private readonly RowSpace rows = equations.Rows;
 
-    /// <summary>The reciprocal of ‖BA‖ in the energy norm, from three steps of the power method.</summary>
+    /// <summary>The reciprocal of ‖BA‖ in the energy norm, by the power method; 1 if it is near that.</summary>
     public double Scale()
     {
         using Rented<double> error = Pool.Rent<double>(length), residual = Pool.Rent<double>(length);
@@ -41,7 +41,7 @@ internal sealed class PreconditionerProbe(Equations equations, Operator<double> 
             growth = Math.Max(growth, norm / normalizer);
         }
 
-        return double.IsNormal(growth) ? 1 / growth : 1;
+        return double.IsNormal(growth) && growth is not (> 0.5 and < 2) ? 1 / growth : 1;
     }
 
     /// <summary>Compares uᵀBv with vᵀBu, and B(u + tv) with Bu + tBv, in three applications of B.</summary>
