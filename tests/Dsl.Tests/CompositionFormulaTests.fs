@@ -32,7 +32,7 @@ let private operatorOf (method: Preconditioner) (n: int) : Matrix<float> =
 let tests =
     testList
         "Composed formulas"
-        [ for depth, count in [ 1, 60; 2, 60; 3, 60 ] do
+        [ for depth, count in [ 1, 200; 2, 300; 3, 400 ] do
               test $"random trees of depth {depth} equal their formulas, and their text gives the same bits" {
                   let mutable printed = 0
 
