@@ -81,6 +81,7 @@ and private stage (names: Names) (before: Stage) (term: Term) : Link list * Stag
         [ link ], placed term (fun () -> link names before)
 
     match term.Shape, before with
+    | Shape.Tuple _, _ -> raise (MismatchException(term, "a stage. The items of a list are separated by ';'"))
     | Shape.Chain terms, _ -> follow names before terms
     | Shape.Sum terms, :? Problem ->
         let methods = List.map method terms

@@ -62,6 +62,9 @@ let excerpt (text: string) : string =
 type private Parser(text: string) =
     let mutable at = 0
 
+    /// The column of the first item of the list that is being read; -1 outside a list.
+    let mutable itemColumn = -1
+
     let skipWhile (accept: char -> bool) =
         while at < text.Length && accept text[at] do
             at <- at + 1
@@ -151,6 +154,24 @@ type private Parser(text: string) =
         at < text.Length
         && (Char.IsLetterOrDigit text[at] || "\"([<-".Contains text[at])
 
+    let column () =
+        at - 1 - text.LastIndexOf('\n', max 0 (at - 1))
+
+    let followsNewline () =
+        let blankFrom = text.AsSpan(0, at).TrimEnd().Length
+        text.IndexOf('\n', blankFrom, at - blankFrom) >= 0
+
+    /// As in F#, a line that is indented no further than a list's first item begins its next item.
+    let atNextLineItem () =
+        itemColumn >= 0 && atAtom () && followsNewline () && column () <= itemColumn
+
+    let within (firstColumn: int) (read: unit -> 'T) : 'T =
+        let outer = itemColumn
+        itemColumn <- firstColumn
+        let inner = read ()
+        itemColumn <- outer
+        inner
+
     let rec atom (depth: int) : Term =
         if not (atAtom ()) then
             expected (if depth = 0 then "a stage" else "a value")
@@ -162,11 +183,12 @@ type private Parser(text: string) =
 
         let shape =
             if take "(" then
-                let inner = tuple (depth + 1)
+                let inner = within -1 (fun () -> tuple (depth + 1))
                 closeParenthesis inner
                 inner.Shape
             elif take "[" then
-                items (depth + 1)
+                skipWhile Char.IsWhiteSpace
+                within (column ()) (fun () -> items (depth + 1))
             elif take "<" then
                 skipWhile (fun c -> c <> '>' && c <> '|')
                 close ">"
@@ -195,7 +217,7 @@ type private Parser(text: string) =
                     // F# allows a semicolon after the last item.
                     Shape.Items
                         [ first
-                          while take ";" && atAtom () do
+                          while (take ";" || atNextLineItem ()) && atAtom () do
                               tuple depth ]
 
             close "]"
@@ -218,7 +240,7 @@ type private Parser(text: string) =
         | { Shape = Shape.Call("fun", []) } as head -> lambda depth head
         | { Shape = Shape.Call(word, []) } as head ->
             let arguments =
-                [ while atAtom () do
+                [ while atAtom () && not (atNextLineItem ()) do
                       atom depth ]
 
             { head with

@@ -46,6 +46,8 @@ type internal Slot(word: string, method: Problem -> Preconditioner, around: Prob
             if obj.ReferenceEquals(result, null) then
                 Stage.fail $"The method in '{word}' returned null. It must return a preconditioner of its problem."
 
+            Makeup.requireAlike word problem result.Problem
+
             record.Record(
                 if input.IsValueCreated then
                     None

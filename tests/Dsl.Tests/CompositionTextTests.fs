@@ -48,6 +48,7 @@ let tests =
           for text, method in
               [ "relax (Relaxation.Jacobi 1) + (aggregate 3 >> coarseCorrection)", sumOf [ jacobi; correction ]
                 "(aggregate 3 |> additive)+direct", sumOf [ aggregate 3 >> additive; direct ]
+                "sumOf [\n  direct\n  aggregate\n    3\n  >> coarseCorrection\n]", sumOf [ direct; correction ]
                 "aggregate 3 >> (smooth Spai >> additive)", aggregate 3 >> smooth Spai >> additive
                 "inTurn [direct; scaled 0.5 (relax (Relaxation.Jacobi 1));]", inTurnOf [ direct; jacobi >> scaled 0.5 ]
                 "fun p -> inTurn [ direct p; p |> aggregate 3 |> coarseCorrection ]", inTurnOf [ direct; correction ]
@@ -63,6 +64,7 @@ let tests =
               [ "aggregate 3 |> coarseSolver (aggregate 2) |> additive", 29, [ "aggregate 2"; "a method" ]
                 "aggregate 3 |> coarseSolver (aggregate 2 >> aditive) |> additive", 45, [ "aditive"; "additive" ]
                 "oneLevel + aggregate 1 >> coarseCorrection", 12, [ "parentheses" ]
+                "inTurn [ direct, auto ]", 10, [ "';'" ]
                 "sumOf []", 1, [ "empty" ]
                 "direct |> krylovSteps 0", 11, [ "at least 1" ]
                 "fun p -> direct q", 17, [ "'q'"; "a problem: p" ]

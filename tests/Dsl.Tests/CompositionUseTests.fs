@@ -54,6 +54,15 @@ let sharing =
           }
 
           test "terms that are written alike are set up once" {
+              let method =
+                  inTurn [ jacobi square; square |> aggregate 4 |> coarseCorrection; jacobi square ]
+
+              Expect.equal (pcg method).Status Converged "the product is symmetric"
+              let parts = (describe method).Tree.Children
+              Expect.equal (parts[0].Name, parts[0].SetupTime) (parts[2].Name, parts[2].SetupTime) "one setup"
+          }
+
+          test "a method that is listed twice is set up once" {
               let solver, calls = counted direct
 
               let term () =
@@ -72,6 +81,33 @@ let sharing =
               let expected = Preconditioner.apply r (inTurn [ m; coarseCorrection space; m ])
               expectClose 1e-13 expected (Preconditioner.apply r (twoGridBy (oneLevel >> scaled 0.5) space))
               Expect.equal (calls ()) 4 "one call to a subdomain"
+          }
+
+          test "outside localMethod, the user's functions run on the thread of the verb" {
+              let threads = System.Collections.Concurrent.ConcurrentDictionary<int, unit>()
+
+              let copy (r: float[]) (z: float[]) =
+                  threads[System.Environment.CurrentManagedThreadId] <- ()
+                  r.CopyTo(z, 0)
+
+              let own (p: Problem) =
+                  copy [||] [||]
+                  p |> Preconditioner.ofFunction "copy" copy |> scaled 0.1
+
+              let method =
+                  unitSquare 200
+                  |> aggregatePairwise 1
+                  |> coarseSolver own
+                  |> twoGridBy own
+                  |> applyTo (Problem.ofOperator (199 * 199) copy)
+
+              let options =
+                  { SolveOptions.Default with
+                      MaxIterations = 2 }
+
+              let loads = List.init 5 (fun seed -> randomVector seed (199 * 199))
+              withThreads 4 (fun () -> pcgManyWith options loads method) |> ignore
+              Expect.sequenceEqual threads.Keys [ System.Environment.CurrentManagedThreadId ] "the threads"
           }
 
           test "a slot's problem takes blockSize and nearNullspace" {
@@ -221,6 +257,12 @@ let refusals =
                 "a recursion that does not coarsen", [ "does not coarsen" ], fun () -> endless square
                 "a method that is its own smoother", [ "does not coarsen" ], fun () -> ownSmoother square
                 "terms of two matrices", [ "matri" ], fun () -> direct square + direct other
+                "distribute in a slot",
+                [ "coarseSolver"; "'distribute'" ],
+                fun () -> inCoarseSolver (distribute >> auto)
+                "fixed rows of an operator",
+                [ "'fixVertices'"; "entries" ],
+                fun () -> free |> fixVertices [ 0 ] |> unpreconditioned
                 "no term", [ "'inTurn'"; "empty" ], fun () -> inTurn []
                 "applyTo another size", [ "applyTo"; "30"; "225" ], fun () -> auto square |> applyTo free
                 "entries of an operator", [ "entries" ], fun () -> auto free
