@@ -30,6 +30,9 @@ let ras = subdomains 16 >> overlap 2 >> restricted
 let deflation =
     subdomains 256 >> inTurnOf [ aggregate 1 >> coarseCorrection; oneLevel ]
 
+// A method that fills a slot with itself makes no tail call.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 // Each coarse problem gets two steps of flexible CG on the cycle below it. The aggregates are not smoothed.
 let rec kCycle (p: Problem) =
     if Problem.unknowns p < 200 then

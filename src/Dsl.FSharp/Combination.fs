@@ -71,6 +71,6 @@ module internal Combination =
         create
             "inTurn"
             (Recipe.combine "inTurnOf" whole (List.map _.Recipe terms))
-            (fun built -> Core.Preconditioner.InTurn built)
-            (fun built -> Mpi.DistributedPreconditioner.InTurn built)
+            (Seq.ofList >> Core.Preconditioner.InTurn)
+            (Seq.ofList >> Mpi.DistributedPreconditioner.InTurn)
             terms

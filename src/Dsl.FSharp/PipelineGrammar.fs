@@ -2,7 +2,10 @@
 /// does no work, and which checks its place and its arguments.
 module internal Coarsen.PipelineGrammar
 
-// The grammar is recursive, and the parser has limited its depth. Its readers are used only after they are made.
+// The grammar descends into brackets, whose depth the parser has limited.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
+// Its readers refer to each other, inside functions that run after they are made.
 #nowarn "40"
 
 open Coarsen.PipelineSyntax

@@ -1,6 +1,9 @@
 /// Composed methods against dense algebra.
 module Coarsen.Tests.CompositionFormulaTests
 
+// A method that fills a slot with itself makes no tail call.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open System
 open Expecto
 open MathNet.Numerics.LinearAlgebra

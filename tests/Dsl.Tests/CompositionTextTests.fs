@@ -1,6 +1,9 @@
 /// The text of composed methods.
 module Coarsen.Tests.CompositionTextTests
 
+// A method that fills a slot with itself makes no tail call.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open System
 open Expecto
 open Coarsen
@@ -98,7 +101,7 @@ let tests =
                   [ endless
                     careful
                     working
-                    (fun _ -> failwith "boom")
+                    (fun _ -> failwith "no text")
                     (fun _ -> direct square) ] do
                   Expect.equal (inSlot method) "<function>" "the text"
           }

@@ -1,6 +1,9 @@
 /// What composed methods share, report and refuse.
 module Coarsen.Tests.CompositionUseTests
 
+// A method that fills a slot with itself makes no tail call.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open System.Threading
 open Expecto
 open MathNet.Numerics.LinearAlgebra
@@ -10,6 +13,8 @@ open Coarsen.Tests.Systems
 let private square = unitSquare 16
 let private jacobi = relax (Relaxation.Jacobi 1)
 let private copying = Preconditioner.ofFunction "copy" (fun r z -> r.CopyTo(z, 0))
+
+let private boom () : 'T = failwith "boom"
 
 let private free =
     Problem.ofOperator 30 (fun x y -> (multiply (chain 30) x).CopyTo(y, 0))
@@ -224,7 +229,7 @@ let refusals =
         [ for name, words, method in
               [ "a function that throws",
                 [ "mine"; "boom"; "coarseSolver"; "term 2" ],
-                fun () -> inCoarseSolver (sumOf [ jacobi; mine (fun _ _ -> failwith "boom") ])
+                fun () -> inCoarseSolver (sumOf [ jacobi; mine (fun _ _ -> boom ()) ])
                 "a function that gives NaN",
                 [ "mine"; "NaN"; "localMethod" ],
                 fun () ->
@@ -237,8 +242,8 @@ let refusals =
                 fun () -> inCoarseSolver (mine (fun _ z -> (Array.create 225 1.0).CopyTo(z, 0)))
                 "an operator that throws",
                 [ "boom" ],
-                fun () -> Problem.ofOperator 5 (fun _ _ -> failwith "boom") |> unpreconditioned
-                "a method that throws", [ "coarseSolver"; "boom" ], fun () -> inCoarseSolver (fun _ -> failwith "boom")
+                fun () -> Problem.ofOperator 5 (fun _ _ -> boom ()) |> unpreconditioned
+                "a method that throws", [ "coarseSolver"; "boom" ], fun () -> inCoarseSolver (fun _ -> boom ())
                 "a method that gives null",
                 [ "coarseSolver"; "null" ],
                 fun () -> inCoarseSolver (fun _ -> Unchecked.defaultof<_>)
