@@ -32,18 +32,18 @@ public sealed class DistributedAggregates
     /// <summary>χ^d aggregates inside each subdomain, or in all if the system has no number of subdomains. Without geometry, d = 2.</summary>
     public static DistributedAggregates Within(DistributedSystem system, int perSide)
     {
-        int each = (int)Math.Min(int.MaxValue, Math.Pow(Require.AtLeast(perSide, 1, "χ, the number of aggregates a side,"), Require.NotNull(system).Dimension));
+        int each = Aggregates.PerSubdomain(perSide, Require.NotNull(system).Draft.Dimension);
         long wanted = (long)each * system.WantedSubdomains;
         return system.BoxesPerSide > 0 ? OfBoxes(system, wanted, system.BoxesPerSide, perSide)
             : system.WantedSubdomains <= 1 ? Into(system, each)
-            : new(system, wanted, () => (Partition(system, system.SubdomainOf.Value, each), null));
+            : new(system, wanted, () => (Decoupled.Partition(system.Pinned, system.SubdomainOf.Value, each), null));
     }
 
     /// <summary>This many aggregates: boxes where the mesh and the count allow, otherwise each rank's share, and at least one to a rank.</summary>
     public static DistributedAggregates Into(DistributedSystem system, int count) =>
         Require.NotNull(system).Draft.Lattice?.Boxes.PerSide(Require.AtLeast(count, 1, "The number of aggregates")) is > 0 and int side
             ? OfBoxes(system, count, side, 1)
-            : new(system, Require.AtLeast(count, 1, "The number of aggregates"), () => (Partition(system, null, system.Pinned.Rows.ShareOf(count)), null)) { IsFree = true };
+            : new(system, Require.AtLeast(count, 1, "The number of aggregates"), () => (Decoupled.Partition(system.Pinned, null, system.Pinned.Rows.ShareOf(count)), null)) { IsFree = true };
 
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest.</summary>
     public static DistributedAggregates ByStrength(DistributedSystem system, double threshold) =>
@@ -51,7 +51,7 @@ public sealed class DistributedAggregates
 
     /// <summary>Small aggregates that a rule makes from the entries of each rank's own rows.</summary>
     public static DistributedAggregates By(DistributedSystem system, Aggregation aggregation) =>
-        new(Require.NotNull(system), 0, () => (Decoupled.By(system.Pinned, system.NearNullspace, aggregation), null))
+        new(Require.NotNull(system), 0, () => (Decoupled.By(system.Pinned, aggregation), null))
         {
             Aggregation = Require.NotNull(aggregation),
         };
@@ -59,13 +59,10 @@ public sealed class DistributedAggregates
     /// <summary>The user's own aggregates: a number for each row, or for each element. A negative number means none.</summary>
     public static DistributedAggregates FromParts(DistributedSystem system, int[] parts)
     {
-        int[] labels = Require.NotNull(system).Draft.ToLabels(parts, "The array of aggregates");
+        int[] labels = Ranks.Together(() => Require.NotNull(system).Draft.ToLabels(parts, "The array of aggregates"));
         return new(system, 0, () => Labelling.Compact(Array.ConvertAll(labels, label => (long)label)));
     }
 
     private static DistributedAggregates OfBoxes(DistributedSystem system, long wanted, int strips, int substrips) =>
         new(system, wanted, () => Labelling.Compact(system.Draft.Lattice!.Label(system.Draft, strips, substrips)));
-
-    private static int[] Partition(DistributedSystem system, int[]? groups, int parts) =>
-        Decoupled.Partition(system.Pinned, system.NearNullspace?.NodeOf, groups, parts);
 }

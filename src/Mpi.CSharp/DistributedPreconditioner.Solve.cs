@@ -4,12 +4,12 @@ namespace Coarsen.Mpi;
 public sealed partial class DistributedPreconditioner
 {
     internal SolveDriver Driver => field ??= new(
-        new Equations(System.Product, System.Unknowns, new DistributedRowSpace(), System.Rounding, System.NullSpace),
-        Inverse,
-        Traits,
+        new(System.Product, System.Unknowns, System.Pinned.RowSpace, System.Conditioning.Rounding, System.Conditioning.NullSpace),
+        Root.At(null),
+        Root.Traits,
         new InputMaps(System.Draft.RightHandSide, System.Draft.ToUnknowns, System.Draft.ToSolution, System.NameOf));
 
-    private SpectralMeasures Measures => new(Driver, Diagonals.Of(System.Draft.Matrix.Local));
+    private SpectralMeasures Measures => new(Driver, System.Draft.Matrix.Diagonal);
 
     /// <summary>Solves for b or for the system's own right-hand side. A cancellation on any rank stops all.</summary>
     public DistributedSolution Solve(double[]? b = null, SolveOptions? options = null)

@@ -11,10 +11,10 @@ public sealed partial class DistributedPreconditioner
 {
     private DistributedPreconditioner(DistributedSystem system, ApproximateInverse root)
     {
-        (System, Root, Inverse) = (system, root, root.At(null));
+        (System, Root, Tree) = (system, root, MethodTree.Of(root));
         Levels = [.. root.Summary.Below.Prepend(system.Draft.Matrix.Size)
             .Select(size => new DistributedLevel(size.Unknowns, size.NonZeros, size.Holders))];
-        SetupTime = Slowest(system.SetupTime + root.SetupTime);
+        SetupTime = TimeSpan.FromTicks((long)World.Max((system.SetupTime + root.SetupTime).Ticks));
     }
 
     /// <summary>The system that it belongs to.</summary>
@@ -29,17 +29,19 @@ public sealed partial class DistributedPreconditioner
     /// <summary>The number of subdomains of a Schwarz method, and otherwise 0.</summary>
     public long Subdomains => Root.Summary.Decomposition?.Count ?? 0;
 
-    /// <summary>The stages that <see cref="DistributedMultigrid.Auto"/> chose, as pipeline text; otherwise null.</summary>
-    public string? ChosenStages => Root.Summary.Choice?.ToString();
+    /// <summary>The parts of the method, each with its size on all ranks and its setup time on this one.</summary>
+    public MethodTree Tree { get; }
+
+    /// <summary>What <see cref="DistributedMultigrid.Auto"/> chose; otherwise null.</summary>
+    public AutoChoice? Choice => Root.Summary.Choice;
+
+    /// <summary>That choice as the text of a pipeline; otherwise null.</summary>
+    public string? ChosenStages => Choice?.ToString();
 
     /// <summary>The entries of all levels over those of the finest.</summary>
     public double OperatorComplexity => Levels[0].NonZeros == 0 ? 1 : Levels.Sum(level => (double)level.NonZeros) / Levels[0].NonZeros;
 
-    internal Operator<double> Inverse { get; }
-
     internal ApproximateInverse Root { get; }
-
-    internal Traits Traits => Root.Traits;
 
     /// <inheritdoc/>
     public override string ToString() => string.Join("\n  ", (string[])
@@ -47,11 +49,10 @@ public sealed partial class DistributedPreconditioner
         Invariant($"{Levels[0].Unknowns} unknowns, coarse size {Levels.ElementAtOrDefault(1).Unknowns}, operator complexity {OperatorComplexity:0.000}"),
         .. Levels.Select((level, index) => Invariant($"level {index}: {level.Unknowns} unknowns, {level.NonZeros} nonzeros, on {level.Ranks} rank{(level.Ranks == 1 ? "" : "s")}")),
         .. Subdomains > 0 ? [Invariant($"{Subdomains} subdomain{(Subdomains == 1 ? "" : "s")}")] : (string[])[],
+        .. Root.Summary.ShowsTree ? Tree.ToString().Split('\n') : [],
     ]);
 
     /// <summary>Builds a method on all ranks together.</summary>
     internal static DistributedPreconditioner Of(DistributedSystem system, Func<ApproximateInverse> build) =>
         Ranks.Together(() => new DistributedPreconditioner(Require.NotNull(system), build()));
-
-    private static TimeSpan Slowest(TimeSpan time) => TimeSpan.FromTicks((long)World.Max(time.Ticks));
 }

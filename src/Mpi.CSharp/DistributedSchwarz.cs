@@ -22,6 +22,9 @@ public sealed class DistributedSchwarz
     /// <summary>P_S⁻¹ = Σ RᵢᵀAᵢ⁻¹Rᵢ.</summary>
     public DistributedPreconditioner OneLevel() => DistributedPreconditioner.Of(system, () => schwarz.OneLevel);
 
+    /// <inheritdoc cref="SchwarzSolver.Restricted"/>
+    public DistributedPreconditioner Restricted() => DistributedPreconditioner.Of(system, () => schwarz.Restricted);
+
     /// <summary>P_S⁻¹ + B₀, with the coarse correction B₀ = P(PᵀAP)⁻¹Pᵀ.</summary>
     public DistributedPreconditioner Additive(DistributedSpace space) =>
         DistributedPreconditioner.Of(system, () => schwarz.Additive(Require.NotNull(space).Level));

@@ -15,19 +15,16 @@ public sealed class DistributedSpace
     /// <summary>What the user should know, such as a count that could not be met.</summary>
     public IReadOnlyList<string> Notices => Level.Notices;
 
-    internal long Aggregates => ((Basis)Level.Coarsening).Aggregates;
-
     internal CoarseLevel Level { get; }
 
-    /// <summary>One constant to an aggregate.</summary>
+    /// <summary>One constant to an aggregate, or the system's near-nullspace there.</summary>
     public static DistributedSpace FromAggregates(DistributedAggregates aggregates) => Ranks.Together(() =>
     {
         DistributedMatrix a = Require.NotNull(aggregates).System.Pinned;
         ((int[] labels, long[]? shared), TimeSpan partitionTime) = aggregates.Sets;
-        NearNullspace? modes = aggregates.System.NearNullspace;
         (Basis basis, TimeSpan time) = Timed.Run(() => aggregates.Aggregation is { } rule
-            ? Basis.By(a, labels, modes ?? SmoothVector(a), rule)
-            : Basis.OfSets(a, labels, shared, modes));
+            ? Basis.By(a, labels, RowSample.SmoothVectors(a), rule)
+            : Basis.OfSets(a, labels, shared));
         return Of(aggregates.System, new(basis, partitionTime + time), aggregates.Wanted);
     });
 
@@ -40,11 +37,13 @@ public sealed class DistributedSpace
         Timed<Basis> basis = Timed.Run(() =>
         {
             // A local problem without elements takes one layer around its aggregate, and the couplings of that layer.
-            CsrMatrix? wide = system.Draft.Elements is null ? system.Pinned.Widened(2).Local : null;
+            DistributedMatrix? wide = system.Draft.Elements is null ? system.Pinned.Widened(2) : null;
+            WholeMatrix? around = wide is null ? null : new(wide.Local) { NearNullspace = wide.ExtendedNearNullspace() };
             (Tentative tentative, long[] targets) = (Basis.Nothing(), []);
             if (rows.Count > 0)
             {
-                (LinearSystem local, int[] rowOf) = wide is null ? system.Draft.Elements!() : (LinearSystem.FromMatrix(wide), Arrays.Identity(rows.Count));
+                (LinearSystem local, int[] rowOf) =
+                    around is null ? system.Draft.Elements!() : (LinearSystem.Of(around), Arrays.Identity(rows.Count));
                 tentative = CoarseSpace.Spectral(Agglomerates(aggregates, local, rowOf), theta, options).Tentative;
                 int[] own = Submatrices.Positions(Arrays.Gather(local.Numbering.UnknownOf, rowOf), local.Unknowns);
                 targets = Array.ConvertAll(own, row => row < 0 ? -1 : rows.First + row);
@@ -63,6 +62,13 @@ public sealed class DistributedSpace
 
     /// <summary>This space, for a two-grid method or V-cycle that is stored, applied and sent in single precision.</summary>
     public DistributedSpace InSinglePrecision() => new(System, Level.With(Level.Recipe with { IsSingle = true }));
+
+    /// <inheritdoc cref="CoarseSpace.WithCoarseSolver"/>
+    public DistributedSpace WithCoarseSolver(Func<DistributedSystem, DistributedPreconditioner> method) =>
+        new(System, Level.SolvedBy(DistributedPreconditioner.OnLevels(method, Slot.CoarseSolver)));
+
+    /// <inheritdoc cref="CoarseSpace.Correction"/>
+    public DistributedPreconditioner Correction() => DistributedPreconditioner.Of(System, () => Level.Correction);
 
     private static DistributedSpace Of(DistributedSystem system, Timed<Basis> basis, long wanted)
     {
@@ -89,15 +95,5 @@ public sealed class DistributedSpace
         }
 
         return Core.Aggregates.FromParts(local, parts);
-    }
-
-    /// <summary>The core's choice of a vector that is smoother than the constant, made from the samples of all ranks.</summary>
-    private static NearNullspace? SmoothVector(DistributedMatrix a)
-    {
-        var own = RowSample.Of(a.Local);
-        double share = (double)a.Rows.Count / Math.Max(1, a.Rows.Total);
-        Span<double> means = [share * own.Deficit, share * own.ScaledDeficit];
-        World.Reduce(means);
-        return (own with { Deficit = means[0], ScaledDeficit = means[1] }).NearNullspace(a.Local)?.OnRows(Arrays.Identity(a.Rows.Count));
     }
 }

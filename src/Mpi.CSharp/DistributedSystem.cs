@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Coarsen.Mpi;
 
 /// <summary>An immutable symmetric positive definite system whose rows are spread over the ranks.</summary>
@@ -9,53 +11,21 @@ public sealed class DistributedSystem
 {
     private readonly Lazy<Timed<int[]>> subdomainOf;
 
-    private DistributedSystem(Draft draft, SystemOptions options, int subdomains, long started, int[]? given = null)
+    private DistributedSystem(Draft draft, int subdomains, int[]? labels, long started)
     {
-        (Options, FirstRow, WantedSubdomains) = (options, options.CountRowsFromOne ? 1 : 0, subdomains);
-        DistributedMatrix symmetric = draft.IsAssembled ? draft.Matrix : SymmetryCheck.Checked(draft, FirstRow);
-        bool mayFloat = World.Any(MayFloat(symmetric));
-        if (mayFloat && !draft.IsAssembled && !options.ExactEntries && Restored(draft, symmetric) is { } restored)
-        {
-            (draft, symmetric) = (restored, restored.Matrix);
-        }
-
-        Draft = draft.Matrix.Rows.Total > 0 ? draft
-            : draft with { Notices = [.. draft.Notices.Union([LinearSystem.NoUnknowns])] };
-        NullSpace = !mayFloat ? null : NullSpace.Of(
-            SharedSets.ComponentsWhere(symmetric, row => RowSums.Floats(symmetric.Local, row, draft.Grounding)),
-            symmetric.Local,
-            symmetric.Columns.Extend(draft.Modes),
-            options.BlockSize,
-            draft.Precision,
-            new DistributedRowSpace());
-        Pinned = NullSpace is null ? symmetric : DistributedMatrix.Square(NullSpace.Pin(symmetric.Local), symmetric.Columns);
-        int rows = symmetric.Rows.Count;
-        bool highContrast = HighContrast.Holds(symmetric.Local, rows, draft.Grounding, new DistributedRowSpace());
-        if (highContrast)
-        {
-            bool[]? floats = NullSpace?.Mark(rows);
-            double[] sums = draft.Grounding ?? HighContrast.Grounding(symmetric.Local, rows, row => floats?[row] == true);
-            Product = new GhostProduct<double>(symmetric.Columns, new DifferenceMatrix(symmetric.Local, sums));
-            Pinned = DistributedMatrix.Square(HighContrast.Shifted(Pinned.Local), Pinned.Columns);
-        }
-        else if (NullSpace is { IsApproximate: true })
-        {
-            Product = new ProjectedMatrix(draft.Matrix.Operator, NullSpace);
-        }
+        (Draft, WantedSubdomains) = (draft, subdomains);
+        Conditioning = draft.IsLevel ? new(draft.Matrix) : new(draft.Checked(), draft.Options.BlockSize);
+        Pinned = (DistributedMatrix)Conditioning.Pinned;
+        Pinned.SystemOr(() => this);
+        string?[] own = [Conditioning.Notice, Unknowns == 0 ? LinearSystem.NoUnknowns : null];
+        Notices = [.. draft.Notices.Union(own.OfType<string>())];
 
         // These are collective, and ranks without rows skip the work that would first ask for them.
         _ = Pinned.Split;
-        Pinned.NearNullspace = NearNullspace;
-        Product ??= draft.Matrix.Operator;
-        (double[] scale, double lowest, double highest) = Pinned.Equilibration();
-        Rounding = new(Pinned.Local, scale, (lowest, highest), () => IsSemidefinite)
-        {
-            HasExactWeights = highContrast && draft.Grounding is not null,
-        };
-        NonZeros = World.Sum(draft.Matrix.NonZeros);
-        BoxesPerSide = given is null ? draft.Lattice?.Boxes.PerSide(subdomains) ?? 0 : 0;
-        subdomainOf = Timed.Later(() => given ?? Cut());
-        SetupTime = System.Diagnostics.Stopwatch.GetElapsedTime(started);
+        (Product, NonZeros) = (Conditioning.Product ?? Conditioning.Matrix.Operator, draft.Matrix.Size.NonZeros);
+        BoxesPerSide = labels is null ? draft.Lattice?.Boxes.PerSide(subdomains) ?? 0 : 0;
+        subdomainOf = Timed.Later(() => labels ?? Cut());
+        SetupTime = Stopwatch.GetElapsedTime(started);
     }
 
     /// <summary>The input's number of rows or nodes: the length of a whole solution.</summary>
@@ -68,31 +38,19 @@ public sealed class DistributedSystem
     public long NonZeros { get; }
 
     /// <summary>What the user should know about how the input was taken.</summary>
-    public IReadOnlyList<string> Notices => Draft.Notices;
+    public IReadOnlyList<string> Notices { get; }
 
     internal Draft Draft { get; }
 
-    /// <summary>What preconditioners are built from: the matrix, made exactly symmetric and pinned where it floats.</summary>
+    internal Conditioning Conditioning { get; }
+
+    /// <summary>The finest level of every method.</summary>
     internal DistributedMatrix Pinned { get; }
-
-    internal NullSpace? NullSpace { get; }
-
-    internal SystemOptions Options { get; }
-
-    /// <summary>The vectors of low energy on the own rows; null for the constant.</summary>
-    internal NearNullspace? NearNullspace => Draft.Modes;
 
     /// <summary>What iterations multiply by.</summary>
     internal MatrixOperator<double> Product { get; }
 
-    internal RoundingModel Rounding { get; }
-
-    /// <summary>Whether the matrix is semidefinite by its making or by its signs. Collective.</summary>
-    internal bool IsSemidefinite => Draft.IsAssembled
-        || !World.Any(!RowSums.AreLaplacian(Draft.Matrix.Local, Draft.Matrix.Rows.Count));
-
-    /// <summary>What the user calls the first row.</summary>
-    internal int FirstRow { get; }
+    internal int FirstRow => Draft.Options.FirstRow;
 
     internal int WantedSubdomains { get; }
 
@@ -101,8 +59,6 @@ public sealed class DistributedSystem
 
     /// <summary>The subdomain of each own unknown, counted on this rank.</summary>
     internal Timed<int[]> SubdomainOf => subdomainOf.Value;
-
-    internal int Dimension { get; private init; } = 2;
 
     internal TimeSpan SetupTime { get; }
 
@@ -143,69 +99,68 @@ public sealed class DistributedSystem
     public static DistributedSystem FromWhole(LinearSystem system, int subdomains = 0) =>
         Create(Require.NotNull(system).Options, subdomains, system.Mesh?.Dimension ?? 2, _ => RowDrafts.OfWhole(system, subdomains));
 
-    /// <summary>This system with the user's own subdomains: a number for each row, or for each element.</summary>
+    /// <summary>This system with another number of subdomains, as the method in a slot may need it.</summary>
     /// <remarks>Rows move so that no subdomain is divided. Vectors are given and returned as before.</remarks>
+    public DistributedSystem WithSubdomains(int count) => Ranks.Together(() =>
+    {
+        long started = Stopwatch.GetTimestamp();
+        int side = Draft.Lattice?.Boxes.PerSide(count) ?? 0;
+        bool tooFew = Require.AtLeast(count, 0, "The number of subdomains") > 0 && count < Pinned.Rows.Holders;
+        Placement? move = side > 0 ? Placement.Uniting(Pinned.Rows, Draft.Lattice!.Label(Draft, side, 1))
+            : tooFew ? Placement.ToRanks(Pinned.Rows, _ => (int)((long)World.Rank * count / World.Size))
+            : null;
+        return new DistributedSystem(Draft.MovedBy(move), count, null, started);
+    });
+
+    /// <summary>This system with the user's own subdomains: a number for each row, or for each element.</summary>
+    /// <inheritdoc cref="WithSubdomains"/>
     public DistributedSystem WithSubdomainsBy(int[] parts) => Ranks.Together(() =>
     {
-        long started = System.Diagnostics.Stopwatch.GetTimestamp();
+        long started = Stopwatch.GetTimestamp();
         int[] labels = Draft.ToLabels(parts, "The array of subdomains");
         Subdomains.RequireEverywhere(labels, Pinned.Local, NameOf);
-        Placement? move = Placement.Uniting(Pinned.Rows, labels);
+        Placement? move = Placement.Uniting(Pinned.Rows, [.. labels]);
         labels = move?.Forward(labels) ?? labels;
-        int count = (int)World.Sum(Labels.Compact(labels));
-        return new DistributedSystem(move is null ? Draft : Draft.MovedBy(move), Options, count, started, labels) { Dimension = Dimension };
+        return new DistributedSystem(Draft.MovedBy(move), (int)World.Sum(Labels.Compact(labels)), labels, started);
     });
 
     /// <inheritdoc/>
     public override string ToString() => Invariant($"linear system, {Unknowns} unknowns, {NonZeros} nonzeros, on {World.Size} rank{(World.Size == 1 ? "" : "s")}");
 
-    /// <summary>An own unknown as a message names it.</summary>
-    internal string NameOf(int unknown) => Invariant($"{(Draft.IsAssembled ? "node" : "row")} {Draft.KeyOf(unknown) + FirstRow} (counting from {FirstRow})");
+    /// <summary>The system that a level belongs to. A coarse level gets one when first asked.</summary>
+    internal static DistributedSystem Of(LevelMatrix level) => level.SystemOr(() =>
+        new DistributedSystem(RowDrafts.OfLevel((DistributedMatrix)level), 0, null, Stopwatch.GetTimestamp()));
 
-    private static DistributedSystem Create(SystemOptions? options, int subdomains, int dimension, Func<SystemOptions, Draft> draft) => Ranks.Together(() =>
+    /// <summary>This system with another block size or near-nullspace for its methods, where the options give one.</summary>
+    internal DistributedSystem WithOptions(SystemOptions options) => Ranks.Together(() =>
     {
-        long started = System.Diagnostics.Stopwatch.GetTimestamp();
+        long started = Stopwatch.GetTimestamp();
+        (Draft draft, NearNullspace? old) = (Draft.MovedBy(null) with { Elements = null }, Pinned.NearNullspace);
+        if (draft.ModesOf(options) is { } given)
+        {
+            NearNullspace vectors = options.NearNullspace.Count > 0 ? given : old ?? given;
+            draft.Matrix.NearNullspace = vectors with { NodeOf = given.NodeOf ?? old?.NodeOf };
+        }
+
+        return new DistributedSystem(draft, WantedSubdomains, null, started);
+    });
+
+    /// <summary>An own unknown as a message names it.</summary>
+    internal string NameOf(int unknown) => Invariant(
+        $"{(Draft.IsAssembled ? "node" : "row")} {Draft.KeyOf(unknown) + FirstRow} (counting from {FirstRow})");
+
+    private static DistributedSystem Create(
+        SystemOptions? options, int subdomains, int dimension, Func<SystemOptions, Draft> make) => Ranks.Together(() =>
+    {
+        long started = Stopwatch.GetTimestamp();
         options ??= new SystemOptions();
         Require.AtLeast(subdomains, 0, "The number of subdomains");
         using IDisposable? step = Setup.Begin(SetupStep.Assembly);
-        Draft made = draft(options);
-        made = made with { Modes = made.Modes ?? NearNullspace.Of(options, made.Numbering, made.ToUnknowns, new DistributedRowSpace()) };
-        Leftovers.Release(made.Matrix);
-        return new DistributedSystem(made, options, subdomains, started) { Dimension = dimension };
+        Draft draft = make(options) with { Options = options, Dimension = dimension };
+        draft.Matrix.NearNullspace ??= draft.ModesOf(options);
+        Leftovers.Release(draft.Matrix);
+        return new DistributedSystem(draft, subdomains, null, started);
     });
-
-    /// <summary>
-    /// The draft with its row sums put back to zero, if it is a singular matrix that was saved with few digits.
-    /// </summary>
-    private static Draft? Restored(Draft draft, DistributedMatrix symmetric)
-    {
-        bool[] InWholeComponents(Func<int, bool> test) =>
-            SharedSets.ComponentsWhere(symmetric, test).Mark(symmetric.Rows.Count);
-        var rounded =
-            RoundedLaplacian.Restore(draft.Matrix.OwnRows, symmetric.Local, InWholeComponents, new DistributedRowSpace());
-        return rounded is null ? null : draft with
-        {
-            Matrix = DistributedMatrix.Square(rounded.Rows, symmetric.Columns),
-            Precision = rounded.Precision,
-            Notices = [.. draft.Notices, rounded.Notice],
-        };
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private static bool MayFloat(DistributedMatrix a)
-    {
-        for (int row = 0; row < a.Rows.Count; row++)
-        {
-            ReadOnlySpan<int> columns = a.Local.ColumnsOf(row);
-            if ((columns.IsEmpty || columns[0] >= row) && RowSums.MayBeZero(a.Local.ValuesOf(row))
-                && columns.ToArray().All(column => a.Columns.GlobalOf(column) >= a.Rows.First))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
 
     private int[] Cut()
     {
@@ -216,7 +171,7 @@ public sealed class DistributedSystem
         }
 
         // Rows without a neighbour here are dealt out afterwards; in the partitioner each would take a whole part.
-        var graph = NodeGraph.Of(Pinned.Split.Interior, NearNullspace?.NodeOf);
+        NodeGraph graph = Decoupled.GraphOf(Pinned);
         int[] labels = [.. graph.Split(null, Math.Max(1, share), leaveOutIsolated: true)
             .Select((label, row) => label >= 0 ? label : (graph.NodeOf?[row] ?? row) % share)];
         Labels.Compact(labels);

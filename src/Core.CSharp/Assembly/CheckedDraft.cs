@@ -12,15 +12,10 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
     /// <param name="like">A system whose order is taken over, if it has as many unknowns.</param>
     public static CheckedDraft Of(SystemDraft draft, SystemOptions options, LinearSystem? like)
     {
-        var checks = new MatrixChecks(options.CountRowsFromOne ? 1 : 0);
         CsrMatrix a = draft.Matrix;
-        MatrixSurvey survey = draft.Survey ?? MatrixSurvey.Of(a);
-        CsrMatrix symmetric = survey.Asymmetry == 0 ? a : checks.Symmetrize(a, draft.Numbering);
-        if (survey.FirstNotPositive != int.MaxValue)
-        {
-            throw checks.BadDiagonal(a, survey.FirstNotPositive, draft.Numbering);
-        }
-
+        var given = new WholeMatrix(a);
+        MatrixSurvey survey = draft.Survey ?? MatrixSurvey.Of(given);
+        CsrMatrix symmetric = new MatrixChecks(options.FirstRow, draft.Numbering).Checked(given, survey).Local;
         int[]? order = like?.Unknowns == a.RowCount ? like.Order : LocalityOrdering.For(symmetric.Pattern);
         if (order is null)
         {
@@ -36,5 +31,17 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
         };
         symmetric = symmetric == a ? draft.Matrix : Submatrices.Principal(symmetric, order);
         return new(draft, symmetric, order, survey.MayFloat && MatrixSurvey.AnyMayFloat(symmetric));
+    }
+
+    /// <summary>The matrix with the options' near-nullspace, and with what the draft knows of it.</summary>
+    public CheckedMatrix Matrix(SystemOptions options)
+    {
+        var given = new WholeMatrix(Draft.Matrix) { NearNullspace = NearNullspace.Of(options, Draft.Numbering) };
+        return new(given, given.With(Symmetric), MayFloat, new MatrixChecks(options.FirstRow, Draft.Numbering))
+        {
+            IsExact = Draft.Elements is not null || options.ExactEntries,
+            IsSemidefinite = Draft.Mesh is not null,
+            Grounding = Draft.Graph is null ? null : HighContrast.Grounding(Draft.Graph, Draft.Numbering),
+        };
     }
 }

@@ -65,23 +65,37 @@ internal sealed record Constraints
     [MemberNotNullWhen(true, nameof(IdentityRows), nameof(Coupling))]
     private bool HasIdentityRows => IdentityRows is not null && Coupling is not null;
 
-    /// <summary>The rows that hold only a diagonal entry, though other rows still refer to their columns.</summary>
+    /// <summary>Fixes the rows that hold only a diagonal entry, though other rows still refer to their columns.</summary>
+    /// <remarks>All processes call it together. The identity rows of the result are followed by the ghosts.</remarks>
     [MethodImpl(Jit.Hot)]
-    public static double[]? FindIdentityRows(CsrMatrix a)
+    public static Constraints FixIdentityRows(AssembledMatrix input, bool[] isFixed)
     {
-        double[]? reciprocals = null;
-        for (int row = 0; row < a.RowCount; row++)
+        CsrMatrix a = input.Local;
+        double[] references = new double[a.ColumnCount], reciprocals = new double[isFixed.Length];
+        foreach (int column in a.Indices.AsSpan(0, a.Starts[isFixed.Length]))
         {
-            foreach (int column in a.ColumnsOf(row))
+            references[column]++;
+        }
+
+        input.AddBack(references);
+        bool any = false;
+        for (int row = 0; row < isFixed.Length; row++)
+        {
+            if (references[row] > 1 && a.ColumnsOf(row) is [int only] && only == row)
             {
-                if (column != row && a.ColumnsOf(column) is [int only] && only == column)
-                {
-                    (reciprocals ??= new double[a.RowCount])[column] = 1 / a.ValuesOf(column)[0];
-                }
+                (any, reciprocals[row], isFixed[row]) = (true, isFixed[row] ? 0 : 1 / a.ValuesOf(row)[0], true);
             }
         }
 
-        return reciprocals;
+        if (!input.RowSpace.Any(any))
+        {
+            return new();
+        }
+
+        reciprocals = input.Extend(reciprocals);
+        int[] columns = [.. reciprocals.Select((value, row) => value == 0 ? -1 : row)];
+        CsrMatrix coupling = Submatrices.Select(a, Numbering.Without(isFixed).Inputs(), columns, columns.Length);
+        return new() { IdentityRows = reciprocals, Coupling = coupling };
     }
 
     public Constraints Reordered(int[] order) => this with

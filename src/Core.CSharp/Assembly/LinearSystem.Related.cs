@@ -53,12 +53,7 @@ public sealed partial class LinearSystem
     {
         if (!Numbering.SameAs(other.Numbering))
         {
-            string what = other.Size != Size || other.Unknowns != Unknowns
-                ? Invariant($"{other.Unknowns} unknowns in {other.Size} rows, and the old one {Unknowns} in {Size}")
-                : "another pattern or other fixed rows";
-            throw new CoarsenException(
-                $"An update needs the same unknowns and pattern, but the new system has {what}. "
-                + "Build a new preconditioner.");
+            throw Terms.OtherUnknowns((other.Unknowns, other.Size), (Unknowns, Size));
         }
     }
 

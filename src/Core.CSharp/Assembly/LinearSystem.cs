@@ -20,8 +20,8 @@ public sealed partial class LinearSystem
         (Numbering, Mesh, Graph, Elements, Options) =
             (draft.Numbering, draft.Mesh, draft.Graph, draft.Elements, options);
         Loads = new(this, draft.Constraints, draft.Load);
-        conditioning = new Conditioning(system, options);
-        Level = new WholeMatrix(conditioning.Pinned) { NearNullspace = conditioning.NearNullspace };
+        conditioning = new Conditioning(system.Matrix(options), options.BlockSize);
+        Level = conditioning.Pinned;
         Level.SystemOr(() => this);
         string?[] own = [conditioning.Notice, Unknowns == 0 ? NoUnknowns : null];
         Notices = [.. Mesh?.Notices ?? Graph?.Notices ?? [], .. own.OfType<string>()];
@@ -60,7 +60,7 @@ public sealed partial class LinearSystem
     public IReadOnlyList<string> Notices { get; }
 
     /// <summary>The matrix in the internal order.</summary>
-    internal CsrMatrix Matrix => conditioning?.Matrix ?? Level.Local;
+    internal CsrMatrix Matrix => (conditioning?.Matrix ?? Level).Local;
 
     /// <summary>What preconditioners are built from: the matrix, made exactly symmetric and pinned where it floats.</summary>
     internal CsrMatrix Pinned => Level.Local;
@@ -169,7 +169,7 @@ public sealed partial class LinearSystem
     /// <summary>An unknown as a message names it.</summary>
     internal string NameOf(int unknown)
     {
-        int row = Numbering.InputOf(unknown), first = Options.CountRowsFromOne ? 1 : 0;
+        int row = Numbering.InputOf(unknown), first = Options.FirstRow;
         return Mesh is not null ? Invariant($"the node at {Mesh.Positions[row]}")
             : Graph?.Ids is not null ? $"vertex '{Graph.Ids[row]}'"
             : Invariant($"{(Graph is null ? "row" : "vertex")} {row + first} (counting from {first})");

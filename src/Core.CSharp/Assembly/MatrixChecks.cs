@@ -1,23 +1,24 @@
 namespace Coarsen.Core;
 
 /// <summary>Finds and names what keeps a matrix from being symmetric positive definite.</summary>
+/// <remarks>Where the matrix is spread over processes, all of them call each check together.</remarks>
 /// <param name="firstRow">What the user calls the first row: 0 in memory, 1 in a file.</param>
-internal sealed class MatrixChecks(int firstRow)
+/// <param name="inputRows">Finds the 0-based input row of each row that is held here.</param>
+internal sealed class MatrixChecks(int firstRow, Func<long[]> inputRows)
 {
     // Relative to √(aᵢᵢaⱼⱼ), and wide enough for entries that were once in single precision.
     private const double SymmetryTolerance = 1e-7;
+    private const double LargestCoupling = 1 + 1e-9;
+
+    public MatrixChecks(int firstRow, Numbering numbering)
+        : this(firstRow, () => Array.ConvertAll(numbering.Inputs(), row => (long)row))
+    {
+    }
 
     private string Counting => Invariant($"(counting from {firstRow})");
 
     public static CoarsenException NotPositiveDefinite(string evidence, string? advice = null) =>
         new($"The matrix is not positive definite: {evidence}. Coarsen solves symmetric positive definite systems only.{advice}");
-
-    /// <summary>
-    /// The error for a row without a diagonal entry. Where no row has one, the matrix may be a graph's.
-    /// </summary>
-    public static CoarsenException ZeroDiagonal(long row, int firstRow, bool noneAtAll) => NotPositiveDefinite(
-        Invariant($"row {row} (counting from {firstRow}) has entries, but a zero or missing diagonal"),
-        noneAtAll ? " No row has one. If this is the adjacency matrix of a graph, read it as a graph." : null);
 
     public static void RequireSquare(CsrMatrix a)
     {
@@ -29,68 +30,111 @@ internal sealed class MatrixChecks(int firstRow)
         Require.AtLeast(a.RowCount, 1, "The number of rows of the matrix");
     }
 
-    public static void RequireBothTriangles(CsrMatrix a)
+    public void RequireBothTriangles(AssembledMatrix a)
     {
-        IEnumerable<int> filled = Enumerable.Range(0, a.RowCount).Where(row => a.ColumnsOf(row).Length > 0);
-        bool lower = filled.Any(row => a.ColumnsOf(row)[0] < row), upper = filled.Any(row => a.ColumnsOf(row)[^1] > row);
-        if (lower != upper)
+        long[] names = Names(a);
+        bool Stores(int side) => a.RowSpace.Any(Enumerable.Range(0, a.RowCount).Any(row =>
+            a.Local.ColumnsOf(row).ToArray().Any(column => Math.Sign(names[row] - names[column]) == side)));
+        bool lower = Stores(1);
+        if (lower != Stores(-1))
         {
-            throw Require.Error(
-                $"The matrix is not symmetric: only one triangle, the {(lower ? "lower" : "upper")}, is stored. Store both, or label the file 'symmetric' in place of 'general'.");
+            throw new CoarsenException(
+                $"The matrix is not symmetric: only one triangle, the {(lower ? "lower" : "upper")}, is stored. "
+                + "Store both, or label the file 'symmetric' in place of 'general'.");
         }
     }
 
-    public CoarsenException BadDiagonal(CsrMatrix a, int row, Numbering numbering)
+    /// <summary>The matrix, made exactly symmetric, if each row that has entries has a positive diagonal.</summary>
+    public AssembledMatrix Checked(AssembledMatrix a, MatrixSurvey survey)
     {
-        double[] diagonal = Diagonals.Of(a);
-        int name = numbering.InputOf(row) + firstRow;
-        return diagonal[row] == 0 ? ZeroDiagonal(name, firstRow, noneAtAll: diagonal.All(entry => entry == 0))
-            : diagonal.All(entry => entry <= 0) ? new("The matrix is not positive definite: its whole diagonal is negative. If it is negative definite, negate it and the right-hand side.")
-            : NotPositiveDefinite(Invariant($"the diagonal of row {name} {Counting} is {diagonal[row]}"));
+        AssembledMatrix symmetric = survey.Asymmetry == 0 ? a : Symmetrize(a);
+        if (a.RowSpace.Any(survey.FirstNotPositive != int.MaxValue))
+        {
+            RefuseDiagonal(a, survey.FirstNotPositive);
+        }
+
+        return symmetric;
     }
 
     /// <summary>(A + Aᵀ)/2, if the two differ by no more than rounding.</summary>
-    public CsrMatrix Symmetrize(CsrMatrix a, Numbering numbering)
+    public AssembledMatrix Symmetrize(AssembledMatrix given)
     {
-        CsrMatrix mean = SparseProducts.Add(0.5, a, 0.5, a.Transpose());
-        double[] diagonal = Diagonals.Of(a);
-        Loop.Ranges(a.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
+        (AssembledMatrix wide, CsrMatrix transpose) = given.WithTranspose();
+        CsrMatrix a = wide.Local, mean = SparseProducts.Add(0.5, a, 0.5, transpose);
+        (double[] diagonal, long[] names) = (Diagonals.Of(a), Names(wide));
+        Loop.Ranges(given.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             for (int row = start; row < end; row++)
             {
                 foreach (int column in mean.ColumnsOf(row))
                 {
                     double scale = Math.Sqrt(Math.Abs(diagonal[row])) * Math.Sqrt(Math.Abs(diagonal[column]));
-                    if (column > row && Math.Abs(a[row, column] - a[column, row]) > SymmetryTolerance * scale)
+                    if (column > row && Math.Abs(a[row, column] - transpose[row, column]) > SymmetryTolerance * scale)
                     {
-                        int i = numbering.InputOf(row) + firstRow, j = numbering.InputOf(column) + firstRow;
-                        throw Require.Error($"The matrix is not symmetric: entry ({i}, {j}) is {a[row, column]}, but entry ({j}, {i}) is {a[column, row]} {Counting}.");
+                        throw Asymmetric(names[row], names[column], a[row, column], transpose[row, column]);
                     }
                 }
             }
         });
-        return mean;
+        return wide.With(mean);
     }
 
     /// <summary>Every 2 × 2 principal minor of a semidefinite matrix is at least zero.</summary>
-    public void RequireMinors(CsrMatrix a, Numbering numbering, double[] inverseRoots) => Loop.Ranges(a.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
+    public void RequireMinors(AssembledMatrix symmetric)
     {
-        for (int row = start; row < end; row++)
+        CsrMatrix a = symmetric.Local;
+        if (!symmetric.RowSpace.Any(a.Scales.LargestCoupling > LargestCoupling))
         {
-            ReadOnlySpan<int> columns = a.ColumnsOf(row);
-            ReadOnlySpan<double> values = a.ValuesOf(row);
-            double scale = inverseRoots[row];
-            for (int k = 0; k < columns.Length; k++)
+            return;
+        }
+
+        (double[] scale, long[] names) = (a.Scales.InverseRoots, Names(symmetric));
+        Loop.Ranges(symmetric.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int row = start; row < end; row++)
             {
-                if (!(Math.Abs(values[k]) * scale * inverseRoots[columns[k]] <= 1 + 1e-9))
+                for (int k = a.Starts[row]; k < a.Starts[row + 1]; k++)
                 {
-                    throw TooLarge(numbering.InputOf(row), numbering.InputOf(columns[k]), values[k]);
+                    if (!(Math.Abs(a.Entries[k]) * scale[row] * scale[a.Indices[k]] <= LargestCoupling))
+                    {
+                        throw TooLarge(names[row], names[a.Indices[k]], a.Entries[k]);
+                    }
                 }
             }
-        }
-    });
+        });
+    }
 
-    private CoarsenException TooLarge(int row, int column, double value) => double.IsFinite(value)
-        ? NotPositiveDefinite(Invariant($"entry ({row + firstRow}, {column + firstRow}) {Counting} is {value}, which outweighs the two diagonal entries"))
-        : Require.Error($"The matrix must be finite, but entry ({row + firstRow}, {column + firstRow}) {Counting} overflows to {value}. Rescale the problem.");
+    /// <summary>What the user calls each row here and each ghost.</summary>
+    private long[] Names(AssembledMatrix a) => a.Extend(Array.ConvertAll(inputRows(), row => row + firstRow));
+
+    /// <summary>Throws on each process that has a bad row. Where no row has a diagonal, the matrix may be a graph's.</summary>
+    private void RefuseDiagonal(AssembledMatrix a, int row)
+    {
+        (double[] diagonal, long[] names) = (a.Diagonal, Names(a));
+        bool positive = a.RowSpace.Any(diagonal.Any(entry => entry > 0));
+        bool negative = a.RowSpace.Any(diagonal.Any(entry => entry < 0));
+        if (row == int.MaxValue)
+        {
+            return;
+        }
+
+        throw diagonal[row] == 0 ? NotPositiveDefinite(
+                Invariant($"row {names[row]} {Counting} has entries, but a zero or missing diagonal"),
+                positive || negative
+                    ? null
+                    : " No row has one. If this is the adjacency matrix of a graph, read it as a graph.")
+            : negative && !positive ? new(
+                "The matrix is not positive definite: its whole diagonal is negative. If it is negative definite, "
+                + "negate it and the right-hand side.")
+            : NotPositiveDefinite(Invariant($"the diagonal of row {names[row]} {Counting} is {diagonal[row]}"));
+    }
+
+    private CoarsenException Asymmetric(long i, long j, double value, double mirrored) => Require.Error(
+        $"The matrix is not symmetric: entry ({i}, {j}) is {value}, but entry ({j}, {i}) is {mirrored} {Counting}.");
+
+    private CoarsenException TooLarge(long i, long j, double value) => double.IsFinite(value)
+        ? NotPositiveDefinite(
+            Invariant($"entry ({i}, {j}) {Counting} is {value}, which outweighs the two diagonal entries"))
+        : Require.Error(
+            $"The matrix must be finite, but entry ({i}, {j}) {Counting} overflows to {value}. Rescale the problem.");
 }

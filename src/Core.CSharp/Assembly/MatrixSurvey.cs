@@ -8,9 +8,18 @@ namespace Coarsen.Core;
 /// </param>
 internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositive, bool MayFloat)
 {
-    public static MatrixSurvey Of(CsrMatrix a) => Loop.Map(a.RowCount, (start, end) => Of(a, start, end)).Aggregate(
-        new MatrixSurvey(0, int.MaxValue, false),
-        (all, part) => new MatrixSurvey(all.Asymmetry + part.Asymmetry, Math.Min(all.FirstNotPositive, part.FirstNotPositive), all.MayFloat || part.MayFloat));
+    /// <summary>All processes call it together. <see cref="FirstNotPositive"/> is of the rows that are held here.</summary>
+    public static MatrixSurvey Of(AssembledMatrix a)
+    {
+        MatrixSurvey[] parts = Loop.Map(a.RowCount, (start, end) => Of(a, start, end));
+        ulong own = parts.Aggregate(0UL, (sum, part) => sum + part.Asymmetry);
+
+        // Doubles add the two halves of a hash exactly.
+        Span<double> sums = [(uint)own, own >> 32, parts.Count(part => part.MayFloat)];
+        a.RowSpace.CompleteSums(sums);
+        int firstNotPositive = parts.Select(part => part.FirstNotPositive).DefaultIfEmpty(int.MaxValue).Min();
+        return new MatrixSurvey((ulong)sums[0] + ((ulong)sums[1] << 32), firstNotPositive, sums[2] > 0);
+    }
 
     /// <summary><see cref="MayFloat"/> alone. In breadth-first order only the first row of a component has no earlier neighbour.</summary>
     public static bool AnyMayFloat(CsrMatrix a) => Loop.Map(a.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>
@@ -28,9 +37,14 @@ internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositi
     private static bool MayBeFirst(int row, ReadOnlySpan<int> columns, ReadOnlySpan<double> values) =>
         (columns.IsEmpty || columns[0] >= row) && RowSums.MayBeZero(values);
 
+    /// <summary>Whether a row has a neighbour on an earlier process.</summary>
+    private static bool ReachesBack(ReadOnlySpan<int> columns, int own, long first, long[] ghosts) =>
+        columns.IndexOfAnyInRange(own, int.MaxValue) is >= 0 and int k && ghosts[columns[k] - own] < first;
+
     [MethodImpl(Jit.Hot)]
-    private static MatrixSurvey Of(CsrMatrix a, int start, int end)
+    private static MatrixSurvey Of(AssembledMatrix matrix, int start, int end)
     {
+        (CsrMatrix a, int own, (long first, long[] ghosts)) = (matrix.Local, matrix.RowCount, matrix.GlobalIndices);
         ulong asymmetry = 0;
         int firstNotPositive = int.MaxValue;
         bool mayFloat = false;
@@ -42,14 +56,14 @@ internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositi
             for (int k = 0; k < columns.Length; k++)
             {
                 // The key is the same for an entry and its mirror image, and the signed distance is opposite.
-                long distance = (long)columns[k] - row;
-                ulong key = BitConverter.DoubleToUInt64Bits(values[k]) + ((ulong)((long)columns[k] + row) * 0x9E3779B97F4A7C15);
+                long i = first + row, j = columns[k] < own ? first + columns[k] : ghosts[columns[k] - own], distance = j - i;
+                ulong key = BitConverter.DoubleToUInt64Bits(values[k]) + ((ulong)(i + j) * 0x9E3779B97F4A7C15);
                 asymmetry += (ulong)distance * SeededRandom.Hash(key + ((ulong)(distance * distance) * 0xD1B54A32D192ED03));
                 positive |= (distance == 0) & (values[k] > 0);
             }
 
             firstNotPositive = positive ? firstNotPositive : Math.Min(firstNotPositive, row);
-            mayFloat |= MayBeFirst(row, columns, values);
+            mayFloat |= MayBeFirst(row, columns, values) && !ReachesBack(columns, own, first, ghosts);
         }
 
         return new MatrixSurvey(asymmetry, firstNotPositive, mayFloat);

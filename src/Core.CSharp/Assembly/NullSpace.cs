@@ -36,42 +36,20 @@ internal sealed class NullSpace : INullSpace
     public bool IsApproximate => Imbalance > 0 && others.Exist;
 
     /// <summary>The floating components, or null if there is none.</summary>
-    /// <param name="a">The symmetric matrix.</param>
-    /// <param name="modes">The vectors among which more null vectors are sought.</param>
+    /// <param name="a">The symmetric matrix. More null vectors are sought among its near-nullspace.</param>
     /// <param name="blockSize">The unknowns to a node.</param>
     /// <param name="precision">The relative rounding error of entries that were saved with few digits; else 0.</param>
     /// <param name="grounding">Where it is known, the weight that ties each row to the fixed ones.</param>
-    public static NullSpace? Find(CsrMatrix a, NearNullspace? modes, int blockSize, double precision, double[]? grounding)
+    public static NullSpace? Find(AssembledMatrix a, int blockSize, double precision, double[]? grounding)
     {
-        (int[] labels, int count) = ComponentsWhere(a, row => RowSums.Floats(a, row, grounding));
-        return Of(new RowSets(IndexLists.Group(labels, count)), a, modes, blockSize, precision, RowSpace.Local);
-    }
-
-    public static NullSpace? Of(RowSets components, CsrMatrix a, NearNullspace? modes, int blockSize, double precision, RowSpace all) =>
-        all.Any(components.Count > 0) ? new(components, new NullVectors(components, a, modes, precision, all), blockSize, precision) : null;
-
-    /// <summary>Numbers the components all of whose rows pass a test. The rows of the others get −1.</summary>
-    [MethodImpl(Jit.Hot)]
-    public static (int[] Labels, int Count) ComponentsWhere(CsrMatrix a, Func<int, bool> passes)
-    {
-        (int[] labels, int count) = Components.Of(a.Pattern);
-        int[] number = new int[count];
-        for (int row = 0, passing = count; row < labels.Length && passing > 0; row++)
+        RowSets components = a.ComponentsWhere(row => RowSums.Floats(a.Local, row, grounding));
+        if (!a.RowSpace.Any(components.Count > 0))
         {
-            if (number[labels[row]] == 0 && !passes(row))
-            {
-                number[labels[row]] = -1;
-                passing--;
-            }
+            return null;
         }
 
-        int found = 0;
-        foreach (ref int entry in number.AsSpan())
-        {
-            entry = entry < 0 ? -1 : found++;
-        }
-
-        return (Arrays.Gather(number, labels), found);
+        var others = new NullVectors(components, a.Local, a.ExtendedNearNullspace(), precision, a.RowSpace);
+        return new(components, others, blockSize, precision);
     }
 
     /// <summary>The matrix with one diagonal entry doubled for each null vector, which makes it definite.</summary>

@@ -15,14 +15,10 @@ internal sealed record RoundedLaplacian(CsrMatrix Rows, double Precision, string
 {
     /// <summary>The restored matrix, or null if no component needs that. All processes call it together.</summary>
     /// <param name="given">The rows held here, as the user gave them.</param>
-    /// <param name="symmetric">
-    /// The same rows made exactly symmetric. More rows may follow, which are left alone.
-    /// </param>
-    /// <param name="inWholeComponents">Which rows lie in a component all of whose rows pass a test.</param>
-    /// <param name="all">Completes sums and maxima over all rows.</param>
-    public static RoundedLaplacian? Restore(
-        CsrMatrix given, CsrMatrix symmetric, Func<Func<int, bool>, bool[]> inWholeComponents, RowSpace all)
+    /// <param name="symmetric">The matrix, made exactly symmetric. Its ghosts' rows are left alone.</param>
+    public static RoundedLaplacian? Restore(CsrMatrix given, AssembledMatrix symmetric)
     {
+        RowSpace all = symmetric.RowSpace;
         if (all.CompleteMaximum(AnyMayBeRounded(given) ? 1 : 0) == 0)
         {
             return null;
@@ -35,12 +31,12 @@ internal sealed record RoundedLaplacian(CsrMatrix Rows, double Precision, string
             return null;
         }
 
-        bool[] floats = inWholeComponents(row =>
+        bool[] floats = symmetric.ComponentsWhere(row =>
         {
             (double sum, double rounding) = RowSums.Of(given.ValuesOf(row));
             return Math.Abs(sum) <= rounding + precision.ErrorOfSum(given.ValuesOf(row))
                 && RowSums.MayBeZero(given.ValuesOf(row));
-        });
+        }).Mark(given.RowCount);
         if (!RowSumPattern.Of(given, floats, all).LooksRounded(precision))
         {
             return null;
@@ -52,7 +48,7 @@ internal sealed record RoundedLaplacian(CsrMatrix Rows, double Precision, string
             + Invariant($"{rows} rows that nothing fixes sum to zero within that rounding. ")
             + "Their diagonal is reset to make the sums zero, and the solution has zero mean there. "
             + "If the small sums are meant, declare the entries exact (exactEntries in a pipeline).";
-        return new(WithZeroSums(symmetric, floats), precision.Relative, notice);
+        return new(WithZeroSums(symmetric.Local, floats), precision.Relative, notice);
     }
 
     private static bool AnyMayBeRounded(CsrMatrix a) => Loop.Map(a.RowCount, [MethodImpl(Jit.Hot)] (start, end) =>

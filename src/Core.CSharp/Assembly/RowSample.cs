@@ -35,6 +35,22 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
         return new RowSample(positive / all, deficit, scaledDeficit);
     }
 
-    /// <summary>For a diffusion operator whose rows and columns were scaled, 1/√aᵢᵢ, which is far smoother than the constant; otherwise null.</summary>
-    public NearNullspace? NearNullspace(CsrMatrix a) => Deficit > Slight && ScaledDeficit < 0.3 * Deficit ? new NearNullspace(1, a.Scales.InverseRoots, null) : null;
+    /// <summary>A level's near-nullspace for small aggregates. All processes call it together.</summary>
+    /// <remarks>
+    /// For a diffusion operator whose rows and columns were scaled it is 1/√aᵢᵢ, which is far smoother than the constant.
+    /// </remarks>
+    public static NearNullspace? SmoothVectors(LevelMatrix a)
+    {
+        if (a.NearNullspace is { } given)
+        {
+            return given;
+        }
+
+        RowSample own = Of(a.Local);
+        double share = (double)a.RowCount / Math.Max(1, a.Size.Unknowns);
+        Span<double> means = [share * own.Deficit, share * own.ScaledDeficit];
+        a.RowSpace.CompleteSums(means);
+        bool isScaled = means[0] > Slight && means[1] < 0.3 * means[0];
+        return isScaled ? new NearNullspace(1, a.Local.Scales.InverseRoots[..a.RowCount], null) : null;
+    }
 }

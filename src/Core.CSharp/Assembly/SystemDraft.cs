@@ -20,31 +20,27 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
     public static SystemDraft Of(CsrMatrix matrix, SystemOptions options)
     {
         MatrixChecks.RequireSquare(matrix);
-        int size = matrix.RowCount;
-        bool[] isFixed = options.MarkFixed(size);
-        var survey = MatrixSurvey.Of(matrix);
-        double[]? identity = null;
-        if (survey.Asymmetry != 0)
-        {
-            MatrixChecks.RequireBothTriangles(matrix);
-            identity = Constraints.FindIdentityRows(matrix);
-        }
-
-        if (identity is null && options.FixedRows.Count == 0)
-        {
-            return new SystemDraft(matrix, new Numbering(size, null)) { Survey = survey };
-        }
-
-        for (int row = 0; identity is not null && row < size; row++)
-        {
-            identity[row] = isFixed[row] ? 0 : identity[row];
-            isFixed[row] |= identity[row] != 0;
-        }
-
+        bool[] isFixed = options.MarkFixed(matrix.RowCount);
+        var checks = new MatrixChecks(options.FirstRow, new Numbering(matrix.RowCount, null));
+        (MatrixSurvey survey, Constraints constraints) = Constrain(new WholeMatrix(matrix), isFixed, checks);
         var numbering = Numbering.Without(isFixed);
-        int[] rows = numbering.Inputs();
-        CsrMatrix? coupling = identity is null ? null : Submatrices.Select(matrix, rows, [.. identity.Select((value, row) => value == 0 ? -1 : row)], size);
-        return new SystemDraft(Submatrices.Principal(matrix, rows), numbering) { Constraints = new() { IdentityRows = identity, Coupling = coupling } };
+        return numbering.Unknowns == numbering.Size
+            ? new SystemDraft(matrix, numbering) { Survey = survey }
+            : new SystemDraft(Submatrices.Principal(matrix, numbering.Inputs()), numbering) { Constraints = constraints };
+    }
+
+    /// <summary>Surveys an input matrix, and fixes its identity rows if their columns make it unsymmetric.</summary>
+    public static (MatrixSurvey Survey, Constraints Constraints) Constrain(
+        AssembledMatrix input, bool[] isFixed, MatrixChecks checks)
+    {
+        var survey = MatrixSurvey.Of(input);
+        if (survey.Asymmetry == 0)
+        {
+            return (survey, new Constraints());
+        }
+
+        checks.RequireBothTriangles(input);
+        return (survey, Constraints.FixIdentityRows(input, isFixed));
     }
 
     public static SystemDraft Of(ElementSet elements, SystemOptions options)

@@ -21,6 +21,9 @@ public sealed record SystemOptions
     /// </remarks>
     public bool ExactEntries { get; init; }
 
+    /// <summary>What the user calls the first row.</summary>
+    internal int FirstRow => CountRowsFromOne ? 1 : 0;
+
     /// <summary>These options, if they suit an input of this many rows.</summary>
     internal SystemOptions CheckedFor(long size)
     {

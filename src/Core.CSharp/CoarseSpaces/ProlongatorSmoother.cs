@@ -68,7 +68,7 @@ public sealed class ProlongatorSmoother
     private static ProlongatorSmoother OverRadius(Recurrence factor, RichardsonDamping damping, RadiusEstimate estimate)
     {
         ProlongatorSmoother smoother = InMatrix(factor, (a, tentative) =>
-            SpectralRadius.Of(damping == RichardsonDamping.FineMatrix ? a : a.Galerkin(Diagonals.Scaled(tentative, null, Diagonals.Invert(Diagonals.ColumnPeaks(tentative)))), estimate));
+            SpectralRadius.Of(damping == RichardsonDamping.FineMatrix ? a : a.Galerkin(Diagonals.WithUnitPeaks(tentative)), estimate));
         smoother.radius = (factor, damping, estimate);
         return smoother;
     }

@@ -18,11 +18,13 @@ internal static class SpectralRadius
 {
     private const int MostPowerSteps = 1000;
 
-    public static double Of(CsrMatrix a, RadiusEstimate estimate) => Of(a.Operator, Gershgorin(a), estimate, RowSpace.Local);
+    public static double Of(CsrMatrix a, RadiusEstimate estimate) => Of(new WholeMatrix(a), estimate);
 
     /// <summary>Dividing by Gershgorin's bound keeps squares in range whatever the matrix's scale.</summary>
-    public static double Of(MatrixOperator<double> a, double bound, RadiusEstimate estimate, RowSpace inner)
+    public static double Of(AssembledMatrix matrix, RadiusEstimate estimate)
     {
+        (MatrixOperator<double> a, RowSpace inner) = (matrix.Operator, matrix.RowSpace);
+        double bound = inner.CompleteMaximum(Gershgorin(matrix.OwnRows));
         return bound == 0 ? 0 : bound * estimate switch
         {
             RadiusEstimate.Lanczos => new Lanczos(a, new Diagonal<double>(a.Rows, null, 1 / bound)) { Inner = inner }.Highest(1e-5),

@@ -38,6 +38,9 @@ internal sealed record Summary
     /// <summary>Whether a slot somewhere in the tree holds a method that the user gave.</summary>
     public bool HasSlots { get; init; }
 
+    /// <summary>Whether a description lists the parts, since the method's name does not tell them.</summary>
+    public bool ShowsTree => !IsNamed || HasSlots;
+
     /// <summary>Whether the subdomains and aggregates may count the rows of another system.</summary>
     public bool IsRenumbered { get; init; }
 

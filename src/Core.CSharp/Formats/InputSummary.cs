@@ -52,8 +52,9 @@ public sealed class InputSummary
         try
         {
             MatrixChecks.RequireSquare(matrix);
-            MatrixChecks.RequireBothTriangles(matrix);
-            new MatrixChecks(firstRow: 1).Symmetrize(matrix, new Numbering(matrix.RowCount, null));
+            var checks = new MatrixChecks(firstRow: 1, new Numbering(matrix.RowCount, null));
+            checks.RequireBothTriangles(new WholeMatrix(matrix));
+            checks.Symmetrize(new WholeMatrix(matrix));
             return null;
         }
         catch (CoarsenException refusal)

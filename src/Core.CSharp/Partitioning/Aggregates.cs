@@ -65,7 +65,7 @@ public sealed class Aggregates
     public static Aggregates Within(Subdomains subdomains, int perSide)
     {
         LinearSystem system = Require.NotNull(subdomains).System;
-        int each = (int)Math.Min(int.MaxValue, Math.Pow(Require.AtLeast(perSide, 1, "χ, the number of aggregates a side,"), system.Mesh?.Dimension ?? 2));
+        int each = PerSubdomain(perSide, system.Mesh?.Dimension ?? 2);
         return subdomains.BoxesPerSide > 0 ? new(system, (long)each * subdomains.Count, () => Boxes.Label(system, subdomains.BoxesPerSide, perSide), null)
             : subdomains.Count <= 1 ? Partitioned(system, each)
             : new(system, (long)each * subdomains.Count, () => GraphOf(system).Split(subdomains.Owners, each, leaveOutIsolated: true), null);
@@ -91,6 +91,10 @@ public sealed class Aggregates
             NumberOf = aggregate => numbers.Value[aggregate],
         };
     }
+
+    /// <summary>χ^d.</summary>
+    internal static int PerSubdomain(int perSide, int dimension) => (int)Math.Min(
+        int.MaxValue, Math.Pow(Require.AtLeast(perSide, 1, "χ, the number of aggregates a side,"), dimension));
 
     /// <summary>What to tell the user when fewer aggregates were made than were asked for.</summary>
     internal string[] NoticesFor(int made) => made < wanted

@@ -38,7 +38,7 @@ public sealed partial class CoarseSpace
         (int[] labels, TimeSpan partitionTime) = aggregates.OfRows;
         int count = Labels.Count(labels);
         (Tentative tentative, TimeSpan time) = Timed.Run<Tentative>(() => aggregates.Aggregation is { } aggregation
-            ? AggregationTentative.Create(labels, modes ?? RowSample.Of(a).NearNullspace(a), aggregation)
+            ? AggregationTentative.Create(labels, RowSample.SmoothVectors(system.Level), aggregation)
             : PlainTentative.Create(labels, count, modes, () => NodeGraph.Of(a, modes?.NodeOf)));
         return new(system, new(tentative, partitionTime + time), aggregates.NoticesFor(count));
     }

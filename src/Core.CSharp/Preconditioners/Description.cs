@@ -18,7 +18,7 @@ public sealed class Description
         IEnumerable<LevelSize> below =
             summary.Below.Select(size => new LevelSize((int)size.Unknowns, (int)size.NonZeros));
         Levels = [new(system.Unknowns, system.NonZeros), .. below];
-        (Tree, showsTree, Choice) = (MethodTree.Of(method), !summary.IsNamed || summary.HasSlots, summary.Choice);
+        (Tree, showsTree, Choice) = (MethodTree.Of(method), summary.ShowsTree, summary.Choice);
         Subdomains = (int)(summary.Decomposition?.Count ?? 0);
         Geometry = summary is { Decomposition: { } subdomains, IsRenumbered: false } && system.Mesh is { } mesh
             ? new SchwarzGeometry(mesh, system.Numbering, subdomains, summary.Space)

@@ -35,7 +35,7 @@ public sealed partial class Preconditioner
     public static Preconditioner Add(Preconditioner left, Preconditioner right)
     {
         LinearSystem system = Require.NotNull(left).System;
-        return new(system, Compose.Add(left.Root, Require.NotNull(right).AsTermOf(system, "A term of the sum")));
+        return new(system, Compose.Add(left.Root, Require.NotNull(right).AsTermOf(system, Terms.OfSum)));
     }
 
     /// <summary>
@@ -46,11 +46,8 @@ public sealed partial class Preconditioner
     /// </remarks>
     public static Preconditioner InTurn(params IEnumerable<Preconditioner> terms)
     {
-        Preconditioner[] all = [.. Require.NotNull(terms).Select(term => Require.NotNull(term))];
-        LinearSystem system = all.Length > 0 ? all[0].System : throw Require.Error($"inTurn needs at least one term.");
-        var stages = all.Distinct().ToDictionary(
-            term => term, term => term.AsTermOf(system, Invariant($"Term {Array.IndexOf(all, term) + 1} of inTurn")));
-        return new(system, Compose.InTurn([.. all.Select(term => stages[term])]));
+        Preconditioner[] all = Terms.Listed(terms);
+        return new(all[0].System, Terms.InTurn(all, (term, what) => term.AsTermOf(all[0].System, what)));
     }
 
     /// <summary>ωB.</summary>
@@ -71,16 +68,8 @@ public sealed partial class Preconditioner
     /// A user's method as one on levels: it gets the level's system, and must precondition its matrix.
     /// </summary>
     internal static Func<LevelMatrix, ApproximateInverse> OnLevels(
-        Func<LinearSystem, Preconditioner> method, string word)
-    {
-        Require.NotNull(method);
-        return level =>
-        {
-            var system = LinearSystem.Of(level);
-            Preconditioner result = method(system) ?? throw Require.Error($"The method given to {word} returned null.");
-            return result.AsTermOf(system, $"The result of the method given to {word}");
-        };
-    }
+        Func<LinearSystem, Preconditioner> method, string word) =>
+        Terms.OnLevels(method, word, LinearSystem.Of, (result, system, what) => result.AsTermOf(system, what));
 
     private static Preconditioner Of(LinearSystem system, Func<LevelMatrix, ApproximateInverse> method) =>
         new(system, method(Require.NotNull(system).Level));
@@ -92,11 +81,7 @@ public sealed partial class Preconditioner
     {
         if (!system.HasMatrixOf(System))
         {
-            string fault = System.Unknowns != system.Unknowns
-                ? Invariant($"has the wrong size: {System.Unknowns} unknowns, where {system.Unknowns} are needed. ")
-                    + "Build it for the same problem."
-                : "belongs to another matrix. Build it for the same problem, or give it to that problem with applyTo.";
-            throw new CoarsenException($"{what} {fault}");
+            throw Terms.OtherMatrix(what, System.Unknowns, system.Unknowns);
         }
 
         return system.PlacesOf(System) is not { } places ? Root : Compose.Renumber(

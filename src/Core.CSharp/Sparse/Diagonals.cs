@@ -72,6 +72,9 @@ internal static class Diagonals
         return peaks;
     }
 
+    /// <summary>The matrix with the largest magnitude in each column scaled to 1.</summary>
+    public static CsrMatrix WithUnitPeaks(CsrMatrix a) => Scaled(a, null, Invert(ColumnPeaks(a)));
+
     /// <summary>diag(left) · A · diag(right), where null is the identity. Equal scalings keep symmetry exactly.</summary>
     [MethodImpl(Jit.Hot)]
     public static CsrMatrix Scaled(CsrMatrix a, double[]? left, double[] right)

@@ -11,11 +11,20 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
     public static NearNullspace Constant(int rows) => new(1, Arrays.Filled(rows, 1.0), null);
 
     public static NearNullspace? Of(SystemOptions options, Numbering numbering) =>
-        Of(options, numbering, numbering.ToUnknowns, RowSpace.Local);
+        Of(options, numbering.Unknowns, unknown => numbering.InputOf(unknown), numbering.ToUnknowns, RowSpace.Local);
 
-    /// <summary>The options' vectors on the unknowns held here, whose input rows begin with a whole node.</summary>
+    /// <summary>The options' vectors on the unknowns that are held here. All processes call it together.</summary>
+    /// <param name="options">The vectors and the block size.</param>
+    /// <param name="unknowns">The number of unknowns here.</param>
+    /// <param name="inputOf">The input row of each.</param>
+    /// <param name="toUnknowns">Takes their entries from a named vector of the user's.</param>
+    /// <param name="all">Completes maxima over all rows.</param>
     public static NearNullspace? Of(
-        SystemOptions options, Numbering numbering, Func<double[], string, double[]> toUnknowns, RowSpace all)
+        SystemOptions options,
+        int unknowns,
+        Func<int, long> inputOf,
+        Func<double[], string, double[]> toUnknowns,
+        RowSpace all)
     {
         int blockSize = options.BlockSize, given = options.NearNullspace.Count;
         if (blockSize == 1 && given == 0)
@@ -24,7 +33,7 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
         }
 
         int count = given > 0 ? given : blockSize;
-        double[] values = new double[checked(numbering.Unknowns * count)];
+        double[] values = new double[checked(unknowns * count)];
         for (int mode = 0; mode < given; mode++)
         {
             string name = Invariant($"Near-nullspace vector {mode}");
@@ -38,12 +47,16 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
             Multivector.Insert<double>(vector, mode, count, values);
         }
 
-        for (int row = 0; given == 0 && row < numbering.Unknowns; row++)
+        for (int row = 0; given == 0 && row < unknowns; row++)
         {
-            values[(row * count) + (numbering.InputOf(row) % blockSize)] = 1;
+            values[(row * count) + (inputOf(row) % blockSize)] = 1;
         }
 
-        return new NearNullspace(count, values, blockSize == 1 ? null : Labels.InOrderOfAppearance([.. numbering.Inputs().Select(row => row / blockSize)]));
+        // The nodes are numbered in the order in which they appear.
+        Dictionary<long, int> nodes = [];
+        int NodeOf(long node) => nodes.TryAdd(node, nodes.Count) ? nodes.Count - 1 : nodes[node];
+        IEnumerable<int> nodeOf = Enumerable.Range(0, unknowns).Select(row => NodeOf(inputOf(row) / blockSize));
+        return new NearNullspace(count, values, blockSize == 1 ? null : [.. nodeOf]);
     }
 
     /// <summary>Each vector as an array of its own, without those that are zero, as on a subdomain some may be.</summary>

@@ -104,6 +104,6 @@ internal static class MatrixSlices
             }
         }
 
-        return [.. stored, .. stored.Where(entry => entry.Row != entry.Column).Select(entry => new Entry(entry.Column, entry.Row, entry.Value))];
+        return [.. stored, .. stored.Where(entry => entry.Row != entry.Column).Select(entry => entry.Mirrored())];
     }
 }

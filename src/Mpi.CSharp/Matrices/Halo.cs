@@ -58,13 +58,11 @@ internal sealed class Halo
     public Halo Including(Entry[] entries) =>
         new(Layout, Labelling.Distinct([.. Ghosts, .. entries.Select(entry => entry.Column)], Layout));
 
-    /// <summary>Collective. The halo of just those ghosts that occur among the local indices, which are renumbered for it.</summary>
-    public Halo Tightened(int[] indices)
-    {
-        (Halo halo, int[] places) = Covering(Layout, Array.ConvertAll(indices, GlobalOf));
-        places.CopyTo(indices, 0);
-        return halo;
-    }
+    /// <summary>Collective. The halo of just the ghosts among some local indices, and their numbers in it.</summary>
+    public (Halo Halo, int[] Places) Tightened(int[] indices) => Covering(Layout, Array.ConvertAll(indices, GlobalOf));
+
+    /// <summary>The local index of each index of a smaller halo.</summary>
+    public int[] PlacesOf(Halo part) => [.. Arrays.Identity(Own), .. part.Ghosts.Select(LocalOf)];
 
     /// <summary>Collective. Sends each rank some items for the own indices that it reads, and returns those of the ghosts.</summary>
     public T[] Send<T>(Func<int[], T[]> itemsOf)
@@ -146,7 +144,7 @@ internal sealed class Halo
         }
 
         double[] values = [.. modes.Values, .. Send(rows => modes.OnRows(rows).Values)];
-        long[]? nodes = modes.NodeOf is null ? null : Extend<long>([.. modes.NodeOf.Select(Layout.GlobalOf)]);
+        long[]? nodes = modes.NodeOf is null ? null : Extend([.. modes.NodeOf.Select(Layout.GlobalOf)]);
         return new NearNullspace(modes.Count, values, nodes is null ? null : Labelling.Compact(nodes).Labels);
     }
 

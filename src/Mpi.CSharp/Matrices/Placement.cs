@@ -22,13 +22,13 @@ internal sealed class Placement
         new(old, World.Route(old.Indices(), row => rankOf((int)(row - old.First))));
 
     /// <summary>Brings the rows of each label to one rank, in balanced shares; null if no label is divided.</summary>
-    public static Placement? Uniting(Layout old, int[] labels)
+    public static Placement? Uniting(Layout old, long[] labels)
     {
-        (int Label, int Rank, int Rows)[] pieces =
+        (long Label, int Rank, int Rows)[] pieces =
             World.Concatenate([.. labels.CountBy(label => label).Select(piece => (piece.Key, World.Rank, piece.Value))]);
 
         // The order of their rows' mean rank keeps most labels near where they were.
-        Dictionary<int, int> rankOf = [];
+        Dictionary<long, int> rankOf = [];
         long before = 0;
         foreach (var set in pieces.GroupBy(piece => piece.Label)
             .OrderBy(set => set.Sum(piece => (double)piece.Rank * piece.Rows) / set.Sum(piece => (double)piece.Rows)))
@@ -42,17 +42,26 @@ internal sealed class Placement
     }
 
     public T[] Forward<T>(T[] old)
-        where T : unmanaged => Arrays.Gather(halo.Extend<T>(old), places);
+        where T : unmanaged => Arrays.Gather(halo.Extend(old), places);
 
     public T[] Back<T>(T[] moved)
         where T : unmanaged => halo.Layout.Place(moved, Sources);
 
     public NearNullspace? Forward(NearNullspace? modes) => halo.Extend(modes)?.OnRows(places);
 
-    /// <summary>The square matrix with its rows and columns permuted.</summary>
+    /// <summary>The square matrix with its rows and columns permuted, and its near-nullspace.</summary>
     public DistributedMatrix Forward(DistributedMatrix a)
     {
-        long[] numbers = a.Columns.Extend<long>(Back(Rows.Indices()));
-        return DistributedMatrix.Square(Rows, DistributedMatrix.EntriesOf(a.Local, Arrays.Identity(halo.Own), index => numbers[index], index => numbers[index]));
+        long[] numbers = a.Extend(Back(Rows.Indices()));
+        var moved = DistributedMatrix.Square(Rows, Entry.Of(a.Local, Arrays.Identity(a.RowCount), i => numbers[i], j => numbers[j]));
+        moved.NearNullspace = Forward(a.NearNullspace);
+        return moved;
+    }
+
+    /// <summary>An operator on the new rows as one on the old rows.</summary>
+    public Operator<double> Around(Operator<double> inner)
+    {
+        CsrMatrix pick = Labels.Indicator(places, halo.Size);
+        return new OnHalo(halo, new CoarseCorrection<double>((pick.Transpose().Operator, pick.Operator), inner));
     }
 }

@@ -34,7 +34,7 @@ internal sealed class Basis : ICoarsening
         CsrMatrix p = local.Prolongator;
         matrix = targets is null
             ? new DistributedMatrix(new CsrMatrix(halo.Size, p.Starts, p.Indices, p.Entries), rows, halo)
-            : DistributedMatrix.Of(rows, Columns, DistributedMatrix.EntriesOf(
+            : DistributedMatrix.Of(rows, Columns, Entry.Of(
                 p, [.. Enumerable.Range(0, p.RowCount).Where(row => targets[row] >= 0)], row => targets[row], halo.GlobalOf));
 
         // A rank without columns knows neither how many modes there are nor whether they have nodes.
@@ -65,33 +65,31 @@ internal sealed class Basis : ICoarsening
     /// <param name="a">The level's matrix.</param>
     /// <param name="labels">The set of each own row, or −1.</param>
     /// <param name="shared">Where sets may span ranks, the name by which all ranks know each.</param>
-    /// <param name="modes">The near-nullspace on the own rows.</param>
-    public static Basis OfSets(DistributedMatrix a, int[] labels, long[]? shared, NearNullspace? modes)
+    public static Basis OfSets(DistributedMatrix a, int[] labels, long[]? shared)
     {
         int[]? owners = shared is null ? null : Labelling.Owners(shared);
         if (owners is null || !World.Any(owners.Any(owner => owner != World.Rank)))
         {
-            return Plain(labels, modes, () => NodeGraph.Of(a.Split.Interior, modes?.NodeOf), a.Rows, null);
+            return Plain(labels, a.NearNullspace, () => Decoupled.GraphOf(a), a.Rows, null);
         }
 
         // The owner of a set makes all of its part of the prolongator.
         var move = Placement.ToRanks(a.Rows, row => labels[row] < 0 ? World.Rank : owners[labels[row]]);
         int[] united = Labelling.Compact(move.Forward(Array.ConvertAll(labels, set => set < 0 ? -1 : shared![set]))).Labels;
-        NearNullspace? moved = move.Forward(modes);
-        return Plain(united, moved, () => NodeGraph.Of(move.Forward(a).Split.Interior, moved?.NodeOf), a.Rows, move.Sources);
+        return Plain(united, move.Forward(a.NearNullspace), () => Decoupled.GraphOf(move.Forward(a)), a.Rows, move.Sources);
     }
 
     /// <summary>The modes, or constants, on the aggregates of a rule that makes every further level's too.</summary>
     public static Basis By(DistributedMatrix a, int[] labels, NearNullspace? modes, Aggregation rule) =>
         new(AggregationTentative.Create(labels, modes, rule), a.Rows, null, (basis, coarse, _) =>
-            By(coarse, Decoupled.By(coarse, basis.Modes, rule.OnCoarseLevels), basis.Modes, rule))
+            By(coarse, Decoupled.By(coarse, rule.OnCoarseLevels), basis.Modes, rule))
         { HasSmallAggregates = true };
 
     /// <summary>A rank's own construction, level after level. The arguments are those of the constructor.</summary>
     public static Basis Recursive(Tentative local, Layout rows, long[]? targets) =>
         new(local, rows, targets, (basis, coarse, ratio) =>
         {
-            CsrMatrix block = coarse.BlockOn(basis.Made);
+            CsrMatrix block = DistributedMatrix.Of(basis.Made, basis.Made, coarse.OwnEntries()).Split.Interior;
             return Recursive(local.Size == 0 ? Nothing() : local.Next(block, ratio), coarse.Rows, basis.Made.Indices());
         });
 

@@ -3,11 +3,14 @@ namespace Coarsen.Mpi;
 /// <summary>The core's aggregation on each rank's own rows, mended at the borders between ranks.</summary>
 internal static class Decoupled
 {
+    /// <summary>The couplings between the own nodes.</summary>
+    public static NodeGraph GraphOf(DistributedMatrix a) => NodeGraph.Of(a.Split.Interior, a.NearNullspace?.NodeOf);
+
     /// <summary>Cuts each group of own rows, or all of them, into this many parts.</summary>
-    public static int[] Partition(DistributedMatrix a, int[]? nodeOf, int[]? groups, int parts)
+    public static int[] Partition(DistributedMatrix a, int[]? groups, int parts)
     {
-        int[] labels = NodeGraph.Of(a.Split.Interior, nodeOf).Split(groups, Math.Max(1, parts), leaveOutIsolated: true);
-        Labels.Compact(Isolate(a, labels, nodeOf, row => labels[row] < 0));
+        int[] labels = GraphOf(a).Split(groups, Math.Max(1, parts), leaveOutIsolated: true);
+        Labels.Compact(Isolate(a, labels, row => labels[row] < 0));
         return labels;
     }
 
@@ -16,12 +19,12 @@ internal static class Decoupled
     /// A row that is tied far more strongly to another rank than to its aggregate stays alone, until a gathered level
     /// joins the two.
     /// </remarks>
-    public static int[] By(DistributedMatrix a, NearNullspace? modes, Aggregation rule)
+    public static int[] By(DistributedMatrix a, Aggregation rule)
     {
         CsrMatrix own = a.Split.Interior, whole = a.Local;
         own = new CsrMatrix(own.ColumnCount, own.Starts, own.Indices, own.Entries) { Scales = whole.Scales };
-        int[] labels = rule.Label(own, modes);
-        return Isolate(a, labels, modes?.NodeOf, modes?.NodeOf is null ? IsPulledAway : row => labels[row] < 0);
+        int[] labels = rule.Label(own, a.NearNullspace);
+        return Isolate(a, labels, a.NearNullspace?.NodeOf is null ? IsPulledAway : row => labels[row] < 0);
 
         [MethodImpl(Jit.Hot)]
         bool IsPulledAway(int row)
@@ -39,9 +42,9 @@ internal static class Decoupled
     }
 
     /// <summary>Makes an aggregate of each node on the border that fails, such as one without neighbours here.</summary>
-    private static int[] Isolate(DistributedMatrix a, int[] labels, int[]? nodeOf, Func<int, bool> fails)
+    private static int[] Isolate(DistributedMatrix a, int[] labels, Func<int, bool> fails)
     {
-        int count = Labels.Count(labels);
+        (int count, int[]? nodeOf) = (Labels.Count(labels), a.NearNullspace?.NodeOf);
         IndexLists? nodes = nodeOf is null ? null : IndexLists.Group(nodeOf, Labels.Count(nodeOf));
         foreach (int row in a.Split.BorderRows.Where(fails))
         {

@@ -42,4 +42,20 @@ internal static class Labelling
             Array.ConvertAll(distinct, label => (int)(label % World.Size)),
             claims => Array.ConvertAll(claims, claim => first.TryAdd(claim.Label, claim.Rank) ? claim.Rank : first[claim.Label]));
     }
+
+    /// <summary>Collective. For each key, the sum of the counts of all lower keys on any rank, each taken once; and the sum of all.</summary>
+    public static (long[] Before, long Total) Prefixes((long Key, int Count)[] counts, long keyCount)
+    {
+        var homes = Layout.Even(keyCount);
+        long total = 0;
+        long[] before = World.Ask(counts, Array.ConvertAll(counts, item => homes.OwnerOf(item.Key)), asked =>
+        {
+            int[] starts = new int[homes.Count + 1];
+            Array.ForEach(asked, item => starts[item.Key - homes.First + 1] = item.Count);
+            var sums = Layout.Of(Arrays.CountsToStarts(starts));
+            total = sums.Total;
+            return Array.ConvertAll(asked, item => sums.First + starts[item.Key - homes.First]);
+        });
+        return (before, total);
+    }
 }

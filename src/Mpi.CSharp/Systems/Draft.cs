@@ -2,7 +2,7 @@ namespace Coarsen.Mpi;
 
 /// <summary>A rank's share of an input, reduced to its unknowns and not yet checked.</summary>
 /// <remarks>The unknowns may have moved to other ranks since. Vectors still come and go where the input was.</remarks>
-/// <param name="Matrix">The matrix over the unknowns.</param>
+/// <param name="Matrix">The matrix over the unknowns, with its near-nullspace.</param>
 /// <param name="Size">The rows or nodes of the whole input.</param>
 /// <param name="Keys">The input rows that this rank answers for, the fixed ones included.</param>
 /// <param name="Numbering">Which of those are unknowns.</param>
@@ -10,6 +10,14 @@ namespace Coarsen.Mpi;
 internal sealed record Draft(
     DistributedMatrix Matrix, long Size, long[] Keys, Numbering Numbering, Func<double[]?, RightHandSide> Reduce)
 {
+    public SystemOptions Options { get; init; } = new();
+
+    /// <summary>The dimension of the mesh, or 2.</summary>
+    public int Dimension { get; init; } = 2;
+
+    /// <summary>Whether the matrix is a level of a method, which is taken as it is.</summary>
+    public bool IsLevel { get; init; }
+
     /// <summary>Whether the matrix is a sum of element matrices, and so symmetric and semidefinite.</summary>
     public bool IsAssembled { get; init; }
 
@@ -40,8 +48,6 @@ internal sealed record Draft(
     /// <summary>For a graph, the weight that ties each own unknown to the fixed vertices; otherwise null.</summary>
     public double[]? Grounding { get; init; }
 
-    public NearNullspace? Modes { get; init; }
-
     private Placement[] Moves { get; init; } = [];
 
     private long[]? MovedKeys { get; init; }
@@ -59,21 +65,52 @@ internal sealed record Draft(
     /// <summary>The input row of each own unknown.</summary>
     public long[] UnknownKeys() => MovedKeys ?? Arrays.Gather(Keys, Numbering.Inputs());
 
-    public Draft MovedBy(Placement move) => this with
+    /// <summary>The matrix after the core's checks. A sum of element matrices is taken as symmetric.</summary>
+    public CheckedMatrix Checked()
+    {
+        (MatrixChecks checks, MatrixSurvey survey) = (new(Options.FirstRow, UnknownKeys), MatrixSurvey.Of(Matrix));
+        return new(Matrix, IsAssembled ? Matrix : checks.Checked(Matrix, survey), survey.MayFloat, checks)
+        {
+            IsExact = IsAssembled || IsHeldWhole || Options.ExactEntries,
+            IsSemidefinite = IsAssembled,
+            Grounding = Grounding,
+            Precision = Precision,
+        };
+    }
+
+    /// <summary>The near-nullspace that the options give the own unknowns.</summary>
+    public NearNullspace? ModesOf(SystemOptions options) =>
+        NearNullspace.Of(options.CheckedFor(Size), Matrix.RowCount, KeyOf, ToUnknowns, Matrix.RowSpace);
+
+    /// <summary>This draft with its unknowns moved, or without a move as another matrix over the same arrays.</summary>
+    public Draft MovedBy(Placement? move) => move is null ? this with { Matrix = Matrix.With(Matrix.Local) } : this with
     {
         Matrix = move.Forward(Matrix),
-        Modes = move.Forward(Modes),
         Grounding = Grounding is null ? null : move.Forward(Grounding),
         Moves = [.. Moves, move],
         MovedKeys = move.Forward(UnknownKeys()),
         Elements = null,
     };
 
+    /// <summary>Takes the k-th unknown in the input's order to where another draft has its k-th.</summary>
+    /// <returns>Null if each is there already, or if the numbers of unknowns differ.</returns>
+    public Placement? PlacementTo(Draft other)
+    {
+        if (other.Matrix.Rows.Total != Matrix.Rows.Total || !World.Any(!UnknownKeys().SequenceEqual(other.UnknownKeys())))
+        {
+            return null;
+        }
+
+        var inOrder = Layout.Even(Matrix.Rows.Total);
+        long[] rows = inOrder.Place(Matrix.Rows.Indices(), InputOrder());
+        return new Placement(Matrix.Rows, new Placement(inOrder, other.InputOrder()).Forward(rows));
+    }
+
     /// <summary>The reduced right-hand side of the user's b, or of the default load.</summary>
     public RightHandSide RightHandSide(double[]? b)
     {
-        Require.Finite(b, "The right-hand side b");
-        RightHandSide rhs = Reduce(b is null || IsHeldWhole ? b : Pick(b, "The right-hand side b"));
+        Require.Finite(b, Loads.Name);
+        RightHandSide rhs = Reduce(b is null || IsHeldWhole ? b : Pick(b, Loads.Name));
         return Moves.Length == 0 ? rhs : rhs with { Values = Moved(rhs.Values), Load = Moved(rhs.Load) };
     }
 
@@ -92,6 +129,8 @@ internal sealed record Draft(
         Complete?.Invoke(values);
         return values;
     }
+
+    private long[] InputOrder() => Labelling.Prefixes(Array.ConvertAll(UnknownKeys(), key => (key, 1)), Size).Before;
 
     private T[] Moved<T>(T[] values)
         where T : unmanaged => Moves.Aggregate(values, (old, move) => move.Forward(old));

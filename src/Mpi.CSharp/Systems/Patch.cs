@@ -49,7 +49,7 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
         var children = IndexLists.Group([.. lowest.Select((parent, node) => node < Keys.Length || node >= firstCentre ? -1 : parent)], Keys.Length);
         int[] own = Nodes(own: true);
         long[] keys = [.. Keys, .. new long[fine.NodeCount - Keys.Length]];
-        (long[] firsts, long added) = Prefixes([.. own.Select(node => (Keys[node], children[node].Length))], NodeCount);
+        (long[] firsts, long added) = Labelling.Prefixes([.. own.Select(node => (Keys[node], children[node].Length))], NodeCount);
         for (int i = 0; i < own.Length; i++)
         {
             foreach (int child in children[own[i]])
@@ -68,14 +68,14 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
             keys[ghosts[i]] = answers[i];
         }
 
-        (long[] centres, long centreCount) = Prefixes([.. cells.Select(cell => (part.Number(cell), 1))], part.Counts[^1]);
+        (long[] centres, long centreCount) = Labelling.Prefixes([.. cells.Select(cell => (part.Number(cell), 1))], part.Counts[^1]);
         for (int i = 0; i < cells.Length; i++)
         {
             keys[firstCentre + i] = NodeCount + added + centres[i];
         }
 
         int[] firstChild = fine.Lineage.FirstChild, parentOf = [.. Enumerable.Range(0, Mesh.ElementCount).SelectMany(cell => Enumerable.Repeat(cell, firstChild[cell + 1] - firstChild[cell]))];
-        (long[] firstNumbers, long elementCount) = Prefixes([.. Enumerable.Range(0, Mesh.ElementCount).Select(cell => (part.Number(cell), firstChild[cell + 1] - firstChild[cell]))], part.Counts[^1]);
+        (long[] firstNumbers, long elementCount) = Labelling.Prefixes([.. Enumerable.Range(0, Mesh.ElementCount).Select(cell => (part.Number(cell), firstChild[cell + 1] - firstChild[cell]))], part.Counts[^1]);
         var finePart = new MeshPart(
             fine.Boundaries[^1].Members,
             part.Box,
@@ -122,21 +122,5 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
     {
         IndexLists chosen = CellList.Select(cells, kept);
         return new IndexLists(chosen.Starts, Arrays.Gather(nodeOf, chosen.Items));
-    }
-
-    /// <summary>For each key, the sum of the counts of all lower keys on any rank, each taken once; and the sum of all.</summary>
-    private static (long[] Before, long Total) Prefixes((long Key, int Count)[] counts, long keyCount)
-    {
-        var homes = Layout.Even(keyCount);
-        long total = 0;
-        long[] before = World.Ask(counts, Array.ConvertAll(counts, item => homes.OwnerOf(item.Key)), asked =>
-        {
-            int[] starts = new int[homes.Count + 1];
-            Array.ForEach(asked, item => starts[item.Key - homes.First + 1] = item.Count);
-            var sums = Layout.Of(Arrays.CountsToStarts(starts));
-            total = sums.Total;
-            return Array.ConvertAll(asked, item => sums.First + starts[item.Key - homes.First]);
-        });
-        return (before, total);
     }
 }

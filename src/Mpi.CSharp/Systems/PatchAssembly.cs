@@ -68,7 +68,7 @@ internal static class PatchAssembly
 
     // Each closure below is made in a method of its own, so that it does not keep the patch alive.
     private static Func<double[]?, RightHandSide> Sides(Constraints constraints, Numbering numbering, double[] load) =>
-        b => constraints.Apply(b is null ? load : numbering.ToUnknowns(b, "The right-hand side b"), load);
+        b => constraints.Apply(b is null ? load : numbering.ToUnknowns(b, Loads.Name), load);
 
     private static Func<(LinearSystem, int[])> Alone(Func<Patch> makePatch, Diffusion equation, bool[] isFixed, int[] nodes) => () =>
     {

@@ -21,13 +21,13 @@ internal static class RowDrafts
             }
         }
 
-        return Reduce(DistributedMatrix.Square(layout, entries), layout.Indices(), options) with { TakesOwnRows = true };
+        return Reduce(DistributedMatrix.Square(layout, Stored(entries)), layout.Indices(), options) with { TakesOwnRows = true };
     }
 
     /// <summary>Entries that any rank may hold, of a matrix of this size.</summary>
     public static Draft OfEntries(long size, Entry[] entries, SystemOptions options, int subdomains)
     {
-        var matrix = DistributedMatrix.Square(Layout.Even(size, subdomains, options.CheckedFor(size).BlockSize), entries);
+        var matrix = DistributedMatrix.Square(Layout.Even(size, subdomains, options.CheckedFor(size).BlockSize), Stored(entries));
         (matrix, long[] keys) = Redistribution.Improve(matrix, options.BlockSize) ?? (matrix, matrix.Rows.Indices());
         return Reduce(matrix, keys, options);
     }
@@ -49,19 +49,25 @@ internal static class RowDrafts
         }
 
         var numbering = new Numbering(inputs.Length, inputs.Length == own.Length ? null : Arrays.Identity(own.Length));
-        Entry[] entries = DistributedMatrix.EntriesOf(whole.Matrix, own, row => rowOf[row], column => rowOf[column]);
+        Entry[] entries = Entry.Of(whole.Matrix, own, row => rowOf[row], column => rowOf[column]);
         var matrix = DistributedMatrix.Square(Layout.Of(own.Length), entries);
+        matrix.NearNullspace = whole.NearNullspace?.OnRows(own);
         return new Draft(matrix, whole.Size, [.. inputs.Select(row => (long)row)], numbering, Sides)
         {
             IsHeldWhole = true,
             Notices = whole.Notices,
             Elements = () => (whole, inputs[..own.Length]),
-            Modes = whole.NearNullspace?.OnRows(own),
             FromElements = (labels, name) => Arrays.Gather(Agglomeration.OfUser(whole, labels, name).Rows, own),
             Precision = whole.NullSpace?.Imbalance ?? 0,
             Grounding = whole.Grounding is null ? null : Arrays.Gather(whole.Grounding, own),
         };
     }
+
+    /// <summary>A level of a method, whose input rows are its own rows.</summary>
+    public static Draft OfLevel(DistributedMatrix level) =>
+        Of(level, level, level.Rows.Indices(), new Numbering(level.RowCount, null), new()) with { IsLevel = true };
+
+    private static Entry[] Stored(Entry[] entries) => Array.FindAll(entries, entry => entry.Value != 0);
 
     private static CoarsenException BadEntry(long row, long column, double value, long size) => double.IsFinite(value)
         ? Require.Error($"The entry ({row}, {column}) is out of range for the {size} rows of all ranks, whose indices count from 0.")
@@ -70,57 +76,32 @@ internal static class RowDrafts
     /// <summary>Takes out the fixed rows, and identity rows whose columns were left in place.</summary>
     private static Draft Reduce(DistributedMatrix input, long[] keys, SystemOptions options)
     {
-        long size = input.Rows.Total;
-        bool[] isFixed = Draft.MarkFixed(keys, size > 0 ? size : throw Require.Error($"The number of rows of the matrix must be at least 1, but is 0."), options);
-        double[]? reciprocals = SymmetryCheck.IsExact(input) ? null : IdentityRows(input, isFixed);
+        Require.AtLeast((int)Math.Min(1, input.Rows.Total), 1, "The number of rows of the matrix");
+        bool[] isFixed = Draft.MarkFixed(keys, input.Rows.Total, options);
+        (_, Constraints constraints) = SystemDraft.Constrain(input, isFixed, new(options.FirstRow, () => keys));
         var numbering = Numbering.Without(isFixed);
-        RightHandSide Sides(double[]? b)
-        {
-            b ??= Arrays.Filled(keys.Length, 1.0);
-            double[] load = numbering.ToUnknowns(b, "The right-hand side b");
-            if (reciprocals is null)
-            {
-                return new RightHandSide(load, load, null);
-            }
-
-            double[] known = [.. b.Zip(reciprocals, (value, factor) => value * factor)], rest = new double[b.Length];
-            input.Operator.Residual(b, known, rest);
-            double[] reduced = numbering.ToUnknowns(rest, "The right-hand side b");
-            return new RightHandSide(reduced, load, known) { WithIdentityRows = b };
-        }
-
         var layout = Layout.Of(numbering.Unknowns);
-        if (layout.Total == size)
+        if (layout.Total == input.Rows.Total)
         {
-            return new Draft(input, size, keys, numbering, Sides);
+            return Of(input, input, keys, numbering, constraints);
         }
 
-        long[] rows = input.Columns.Extend<long>(Array.ConvertAll(numbering.UnknownOf, unknown => unknown < 0 ? -1 : layout.First + unknown));
+        long[] rows = input.Extend(Array.ConvertAll(numbering.UnknownOf, row => row < 0 ? -1 : layout.GlobalOf(row)));
         var halo = new Halo(layout, [.. rows.Skip(keys.Length).Where(row => row >= 0)]);
         CsrMatrix kept = Submatrices.Principal(input.Local, [.. Enumerable.Range(0, rows.Length).Where(row => rows[row] >= 0)]);
-        return new Draft(new DistributedMatrix(kept, layout, halo), size, keys, numbering, Sides);
+        return Of(new DistributedMatrix(kept, layout, halo), input, keys, numbering, constraints);
     }
 
-    /// <summary>Fixes the rows that hold only a diagonal entry though others refer to them, and returns its reciprocal for those.</summary>
-    private static double[]? IdentityRows(DistributedMatrix input, bool[] isFixed)
+    /// <summary>The draft with b = 1. The values of identity rows are needed on the input's ghosts too.</summary>
+    private static Draft Of(
+        DistributedMatrix matrix, DistributedMatrix input, long[] keys, Numbering numbering, Constraints constraints)
     {
-        CsrMatrix a = input.Local;
-        int own = isFixed.Length;
-        double[] references = new double[a.ColumnCount], reciprocals = new double[own];
-        foreach (int column in a.Indices.AsSpan(0, input.NonZeros))
+        Halo halo = input.Columns;
+        return new Draft(matrix, input.Rows.Total, keys, numbering, b =>
         {
-            references[column]++;
-        }
-
-        input.Columns.AddBack(references.AsSpan(own), references);
-        for (int row = 0; row < own; row++)
-        {
-            if (!isFixed[row] && references[row] > 1 && a.ColumnsOf(row) is [int only] && only == row)
-            {
-                (isFixed[row], reciprocals[row]) = (true, 1 / a.ValuesOf(row)[0]);
-            }
-        }
-
-        return World.Any(reciprocals.AsSpan().ContainsAnyExcept(0.0)) ? reciprocals : null;
+            b ??= Arrays.Filled(keys.Length, 1.0);
+            RightHandSide rhs = constraints.Apply(numbering.ToUnknowns(b, Loads.Name), halo.Extend(b));
+            return rhs.Fixed is null ? rhs : rhs with { Fixed = rhs.Fixed[..b.Length], WithIdentityRows = b };
+        });
     }
 }

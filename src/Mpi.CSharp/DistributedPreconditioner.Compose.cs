@@ -1,0 +1,86 @@
+namespace Coarsen.Mpi;
+
+/// <content>The core's combinators. Terms may have different subdomains, and so hold different rows on a rank.</content>
+public sealed partial class DistributedPreconditioner
+{
+    /// <inheritdoc cref="Preconditioner.Add"/>
+    public static DistributedPreconditioner operator +(DistributedPreconditioner left, DistributedPreconditioner right) =>
+        Add(left, right);
+
+    /// <summary>A⁻¹, by a sparse factorisation on rank 0.</summary>
+    public static DistributedPreconditioner Direct(DistributedSystem system) => Of(system, () => Leaves.Direct(system.Pinned));
+
+    /// <inheritdoc cref="Preconditioner.Unpreconditioned"/>
+    public static DistributedPreconditioner Unpreconditioned(DistributedSystem system) =>
+        Of(system, () => Leaves.Identity(system.Pinned));
+
+    /// <inheritdoc cref="Preconditioner.Relax"/>
+    public static DistributedPreconditioner Relax(DistributedSystem system, Relaxation relaxation) =>
+        Of(system, () => Leaves.Relax(system.Pinned, relaxation));
+
+    /// <inheritdoc cref="Preconditioner.Add"/>
+    public static DistributedPreconditioner Add(DistributedPreconditioner left, DistributedPreconditioner right) => Of(
+        Require.NotNull(left).System,
+        () => Compose.Add(left.Root, Require.NotNull(right).AsTermOf(left.System, Terms.OfSum)));
+
+    /// <inheritdoc cref="Preconditioner.InTurn"/>
+    public static DistributedPreconditioner InTurn(params IEnumerable<DistributedPreconditioner> terms)
+    {
+        DistributedPreconditioner[] all = Terms.Listed(terms);
+        return Of(all[0].System, () => Terms.InTurn(all, (term, what) => term.AsTermOf(all[0].System, what)));
+    }
+
+    /// <inheritdoc cref="Preconditioner.Scaled"/>
+    public DistributedPreconditioner Scaled(double omega) => Of(System, () => Compose.Scaled(Root, omega));
+
+    /// <inheritdoc cref="Preconditioner.KrylovSteps"/>
+    public DistributedPreconditioner KrylovSteps(int steps) => Of(System, () => Compose.KrylovSteps(Root, steps));
+
+    /// <summary>The same B for another system with as many unknowns, and its load.</summary>
+    public DistributedPreconditioner ApplyTo(DistributedSystem system) => Of(system, () =>
+    {
+        Placement? move = system.Draft.PlacementTo(System.Draft);
+        return Compose.ApplyTo(Root, system.Pinned, inverse => move?.Around(inverse) ?? inverse);
+    });
+
+    /// <summary>This preconditioner for a system with the same unknowns and other values.</summary>
+    /// <remarks>Subdomains and aggregates are kept. Prolongators are smoothed again, and all else is made anew.</remarks>
+    public DistributedPreconditioner Update(DistributedSystem system) => Of(system, () =>
+    {
+        Placement? move = system.Draft.PlacementTo(System.Draft);
+        long[] keys = move?.Forward(system.Draft.UnknownKeys()) ?? system.Draft.UnknownKeys();
+        return system.Size != System.Size || World.Any(!keys.SequenceEqual(System.Draft.UnknownKeys()))
+            ? throw Terms.OtherUnknowns((system.Unknowns, system.Size), (System.Unknowns, System.Size))
+            : new Rebuilder().Of(OnRowsOf(system, move), system.Pinned);
+    });
+
+    /// <summary>A user's method as one on levels: it gets the level's system, and must precondition its matrix.</summary>
+    internal static Func<LevelMatrix, ApproximateInverse> OnLevels(
+        Func<DistributedSystem, DistributedPreconditioner> method, string word) =>
+        Terms.OnLevels(method, word, DistributedSystem.Of, (result, system, what) => result.AsTermOf(system, what));
+
+    /// <summary>The root of this preconditioner, on the rows of another system with the same matrix.</summary>
+    private ApproximateInverse AsTermOf(DistributedSystem system, string what)
+    {
+        Placement? move = system.Draft.PlacementTo(System.Draft);
+        MatrixOperator<double> own = System.Draft.Matrix.Operator;
+        return system == System || (system.Unknowns == System.Unknowns && IsProductOf(system, move?.Around(own) ?? own))
+            ? OnRowsOf(system, move)
+            : throw Terms.OtherMatrix(what, System.Unknowns, system.Unknowns);
+    }
+
+    private ApproximateInverse OnRowsOf(DistributedSystem system, Placement? move) => move is null
+        ? Root
+        : Compose.Renumber(Root, system.Pinned, move.Around, a => move.Forward((DistributedMatrix)a));
+
+    /// <summary>Whether an operator agrees with a system's matrix up to rounding, on a random vector.</summary>
+    private static bool IsProductOf(DistributedSystem system, Operator<double> product)
+    {
+        double[] scale = system.Pinned.Equilibration().Own, x = new double[scale.Length], y = new double[scale.Length];
+        new SeededRandom(1 + (ulong)World.Rank).Fill(x);
+        x = [.. x.Zip(scale, (entry, factor) => entry * factor)];
+        product.Apply(x, y);
+        system.Draft.Matrix.Operator.Residual(y, x, y);
+        return !World.Any(y.Zip(scale).Any(row => !(Math.Abs(row.First * row.Second) <= 1e-12)));
+    }
+}
