@@ -10,6 +10,8 @@ type Demand =
     | Same of tolerance: float
     /// Iterations, where decoupling changes the method: no more than half as many again, and three.
     | AboutAsFew
+    /// The iterations within 20%, followed by the same solution.
+    | SolvedAlike
 
 [<NoComparison; NoEquality>]
 type Case =
@@ -33,7 +35,7 @@ let private onData (name: string) (case: Problem -> Case) : Case =
 let private mesh (name: string) =
     load (Path.Combine(root, "scripts", "meshes", name))
 
-let private converged (solution: Solution) : Solution =
+let converged (solution: Solution) : Solution =
     if solution.Status.IsConverged then
         solution
     else

@@ -151,6 +151,7 @@ let private figures (name: string) : (string * float[]) seq =
     match name with
     | "basic" -> run Cases.basic
     | "all" -> run Cases.all
+    | "composed" -> run ComposedCases.all
     | "weak" -> [ name, weakScaling () ]
     | "four" ->
         [ "local rows", localRows ()

@@ -8,7 +8,7 @@ open Coarsen.Tests.Cases
 open Coarsen.Tests.Launcher
 open Coarsen.Tests.Workspace
 
-let private serial = Map [ for case in all -> case.Name, lazy case.Run id ]
+let private serial = Map [ for case in all @ ComposedCases.all -> case.Name, lazy case.Run id ]
 
 /// One launch serves all the tests of its ranks. Three ranks cut nothing evenly, and four make corners.
 let private launches =
@@ -16,15 +16,21 @@ let private launches =
         [ for mpi in libraries.Keys do
               for ranks in 1..4 do
                   let whole = List.contains (mpi, ranks) [ "openmpi", 3; "mpich", 4 ]
+                  let composed = (mpi = "mpich") = (ranks % 2 = 1)
 
                   let names =
                       [ (if whole then "all" else "basic")
+                        if composed then
+                            "composed"
                         if ranks = 1 then
                             "weak"
                         if ranks = 4 then
                             "four" ]
 
-                  (mpi, ranks), ((if whole then all else basic), lazy figuresOf mpi ranks names) ]
+                  let cases =
+                      (if whole then all else basic) @ (if composed then ComposedCases.all else [])
+
+                  (mpi, ranks), (cases, lazy figuresOf mpi ranks names) ]
 
 /// A figure, which must have the same bits on every rank.
 let private agreed (name: string) (ranks: Map<string, float[]> list) : float[] =
@@ -50,6 +56,9 @@ let pipelines: Test =
                       match case.Demand with
                       | Same tolerance -> near (tolerance * Array.max (Array.map abs expected)) expected actual
                       | AboutAsFew -> Expect.isLessThanOrEqual actual[0] (1.5 * expected[0] + 3.0) "the iterations"
+                      | SolvedAlike ->
+                          near (0.2 * expected[0]) expected[..0] actual[..0]
+                          near (1e-6 * Array.max (Array.map abs expected[1..])) expected[1..] actual[1..]
                   } ]
 
 [<Tests>]

@@ -1,0 +1,132 @@
+/// Systems of equations, the user's own subdomains, updates and composed methods, on generated problems.
+module Coarsen.Tests.ComposedCases
+
+open Coarsen
+open Coarsen.Tests.Bodies
+open Coarsen.Tests.Cases
+
+let private options =
+    { SolveOptions.Default with
+        Tolerance = 1e-9
+        ProjectRightHandSide = true }
+
+/// The iterations, followed by x. The builder applies its argument to each problem that it starts from.
+let private built
+    (solve: SolveOptions -> Preconditioner -> Solution)
+    (name: string)
+    (build: (Problem -> Problem) -> Preconditioner)
+    : Case =
+    let run spread =
+        let solution = build spread |> solve options |> converged |> gather
+        Array.append [| float solution.Iterations |] solution.X
+
+    { Name = name
+      Data = None
+      Demand = SolvedAlike
+      Run = run }
+
+let private solvedBy
+    (solve: SolveOptions -> Preconditioner -> Solution)
+    (name: string)
+    (problem: Problem)
+    (method: Problem -> Preconditioner)
+    : Case =
+    built solve name (fun spread -> method (spread problem))
+
+let private solves: string -> Problem -> (Problem -> Preconditioner) -> Case =
+    solvedBy pcgWith
+
+let private body = { Across = 48; Up = 24 }
+
+let private elasticity: Case list =
+    let held = body.Held 1.0
+    let tiles width = body.OnRows(fun x y _ -> x / width + 50 * (y / width))
+
+    let loaded =
+        body.Free 1.0 |> rhs (body.OnRows(fun x y direction -> sin (float (x + 2 * y + direction))))
+
+    [ solves "elasticity by auto" held auto
+      solves "a free elastic body by auto" loaded auto
+      solves "elasticity by multigrid" held (aggregateInto 120 >> smooth (Chebyshev 1) >> multigrid V 2)
+      solves "elasticity by a spectral space" held (aggregateInto 24 >> spectral 0.02 >> smooth (Chebyshev 1) >> twoGrid 2)
+      solves
+          "elasticity by Schwarz on the user's own sets"
+          held
+          (subdomainsBy (tiles 13) >> overlap 1 >> aggregateBy (tiles 5) >> hybrid)
+      solves
+          "a free elastic body by three-level Schwarz"
+          loaded
+          (subdomains 48
+           >> overlap 1
+           >> aggregate 1
+           >> coarseSolver (subdomains 4 >> overlap 1 >> aggregate 1 >> additive)
+           >> additive)
+      built pcgWith "an update of elasticity" (fun spread -> spread held |> auto |> updateTo (spread (body.Held 3.0))) ]
+
+let private square = unitSquare 48
+
+let private threeLevels: Problem -> Preconditioner =
+    subdomains 256
+    >> aggregate 1
+    >> coarseSolver (subdomains 16 >> aggregate 1 >> additive)
+    >> additive
+
+let rec private kCycle (problem: Problem) : Preconditioner =
+    if Problem.unknowns problem < 100 then
+        direct problem
+    else
+        problem
+        |> aggregatePairwise 2
+        |> coarseSolver (kCycle >> krylovSteps 2)
+        |> twoGrid 1
+
+let private words: Case list =
+    let strips = Array.init (49 * 49) (fun node -> node % 49 / 7)
+    let jacobi = relax (Relaxation.Jacobi 1)
+    let correction = aggregate 8 >> smooth (Roots [ 0.75 ]) >> coarseCorrection
+    let varying = coefficient (Field(fun p -> 1.0 + 3.0 * p.X))
+
+    [ solves "three-level Schwarz" (unitSquare 65) threeLevels
+      solves
+          "three-level Schwarz with a coarse level on several ranks"
+          (unitSquare 129)
+          (subdomains 4096
+           >> aggregate 1
+           >> coarseSolver (subdomains 64 >> overlap 1 >> aggregate 2 >> hybrid)
+           >> hybrid)
+      solves "subdomainsBy" square (subdomainsBy strips >> overlap 1 >> aggregateBy strips >> additive)
+      solves
+          "subdomainsBy in a coarse solver"
+          square
+          (aggregate 12
+           >> coarseSolver (fun coarse ->
+               coarse
+               |> subdomainsBy (Array.init (Problem.unknowns coarse) (fun _ -> 0))
+               |> oneLevel)
+           >> twoGrid 1)
+      solves "direct" square direct
+      solves "unpreconditioned" square unpreconditioned
+      solves "relax" square (relax (Relaxation.Roots [ 0.9; 0.4 ]))
+      solves "block Jacobi" (body.Held 1.0) (aggregateInto 120 >> twoGridWith (Relaxation.BlockJacobi 2))
+      solvedBy gmresWith "restricted" square (subdomains 16 >> overlap 2 >> restricted)
+      solves "localMethod" square (subdomains 16 >> overlap 1 >> localMethod (relax (Relaxation.Jacobi 3)) >> oneLevel)
+      solves "a sum" square (sumOf [ jacobi >> scaled 0.5; correction ])
+      solves "a sum over other subdomains" square (sumOf [ subdomains 9 >> oneLevel; subdomainsBy strips >> oneLevel ])
+      solves "inTurn" square (inTurnOf [ jacobi; correction; jacobi ])
+      solves "twoGridBy" square (subdomains 16 >> aggregate 2 >> twoGridBy (oneLevel >> scaled 0.5))
+      solvedBy fcgWith "a K-cycle on pairs" square kCycle
+      built pcgWith "applyTo" (fun spread -> spread square |> threeLevels |> applyTo (spread (varying square)))
+      built pcgWith "an update of three levels" (fun spread ->
+          spread square |> threeLevels |> updateTo (spread (varying square)))
+      built pcgWith "an update of a smoothed space" (fun spread ->
+          let method = subdomains 9 >> aggregate 3 >> smooth (Chebyshev 2) >> hybrid
+          spread square |> method |> updateTo (spread (varying square)))
+      { Name = "spectrum"
+        Data = None
+        Demand = Same 1e-3
+        Run =
+          fun spread ->
+              let found = spread square |> sumOf [ jacobi; correction ] |> spectrum
+              [| found.Lowest; found.Highest |] } ]
+
+let all: Case list = elasticity @ words
