@@ -63,7 +63,7 @@ let private elasticity: Case list =
            >> additive)
       built pcgWith "an update of elasticity" (fun spread -> spread held |> auto |> updateTo (spread (body.Held 3.0))) ]
 
-let private square = unitSquare 48
+let private square = unitSquare 33
 
 let private threeLevels: Problem -> Preconditioner =
     subdomains 256
@@ -81,10 +81,10 @@ let rec private kCycle (problem: Problem) : Preconditioner =
         |> twoGrid 1
 
 let private words: Case list =
-    let strips = Array.init (49 * 49) (fun node -> node % 49 / 7)
+    let strips = Array.init (34 * 34) (fun node -> node % 34 / 7)
     let jacobi = relax (Relaxation.Jacobi 1)
     let correction = aggregate 8 >> smooth (Roots [ 0.75 ]) >> coarseCorrection
-    let varying = coefficient (Field(fun p -> 1.0 + 3.0 * p.X))
+    let varying = coefficient (Checkerboard(3, 4.0))
 
     [ solves "three-level Schwarz" (unitSquare 65) threeLevels
       solves
@@ -92,8 +92,8 @@ let private words: Case list =
           (unitSquare 129)
           (subdomains 4096
            >> aggregate 1
-           >> coarseSolver (subdomains 64 >> overlap 1 >> aggregate 2 >> hybrid)
-           >> hybrid)
+           >> coarseSolver (subdomains 64 >> overlap 1 >> aggregate 1 >> additive)
+           >> additive)
       solves "subdomainsBy" square (subdomainsBy strips >> overlap 1 >> aggregateBy strips >> additive)
       solves
           "subdomainsBy in a coarse solver"
