@@ -40,15 +40,21 @@ let private body = { Across = 48; Up = 24 }
 
 let private elasticity: Case list =
     let held = body.Held 1.0
-    let tiles width = body.OnRows(fun x y _ -> x / width + 50 * (y / width))
+
+    let tiles width =
+        body.OnRows(fun x y _ -> x / width + 50 * (y / width))
 
     let loaded =
-        body.Free 1.0 |> rhs (body.OnRows(fun x y direction -> sin (float (x + 2 * y + direction))))
+        body.Free 1.0
+        |> rhs (body.OnRows(fun x y direction -> sin (float (x + 2 * y + direction))))
 
     [ solves "elasticity by auto" held auto
       solves "a free elastic body by auto" loaded auto
       solves "elasticity by multigrid" held (aggregateInto 120 >> smooth (Chebyshev 1) >> multigrid V 2)
-      solves "elasticity by a spectral space" held (aggregateInto 24 >> spectral 0.02 >> smooth (Chebyshev 1) >> twoGrid 2)
+      solves
+          "elasticity by a spectral space"
+          held
+          (aggregateInto 24 >> spectral 0.02 >> smooth (Chebyshev 1) >> twoGrid 2)
       solves
           "elasticity by Schwarz on the user's own sets"
           held
@@ -63,7 +69,12 @@ let private elasticity: Case list =
            >> additive)
       built pcgWith "an update of elasticity" (fun spread -> spread held |> auto |> updateTo (spread (body.Held 3.0))) ]
 
-let private square = unitSquare 33
+/// The load has no symmetry. With one, subdomains that happen to share it would hide eigenvalues from the iteration.
+let private squareOf (cells: int) : Problem =
+    unitSquare cells
+    |> source (fun p -> exp (2.0 * p.X) * (1.0 + sin (5.0 * p.Y + p.X)))
+
+let private square = squareOf 32
 
 let private threeLevels: Problem -> Preconditioner =
     subdomains 256
@@ -81,15 +92,15 @@ let rec private kCycle (problem: Problem) : Preconditioner =
         |> twoGrid 1
 
 let private words: Case list =
-    let strips = Array.init (34 * 34) (fun node -> node % 34 / 7)
+    let strips = Array.init (33 * 33) (fun node -> node % 33 / 7)
     let jacobi = relax (Relaxation.Jacobi 1)
     let correction = aggregate 8 >> smooth (Roots [ 0.75 ]) >> coarseCorrection
     let varying = coefficient (Checkerboard(3, 4.0))
 
-    [ solves "three-level Schwarz" (unitSquare 65) threeLevels
+    [ solves "three-level Schwarz" (squareOf 65) threeLevels
       solves
           "three-level Schwarz with a coarse level on several ranks"
-          (unitSquare 129)
+          (squareOf 129)
           (subdomains 4096
            >> aggregate 1
            >> coarseSolver (subdomains 64 >> overlap 1 >> aggregate 1 >> additive)
@@ -109,7 +120,13 @@ let private words: Case list =
       solves "relax" square (relax (Relaxation.Roots [ 0.9; 0.4 ]))
       solves "block Jacobi" (body.Held 1.0) (aggregateInto 120 >> twoGridWith (Relaxation.BlockJacobi 2))
       solvedBy gmresWith "restricted" square (subdomains 16 >> overlap 2 >> restricted)
-      solves "localMethod" square (subdomains 16 >> overlap 1 >> localMethod (relax (Relaxation.Jacobi 3)) >> oneLevel)
+      solves
+          "localMethod"
+          square
+          (subdomains 16
+           >> overlap 1
+           >> localMethod (relax (Relaxation.Jacobi 3))
+           >> oneLevel)
       solves "a sum" square (sumOf [ jacobi >> scaled 0.5; correction ])
       solves "a sum over other subdomains" square (sumOf [ subdomains 9 >> oneLevel; subdomainsBy strips >> oneLevel ])
       solves "inTurn" square (inTurnOf [ jacobi; correction; jacobi ])

@@ -8,7 +8,8 @@ open Coarsen.Tests.Cases
 open Coarsen.Tests.Launcher
 open Coarsen.Tests.Workspace
 
-let private serial = Map [ for case in all @ ComposedCases.all -> case.Name, lazy case.Run id ]
+let private serial =
+    Map [ for case in all @ ComposedCases.all -> case.Name, lazy case.Run id ]
 
 /// One launch serves all the tests of its ranks. Three ranks cut nothing evenly, and four make corners.
 let private launches =
