@@ -17,8 +17,8 @@ public sealed partial class DistributedPreconditioner
         using IDisposable? own = Setup.LeaveTo(options?.Cancellation ?? default);
         using var stop = new CancellationTokenSource();
         var rows = new DistributedRowSpace(stop, options?.Cancellation ?? default);
-        Solution figures =
-            Ranks.Together(() => Driver.Solve(b, SolveOptions.Checked(options) with { Cancellation = stop.Token }, rows));
+        Solution figures = Ranks.Together(() =>
+            Driver.Solve(b, SolveOptions.Checked(options) with { Cancellation = stop.Token }, rows));
         (double[] values, figures.X, figures.SetupTime) = (figures.X, [], SetupTime);
         return new DistributedSolution(figures, System.Draft.Keys, values, System.Size, System.FirstRow);
     }

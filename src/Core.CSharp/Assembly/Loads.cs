@@ -13,7 +13,9 @@ internal sealed class Loads(LinearSystem system, Constraints constraints, double
         + "a reduced right-hand side, which holds them already, they count twice: solve it with the reduced matrix "
         + "instead. To say that b is a load, give it an entry to each node.";
 
-    /// <summary>The default right-hand side, and its values in the input's order. Only a b like it needs them.</summary>
+    /// <summary>
+    /// The default right-hand side, and its values in the input's order. Only a b like it needs them.
+    /// </summary>
     private Tuple<RightHandSide, double[]> Own => field ??= new(Default(), system.GetRightHandSide());
 
     /// <summary>
@@ -31,7 +33,9 @@ internal sealed class Loads(LinearSystem system, Constraints constraints, double
         return MayBeReduced(b) ? rhs with { Notice = TakenAsLoad } : rhs;
     }
 
-    /// <summary>The same without allocating, in room for two vectors over the unknowns and one over the input.</summary>
+    /// <summary>
+    /// The same without allocating, in room for two vectors over the unknowns and one over the input.
+    /// </summary>
     public RightHandSideView Reduce(
         ReadOnlySpan<double> b, Span<double> load, Span<double> reduced, Span<double> fixedValues)
     {

@@ -3,7 +3,9 @@ namespace Coarsen.Core;
 /// <content>Conjugate gradients.</content>
 public abstract partial class KrylovMethod
 {
-    /// <summary>Conjugate gradients, the default. It needs a linear, symmetric positive definite preconditioner.</summary>
+    /// <summary>
+    /// Conjugate gradients, the default. It needs a linear, symmetric positive definite preconditioner.
+    /// </summary>
     public static KrylovMethod ConjugateGradients { get; } = new ConjugateGradientMethod();
 }
 

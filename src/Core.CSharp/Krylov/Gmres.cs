@@ -128,10 +128,16 @@ internal sealed class GmresMethod(int restart) : KrylovMethod(Invariant($"Gmres(
     }
 
     /// <summary>Classical Gram–Schmidt on the newest image, repeated if it has cancelled much.</summary>
-    /// <returns>The multiples of the earlier images that were added to it. Its square before that is in whole.</returns>
+    /// <returns>
+    /// The multiples of the earlier images that were added to it. Its square before that is in whole.
+    /// </returns>
     [MethodImpl(Jit.Hot)]
     private static Span<double> Orthogonalize(
-        KrylovBasis images, Span<double> inverseSquares, WeightedNorm norm, scoped Span<double> whole, Span<double> room)
+        KrylovBasis images,
+        Span<double> inverseSquares,
+        WeightedNorm norm,
+        scoped Span<double> whole,
+        Span<double> room)
     {
         int width = whole.Length, count = inverseSquares.Length;
         Span<double> q = images[count / width], total = room[..count], sums = room.Slice(count, count + width);

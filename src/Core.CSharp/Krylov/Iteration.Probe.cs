@@ -7,7 +7,9 @@ namespace Coarsen.Core;
 /// </summary>
 internal readonly ref partial struct Iteration
 {
-    /// <summary>Applies B to the true residual and to a sample of its rounding errors, if a lane asks for that.</summary>
+    /// <summary>
+    /// Applies B to the true residual and to a sample of its rounding errors, if a lane asks for that.
+    /// </summary>
     /// <remarks>The residual alone would not do: in the rows that matter it may happen to round to zero.</remarks>
     private void Probe(ReadOnlySpan<double> r, ReadOnlySpan<double> x, ReadOnlySpan<double> load)
     {
@@ -58,7 +60,9 @@ internal readonly ref partial struct Iteration
         }
     }
 
-    /// <summary>Raises ‖Bn‖∞ to ‖A⁻¹n‖∞ where the iteration has shown that B may fall short by enough to matter.</summary>
+    /// <summary>
+    /// Raises ‖Bn‖∞ to ‖A⁻¹n‖∞ where the iteration has shown that B may fall short by enough to matter.
+    /// </summary>
     /// <remarks>
     /// These iterations are not counted, and the caller is not told of them. They overwrite the noise n.
     /// </remarks>

@@ -134,7 +134,9 @@ internal readonly ref partial struct Iteration
     }
 
     /// <summary>Ends a lane whose rᵀBr or pᵀAp is not positive, and throws unless rounding is to blame.</summary>
-    /// <remarks>A B that is positive by its construction can fail only if the matrix that it was built from does.</remarks>
+    /// <remarks>
+    /// A B that is positive by its construction can fail only if the matrix that it was built from does.
+    /// </remarks>
     public void BreakDown(int lane, double form, bool ofPreconditioner, ReadOnlySpan<double> r, ReadOnlySpan<double> x)
     {
         Span<double> errors = stackalloc double[Lanes.Length], sizes = stackalloc double[Lanes.Length];
@@ -146,7 +148,7 @@ internal readonly ref partial struct Iteration
         // A few heavy rows can make the relative residual small while the other rows are far from solved.
         bool aboveRounding = progress.Relative > RoundingLevel
             || (form < 0 && errors[lane] > RoundingLevel * Math.Max(sizes[lane], progress.Size));
-        if (aboveRounding && ofPreconditioner && !Traits.IsProvenPositive)
+        if (aboveRounding && ofPreconditioner && !Traits.IsProvenDefinite)
         {
             throw Refusals.IndefinitePreconditioner(form, progress.Iterations + 1);
         }

@@ -2,8 +2,8 @@ namespace Coarsen.Core;
 
 /// <summary>A second opinion on the error A⁻¹r, which does not depend on the preconditioner.</summary>
 /// <remarks>
-/// It is a few steps of conjugate gradients with the ℓ1 diagonal. They do not depend on how rows and columns are scaled,
-/// and each carries the residual of a row that the preconditioner misses one neighbour further.
+/// It is a few steps of conjugate gradients with the ℓ1 diagonal. They do not depend on how rows and columns
+/// are scaled, and each carries the residual of a row that the preconditioner misses one neighbour further.
 /// </remarks>
 internal static class JacobiCheck
 {

@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
 
-/// <summary>Vectors of one length, each rented when it is first used, and the kernels that take several at once.</summary>
+/// <summary>
+/// Vectors of one length, each rented when it is first used, and the kernels that take several at once.
+/// </summary>
 /// <remarks>
 /// Each vector may be eight interleaved ones. Scalars are then interleaved too: vector i has those from i · lanes on.
 /// A kernel works through the vectors chunk by chunk, so the one vector that they share is read from memory once.
@@ -40,7 +42,9 @@ internal readonly struct KrylovBasis : IDisposable
 
     public void Swap(int first, int second) => (vectors[first], vectors[second]) = (vectors[second], vectors[first]);
 
-    /// <summary>The products of x with as many of the first vectors as there are sums, over the rows held here.</summary>
+    /// <summary>
+    /// The products of x with as many of the first vectors as there are sums, over the rows held here.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public void Dots(ReadOnlySpan<double> x, Span<double> sums) => Dots(x, this[(sums.Length / lanes) - 1], sums);
 

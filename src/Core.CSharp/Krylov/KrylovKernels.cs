@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
 
-/// <summary>The vector loops of the Krylov methods, for one vector or for eight interleaved ones with scalars of their own.</summary>
+/// <summary>
+/// The vector loops of the Krylov methods, for one vector or for eight interleaved ones with scalars of their own.
+/// </summary>
 /// <remarks>The number of scalars says which. A SIMD vector of eight doubles is one row of eight vectors, or eight rows of one.</remarks>
 internal static class KrylovKernels
 {

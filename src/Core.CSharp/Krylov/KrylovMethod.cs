@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>The iteration that a solve runs. All of them stop by the same tests of the residual and the error.</summary>
+/// <summary>
+/// The iteration that a solve runs. All of them stop by the same tests of the residual and the error.
+/// </summary>
 /// <remarks>
 /// A method holds no state, and supplies only its recurrence. Right-hand sides, nullspaces, the stopping test and the
 /// reductions among processes belong to the driver.

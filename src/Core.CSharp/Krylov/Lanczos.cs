@@ -26,7 +26,9 @@ internal sealed class Lanczos(MatrixOperator<double> a, Operator<double> b)
 
     public ulong Seed { get; init; } = 1;
 
-    /// <summary>Whether A may be any symmetric operator, so that a negative eigenvalue is a result like another.</summary>
+    /// <summary>
+    /// Whether A may be any symmetric operator, so that a negative eigenvalue is a result like another.
+    /// </summary>
     public bool MayBeIndefinite { get; init; }
 
     /// <summary>κ(BA).</summary>

@@ -70,7 +70,9 @@ internal struct Progress(
     /// <summary>Whether the iterate that was noted last must be probed before it is judged.</summary>
     public bool WantsProbe { get; private set; }
 
-    /// <summary>The steps of the <see cref="JacobiCheck"/> that a probe takes: about as many as the solve has taken.</summary>
+    /// <summary>
+    /// The steps of the <see cref="JacobiCheck"/> that a probe takes: about as many as the solve has taken.
+    /// </summary>
     /// <remarks>It takes none if the residual fails anyway, or if the steps of the method can be trusted.</remarks>
     public int SecondOpinionSteps => IsSuspect && residual <= target ? Math.Clamp(Iterations, 10, 1000) : 0;
 

@@ -43,7 +43,9 @@ internal struct ResidualHistory(int mostIterations) : IDisposable
         }
     }
 
-    /// <summary>Whether this many iterations since the last restart have changed the residual by rounding alone.</summary>
+    /// <summary>
+    /// Whether this many iterations since the last restart have changed the residual by rounding alone.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public bool HasStoodStill(int steps) =>
         Iterations - restartedAt >= steps && Math.Abs(Latest - values.Span[Iterations - steps]) <= Unchanged * Latest;

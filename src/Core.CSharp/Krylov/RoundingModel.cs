@@ -48,7 +48,9 @@ internal sealed class RoundingModel(
     /// <summary>Whether the product is formed from the input's own weights, so that only x and b are rounded.</summary>
     public bool HasExactWeights { get; init; }
 
-    /// <summary>min d/dᵢ of the rows held here: the weights of a norm that does not depend on the rows' scales.</summary>
+    /// <summary>
+    /// min d/dᵢ of the rows held here: the weights of a norm that does not depend on the rows' scales.
+    /// </summary>
     public double[] RelativeInverseDiagonal =>
         field ??= Array.ConvertAll(equilibration, scale => Math.Pow(scale / range.Highest, 2));
 

@@ -13,7 +13,9 @@ internal sealed record InputMaps(
     Func<double[], double[]?, double[]> ToInput,
     Func<int, string> NameOf);
 
-/// <summary>The solves of one preconditioner, in one process or on many, which differ only in their row space.</summary>
+/// <summary>
+/// The solves of one preconditioner, in one process or on many, which differ only in their row space.
+/// </summary>
 /// <remarks>
 /// It refuses a method that the preconditioner does not suit, and keeps what its probes have found. The probes are
 /// seeded, so solves that race to run one find the same.
@@ -37,7 +39,9 @@ internal sealed class SolveDriver(Equations equations, Operator<double> inverse,
 
     public Defects Defects => field ??= new PreconditionerProbe(equations, inverse).Defects();
 
-    /// <summary>Why the preconditioner is not linear and symmetric; null if it is both. It is probed if need be.</summary>
+    /// <summary>
+    /// Why the preconditioner is not linear and symmetric; null if it is both. It is probed if need be.
+    /// </summary>
     public (string Reason, bool IsNonlinear)? Flaw =>
         Refusals.Flaw(traits, traits is { Symmetry: Symmetry.Unknown, NonlinearPart: null } ? Defects : null);
 
@@ -76,7 +80,9 @@ internal sealed class SolveDriver(Equations equations, Operator<double> inverse,
             block => block.Length >= FewestInBlock ? SolveBlock(block, options) : block.Select(b => Solve(b, options))),
     ];
 
-    /// <summary>The solver over the unknowns for checked options, unless their method refuses the preconditioner.</summary>
+    /// <summary>
+    /// The solver over the unknowns for checked options, unless their method refuses the preconditioner.
+    /// </summary>
     public SystemSolver SolverFor(SolveOptions options, RowSpace? rows = null)
     {
         KrylovMethod method = options.Method;

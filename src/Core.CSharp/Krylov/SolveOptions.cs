@@ -38,7 +38,8 @@ public sealed record SolveOptions
         KrylovMethod? method = options?.Method;
         return method is null or ConjugateGradientMethod or StationaryIteration
             ? (options ?? Default) with { Method = KrylovMethod.Stationary }
-            : throw Require.Error($"Iterate runs the stationary iteration, but the options ask for {method}. Use Solve.");
+            : throw Require.Error(
+                $"Iterate runs the stationary iteration, but the options ask for {method}. Use Solve.");
     }
 
     internal SolveOptions Checked()

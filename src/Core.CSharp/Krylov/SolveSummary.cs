@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>The figures of a solve into the caller's buffer: those of a <see cref="Solution"/> but its arrays.</summary>
+/// <summary>
+/// The figures of a solve into the caller's buffer: those of a <see cref="Solution"/> but its arrays.
+/// </summary>
 public readonly struct SolveSummary
 {
     private const string SingularNotice =

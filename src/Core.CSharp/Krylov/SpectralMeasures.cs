@@ -17,7 +17,7 @@ internal sealed class SpectralMeasures(SolveDriver driver, double[] diagonal)
 
     private readonly Equations equations = driver.Equations;
 
-    private bool IsDefinite => driver.Traits.IsProvenPositive && !driver.IsSingular;
+    private bool IsDefinite => driver.Traits.IsProvenDefinite;
 
     /// <summary>The process in the inner product of B.</summary>
     public Lanczos Lanczos() => new(equations.Matrix, driver.Moderated.Operator)

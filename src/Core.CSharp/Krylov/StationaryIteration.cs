@@ -8,7 +8,9 @@ public abstract partial class KrylovMethod
 }
 
 /// <summary>x += B(b − Ax).</summary>
-/// <remarks>Updating r, as conjugate gradients do, lets it fall below the true residual, which reveals stagnation.</remarks>
+/// <remarks>
+/// Updating r, as conjugate gradients do, lets it fall below the true residual, which reveals stagnation.
+/// </remarks>
 internal sealed class StationaryIteration() : KrylovMethod(nameof(Stationary))
 {
     internal override bool IsScaleInvariant => false;

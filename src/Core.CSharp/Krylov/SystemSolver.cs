@@ -12,7 +12,7 @@ namespace Coarsen.Core;
 /// <param name="method">The iteration.</param>
 /// <param name="options">The tolerances and limits.</param>
 /// <param name="nameOf">How a message names the floating component that holds an unknown.</param>
-internal readonly struct SystemSolver(
+internal readonly partial struct SystemSolver(
     Equations equations, CalibratedInverse inverse, KrylovMethod method, SolveOptions options, Func<int, string> nameOf)
 {
     // In one process, a right-hand side within this factor of 1 is used as it is, without a copy.
@@ -59,59 +59,6 @@ internal readonly struct SystemSolver(
         }
     }
 
-    /// <summary>Solves up to eight right-hand sides together. The guess is for all of them, and may be overwritten.</summary>
-    public (double[] Unknowns, SolveSummary Figures)[] Solve(RightHandSide[] sides, double[]? guess)
-    {
-        const int width = Multivector.Width;
-        int unknowns = equations.Matrix.Rows;
-        Pool.RequireRoom((double)unknowns * width, 8, "Solve the right-hand sides one by one.");
-        var progress = default(ProgressLanes);
-        var lanes = new Lane[sides.Length];
-        (double[]?, double)[] values = new (double[]?, double)[sides.Length], loads = [.. values], starts = [.. values];
-        var solved = new (double[] Unknowns, double Factor)[sides.Length];
-        try
-        {
-            for (int k = 0; k < sides.Length; k++)
-            {
-                double[] b = NullSpace is null ? sides[k].Values : Arrays.Uninitialized<double>(unknowns);
-                Lane lane = lanes[k] = Prepare(sides[k].View, b, out progress[k]);
-                (values[k], loads[k]) = ((b, lane.Scale), (sides[k].View.IsLifted ? sides[k].Load : b, lane.Scale));
-                starts[k] = (lane.IsZero ? null : guess, lane.Scale);
-                solved[k] = (Arrays.Uninitialized<double>(unknowns), 1 / lane.Scale);
-            }
-
-            for (int k = sides.Length; k < width; k++)
-            {
-                progress[k] = new Progress(1, 0, options, equations.Rounding, inverse);
-            }
-
-            // A part of the guess in the nullspace would only hide the size of the solution.
-            if (guess is not null)
-            {
-                NullSpace?.Project(guess);
-            }
-
-            bool lifted = sides.Any(side => side.View.IsLifted);
-            using Rented<double> block = Interleaved(values), x = Interleaved(starts);
-            using Rented<double> load = lifted ? Interleaved(loads) : default;
-            new Iteration(equations, inverse, method, options, progress)
-                .Solve(block.Span, lifted ? load.Span : block.Span, x.Span, guess is not null);
-            Multivector.Separate(x, width, solved);
-            var results = new (double[], SolveSummary)[sides.Length];
-            for (int k = 0; k < sides.Length; k++)
-            {
-                double[] own = solved[k].Unknowns;
-                results[k] = (own, Finish(lanes[k], ref progress[k], sides[k].View, values[k].Item1, own, true));
-            }
-
-            return results;
-        }
-        finally
-        {
-            progress.Dispose();
-        }
-    }
-
     private static Rented<double> Scaled(double factor, ReadOnlySpan<double> vector)
     {
         var copy = Pool.Rent<double>(vector.Length);
@@ -127,14 +74,9 @@ internal readonly struct SystemSolver(
         }
     }
 
-    private Rented<double> Interleaved((double[]?, double)[] vectors)
-    {
-        var block = Pool.Rent<double>(equations.Matrix.Rows * Multivector.Width);
-        Multivector.Interleave(vectors, block, Multivector.Width);
-        return block;
-    }
-
-    /// <summary>Finds the scale and the target of a right-hand side, and for a singular system its projection.</summary>
+    /// <summary>
+    /// Finds the scale and the target of a right-hand side, and for a singular system its projection.
+    /// </summary>
     private Lane Prepare(RightHandSideView rhs, Span<double> projected, out Progress progress)
     {
         // Identity rows may outweigh the rest of b by any factor, so the two are normalised apart.
@@ -220,6 +162,8 @@ internal readonly struct SystemSolver(
         };
     }
 
-    /// <summary>How a right-hand side is solved for. If it is projected, its part in the nullspace does not count.</summary>
+    /// <summary>
+    /// How a right-hand side is solved for. If it is projected, its part in the nullspace does not count.
+    /// </summary>
     private readonly record struct Lane(double Scale, bool IsZero, bool IsProjected);
 }

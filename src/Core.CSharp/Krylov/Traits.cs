@@ -38,4 +38,7 @@ internal sealed record Traits
 
     /// <summary>Whether B is linear, symmetric and positive semidefinite by its construction alone.</summary>
     public bool IsProvenPositive => IsPositive && Symmetry == Symmetry.Symmetric && NonlinearPart is null;
+
+    /// <summary>Whether it is definite too. Singular parts whose ranks add up to enough do not prove that.</summary>
+    public bool IsProvenDefinite => IsProvenPositive && RankBound == long.MaxValue;
 }

@@ -75,7 +75,9 @@ public sealed partial class Preconditioner
     /// <summary>‖I − BA‖ in the energy norm, by Lanczos, for a linear and symmetric B.</summary>
     public double ConvergenceFactor() => Measures.ConvergenceFactor();
 
-    /// <summary>The eigenvalues of BA, by Lanczos, for a linear and symmetric B. It may be singular or indefinite.</summary>
+    /// <summary>
+    /// The eigenvalues of BA, by Lanczos, for a linear and symmetric B. It may be singular or indefinite.
+    /// </summary>
     public Spectrum Spectrum() => Measures.Spectrum();
 
     internal Lanczos Lanczos() => Measures.Lanczos();

@@ -26,7 +26,8 @@ public class BufferSolveTests
         using var source = new CancellationTokenSource();
         LinearSystem system = SystemOf(kind);
         Preconditioner method = Create(name, system);
-        double[] b = Networks.ZeroMean(Dense.RandomVector(system.Size, 1)), tiny = [.. b.Select(value => 1e-90 * value)];
+        double[] b = Networks.ZeroMean(Dense.RandomVector(system.Size, 1));
+        double[] tiny = [.. b.Select(value => 1e-90 * value)];
         SolveOptions plain = By(verb) with { MaxIterations = kind == "large" ? 2 : 300, Cancellation = source.Token };
         (double[], SolveOptions)[] cases =
         [

@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Coarsen.Core.Tests;
 
-/// <summary>Preconditioners that are not symmetric positive definite, or not known to be, and the Krylov methods.</summary>
+/// <summary>
+/// Preconditioners that are not symmetric positive definite, or not known to be, and the Krylov methods.
+/// </summary>
 internal static class ComposedSamples
 {
     public static KrylovMethod Method(string verb) => verb switch

@@ -48,7 +48,8 @@ public class KrylovMethodTests
         // With a cyclic shift, the residual of e₁ cannot fall before the last step.
         const int n = 12;
         var system = LinearSystem.FromMatrix(Networks.Matrix(Enumerable.Range(0, n).Select(i => (i, i, 2.0))));
-        var shift = Preconditioner.FromFunction(system, "shift", (r, z) => r[^1..].Concat(r[..^1]).ToArray().CopyTo(z, 0));
+        var shift =
+            Preconditioner.FromFunction(system, "shift", (r, z) => r[^1..].Concat(r[..^1]).ToArray().CopyTo(z, 0));
         double[] b = [1, .. new double[n - 1]];
         Solution solution = shift.Solve(b, By("gmres"));
         Assert.Equal((SolveStatus.Converged, n), (solution.Status, solution.Iterations));
@@ -183,7 +184,8 @@ public class KrylovMethodTests
     {
         Preconditioner method = Create("identity", Model);
         Assert.Contains("restart", Assert.Throws<CoarsenException>(() => KrylovMethod.Gmres(0)).Message);
-        Assert.Contains("Method", Assert.Throws<CoarsenException>(() => method.Solve(B, new() { Method = null! })).Message);
+        var none = new SolveOptions { Method = null! };
+        Assert.Contains("Method", Assert.Throws<CoarsenException>(() => method.Solve(B, none)).Message);
         Assert.Contains("Gmres(30)", Assert.Throws<CoarsenException>(() => method.Iterate(B, By("gmres"))).Message);
         Assert.Equal(By("gmres"), By("gmres"));
         Assert.NotEqual(By("gmres"), By("gmres 4"));

@@ -42,7 +42,8 @@ public class KrylovStepsTests
         double[] result = Apply(A, B.Operator, 3, block);
         for (int k = 0; k < scales.Length; k++)
         {
-            double[] expected = [.. Apply(A, B.Operator, 3, Dense.RandomVector(lane.Length, k)).Select(v => v * scales[k])];
+            double[] expected =
+                [.. Apply(A, B.Operator, 3, Dense.RandomVector(lane.Length, k)).Select(v => v * scales[k])];
             Multivector.Extract<double>(block, k, Multivector.Width, lane);
             Dense.AssertClose(expected, Apply(A, B.Operator, 3, lane), 1e-12);
             Multivector.Extract<double>(result, k, Multivector.Width, lane);

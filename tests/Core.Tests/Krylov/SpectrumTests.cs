@@ -66,6 +66,15 @@ public class SpectrumTests
     }
 
     [Fact]
+    public void SingularTermsAreSingularThoughTheirRanksAddUp()
+    {
+        Preconditioner c = CoarseSpace.FromAggregates(Aggregates.Into(Model, 60)).Correction();
+        Spectrum found = (c + c + c).Spectrum();
+        Dense.AssertClose([0, 3], [found.Lowest, found.Highest], 1e-9);
+        Assert.Contains("singular", Assert.Throws<CoarsenException>(() => (c + c + c).ConditionNumber()).Message);
+    }
+
+    [Fact]
     public void TheNullspaceOfTheMatrixDoesNotCount()
     {
         // The Laplacian of a path of n vertices has the eigenvalues 4 sin²(kπ/2n).

@@ -134,9 +134,11 @@ public class UnprovenPreconditionerTests
         for (int seed = 0; seed < 60; seed++)
         {
             (CsrMatrix a, double[] b, _) = ErrorEstimateTests.RandomlyScaled(seed);
-            Solution solution = Create(name, LinearSystem.FromMatrix(a)).Solve(b, By(verb) with { MaxIterations = 500 });
+            Solution solution =
+                Create(name, LinearSystem.FromMatrix(a)).Solve(b, By(verb) with { MaxIterations = 500 });
             double error = RefinedSolve.Error(RefinedSolve.Of(a, b), solution.X);
-            Assert.True(error <= 1e-5 || solution.Status != SolveStatus.Converged, $"Seed {seed}: {error}, {solution}.");
+            Assert.True(
+                error <= 1e-5 || solution.Status != SolveStatus.Converged, $"Seed {seed}: {error}, {solution}.");
             converged += solution.Status == SolveStatus.Converged ? 1 : 0;
         }
 
@@ -147,7 +149,8 @@ public class UnprovenPreconditionerTests
     private static (CsrMatrix A, double[] B) Plates(double unit, double penalty) => Networks.Impose(
         Networks.Laplacian(Networks.Grid(Side), (i, j) => unit * (1 + ((i + j) % 3))),
         new double[Side * Side],
-        [.. Enumerable.Range(0, Side * Side).Select(row => row < Side ? 1 : row / Side == Side - 1 ? 0 : (double?)null)],
+        [.. Enumerable.Range(0, Side * Side)
+            .Select(row => row < Side ? 1 : row / Side == Side - 1 ? 0 : (double?)null)],
         penalty,
         keepColumns: false);
 }
