@@ -86,12 +86,13 @@ public class KrylovMethodTests
     {
         Preconditioner method = Create(name, Model);
         Solution plain = method.Solve(B);
+        double[] factors = [1e-250, 1e-6, 1e6, 1e250];
         Solution[] others =
         [
             method.Solve(B, By("fcg")),
             Hidden(method).Solve(B, By("fcg")),
             method.ApplyTo(MatrixFree(A)).Solve(B),
-            .. new[] { 1e-250, 1e-6, 1e6, 1e250 }.SelectMany(factor =>
+            .. factors.SelectMany(factor =>
                 new[] { method.Scaled(factor).Solve(B), Hidden(method, factor).Solve(B) }),
         ];
         Assert.All(others, other =>
