@@ -58,7 +58,7 @@ type internal SlotRecord(word: string) =
 
     member _.Word: string = word
 
-    /// What the first call built: `Some None` if that has no text, and None before any call.
+    /// What the calls built: `Some None` if that has no text, and None before any call.
     member _.Built: Recipe option option = lock gate (fun () -> built)
 
     member _.Effects: Effects = lock gate (fun () -> effects)
@@ -73,8 +73,15 @@ type internal SlotRecord(word: string) =
                 $"In '{word}': {notice}")
         |> List.distinct
 
+    /// A method that builds one thing here and another there has no text.
     member _.Record(recipe: Recipe option) : unit =
-        lock gate (fun () -> built <- Option.orElse (Some recipe) built)
+        let labels = Option.map Recipe.labels
+
+        lock gate (fun () ->
+            match built with
+            | None -> built <- Some recipe
+            | Some first when labels first <> labels recipe -> built <- Some None
+            | Some _ -> ())
 
     /// Thousands of subdomains may each have their own notice, so only the first few in alphabetical order are kept.
     member _.Add(more: Effects) : unit =

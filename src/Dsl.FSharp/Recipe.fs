@@ -21,7 +21,7 @@ type internal Step private (label: string, text: Lazy<string>, holdsMethods: boo
         obj.ReferenceEquals(this, other)
         || label = other.Label && this.Text = other.Text && not (this.Text.Contains '<')
 
-/// The stages that build a value, as text. It holds none of their work.
+/// The stages that build a value, as text.
 [<NoComparison; NoEquality>]
 type internal Recipe =
     {
@@ -54,9 +54,11 @@ module internal Recipe =
     let methodText (skipped: int) (recipe: Recipe) : string =
         joined " >> " (List.skip skipped (List.rev recipe.Steps))
 
+    let labels (recipe: Recipe) : string list = recipe.Steps |> List.map _.Label
+
     /// The labels are compared first, so that a user's method is called for its text only if that decides.
     let areSame (a: Recipe) (b: Recipe) : bool =
-        List.map (fun (step: Step) -> step.Label) a.Steps = List.map (fun (step: Step) -> step.Label) b.Steps
+        labels a = labels b
         && List.forall2 (fun (first: Step) second -> first.IsSameAs second) a.Steps b.Steps
 
     /// The stages of the last problem that all the terms are built on, from the source on.

@@ -29,9 +29,15 @@ type internal Slot(word: string, method: Problem -> Preconditioner, around: Prob
 
         Probe.Run(fun () -> recipeOn placeholder (method placeholder)) |> Option.flatten
 
+    /// A method inside a local method may have looked at the subdomain around it, which only a probe shows.
+    let isSettled (built: Recipe option) : bool =
+        word <> "localMethod"
+        || built |> Option.forall (_.Steps >> List.forall (_.HoldsMethods >> not))
+
     let text () : string =
         Probe.Nested(fun () ->
             record.Built
+            |> Option.filter isSettled
             |> Option.defaultWith probe
             |> Option.map (Recipe.methodText 1 >> Text.argument))
         |> Option.defaultValue "<function>"

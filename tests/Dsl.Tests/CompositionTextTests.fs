@@ -115,6 +115,28 @@ let tests =
               Expect.stringEnds (describe method).Pipeline "twoGridBy <function>" "the text"
           }
 
+          test "a local method that differs between the subdomains prints as a function after the setup" {
+              let calls = ref 0
+
+              let byTurns p =
+                  if Threading.Interlocked.Increment &calls.contents % 2 = 0 then
+                      direct p
+                  else
+                      jacobi p
+
+              let bySize p =
+                  p
+                  |> aggregate 2
+                  |> coarseSolver (fun q -> if Problem.unknowns p > 30 then direct q else jacobi q)
+                  |> twoGrid 1
+
+              for local in [ byTurns; bySize ] do
+                  let description =
+                      square |> subdomains 4 |> localMethod local |> oneLevel |> describe
+
+                  Expect.stringContains description.Pipeline "<function>" "the text"
+          }
+
           test "a recursion by count prints in full" {
               let rec levels k =
                   if k = 0 then
