@@ -43,7 +43,8 @@ type SolveArgument =
             | File _ -> "a mesh, a matrix or a graph."
             | Rhs _ -> "the right-hand side, as Matrix Market, plain text or CSV."
             | Pipeline _ ->
-                "such as \"aggregate 8 |> smooth (Chebyshev 2) |> twoGrid 3\", which may end in pcg, fcg, gmres or iterate. The default is auto."
+                "such as \"aggregate 8 |> smooth (Chebyshev 2) |> twoGrid 3\", "
+                + "which may end in pcg, fcg, gmres or iterate. The default is auto."
             | Tol _ ->
                 "the relative residual to reach; the estimated error must be within 100 times that. The default is 1e-8."
             | MaxIterations _ -> "the most iterations. The default is 10000."

@@ -23,7 +23,7 @@ let private withCompanions (path: string) : string list =
 /// The files that a pipeline's text names, as in `loadVector "b.txt"`. Text that does not parse is refused later.
 let namedIn (text: string) : string list =
     try
-        [ for term in PipelineSyntax.everyTerm (PipelineSyntax.stages text) do
+        [ for term in PipelineSyntax.everyTerm (PipelineParser.stages text) do
               match term.Shape with
               | PipelineSyntax.Shape.Call(word, arguments) when word.StartsWith("load", StringComparison.Ordinal) ->
                   for argument in arguments do

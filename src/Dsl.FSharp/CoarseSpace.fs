@@ -19,7 +19,7 @@ type internal Making =
 /// A coarse space for a problem.
 type CoarseSpace
     internal
-    (recipe: Recipe, problem: Problem, making: Making, space: Lazy<Core.CoarseSpace>, spread: Lazy<Mpi.DistributedSpace>)
+    (recipe: Recipe, problem: Problem, making: Making, space: Lazy<Core.CoarseSpace>, parts: Lazy<Mpi.DistributedSpace>)
     =
     inherit Stage(recipe)
 
@@ -30,7 +30,7 @@ type CoarseSpace
     member internal _.Problem: Problem = problem
     member internal _.Making: Making = making
     member internal _.Built: Core.CoarseSpace = space.Value
-    member internal _.Distributed: Mpi.DistributedSpace = spread.Value
+    member internal _.Distributed: Mpi.DistributedSpace = parts.Value
 
 /// Aggregates. As they stand, they are the coarse space of their constants.
 [<Sealed>]

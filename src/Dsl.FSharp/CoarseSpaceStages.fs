@@ -158,7 +158,8 @@ module CoarseSpaceStages =
             Stage.later (fun () -> space.Distributed)
         )
 
-    /// Makes each smoothing step drop the entries below this fraction of their row's largest. The near-nullspace is kept.
+    /// Makes each smoothing step drop the entries below this fraction of their row's largest.
+    /// The near-nullspace is kept.
     let dropTolerance (tolerance: float) (space: CoarseSpace) : CoarseSpace =
         let text = space.Then $"dropTolerance {Text.number tolerance}"
 
@@ -171,7 +172,8 @@ module CoarseSpaceStages =
             Stage.later (fun () -> space.Distributed.WithDropTolerance tolerance)
         )
 
-    /// Makes `twoGrid` and `multigrid V` store and apply their levels in single precision. The iteration stays in double.
+    /// Makes `twoGrid` and `multigrid V` store and apply their levels in single precision.
+    /// The iteration stays in double.
     let singlePrecision (space: CoarseSpace) : CoarseSpace =
         CoarseSpace(
             space.Then "singlePrecision",

@@ -67,5 +67,6 @@ let withoutSubdomains (word: string) (plan: Plan) (making: Making option) : Effe
               localWord decomposition, $"'{localWord decomposition}' has no effect on '{word}': {onlySchwarz}"
           if isCut && not follows then
               subdomainsOf decomposition,
-              $"'subdomains' has no effect on '{word}' here: only the Schwarz methods, 'aggregate' and 'coarseGrid' use them."
+              $"'subdomains' has no effect on '{word}' here: "
+              + "only the Schwarz methods, 'aggregate' and 'coarseGrid' use them."
           yield! (Effects.ofNotices (inSpace making @ inPlan plan)).Idle ] }

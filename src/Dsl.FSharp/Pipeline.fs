@@ -27,7 +27,7 @@ let private interpret (text: string) (read: Term list -> 'T) : 'T =
         Stage.fail $"In the pipeline at character {at + 1}: {reason}"
 
     try
-        let terms = stages (Stage.notNull "text" text)
+        let terms = PipelineParser.stages (Stage.notNull "text" text)
 
         match beyondMost terms with
         | Some term -> refuse term.Start $"more than {mostStages} stages."

@@ -65,8 +65,10 @@ module internal Plan =
         | Input.Operator _ ->
             Stage.fail $"'{stage}' needs a mesh, and this problem is a matrix-free operator. Use 'rhs' for its load."
         | _ ->
-            Stage.fail
-                $"'{stage}' needs a mesh, and this problem is a matrix, a graph or element matrices. Use 'rhs' and 'fixVertices' there."
+            Stage.fail (
+                $"'{stage}' needs a mesh, and this problem is a matrix, a graph or element matrices. "
+                + "Use 'rhs' and 'fixVertices' there."
+            )
 
     let private factor (decomposition: Decomposition) (blocks: Lazy<Core.Subdomains>) : Lazy<Core.SchwarzSolver> =
         Stage.later (fun () ->

@@ -45,7 +45,8 @@ type SolveOptions =
         Callback: (int -> float -> unit) option
         /// Stops the setup, or the solve after the current iteration, with the status Cancelled.
         Cancellation: CancellationToken
-        /// For a singular system: remove the part of b in the nullspace, such as its mean on each floating component, where otherwise that is an error.
+        /// For a singular system: remove the part of b in the nullspace, such as its mean on each floating
+        /// component, where otherwise that is an error.
         ProjectRightHandSide: bool
     }
 

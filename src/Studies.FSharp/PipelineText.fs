@@ -7,7 +7,7 @@ open Coarsen.PipelineSyntax
 /// The stages of a text; none where it is not a pipeline's.
 let terms (text: string) : Term list =
     try
-        stages text
+        PipelineParser.stages text
     with SyntaxException _ ->
         []
 

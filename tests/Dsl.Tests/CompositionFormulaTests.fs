@@ -140,8 +140,9 @@ let tests =
                     |> additive
                     fcg, fcgMany, kCycle problem
                     gmres, gmresMany, restricted cut ] do
-                  for b, solution in
-                      List.zip (loads.Head :: loads) (one (rhs loads.Head method) :: List.ofArray (many loads method)) do
+                  let solutions = one (rhs loads.Head method) :: List.ofArray (many loads method)
+
+                  for b, solution in List.zip (loads.Head :: loads) solutions do
                       Expect.equal solution.Status Converged (string method)
                       expectClose 1e-6 (solve.Solve(CreateVector.DenseOfArray b).ToArray()) solution.X
           }

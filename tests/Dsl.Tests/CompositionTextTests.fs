@@ -28,11 +28,13 @@ let tests =
                 |> aggregate 1
                 |> coarseSolver (subdomains 4 >> aggregate 1 >> additive)
                 |> additive,
-                "unitSquare 12 |> subdomains 16 |> aggregate 1 |> coarseSolver (subdomains 4 >> aggregate 1 >> additive) |> additive"
+                "unitSquare 12 |> subdomains 16 |> aggregate 1 |> "
+                + "coarseSolver (subdomains 4 >> aggregate 1 >> additive) |> additive"
                 oneLevel (subdomains 4 square)
                 + oneLevel (subdomains 9 square)
                 + scaled -0.5 (correction (unitSquare 12)),
-                "unitSquare 12 |> sumOf [ subdomains 4 >> oneLevel; subdomains 9 >> oneLevel; aggregate 3 >> coarseCorrection >> scaled (-0.5) ]"
+                "unitSquare 12 |> sumOf [ subdomains 4 >> oneLevel; subdomains 9 >> oneLevel; "
+                + "aggregate 3 >> coarseCorrection >> scaled (-0.5) ]"
                 inTurn [ direct square; unpreconditioned square + direct square ]
                 |> krylovSteps 2,
                 "unitSquare 12 |> inTurnOf [ direct; sumOf [ unpreconditioned; direct ] ] |> krylovSteps 2"
