@@ -3,7 +3,7 @@ namespace Coarsen.Mpi;
 /// <summary>Disjoint sets of a distributed system's unknowns. Boxes and the user's sets may span ranks; all others are decoupled, each inside one rank.</summary>
 public sealed class DistributedAggregates
 {
-    private readonly Lazy<Timed<(int[] Labels, long[]? Shared)>> sets;
+    private readonly Lazy<Timed<(int[] Labels, long[]? Names)>> sets;
 
     private DistributedAggregates(DistributedSystem system, long wanted, Func<(int[], long[]?)> label)
     {
@@ -26,8 +26,8 @@ public sealed class DistributedAggregates
     /// <summary>Whether the aggregates are the partitioner's parts of all of a rank's rows, so that its elements may be partitioned in their place.</summary>
     internal bool IsFree { get; private init; }
 
-    /// <summary>The aggregate of each own unknown, counted on this rank; and where they may span ranks, the label of each.</summary>
-    internal Timed<(int[] Labels, long[]? Shared)> Sets => sets.Value;
+    /// <summary>The aggregate of each own unknown, counted on this rank; and its name, if it may span ranks.</summary>
+    internal Timed<(int[] Labels, long[]? Names)> Sets => sets.Value;
 
     /// <summary>χ^d aggregates inside each subdomain, or in all if the system has no number of subdomains. Without geometry, d = 2.</summary>
     public static DistributedAggregates Within(DistributedSystem system, int perSide)
@@ -60,9 +60,11 @@ public sealed class DistributedAggregates
     public static DistributedAggregates FromParts(DistributedSystem system, int[] parts)
     {
         int[] labels = Ranks.Together(() => Require.NotNull(system).Draft.ToLabels(parts, "The array of aggregates"));
-        return new(system, 0, () => Labelling.Compact(Array.ConvertAll(labels, label => (long)label)));
+        return new(system, 0, () => Named([.. labels]));
     }
 
     private static DistributedAggregates OfBoxes(DistributedSystem system, long wanted, int strips, int substrips) =>
-        new(system, wanted, () => Labelling.Compact(system.Draft.Lattice!.Label(system.Draft, strips, substrips)));
+        new(system, wanted, () => Named(system.Draft.Lattice!.Label(system.Draft, strips, substrips)));
+
+    private static (int[], long[]?) Named(long[] names) => (Labels.Compacted(names), names);
 }

@@ -64,23 +64,12 @@ public sealed partial class DistributedPreconditioner
     {
         Placement? move = system.Draft.PlacementTo(System.Draft);
         MatrixOperator<double> own = System.Draft.Matrix.Operator;
-        return system == System || (system.Unknowns == System.Unknowns && IsProductOf(system, move?.Around(own) ?? own))
-            ? OnRowsOf(system, move)
-            : throw Terms.OtherMatrix(what, System.Unknowns, system.Unknowns);
+        bool same = system == System || (system.Unknowns == System.Unknowns
+            && Terms.Agree(system.Pinned, system.Draft.Matrix.Operator, move?.Around(own) ?? own));
+        return same ? OnRowsOf(system, move) : throw Terms.OtherMatrix(what, System.Unknowns, system.Unknowns);
     }
 
     private ApproximateInverse OnRowsOf(DistributedSystem system, Placement? move) => move is null
         ? Root
         : Compose.Renumber(Root, system.Pinned, move.Around, a => move.Forward((DistributedMatrix)a));
-
-    /// <summary>Whether an operator agrees with a system's matrix up to rounding, on a random vector.</summary>
-    private static bool IsProductOf(DistributedSystem system, Operator<double> product)
-    {
-        double[] scale = system.Pinned.Equilibration().Own, x = new double[scale.Length], y = new double[scale.Length];
-        new SeededRandom(1 + (ulong)World.Rank).Fill(x);
-        x = [.. x.Zip(scale, (entry, factor) => entry * factor)];
-        product.Apply(x, y);
-        system.Draft.Matrix.Operator.Residual(y, x, y);
-        return !World.Any(y.Zip(scale).Any(row => !(Math.Abs(row.First * row.Second) <= 1e-12)));
-    }
 }

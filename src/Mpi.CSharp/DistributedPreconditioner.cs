@@ -47,8 +47,8 @@ public sealed partial class DistributedPreconditioner
     public override string ToString() => string.Join("\n  ", (string[])
     [
         Invariant($"{Levels[0].Unknowns} unknowns, coarse size {Levels.ElementAtOrDefault(1).Unknowns}, operator complexity {OperatorComplexity:0.000}"),
-        .. Levels.Select((level, index) => Invariant($"level {index}: {level.Unknowns} unknowns, {level.NonZeros} nonzeros, on {level.Ranks} rank{(level.Ranks == 1 ? "" : "s")}")),
-        .. Subdomains > 0 ? [Invariant($"{Subdomains} subdomain{(Subdomains == 1 ? "" : "s")}")] : (string[])[],
+        .. Levels.Select((level, index) => Invariant($"level {index}: {level.Unknowns} unknowns, {level.NonZeros} nonzeros, on {Phrases.Count(level.Ranks, "rank")}")),
+        .. Subdomains > 0 ? [Phrases.Count(Subdomains, "subdomain")] : (string[])[],
         .. Root.Summary.ShowsTree ? Tree.ToString().Split('\n') : [],
     ]);
 

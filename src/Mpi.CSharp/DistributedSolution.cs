@@ -26,13 +26,7 @@ public sealed class DistributedSolution
     public double[] Gather() => Ranks.Together(() =>
     {
         Arrays.RequireRoom(size, 24, "The whole solution", "Write it to a file, or use each rank's own part.");
-        double[] whole = new double[size];
-        foreach ((long row, double value) in World.Concatenate<(long, double)>([.. rows.Zip(Values)]))
-        {
-            whole[row] = value;
-        }
-
-        return whole;
+        return World.Whole([.. rows.Zip(Values)], size);
     });
 
     /// <summary>

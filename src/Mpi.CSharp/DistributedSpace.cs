@@ -21,10 +21,10 @@ public sealed class DistributedSpace
     public static DistributedSpace FromAggregates(DistributedAggregates aggregates) => Ranks.Together(() =>
     {
         DistributedMatrix a = Require.NotNull(aggregates).System.Pinned;
-        ((int[] labels, long[]? shared), TimeSpan partitionTime) = aggregates.Sets;
+        ((int[] labels, long[]? names), TimeSpan partitionTime) = aggregates.Sets;
         (Basis basis, TimeSpan time) = Timed.Run(() => aggregates.Aggregation is { } rule
             ? Basis.By(a, labels, RowSample.SmoothVectors(a), rule)
-            : Basis.OfSets(a, labels, shared));
+            : Basis.OfSets(a, labels, names));
         return Of(aggregates.System, new(basis, partitionTime + time), aggregates.Wanted);
     });
 

@@ -125,7 +125,8 @@ public sealed class DistributedSystem
     });
 
     /// <inheritdoc/>
-    public override string ToString() => Invariant($"linear system, {Unknowns} unknowns, {NonZeros} nonzeros, on {World.Size} rank{(World.Size == 1 ? "" : "s")}");
+    public override string ToString() =>
+        Invariant($"linear system, {Unknowns} unknowns, {NonZeros} nonzeros, on {Phrases.Count(World.Size, "rank")}");
 
     /// <summary>The system that a level belongs to. A coarse level gets one when first asked.</summary>
     internal static DistributedSystem Of(LevelMatrix level) => level.SystemOr(() =>
@@ -162,19 +163,7 @@ public sealed class DistributedSystem
         return new DistributedSystem(draft, subdomains, null, started);
     });
 
-    private int[] Cut()
-    {
-        int share = Pinned.Rows.ShareOf(WantedSubdomains);
-        if (BoxesPerSide > 0)
-        {
-            return Labelling.Compact(Draft.Lattice!.Label(Draft, BoxesPerSide, 1)).Labels;
-        }
-
-        // Rows without a neighbour here are dealt out afterwards; in the partitioner each would take a whole part.
-        NodeGraph graph = Decoupled.GraphOf(Pinned);
-        int[] labels = [.. graph.Split(null, Math.Max(1, share), leaveOutIsolated: true)
-            .Select((label, row) => label >= 0 ? label : (graph.NodeOf?[row] ?? row) % share)];
-        Labels.Compact(labels);
-        return labels;
-    }
+    private int[] Cut() => BoxesPerSide > 0
+        ? Labels.Compacted(Draft.Lattice!.Label(Draft, BoxesPerSide, 1))
+        : Labels.Compacted(Decoupled.GraphOf(Pinned).Subdomains(Pinned.Rows.ShareOf(WantedSubdomains)));
 }

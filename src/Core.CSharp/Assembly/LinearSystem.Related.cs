@@ -65,15 +65,8 @@ public sealed partial class LinearSystem
             return true;
         }
 
-        if (!HasEntries || !other.HasEntries || other.Unknowns != Unknowns)
-        {
-            return false;
-        }
-
-        CsrMatrix own = PlacesOf(other) is { } places ? Submatrices.Principal(Matrix, places) : Matrix;
-        double[] scale = other.Pinned.Scales.InverseRoots;
-        CsrMatrix difference = Diagonals.Scaled(SparseProducts.Add(1, own, -1, other.Matrix), scale, scale);
-        return Array.TrueForAll(difference.Entries, entry => Math.Abs(entry) <= 1e-12);
+        return HasEntries && other.HasEntries && other.Unknowns == Unknowns
+            && Terms.Agree(Level, Matrix.Unsliced, Renumbered.Of(other.Matrix.Unsliced, PlacesOf(other)));
     }
 
     /// <summary>Where this system has each unknown of another with as many; null if both orders are the same.</summary>

@@ -42,7 +42,8 @@ internal sealed class PlainTentative(Func<NodeGraph> coarseGraph) : Tentative
     public override Tentative Next(CsrMatrix coarse, double ratio)
     {
         NodeGraph graph = coarseGraph();
-        int[] labels = graph.Split(null, Fewer(graph.NodeCount, ratio), leaveOutIsolated: CoarseNearNullspace is null);
+        bool leaveOutIsolated = CoarseNearNullspace is null && !graph.IsPart;
+        int[] labels = graph.Split(null, Fewer(graph.NodeCount, ratio), leaveOutIsolated);
         return Create(labels, Labels.Compact(labels), CoarseNearNullspace, () => graph);
     }
 

@@ -46,6 +46,17 @@ internal static class Terms
         };
     }
 
+    /// <summary>Whether two matrices agree up to rounding, on a random vector in the scaling of a level.</summary>
+    public static bool Agree(LevelMatrix level, MatrixOperator<double> first, Operator<double> second)
+    {
+        double[] scale = level.Equilibration().Own, x = new double[scale.Length], y = new double[scale.Length];
+        new SeededRandom(1 + (ulong)level.RowSpace.Part).Fill(x);
+        x = [.. x.Zip(scale, (entry, factor) => entry * factor)];
+        second.Apply(x, y);
+        first.Residual(y, x, y);
+        return !level.RowSpace.Any(y.Zip(scale).Any(row => !(Math.Abs(row.First * row.Second) <= 1e-12)));
+    }
+
     /// <summary>The error for a term of another matrix.</summary>
     public static CoarsenException OtherMatrix(string what, long unknowns, long needed) => new(unknowns != needed
         ? Invariant($"{what} has the wrong size: {unknowns} unknowns, where {needed} are needed. ")

@@ -7,6 +7,9 @@ internal sealed record NodeGraph(CsrMatrix Couplings, int[]? NodeOf)
 {
     public int NodeCount => Couplings.RowCount;
 
+    /// <summary>Whether these are one process's nodes, so that one without neighbours may have some elsewhere.</summary>
+    public bool IsPart { get; init; }
+
     public static NodeGraph Of(CsrMatrix matrix, int[]? nodeOf) =>
         new(nodeOf is null ? matrix : matrix.Galerkin(Labels.Indicator(nodeOf, Labels.Count(nodeOf))), nodeOf);
 
@@ -38,9 +41,22 @@ internal sealed record NodeGraph(CsrMatrix Couplings, int[]? NodeOf)
         return NodeOf is null ? labels : Arrays.Gather(labels, NodeOf);
     }
 
+    /// <summary>Cuts all rows into this many subdomains.</summary>
+    /// <remarks>Uncoupled nodes are dealt out afterwards. In the partitioner each would take a whole part.</remarks>
+    public int[] Subdomains(int count)
+    {
+        int[] labels = Split(null, count, leaveOutIsolated: true);
+        for (int row = 0, next = Labels.Count(labels); row < labels.Length; row++)
+        {
+            labels[row] = labels[row] >= 0 ? labels[row] : (NodeOf?[row] ?? next++) % count;
+        }
+
+        return labels;
+    }
+
     /// <summary>The graph of the parts, for a coarse level whose rows belong to them.</summary>
     public NodeGraph Contract(int[] labels, int count, int[]? partOfCoarseRow) =>
-        new(Couplings.Galerkin(Labels.Indicator(OfNodes(labels), count)), partOfCoarseRow);
+        this with { Couplings = Couplings.Galerkin(Labels.Indicator(OfNodes(labels), count)), NodeOf = partOfCoarseRow };
 
     private int[] OfNodes(int[] labels)
     {

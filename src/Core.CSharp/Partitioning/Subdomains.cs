@@ -39,7 +39,7 @@ public sealed class Subdomains
             using IDisposable? step = Setup.Begin(SetupStep.Partitioning);
             int[] labels = count == 1 ? Arrays.Filled(system.Unknowns, 0)
                 : side > 0 ? Boxes.Label(system, side, 1)
-                : Partition(system, count);
+                : NodeGraph.Of(system.Pinned, system.NearNullspace?.NodeOf).Subdomains(count);
             Labels.Compact(labels);
             return labels;
         });
@@ -74,18 +74,5 @@ public sealed class Subdomains
                 ? Math.Max(0, owners[row])
                 : throw Require.Error($"Every unknown needs a subdomain, but {nameOf(row)} has a negative number.");
         }
-    }
-
-    /// <summary>Uncoupled nodes are dealt out afterwards; in the partitioner each would take a whole part.</summary>
-    private static int[] Partition(LinearSystem system, int count)
-    {
-        var graph = NodeGraph.Of(system.Pinned, system.NearNullspace?.NodeOf);
-        int[] labels = graph.Split(null, count, leaveOutIsolated: true);
-        for (int row = 0, next = Labels.Count(labels); row < labels.Length; row++)
-        {
-            labels[row] = labels[row] >= 0 ? labels[row] : (graph.NodeOf?[row] ?? next++) % count;
-        }
-
-        return labels;
     }
 }

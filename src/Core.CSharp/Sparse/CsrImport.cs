@@ -94,6 +94,12 @@ internal static class CsrImport
         return result;
     }
 
+    public static CoarsenException OutOfRange(long row, long column, long rows, long columns) => Require.Error(
+        $"The entry ({row}, {column}) is out of range for a {rows} × {columns} matrix, whose indices count from 0.");
+
+    public static CoarsenException NotFinite(long row, long column, double value) => Require.Error(
+        $"The matrix must be finite, but the entry in row {row}, column {column} (counting from 0) is {value}.");
+
     [MethodImpl(Jit.Hot)]
     private static long CleanRows(int columnCount, int[] starts, int[] indices, double[] entries, int first, int end, Span<int> lengths)
     {
@@ -112,7 +118,7 @@ internal static class CsrImport
 
                 if (!double.IsFinite(values[k]))
                 {
-                    throw Require.Error($"The matrix must be finite, but the entry in row {row}, column {columns[k]} (counting from 0) is {values[k]}.");
+                    throw NotFinite(row, columns[k], values[k]);
                 }
 
                 clean &= columns[k] > previous && values[k] != 0;
@@ -124,7 +130,4 @@ internal static class CsrImport
 
         return removed;
     }
-
-    private static CoarsenException OutOfRange(int row, int column, int rowCount, int columnCount) =>
-        Require.Error($"The entry ({row}, {column}) is out of range for a {rowCount} × {columnCount} matrix, whose indices count from 0.");
 }

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Coarsen.Core;
 
 /// <summary>Arrays that give each row the number of its part, or a negative number for none.</summary>
@@ -5,27 +7,48 @@ internal static class Labels
 {
     public static int Count(ReadOnlySpan<int> labels) => labels.IsEmpty ? 0 : Math.Max(0, System.Numerics.Tensors.TensorPrimitives.Max(labels) + 1);
 
-    /// <summary>Renumbers in place to 0, 1, … without gaps, keeping the order of the labels. Returns their count.</summary>
+    /// <summary>The labels that occur, ascending, without those in a range.</summary>
     [MethodImpl(Jit.Hot)]
-    public static int Compact(int[] labels)
+    public static T[] Distinct<T>(T[] labels, (T First, T End) without = default)
+        where T : struct, IBinaryInteger<T>
     {
-        var seen = new HashSet<int>();
+        HashSet<T> seen = [];
         for (int i = 0; i < labels.Length; i++)
         {
-            if (labels[i] >= 0 && (i == 0 || labels[i] != labels[i - 1]))
+            T label = labels[i];
+            if (label >= T.Zero && (i == 0 || label != labels[i - 1]) && (label < without.First || label >= without.End))
             {
-                seen.Add(labels[i]);
+                seen.Add(label);
             }
         }
 
-        int[] distinct = [.. seen.Order()];
-        bool gaps = distinct.Length > 0 && distinct[^1] >= distinct.Length;
-        foreach (ref int label in labels.AsSpan())
+        return [.. seen.Order()];
+    }
+
+    /// <summary>The labels renumbered to 0, 1, … without gaps, in their order. A negative one becomes −1.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static int[] Compacted<T>(T[] labels)
+        where T : struct, IBinaryInteger<T>
+    {
+        T[] distinct = Distinct(labels);
+        bool gaps = distinct.Length > 0 && long.CreateTruncating(distinct[^1]) >= distinct.Length;
+        int[] places = Arrays.Uninitialized<int>(labels.Length);
+        for (int i = 0; i < labels.Length; i++)
         {
-            label = label < 0 ? -1 : gaps ? Array.BinarySearch(distinct, label) : label;
+            places[i] = labels[i] < T.Zero ? -1
+                : !gaps ? int.CreateTruncating(labels[i])
+                : i > 0 && labels[i] == labels[i - 1] ? places[i - 1]
+                : Array.BinarySearch(distinct, labels[i]);
         }
 
-        return distinct.Length;
+        return places;
+    }
+
+    /// <summary><see cref="Compacted"/> in place. Returns the number of labels.</summary>
+    public static int Compact(int[] labels)
+    {
+        Compacted(labels).CopyTo(labels, 0);
+        return Count(labels);
     }
 
     /// <summary>Renumbers labels that are all at least 0, in place, in the order in which they first appear.</summary>

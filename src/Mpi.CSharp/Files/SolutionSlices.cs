@@ -39,29 +39,21 @@ internal static class SolutionSlices
         });
 
         // No rank passes this point before all have their text, so a failure up to here leaves the file untouched.
-        IEnumerable<byte[]> blocks = Blocks(content, World.AllGather(content.Length));
-        void Store(Stream file)
-        {
-            foreach (byte[] block in blocks)
-            {
-                file.Write(block);
-            }
-        }
-
+        long[] lengths = World.AllGather(content.Length);
         if (World.Rank == 0)
         {
-            AtomicFile.WriteEncoded(path, Store);
+            AtomicFile.WriteEncoded(path, file => Collect(file, content, lengths));
         }
         else
         {
-            Store(Stream.Null);
+            Collect(Stream.Null, content, lengths);
         }
 
         World.Barrier();
     }
 
-    /// <summary>Collective. On rank 0, the texts of all ranks in their order; on the others, empty blocks.</summary>
-    private static IEnumerable<byte[]> Blocks(MemoryStream own, long[] lengths)
+    /// <summary>Collective. Writes the texts of all ranks, in their order, to the file of rank 0.</summary>
+    private static void Collect(Stream file, MemoryStream own, long[] lengths)
     {
         for (int rank = 0; rank < lengths.Length; rank++)
         {
@@ -69,7 +61,7 @@ internal static class SolutionSlices
             {
                 var ranges = new Range[World.Size];
                 ranges[0] = rank == World.Rank ? (int)start..(int)Math.Min(start + BlockBytes, own.Length) : default;
-                yield return World.Exchange(own.GetBuffer(), ranges).Items;
+                file.Write(World.Exchange(own.GetBuffer(), ranges).Items);
             }
         }
     }

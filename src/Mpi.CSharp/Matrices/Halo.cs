@@ -34,7 +34,7 @@ internal sealed class Halo
     /// <summary>Collective. The halo of the indices that occur, and their local numbers. −1 stays −1.</summary>
     public static (Halo Halo, int[] Places) Covering(Layout layout, long[] indices)
     {
-        var halo = new Halo(layout, Labelling.Distinct(indices, layout));
+        var halo = new Halo(layout, Labels.Distinct(indices, layout.Range));
         int[] places = Arrays.Uninitialized<int>(indices.Length);
         Loop.Ranges(places.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
@@ -56,7 +56,7 @@ internal sealed class Halo
 
     /// <summary>Collective. This halo with the columns of the entries as well.</summary>
     public Halo Including(Entry[] entries) =>
-        new(Layout, Labelling.Distinct([.. Ghosts, .. entries.Select(entry => entry.Column)], Layout));
+        new(Layout, Labels.Distinct([.. Ghosts, .. entries.Select(entry => entry.Column)], Layout.Range));
 
     /// <summary>Collective. The halo of just the ghosts among some local indices, and their numbers in it.</summary>
     public (Halo Halo, int[] Places) Tightened(int[] indices) => Covering(Layout, Array.ConvertAll(indices, GlobalOf));
@@ -145,7 +145,7 @@ internal sealed class Halo
 
         double[] values = [.. modes.Values, .. Send(rows => modes.OnRows(rows).Values)];
         long[]? nodes = modes.NodeOf is null ? null : Extend([.. modes.NodeOf.Select(Layout.GlobalOf)]);
-        return new NearNullspace(modes.Count, values, nodes is null ? null : Labelling.Compact(nodes).Labels);
+        return new NearNullspace(modes.Count, values, nodes is null ? null : Labels.Compacted(nodes));
     }
 
     private static (int Rank, Range Range)[] Partners(int[] starts) =>

@@ -16,6 +16,8 @@ internal sealed class Layout(long[] starts)
         ? (int)count
         : throw Require.Error($"A rank would hold {starts[World.Rank + 1] - starts[World.Rank]} rows, above the limit of {Array.MaxLength}. Use more ranks.");
 
+    public (long First, long End) Range => (First, First + Count);
+
     /// <summary>The ranks whose range is not empty.</summary>
     public int Holders => Enumerable.Range(0, World.Size).Count(rank => starts[rank + 1] > starts[rank]);
 
@@ -41,6 +43,23 @@ internal sealed class Layout(long[] starts)
 
     /// <summary>The ranks that hold rows when no part may be divided. No parts means one to a rank.</summary>
     public static int HoldersOf(int parts) => parts == 0 ? World.Size : Math.Min(parts, World.Size);
+
+    /// <summary>Collective. For each key, the sum of the counts of all lower keys; and the sum of all.</summary>
+    /// <remarks>A key that several ranks name counts once.</remarks>
+    public static (long[] Before, long Total) Prefixes((long Key, int Count)[] counts, long keyCount)
+    {
+        Layout homes = Even(keyCount);
+        long total = 0;
+        long[] before = World.Ask(counts, Array.ConvertAll(counts, item => homes.OwnerOf(item.Key)), asked =>
+        {
+            int[] starts = new int[homes.Count + 1];
+            Array.ForEach(asked, item => starts[item.Key - homes.First + 1] = item.Count);
+            Layout sums = Of(Arrays.CountsToStarts(starts));
+            total = sums.Total;
+            return Array.ConvertAll(asked, item => sums.First + starts[item.Key - homes.First]);
+        });
+        return (before, total);
+    }
 
     public void RequireWholeNodes(int blockSize)
     {

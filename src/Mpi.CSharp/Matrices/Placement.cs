@@ -21,24 +21,25 @@ internal sealed class Placement
     public static Placement ToRanks(Layout old, Func<int, int> rankOf) =>
         new(old, World.Route(old.Indices(), row => rankOf((int)(row - old.First))));
 
-    /// <summary>Brings the rows of each label to one rank, in balanced shares; null if no label is divided.</summary>
+    /// <summary>Brings the rows of each label that is not negative to one rank; null if no label is divided.</summary>
+    /// <remarks>The ranks that hold the larger pieces of a label take turns by its number, which keeps the balance.</remarks>
     public static Placement? Uniting(Layout old, long[] labels)
     {
-        (long Label, int Rank, int Rows)[] pieces =
-            World.Concatenate([.. labels.CountBy(label => label).Select(piece => (piece.Key, World.Rank, piece.Value))]);
-
-        // The order of their rows' mean rank keeps most labels near where they were.
-        Dictionary<long, int> rankOf = [];
-        long before = 0;
-        foreach (var set in pieces.GroupBy(piece => piece.Label)
-            .OrderBy(set => set.Sum(piece => (double)piece.Rank * piece.Rows) / set.Sum(piece => (double)piece.Rows)))
+        (long[] distinct, int[] places) = (Labels.Distinct(labels), Labels.Compacted(labels));
+        var sets = IndexLists.Group(places, distinct.Length);
+        (long Label, int Rank, int Rows)[] own = [.. distinct.Select((label, set) => (label, World.Rank, sets[set].Length))];
+        int[] owners = World.Ask(own, Array.ConvertAll(distinct, label => (int)(label % World.Size)), pieces =>
         {
-            long rows = set.Sum(piece => (long)piece.Rows);
-            rankOf[set.Key] = (int)((before + (rows / 2)) * World.Size / old.Total);
-            before += rows;
-        }
-
-        return rankOf.Count == pieces.Length ? null : ToRanks(old, row => rankOf[labels[row]]);
+            var ofLabel = pieces.ToLookup(piece => piece.Label);
+            return Array.ConvertAll(pieces, asked =>
+            {
+                int most = ofLabel[asked.Label].Max(piece => piece.Rows);
+                int[] larger = [.. ofLabel[asked.Label].Where(piece => 2L * piece.Rows > most).Select(piece => piece.Rank)];
+                return larger[asked.Label % larger.Length];
+            });
+        });
+        bool divided = World.Any(owners.Any(owner => owner != World.Rank));
+        return divided ? ToRanks(old, row => places[row] < 0 ? World.Rank : owners[places[row]]) : null;
     }
 
     public T[] Forward<T>(T[] old)

@@ -29,7 +29,7 @@ internal sealed class SharedSets(Halo halo, int[] labels) : RowSets(IndexLists.G
         }
 
         // The rank of a component's lowest row numbers it.
-        long[] own = [.. Labelling.Distinct(names).Where(a.Rows.Owns)];
+        long[] own = [.. Labels.Distinct(names).Where(a.Rows.Owns)];
         var layout = Layout.Of(own.Length);
         long[] numbers = World.Ask(names, [.. names.Select(a.Rows.OwnerOf)], asked =>
             Array.ConvertAll(asked, name => name < 0 ? -1 : layout.First + Array.BinarySearch(own, name)));

@@ -84,9 +84,17 @@ internal static unsafe class World
     public static T[] AllGather<T>(T value)
         where T : unmanaged => Gather([value], apart: false);
 
-    /// <summary>The items of all ranks, in the order of the ranks.</summary>
-    public static T[] Concatenate<T>(T[] items)
-        where T : unmanaged => Exchange(items, [.. Enumerable.Repeat(0..items.Length, Size)]).Items;
+    /// <summary>On every rank, the vector of this length whose entries the ranks give with their places.</summary>
+    public static double[] Whole((long Place, double Value)[] own, long length)
+    {
+        double[] whole = new double[length];
+        foreach ((long place, double value) in Exchange(own, [.. Enumerable.Repeat(0..own.Length, Size)]).Items)
+        {
+            whole[place] = value;
+        }
+
+        return whole;
+    }
 
     /// <summary>Sends each item to a rank. What arrives is in the order of the senders, and of their items.</summary>
     public static T[] Route<T>(T[] items, Converter<T, int> rankOf)

@@ -32,14 +32,14 @@ internal sealed class Basis : ICoarsening
         // A rank that gathers is the first of its group, so the local columns keep their numbers on every rank.
         var halo = new Halo(Columns, Columns.Count > 0 ? [] : Made.Indices());
         CsrMatrix p = local.Prolongator;
+        int[] kept = [.. Enumerable.Range(0, targets?.Length ?? 0).Where(row => targets![row] >= 0)];
         matrix = targets is null
             ? new DistributedMatrix(new CsrMatrix(halo.Size, p.Starts, p.Indices, p.Entries), rows, halo)
-            : DistributedMatrix.Of(rows, Columns, Entry.Of(
-                p, [.. Enumerable.Range(0, p.RowCount).Where(row => targets[row] >= 0)], row => targets[row], halo.GlobalOf));
+            : DistributedMatrix.Of(rows, Columns, Entry.Of(p, kept, i => targets[i], halo.GlobalOf));
 
         // A rank without columns knows neither how many modes there are nor whether they have nodes.
         long[] nodes = [.. (modes.NodeOf ?? Arrays.Identity(Made.Count)).Select(Made.GlobalOf)];
-        int[]? nodeOf = World.Any(modes.NodeOf is not null) ? Labelling.Compact(Made.Move(nodes, Columns)).Labels : null;
+        int[]? nodeOf = World.Any(modes.NodeOf is not null) ? Labels.Compacted(Made.Move(nodes, Columns)) : null;
         Modes = new NearNullspace((int)World.Max(modes.Count), Made.Move(modes.Values, Columns), nodeOf);
     }
 
@@ -64,19 +64,16 @@ internal sealed class Basis : ICoarsening
     /// <summary>The modes, or constants, on sets of rows. Further levels partition each rank's own sets.</summary>
     /// <param name="a">The level's matrix.</param>
     /// <param name="labels">The set of each own row, or −1.</param>
-    /// <param name="shared">Where sets may span ranks, the name by which all ranks know each.</param>
-    public static Basis OfSets(DistributedMatrix a, int[] labels, long[]? shared)
+    /// <param name="names">Where sets may span ranks, the name by which all ranks know each row's set.</param>
+    public static Basis OfSets(DistributedMatrix a, int[] labels, long[]? names)
     {
-        int[]? owners = shared is null ? null : Labelling.Owners(shared);
-        if (owners is null || !World.Any(owners.Any(owner => owner != World.Rank)))
-        {
-            return Plain(labels, a.NearNullspace, () => Decoupled.GraphOf(a), a.Rows, null);
-        }
-
-        // The owner of a set makes all of its part of the prolongator.
-        var move = Placement.ToRanks(a.Rows, row => labels[row] < 0 ? World.Rank : owners[labels[row]]);
-        int[] united = Labelling.Compact(move.Forward(Array.ConvertAll(labels, set => set < 0 ? -1 : shared![set]))).Labels;
-        return Plain(united, move.Forward(a.NearNullspace), () => Decoupled.GraphOf(move.Forward(a)), a.Rows, move.Sources);
+        // One rank makes all of a set's part of the prolongator.
+        Placement? move = names is null ? null : Placement.Uniting(a.Rows, names);
+        labels = move is null ? labels : Labels.Compacted(move.Forward(names!));
+        NearNullspace? modes = move is null ? a.NearNullspace : move.Forward(a.NearNullspace);
+        var local = PlainTentative.Create(
+            labels, Labels.Count(labels), modes, () => Decoupled.GraphOf(move?.Forward(a) ?? a));
+        return Recursive(local, a.Rows, move?.Sources);
     }
 
     /// <summary>The modes, or constants, on the aggregates of a rule that makes every further level's too.</summary>
@@ -90,7 +87,8 @@ internal sealed class Basis : ICoarsening
         new(local, rows, targets, (basis, coarse, ratio) =>
         {
             CsrMatrix block = DistributedMatrix.Of(basis.Made, basis.Made, coarse.OwnEntries()).Split.Interior;
-            return Recursive(local.Size == 0 ? Nothing() : local.Next(block, ratio), coarse.Rows, basis.Made.Indices());
+            Tentative below = local is SpectralTentative { Size: 0 } ? Nothing() : local.Next(block, ratio);
+            return Recursive(below, coarse.Rows, basis.Made.Indices());
         });
 
     /// <summary>The construction of a rank that has no basis function.</summary>
@@ -126,18 +124,4 @@ internal sealed class Basis : ICoarsening
 
     private static Tentative Given(CsrMatrix p, NearNullspace? modes) =>
         new() { Prolongator = p, CoarseNearNullspace = modes };
-
-    private static Basis Plain(int[] labels, NearNullspace? modes, Func<NodeGraph> graph, Layout rows, long[]? targets)
-    {
-        int count = Labels.Count(labels);
-        var local = PlainTentative.Create(labels, count, modes, graph);
-        return new(local, rows, targets, (basis, coarse, ratio) =>
-        {
-            // A set without neighbours here has some on other ranks, so none is left out.
-            NodeGraph sets = graph().Contract(labels, count, local.CoarseNearNullspace?.NodeOf);
-            int[] parts = sets.Split(null, Math.Max(1, (int)Math.Round(count / ratio)), leaveOutIsolated: false);
-            Labels.Compact(parts);
-            return Plain(parts, local.CoarseNearNullspace, () => sets, coarse.Rows, basis.Made.Indices());
-        });
-    }
 }

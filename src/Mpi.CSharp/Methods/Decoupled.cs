@@ -4,7 +4,8 @@ namespace Coarsen.Mpi;
 internal static class Decoupled
 {
     /// <summary>The couplings between the own nodes.</summary>
-    public static NodeGraph GraphOf(DistributedMatrix a) => NodeGraph.Of(a.Split.Interior, a.NearNullspace?.NodeOf);
+    public static NodeGraph GraphOf(DistributedMatrix a) =>
+        NodeGraph.Of(a.Split.Interior, a.NearNullspace?.NodeOf) with { IsPart = true };
 
     /// <summary>Cuts each group of own rows, or all of them, into this many parts.</summary>
     public static int[] Partition(DistributedMatrix a, int[]? groups, int parts)

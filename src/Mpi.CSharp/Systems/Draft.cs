@@ -130,7 +130,7 @@ internal sealed record Draft(
         return values;
     }
 
-    private long[] InputOrder() => Labelling.Prefixes(Array.ConvertAll(UnknownKeys(), key => (key, 1)), Size).Before;
+    private long[] InputOrder() => Layout.Prefixes(Array.ConvertAll(UnknownKeys(), key => (key, 1)), Size).Before;
 
     private T[] Moved<T>(T[] values)
         where T : unmanaged => Moves.Aggregate(values, (old, move) => move.Forward(old));

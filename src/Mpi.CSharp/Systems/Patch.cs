@@ -49,7 +49,7 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
         var children = IndexLists.Group([.. lowest.Select((parent, node) => node < Keys.Length || node >= firstCentre ? -1 : parent)], Keys.Length);
         int[] own = Nodes(own: true);
         long[] keys = [.. Keys, .. new long[fine.NodeCount - Keys.Length]];
-        (long[] firsts, long added) = Labelling.Prefixes([.. own.Select(node => (Keys[node], children[node].Length))], NodeCount);
+        (long[] firsts, long added) = Layout.Prefixes([.. own.Select(node => (Keys[node], children[node].Length))], NodeCount);
         for (int i = 0; i < own.Length; i++)
         {
             foreach (int child in children[own[i]])
@@ -68,14 +68,14 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
             keys[ghosts[i]] = answers[i];
         }
 
-        (long[] centres, long centreCount) = Labelling.Prefixes([.. cells.Select(cell => (part.Number(cell), 1))], part.Counts[^1]);
+        (long[] centres, long centreCount) = Layout.Prefixes([.. cells.Select(cell => (part.Number(cell), 1))], part.Counts[^1]);
         for (int i = 0; i < cells.Length; i++)
         {
             keys[firstCentre + i] = NodeCount + added + centres[i];
         }
 
         int[] firstChild = fine.Lineage.FirstChild, parentOf = [.. Enumerable.Range(0, Mesh.ElementCount).SelectMany(cell => Enumerable.Repeat(cell, firstChild[cell + 1] - firstChild[cell]))];
-        (long[] firstNumbers, long elementCount) = Labelling.Prefixes([.. Enumerable.Range(0, Mesh.ElementCount).Select(cell => (part.Number(cell), firstChild[cell + 1] - firstChild[cell]))], part.Counts[^1]);
+        (long[] firstNumbers, long elementCount) = Layout.Prefixes([.. Enumerable.Range(0, Mesh.ElementCount).Select(cell => (part.Number(cell), firstChild[cell + 1] - firstChild[cell]))], part.Counts[^1]);
         var finePart = new MeshPart(
             fine.Boundaries[^1].Members,
             part.Box,

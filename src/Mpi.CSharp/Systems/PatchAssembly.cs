@@ -93,16 +93,10 @@ internal static class PatchAssembly
     /// <summary>Gives the nodes of higher order their values from the corners, which are nodes of the mesh as it was read.</summary>
     private static Action<double[]> Interpolation(CsrMatrix weights, long[] keys) => values =>
     {
-        int count = keys.Count(key => key < weights.RowCount);
-        double[] corners = new double[weights.RowCount], others = new double[weights.RowCount];
-        for (int node = 0; node < count; node++)
-        {
-            corners[keys[node]] = values[node];
-        }
-
-        World.Reduce(corners);
-        weights.Multiply(corners, others);
-        for (int node = 0; node < count; node++)
+        (long Key, double Value)[] own = [.. keys.Zip(values).TakeWhile(node => node.First < weights.RowCount)];
+        double[] others = new double[weights.RowCount];
+        weights.Multiply(World.Whole(own, weights.RowCount), others);
+        for (int node = 0; node < own.Length; node++)
         {
             values[node] += others[keys[node]];
         }

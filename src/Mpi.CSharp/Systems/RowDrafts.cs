@@ -15,9 +15,10 @@ internal static class RowDrafts
         {
             for (int k = starts[row]; k < starts[row + 1]; k++)
             {
-                entries[k] = (ulong)columns[k] < (ulong)layout.Total && double.IsFinite(values[k])
-                    ? new Entry(layout.First + row, columns[k], values[k])
-                    : throw BadEntry(layout.First + row, columns[k], values[k], layout.Total);
+                (long i, long j, long size) = (layout.GlobalOf(row), columns[k], layout.Total);
+                entries[k] = j < 0 || j >= size ? throw CsrImport.OutOfRange(i, j, size, size)
+                    : double.IsFinite(values[k]) ? new Entry(i, j, values[k])
+                    : throw CsrImport.NotFinite(i, j, values[k]);
             }
         }
 
@@ -41,9 +42,11 @@ internal static class RowDrafts
         RightHandSide Sides(double[]? b)
         {
             RightHandSide rhs = whole.RightHandSide(b);
-            double[]? values = rhs.Fixed is null ? null : Arrays.Gather(rhs.Fixed, inputs);
-            return new(Arrays.Gather(rhs.Values, own), Arrays.Gather(rhs.Load, own), values)
+            return rhs with
             {
+                Values = Arrays.Gather(rhs.Values, own),
+                Load = Arrays.Gather(rhs.Load, own),
+                Fixed = rhs.Fixed is null ? null : Arrays.Gather(rhs.Fixed, inputs),
                 WithIdentityRows = rhs.WithIdentityRows is null ? null : Arrays.Gather(rhs.WithIdentityRows, inputs),
             };
         }
@@ -68,10 +71,6 @@ internal static class RowDrafts
         Of(level, level, level.Rows.Indices(), new Numbering(level.RowCount, null), new()) with { IsLevel = true };
 
     private static Entry[] Stored(Entry[] entries) => Array.FindAll(entries, entry => entry.Value != 0);
-
-    private static CoarsenException BadEntry(long row, long column, double value, long size) => double.IsFinite(value)
-        ? Require.Error($"The entry ({row}, {column}) is out of range for the {size} rows of all ranks, whose indices count from 0.")
-        : Require.Error($"The matrix must be finite, but the entry in row {row}, column {column} (counting from 0) is {value}.");
 
     /// <summary>Takes out the fixed rows, and identity rows whose columns were left in place.</summary>
     private static Draft Reduce(DistributedMatrix input, long[] keys, SystemOptions options)
