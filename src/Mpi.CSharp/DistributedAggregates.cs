@@ -40,10 +40,13 @@ public sealed class DistributedAggregates
     }
 
     /// <summary>This many aggregates: boxes where the mesh and the count allow, otherwise each rank's share, and at least one to a rank.</summary>
-    public static DistributedAggregates Into(DistributedSystem system, int count) =>
-        Require.NotNull(system).Draft.Lattice?.Boxes.PerSide(Require.AtLeast(count, 1, "The number of aggregates")) is > 0 and int side
-            ? OfBoxes(system, count, side, 1)
-            : new(system, Require.AtLeast(count, 1, "The number of aggregates"), () => (Decoupled.Partition(system.Pinned, null, system.Pinned.Rows.ShareOf(count)), null)) { IsFree = true };
+    public static DistributedAggregates Into(DistributedSystem system, int count)
+    {
+        DistributedMatrix a = Require.NotNull(system).Pinned;
+        int side = system.Draft.BoxesPerSide(Require.AtLeast(count, 1, "The number of aggregates"));
+        return side > 0 ? OfBoxes(system, count, side, 1)
+            : new(system, count, () => (Decoupled.Partition(a, null, a.Rows.ShareOf(count)), null)) { IsFree = true };
+    }
 
     /// <summary>Small aggregates along the couplings that reach this fraction of their rows' strongest.</summary>
     public static DistributedAggregates ByStrength(DistributedSystem system, double threshold) =>
@@ -59,7 +62,8 @@ public sealed class DistributedAggregates
     /// <summary>The user's own aggregates: a number for each row, or for each element. A negative number means none.</summary>
     public static DistributedAggregates FromParts(DistributedSystem system, int[] parts)
     {
-        int[] labels = Ranks.Together(() => Require.NotNull(system).Draft.ToLabels(parts, "The array of aggregates"));
+        Draft draft = Require.NotNull(system).Draft;
+        int[] labels = Ranks.Together(() => draft.ToLabels(Require.NotNull(parts), "The array of aggregates"));
         return new(system, 0, () => Named([.. labels]));
     }
 

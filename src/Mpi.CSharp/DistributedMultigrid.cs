@@ -9,9 +9,9 @@ public static class DistributedMultigrid
 
     /// <inheritdoc cref="Multigrid.TwoGridBy"/>
     public static DistributedPreconditioner TwoGridBy(
-        DistributedSpace space, Func<DistributedSystem, DistributedPreconditioner> smoother) => DistributedPreconditioner.Of(
-        Require.NotNull(space).System,
-        () => Hierarchy.TwoGridBy(space.Level, DistributedPreconditioner.OnLevels(smoother, Slot.Smoother)));
+        DistributedSpace space, Func<DistributedSystem, DistributedPreconditioner> smoother) =>
+        DistributedPreconditioner.Of(Require.NotNull(space).System, () =>
+            Hierarchy.TwoGridBy(space.Level, DistributedPreconditioner.OnLevels(smoother, Slot.Smoother)));
 
     /// <summary>The space's construction, repeated on each coarse matrix as <see cref="Multigrid.Create"/> does.</summary>
     /// <remarks>With aggregates by strength, the third level and those below relax with twice the degree.</remarks>

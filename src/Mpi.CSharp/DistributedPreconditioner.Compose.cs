@@ -1,14 +1,15 @@
 namespace Coarsen.Mpi;
 
-/// <content>The core's combinators. Terms may have different subdomains, and so hold different rows on a rank.</content>
+/// <content>The core's combinators. Terms with different subdomains may hold different rows on a rank.</content>
 public sealed partial class DistributedPreconditioner
 {
     /// <inheritdoc cref="Preconditioner.Add"/>
-    public static DistributedPreconditioner operator +(DistributedPreconditioner left, DistributedPreconditioner right) =>
-        Add(left, right);
+    public static DistributedPreconditioner operator +(
+        DistributedPreconditioner left, DistributedPreconditioner right) => Add(left, right);
 
     /// <summary>A⁻¹, by a sparse factorisation on rank 0.</summary>
-    public static DistributedPreconditioner Direct(DistributedSystem system) => Of(system, () => Leaves.Direct(system.Pinned));
+    public static DistributedPreconditioner Direct(DistributedSystem system) =>
+        Of(system, () => Leaves.Direct(system.Pinned));
 
     /// <inheritdoc cref="Preconditioner.Unpreconditioned"/>
     public static DistributedPreconditioner Unpreconditioned(DistributedSystem system) =>
@@ -44,7 +45,7 @@ public sealed partial class DistributedPreconditioner
     });
 
     /// <summary>This preconditioner for a system with the same unknowns and other values.</summary>
-    /// <remarks>Subdomains and aggregates are kept. Prolongators are smoothed again, and all else is made anew.</remarks>
+    /// <remarks>Subdomains and aggregates are kept. Prolongators are smoothed again.</remarks>
     public DistributedPreconditioner Update(DistributedSystem system) => Of(system, () =>
     {
         Placement? move = system.Draft.PlacementTo(System.Draft);
@@ -54,7 +55,7 @@ public sealed partial class DistributedPreconditioner
             : new Rebuilder().Of(OnRowsOf(system, move), system.Pinned);
     });
 
-    /// <summary>A user's method as one on levels: it gets the level's system, and must precondition its matrix.</summary>
+    /// <summary>A user's method as one on levels. It must precondition the matrix of the system that it gets.</summary>
     internal static Func<LevelMatrix, ApproximateInverse> OnLevels(
         Func<DistributedSystem, DistributedPreconditioner> method, string word) =>
         Terms.OnLevels(method, word, DistributedSystem.Of, (result, system, what) => result.AsTermOf(system, what));

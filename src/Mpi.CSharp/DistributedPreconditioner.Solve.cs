@@ -4,10 +4,12 @@ namespace Coarsen.Mpi;
 public sealed partial class DistributedPreconditioner
 {
     internal SolveDriver Driver => field ??= new(
-        new(System.Product, System.Unknowns, System.Pinned.RowSpace, System.Conditioning.Rounding, System.Conditioning.NullSpace),
+        new(System.Product, System.Unknowns, System.Pinned.RowSpace, Conditioning.Rounding, Conditioning.NullSpace),
         Root.At(null),
         Root.Traits,
         new InputMaps(System.Draft.RightHandSide, System.Draft.ToUnknowns, System.Draft.ToSolution, System.NameOf));
+
+    private Conditioning Conditioning => System.Conditioning;
 
     private SpectralMeasures Measures => new(Driver, System.Draft.Matrix.Diagonal);
 

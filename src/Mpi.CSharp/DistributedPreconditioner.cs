@@ -47,7 +47,8 @@ public sealed partial class DistributedPreconditioner
     public override string ToString() => string.Join("\n  ", (string[])
     [
         Invariant($"{Levels[0].Unknowns} unknowns, coarse size {Levels.ElementAtOrDefault(1).Unknowns}, operator complexity {OperatorComplexity:0.000}"),
-        .. Levels.Select((level, index) => Invariant($"level {index}: {level.Unknowns} unknowns, {level.NonZeros} nonzeros, on {Phrases.Count(level.Ranks, "rank")}")),
+        .. Levels.Select((level, index) => Invariant($"level {index}: {level.Unknowns} unknowns, ")
+            + Invariant($"{level.NonZeros} nonzeros, on {Phrases.Count(level.Ranks, "rank")}")),
         .. Subdomains > 0 ? [Phrases.Count(Subdomains, "subdomain")] : (string[])[],
         .. Root.Summary.ShowsTree ? Tree.ToString().Split('\n') : [],
     ]);

@@ -38,12 +38,12 @@ public sealed class DistributedSpace
         {
             // A local problem without elements takes one layer around its aggregate, and the couplings of that layer.
             DistributedMatrix? wide = system.Draft.Elements is null ? system.Pinned.Widened(2) : null;
-            WholeMatrix? around = wide is null ? null : new(wide.Local) { NearNullspace = wide.ExtendedNearNullspace() };
+            (NearNullspace? modes, int[] ownRows) = (wide?.ExtendedNearNullspace(), Arrays.Identity(rows.Count));
             (Tentative tentative, long[] targets) = (Basis.Nothing(), []);
             if (rows.Count > 0)
             {
-                (LinearSystem local, int[] rowOf) =
-                    around is null ? system.Draft.Elements!() : (LinearSystem.Of(around), Arrays.Identity(rows.Count));
+                (LinearSystem local, int[] rowOf) = wide is null ? system.Draft.Elements!()
+                    : (LinearSystem.Of(new WholeMatrix(wide.Local) { NearNullspace = modes }), ownRows);
                 tentative = CoarseSpace.Spectral(Agglomerates(aggregates, local, rowOf), theta, options).Tentative;
                 int[] own = Submatrices.Positions(Arrays.Gather(local.Numbering.UnknownOf, rowOf), local.Unknowns);
                 targets = Array.ConvertAll(own, row => row < 0 ? -1 : rows.First + row);
@@ -55,13 +55,13 @@ public sealed class DistributedSpace
     });
 
     /// <summary>This space with its basis functions smoothed by a polynomial.</summary>
-    public DistributedSpace Smooth(ProlongatorSmoother smoother) => new(System, Level.With(Level.Recipe.Then(smoother)));
+    public DistributedSpace Smooth(ProlongatorSmoother smoother) => With(Level.Recipe.Then(smoother));
 
     /// <summary>This space, with each smoothing step dropping the entries below this fraction of their row's largest.</summary>
-    public DistributedSpace WithDropTolerance(double tolerance) => new(System, Level.With(Level.Recipe.Dropping(tolerance)));
+    public DistributedSpace WithDropTolerance(double tolerance) => With(Level.Recipe.Dropping(tolerance));
 
     /// <summary>This space, for a two-grid method or V-cycle that is stored, applied and sent in single precision.</summary>
-    public DistributedSpace InSinglePrecision() => new(System, Level.With(Level.Recipe with { IsSingle = true }));
+    public DistributedSpace InSinglePrecision() => With(Level.Recipe with { IsSingle = true });
 
     /// <inheritdoc cref="CoarseSpace.WithCoarseSolver"/>
     public DistributedSpace WithCoarseSolver(Func<DistributedSystem, DistributedPreconditioner> method) =>
@@ -72,28 +72,19 @@ public sealed class DistributedSpace
 
     private static DistributedSpace Of(DistributedSystem system, Timed<Basis> basis, long wanted)
     {
-        long made = basis.Value.Aggregates;
+        (long made, int holders) = (basis.Value.Aggregates, system.Pinned.Rows.Holders);
         string[] notices = wanted == 0 || made == wanted ? [] :
         [
             Invariant($"{wanted} aggregates were asked for, and {made} made: there are {system.Unknowns} unknowns, ")
-            + Invariant($"uncoupled ones need none, and each of the {system.Pinned.Rows.Holders} ranks with rows makes its own."),
+            + Invariant($"uncoupled ones need none, and each of the {holders} ranks with rows makes its own."),
         ];
         return new(system, new CoarseLevel(system.Pinned, new(basis.Value, basis.Time), new(), notices));
     }
 
-    private static Core.Aggregates Agglomerates(DistributedAggregates aggregates, LinearSystem local, int[] rowOf)
-    {
-        if (aggregates.IsFree && aggregates.System.Draft.IsAssembled && local.Elements is not null)
-        {
-            return Core.Aggregates.Into(local, aggregates.System.Pinned.Rows.ShareOf(aggregates.Wanted));
-        }
+    private static Aggregates Agglomerates(DistributedAggregates sets, LinearSystem local, int[] rowOf) =>
+        sets.IsFree && sets.System.Draft.IsAssembled && local.Elements is not null
+            ? Aggregates.Into(local, sets.System.Pinned.Rows.ShareOf(sets.Wanted))
+            : Aggregates.FromParts(local, new Numbering(local.Size, rowOf).ToInputLabels(sets.Sets.Value.Labels));
 
-        int[] parts = Arrays.Filled(local.Size, -1), labels = aggregates.Sets.Value.Labels;
-        for (int row = 0; row < labels.Length; row++)
-        {
-            parts[rowOf[row]] = labels[row];
-        }
-
-        return Core.Aggregates.FromParts(local, parts);
-    }
+    private DistributedSpace With(Recipe recipe) => new(System, Level.With(recipe));
 }

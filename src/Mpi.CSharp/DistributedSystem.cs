@@ -23,7 +23,7 @@ public sealed class DistributedSystem
         // These are collective, and ranks without rows skip the work that would first ask for them.
         _ = Pinned.Split;
         (Product, NonZeros) = (Conditioning.Product ?? Conditioning.Matrix.Operator, draft.Matrix.Size.NonZeros);
-        BoxesPerSide = labels is null ? draft.Lattice?.Boxes.PerSide(subdomains) ?? 0 : 0;
+        BoxesPerSide = labels is null ? draft.BoxesPerSide(subdomains) : 0;
         subdomainOf = Timed.Later(() => labels ?? Cut());
         SetupTime = Stopwatch.GetElapsedTime(started);
     }
@@ -104,7 +104,7 @@ public sealed class DistributedSystem
     public DistributedSystem WithSubdomains(int count) => Ranks.Together(() =>
     {
         long started = Stopwatch.GetTimestamp();
-        int side = Draft.Lattice?.Boxes.PerSide(count) ?? 0;
+        int side = Draft.BoxesPerSide(count);
         bool tooFew = Require.AtLeast(count, 0, "The number of subdomains") > 0 && count < Pinned.Rows.Holders;
         Placement? move = side > 0 ? Placement.Uniting(Pinned.Rows, Draft.Lattice!.Label(Draft, side, 1))
             : tooFew ? Placement.ToRanks(Pinned.Rows, _ => (int)((long)World.Rank * count / World.Size))
@@ -117,7 +117,7 @@ public sealed class DistributedSystem
     public DistributedSystem WithSubdomainsBy(int[] parts) => Ranks.Together(() =>
     {
         long started = Stopwatch.GetTimestamp();
-        int[] labels = Draft.ToLabels(parts, "The array of subdomains");
+        int[] labels = Draft.ToLabels(Require.NotNull(parts), "The array of subdomains");
         Subdomains.RequireEverywhere(labels, Pinned.Local, NameOf);
         Placement? move = Placement.Uniting(Pinned.Rows, [.. labels]);
         labels = move?.Forward(labels) ?? labels;
@@ -132,7 +132,7 @@ public sealed class DistributedSystem
     internal static DistributedSystem Of(LevelMatrix level) => level.SystemOr(() =>
         new DistributedSystem(RowDrafts.OfLevel((DistributedMatrix)level), 0, null, Stopwatch.GetTimestamp()));
 
-    /// <summary>This system with another block size or near-nullspace for its methods, where the options give one.</summary>
+    /// <summary>This system with the options' block size and near-nullspace, where they give one.</summary>
     internal DistributedSystem WithOptions(SystemOptions options) => Ranks.Together(() =>
     {
         long started = Stopwatch.GetTimestamp();

@@ -5,7 +5,8 @@ namespace Coarsen.Core;
 /// <param name="Symmetric">The same, made exactly symmetric.</param>
 /// <param name="MayFloat">Whether some component may have nothing fixed.</param>
 /// <param name="Checks">The checks that name its rows.</param>
-internal sealed record CheckedMatrix(AssembledMatrix Given, AssembledMatrix Symmetric, bool MayFloat, MatrixChecks Checks)
+internal sealed record CheckedMatrix(
+    AssembledMatrix Given, AssembledMatrix Symmetric, bool MayFloat, MatrixChecks Checks)
 {
     /// <summary>Whether the entries cannot have been rounded when they were saved.</summary>
     public bool IsExact { get; init; }
@@ -60,10 +61,10 @@ internal sealed class Conditioning
         };
     }
 
-    /// <summary>The matrix, with its row sums put back to zero if it is singular and was saved with few digits.</summary>
+    /// <summary>The matrix, with its row sums put back to zero if it is singular and has few digits.</summary>
     public AssembledMatrix Matrix { get; }
 
-    /// <summary>What preconditioners are built from: the matrix, exactly symmetric and pinned where it floats.</summary>
+    /// <summary>What preconditioners are built from: exactly symmetric, and pinned where it floats.</summary>
     public AssembledMatrix Pinned { get; }
 
     /// <summary>What iterations multiply by, where the plain product would round too much; otherwise null.</summary>

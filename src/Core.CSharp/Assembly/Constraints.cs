@@ -65,7 +65,7 @@ internal sealed record Constraints
     [MemberNotNullWhen(true, nameof(IdentityRows), nameof(Coupling))]
     private bool HasIdentityRows => IdentityRows is not null && Coupling is not null;
 
-    /// <summary>Fixes the rows that hold only a diagonal entry, though other rows still refer to their columns.</summary>
+    /// <summary>Fixes the rows that hold only a diagonal entry, though other rows refer to their columns.</summary>
     /// <remarks>All processes call it together. The identity rows of the result are followed by the ghosts.</remarks>
     [MethodImpl(Jit.Hot)]
     public static Constraints FixIdentityRows(AssembledMatrix input, bool[] isFixed)

@@ -26,7 +26,8 @@ public sealed record Diffusion
 
     /// <summary>Marks the fixed nodes. Returns their values and each node's load from the fluxes, or null for all zeros.</summary>
     /// <remarks>Where the mesh is one process's part, all processes call it together.</remarks>
-    internal (double[]? Values, double[]? FluxLoad) Impose(Mesh mesh, SystemOptions options, bool[] isFixed, RowSpace all)
+    internal (double[]? Values, double[]? FluxLoad) Impose(
+        Mesh mesh, SystemOptions options, bool[] isFixed, RowSpace all)
     {
         bool othersAreFixed = options.CheckedForDiffusion().FixedRows.Count > 0;
         if (Require.NotNull(Dirichlet).Concat(Require.NotNull(Neumann)).Any(condition => condition?.On is null || condition.Value is null))

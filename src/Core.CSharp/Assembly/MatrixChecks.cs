@@ -107,7 +107,7 @@ internal sealed class MatrixChecks(int firstRow, Func<long[]> inputRows)
     /// <summary>What the user calls each row here and each ghost.</summary>
     private long[] Names(AssembledMatrix a) => a.Extend(Array.ConvertAll(inputRows(), row => row + firstRow));
 
-    /// <summary>Throws on each process that has a bad row. Where no row has a diagonal, the matrix may be a graph's.</summary>
+    /// <summary>Throws on each process that has a bad row. A matrix without a diagonal may be a graph's.</summary>
     private void RefuseDiagonal(AssembledMatrix a, int row)
     {
         (double[] diagonal, long[] names) = (a.Diagonal, Names(a));

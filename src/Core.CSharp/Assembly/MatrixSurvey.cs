@@ -8,7 +8,7 @@ namespace Coarsen.Core;
 /// </param>
 internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositive, bool MayFloat)
 {
-    /// <summary>All processes call it together. <see cref="FirstNotPositive"/> is of the rows that are held here.</summary>
+    /// <summary>All processes call it together. <see cref="FirstNotPositive"/> is of the rows held here.</summary>
     public static MatrixSurvey Of(AssembledMatrix a)
     {
         MatrixSurvey[] parts = Loop.Map(a.RowCount, (start, end) => Of(a, start, end));
@@ -56,7 +56,8 @@ internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositi
             for (int k = 0; k < columns.Length; k++)
             {
                 // The key is the same for an entry and its mirror image, and the signed distance is opposite.
-                long i = first + row, j = columns[k] < own ? first + columns[k] : ghosts[columns[k] - own], distance = j - i;
+                long i = first + row, j = columns[k] < own ? first + columns[k] : ghosts[columns[k] - own];
+                long distance = j - i;
                 ulong key = BitConverter.DoubleToUInt64Bits(values[k]) + ((ulong)(i + j) * 0x9E3779B97F4A7C15);
                 asymmetry += (ulong)distance * SeededRandom.Hash(key + ((ulong)(distance * distance) * 0xD1B54A32D192ED03));
                 positive |= (distance == 0) & (values[k] > 0);

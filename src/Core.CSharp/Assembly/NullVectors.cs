@@ -94,7 +94,8 @@ internal sealed class NullVectors
             double[] winners = components.Maxima(
                 component => best[component].Weight == most[component] ? -all.Part : double.MinValue);
             bool IsHere(int component) => step <= counts[component] && winners[component] == -all.Part;
-            supports.AddRange(Enumerable.Range(0, counts.Length).Where(IsHere).Select(c => Members.Items[best[c].Place]));
+            IEnumerable<int> held = Enumerable.Range(0, counts.Length).Where(IsHere);
+            supports.AddRange(held.Select(c => Members.Items[best[c].Place]));
             for (int k = 0; k < width && step + 1 < width; k++)
             {
                 double[] entries = components.Sums(c => IsHere(c) ? rest[(best[c].Place * width) + k] : 0);
@@ -106,7 +107,8 @@ internal sealed class NullVectors
     }
 
     [MethodImpl(Jit.Hot)]
-    private static bool IsNull(NearNullspace modes, int mode, CsrMatrix a, ReadOnlySpan<int> rows, double rounding, double peak)
+    private static bool IsNull(
+        NearNullspace modes, int mode, CsrMatrix a, ReadOnlySpan<int> rows, double rounding, double peak)
     {
         foreach (int row in rows)
         {
@@ -130,7 +132,8 @@ internal sealed class NullVectors
     private double[] WhereNull(NearNullspace modes, int mode, CsrMatrix a, double rounding)
     {
         double[] vector = Array.ConvertAll(Members.Items, row => modes[row][mode]);
-        double[] peaks = components.Maxima(c => Math.Abs(TensorPrimitives.MaxMagnitude<double>(components.PartOf(vector, c))));
+        double[] peaks =
+            components.Maxima(c => Math.Abs(TensorPrimitives.MaxMagnitude<double>(components.PartOf(vector, c))));
         double[] faults = components.Sums(c => IsNull(modes, mode, a, Members[c], rounding, peaks[c]) ? 0 : 1);
         foreach (int component in Enumerable.Range(0, faults.Length).Where(component => faults[component] > 0))
         {
@@ -203,7 +206,8 @@ internal sealed class NullVectors
     {
         (int best, double most, int width) = (0, -1, pivot.Length);
         pivot = pivot[..(counts[component] + 1)];
-        for (int place = Members.Starts[component]; place < Members.Starts[component + 1] && step < pivot.Length; place++)
+        int end = step < pivot.Length ? Members.Starts[component + 1] : 0;
+        for (int place = Members.Starts[component]; place < end; place++)
         {
             Span<double> row = rest.AsSpan(place * width, pivot.Length);
             if (step > 0)

@@ -37,7 +37,8 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
 
     /// <summary>A level's near-nullspace for small aggregates. All processes call it together.</summary>
     /// <remarks>
-    /// For a diffusion operator whose rows and columns were scaled it is 1/√aᵢᵢ, which is far smoother than the constant.
+    /// If the level has none and is a diffusion operator whose rows and columns were scaled, it is 1/√aᵢᵢ, which is far
+    /// smoother than the constant.
     /// </remarks>
     public static NearNullspace? SmoothVectors(LevelMatrix a)
     {

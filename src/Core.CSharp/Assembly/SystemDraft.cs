@@ -26,7 +26,7 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
         var numbering = Numbering.Without(isFixed);
         return numbering.Unknowns == numbering.Size
             ? new SystemDraft(matrix, numbering) { Survey = survey }
-            : new SystemDraft(Submatrices.Principal(matrix, numbering.Inputs()), numbering) { Constraints = constraints };
+            : new(Submatrices.Principal(matrix, numbering.Inputs()), numbering) { Constraints = constraints };
     }
 
     /// <summary>Surveys an input matrix, and fixes its identity rows if their columns make it unsymmetric.</summary>

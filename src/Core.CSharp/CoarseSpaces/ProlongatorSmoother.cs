@@ -67,8 +67,8 @@ public sealed class ProlongatorSmoother
 
     private static ProlongatorSmoother OverRadius(Recurrence factor, RichardsonDamping damping, RadiusEstimate estimate)
     {
-        ProlongatorSmoother smoother = InMatrix(factor, (a, tentative) =>
-            SpectralRadius.Of(damping == RichardsonDamping.FineMatrix ? a : a.Galerkin(Diagonals.WithUnitPeaks(tentative)), estimate));
+        ProlongatorSmoother smoother = InMatrix(factor, (a, tentative) => SpectralRadius.Of(
+            damping == RichardsonDamping.FineMatrix ? a : a.Galerkin(Diagonals.WithUnitPeaks(tentative)), estimate));
         smoother.radius = (factor, damping, estimate);
         return smoother;
     }

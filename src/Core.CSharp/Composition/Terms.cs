@@ -14,7 +14,7 @@ internal static class Terms
         return all.Length > 0 ? all : throw Require.Error($"inTurn needs at least one term.");
     }
 
-    /// <summary>The terms in turn. One that occurs again is the same node, so that a mirrored list is symmetric.</summary>
+    /// <summary>The terms in turn. A repeated one is the same node, so that a mirrored list is symmetric.</summary>
     /// <param name="terms">The preconditioners.</param>
     /// <param name="nodeOf">Checks a term, under the name that a message gives it, and returns its root.</param>
     public static ApproximateInverse InTurn<T>(T[] terms, Func<T, string, ApproximateInverse> nodeOf)
@@ -70,6 +70,7 @@ internal static class Terms
             ? Invariant($"{next.Unknowns} unknowns in {next.Rows} rows, and the old one {old.Unknowns} in {old.Rows}")
             : "another pattern or other fixed rows";
         return new(
-            $"An update needs the same unknowns and pattern, but the new system has {what}. Build a new preconditioner.");
+            $"An update needs the same unknowns and pattern, but the new system has {what}. "
+            + "Build a new preconditioner.");
     }
 }

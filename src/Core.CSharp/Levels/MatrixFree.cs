@@ -18,7 +18,7 @@ internal sealed class MatrixFree : LevelMatrix
     public MatrixFree(Operator<double> product)
     {
         this.product = product;
-        Operator = new Product(product);
+        Operator = new OperatorAsMatrix(product);
         rowSizes = Once.Later(MeasureRows);
     }
 
@@ -81,17 +81,6 @@ internal sealed class MatrixFree : LevelMatrix
             throw new CoarsenException(
                 Invariant($"The operator is not symmetric, or not linear: for a test vector, Ax·Ax is {square:G6}, ")
                 + Invariant($"but x·AAx is {mirrored:G6}. Coarsen solves symmetric positive definite systems only."));
-        }
-    }
-
-    private sealed class Product(Operator<double> product) : MatrixOperator<double>(product.Rows, product.Rows)
-    {
-        [MethodImpl(Jit.Hot)]
-        public override double Pass(double weight, ReadOnlySpan<double> x, scoped in Update<double> update)
-        {
-            using var image = Pool.Rent<double>(x.Length);
-            product.Apply(x, image.Span);
-            return update.Run(0, x.Length, new(weight, image.Span));
         }
     }
 }

@@ -6,7 +6,8 @@ internal static class StructuredMeshes
     private static readonly string[][] SideNames = [["left", "right", "bottom", "top"], ["left", "right", "front", "back", "bottom", "top"]];
 
     /// <summary>The nodes are numbered with x fastest.</summary>
-    public static Mesh Create(int[] cells, double[] sizes) => Create(new Grid(cells, sizes), new int[cells.Length], cells);
+    public static Mesh Create(int[] cells, double[] sizes) =>
+        Create(new Grid(cells, sizes), new int[cells.Length], cells);
 
     /// <summary>A box of a grid's cells, from its lowest one. A side that lies inside the grid has no faces.</summary>
     public static Mesh Create(Grid grid, int[] low, int[] cells)
@@ -23,7 +24,8 @@ internal static class StructuredMeshes
                 for (int axis = 0, rest = node; axis < 3; axis++)
                 {
                     (rest, int index) = axis < dimension ? Math.DivRem(rest, cells[axis] + 1) : default;
-                    points[(3 * node) + axis] = axis < dimension ? grid.Sizes[axis] * (low[axis] + index) / grid.Cells[axis] : 0;
+                    points[(3 * node) + axis] =
+                        axis < dimension ? grid.Sizes[axis] * (low[axis] + index) / grid.Cells[axis] : 0;
                 }
             }
         });

@@ -61,7 +61,8 @@ internal sealed record Boxes((int First, int Count)[] Lines)
                 long label = 0;
                 for (int axis = Lines.Length - 1; axis >= 0; axis--)
                 {
-                    label = (label * (stripOf[axis][^1] + 1)) + stripOf[axis][lineOf(unknown, axis) - Lines[axis].First];
+                    int line = lineOf(unknown, axis) - Lines[axis].First;
+                    label = (label * (stripOf[axis][^1] + 1)) + stripOf[axis][line];
                 }
 
                 labels[unknown] = T.CreateTruncating(label);

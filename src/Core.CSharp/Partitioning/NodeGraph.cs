@@ -7,7 +7,7 @@ internal sealed record NodeGraph(CsrMatrix Couplings, int[]? NodeOf)
 {
     public int NodeCount => Couplings.RowCount;
 
-    /// <summary>Whether these are one process's nodes, so that one without neighbours may have some elsewhere.</summary>
+    /// <summary>Whether these are one process's nodes, whose neighbours may lie on other processes.</summary>
     public bool IsPart { get; init; }
 
     public static NodeGraph Of(CsrMatrix matrix, int[]? nodeOf) =>
@@ -56,7 +56,7 @@ internal sealed record NodeGraph(CsrMatrix Couplings, int[]? NodeOf)
 
     /// <summary>The graph of the parts, for a coarse level whose rows belong to them.</summary>
     public NodeGraph Contract(int[] labels, int count, int[]? partOfCoarseRow) =>
-        this with { Couplings = Couplings.Galerkin(Labels.Indicator(OfNodes(labels), count)), NodeOf = partOfCoarseRow };
+        new(Couplings.Galerkin(Labels.Indicator(OfNodes(labels), count)), partOfCoarseRow) { IsPart = IsPart };
 
     private int[] OfNodes(int[] labels)
     {

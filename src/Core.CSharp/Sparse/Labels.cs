@@ -16,7 +16,8 @@ internal static class Labels
         for (int i = 0; i < labels.Length; i++)
         {
             T label = labels[i];
-            if (label >= T.Zero && (i == 0 || label != labels[i - 1]) && (label < without.First || label >= without.End))
+            bool counts = label >= T.Zero && (label < without.First || label >= without.End);
+            if (counts && (i == 0 || label != labels[i - 1]))
             {
                 seen.Add(label);
             }

@@ -34,12 +34,13 @@ internal static class SparseProducts
         int[] starts = Arrays.Uninitialized<int>(x.RowCount + 1);
         Loop.Ranges(x.RowCount, (start, end) => Merge(alpha, x, beta, y, start, end, starts, null), x.RowsPerTask);
         int total = Arrays.CountsToStarts(starts);
-        var sum = new CsrMatrix(x.ColumnCount, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
+        int[] indices = Arrays.Uninitialized<int>(total);
+        var sum = new CsrMatrix(x.ColumnCount, starts, indices, Arrays.Uninitialized<double>(total));
         Loop.Ranges(x.RowCount, (start, end) => Merge(alpha, x, beta, y, start, end, starts, sum), x.RowsPerTask);
         return sum;
     }
 
-    /// <summary>Merges sorted rows into the sum. Without one it only writes their lengths, to starts[row + 1].</summary>
+    /// <summary>Merges sorted rows into the sum. Without one it writes their lengths to starts[row + 1].</summary>
     [MethodImpl(Jit.Hot)]
     private static void Merge(
         double alpha, CsrMatrix x, double beta, CsrMatrix y, int start, int end, int[] starts, CsrMatrix? sum)
@@ -57,7 +58,8 @@ internal static class SparseProducts
             for (; k < xEnd || m < yEnd; place++)
             {
                 int left = k < xEnd ? x.Indices[k] : int.MaxValue, right = m < yEnd ? y.Indices[m] : int.MaxValue;
-                double value = (left <= right ? alpha * x.Entries[k++] : 0) + (right <= left ? beta * y.Entries[m++] : 0);
+                double value = left <= right ? alpha * x.Entries[k++] : 0;
+                value += right <= left ? beta * y.Entries[m++] : 0;
                 sum?.Indices[place] = Math.Min(left, right);
                 sum?.Entries[place] = value;
             }

@@ -12,7 +12,8 @@ internal static class MatrixSlices
     public static (long Size, Entry[] Entries) Read(string path) => Source.Read(path, source =>
     {
         Scanner text = source.Scan();
-        MatrixMarketHeader header = HeaderOf(text) ?? throw Require.Error($"only a Matrix Market file of real or integer coordinates, general or symmetric, is read in slices.");
+        MatrixMarketHeader header = HeaderOf(text) ?? throw new CoarsenException(
+            "only a Matrix Market file of real or integer coordinates, general or symmetric, is read in slices.");
         using var file = new FileStream(
             RealPath.Absolute(path), FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         Entry[] entries = IsPlain(file) ? ReadSlice(file, header, text.Line) : Parse(text, header, long.MaxValue, World.Size);

@@ -23,7 +23,7 @@ internal sealed partial class DistributedMatrix
         return new DistributedMatrix(local, halo.Layout, halo) { NearNullspace = modes };
     }
 
-    /// <summary>The coarse matrix that is the sum of all ranks' terms, whose rows and columns count in a halo.</summary>
+    /// <summary>The sum of all ranks' terms of a coarse matrix, whose rows and columns count in a halo.</summary>
     public static DistributedMatrix Summed(CsrMatrix terms, Halo halo)
     {
         int[] ghosts = [.. Enumerable.Range(halo.Own, halo.Ghosts.Length)];
@@ -93,6 +93,7 @@ internal sealed partial class DistributedMatrix
         // Both halos are in the global order, so renumbering keeps each row sorted.
         int[] indices = Arrays.Gather(columns.PlacesOf(Columns), Local.Indices);
         int[] starts = [.. Local.Starts.AsSpan(..(RowCount + 1)), .. Arrays.Filled(rows.Ghosts.Length, NonZeros)];
-        return NonZeros == 0 ? added : SparseProducts.Add(1, new(columns.Size, starts, indices, Local.Entries), 1, added);
+        var own = new CsrMatrix(columns.Size, starts, indices, Local.Entries);
+        return NonZeros == 0 ? added : SparseProducts.Add(1, own, 1, added);
     }
 }

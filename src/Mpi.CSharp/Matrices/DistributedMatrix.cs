@@ -76,7 +76,7 @@ internal sealed partial class DistributedMatrix(CsrMatrix local, Layout rows, Ha
         Operator<double>? factor = World.Rank > 0
             ? new Diagonal<double>(RowCount, null, 0)
             : LdlFactor.OfSemidefinite(Plus(fetched, all, all), what, remedy);
-        return factor is null ? null : new OnHalo(all, factor);
+        return factor is null ? null : all.Around(factor);
     }
 
     /// <summary>The layers reach into other ranks.</summary>
@@ -91,6 +91,6 @@ internal sealed partial class DistributedMatrix(CsrMatrix local, Layout rows, Ha
         blocks = Neighbourhood.Widen(wide.Local, blocks, layers);
         (Halo halo, int[] rows) = wide.Columns.Tightened(blocks.Items);
         CsrMatrix reached = Submatrices.Principal(wide.Local, wide.Columns.PlacesOf(halo));
-        return new(reached, new(blocks.Starts, rows), halo.Extend(NearNullspace), sum => new OnHalo(halo, sum));
+        return new(reached, new(blocks.Starts, rows), halo.Extend(NearNullspace), halo.Around);
     }
 }

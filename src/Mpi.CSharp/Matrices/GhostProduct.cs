@@ -16,7 +16,7 @@ internal sealed class GhostProduct<T>(Halo halo, MatrixOperator<T> local) : Matr
     }
 }
 
-/// <summary>An operator whose rows are a rank's own and its ghosts, which are added to their owners' afterwards.</summary>
+/// <summary>An operator whose rows are a rank's own and its ghosts, which are then added to their owners'.</summary>
 internal sealed class SummedProduct<T>(Halo halo, Operator<T> local) : MatrixOperator<T>(halo.Own, local.Columns)
     where T : unmanaged, IFloatingPointIeee754<T>
 {

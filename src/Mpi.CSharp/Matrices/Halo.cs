@@ -64,7 +64,7 @@ internal sealed class Halo
     /// <summary>The local index of each index of a smaller halo.</summary>
     public int[] PlacesOf(Halo part) => [.. Arrays.Identity(Own), .. part.Ghosts.Select(LocalOf)];
 
-    /// <summary>Collective. Sends each rank some items for the own indices that it reads, and returns those of the ghosts.</summary>
+    /// <summary>Collective. Sends each rank items for the own indices that it reads, and returns the ghosts'.</summary>
     public T[] Send<T>(Func<int[], T[]> itemsOf)
         where T : unmanaged
     {
@@ -73,6 +73,10 @@ internal sealed class Halo
         Arrays.CountsToStarts(starts);
         return World.Exchange<T>([.. parts.SelectMany(part => part)], World.Ranges(starts)).Items;
     }
+
+    /// <summary>Σ RᵢᵀBᵢRᵢ over the ranks, where Rᵢ picks a rank's own indices and its ghosts.</summary>
+    public Operator<double> Around(Operator<double> local) =>
+        new SummedProduct<double>(this, new GhostProduct<double>(this, new OperatorAsMatrix(local)));
 
     /// <summary>Starts to move values from the owners to the ghosts, or back. Both buffers are pinned.</summary>
     [MethodImpl(Jit.Hot)]

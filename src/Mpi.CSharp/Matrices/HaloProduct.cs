@@ -4,7 +4,8 @@ namespace Coarsen.Mpi;
 
 /// <summary>The product with distributed rows: A, or SAS for a diagonal S that is given on the own rows.</summary>
 /// <remarks>The interior's fused pass runs while the ghosts travel, and their terms are added after it.</remarks>
-internal sealed class HaloProduct<T>(SplitRows rows, double[]? scale = null) : MatrixOperator<T>(rows.Halo.Own, rows.Halo.Own)
+internal sealed class HaloProduct<T>(SplitRows rows, double[]? scale = null)
+    : MatrixOperator<T>(rows.Halo.Own, rows.Halo.Own)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Halo halo = rows.Halo;

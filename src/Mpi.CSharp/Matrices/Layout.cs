@@ -37,7 +37,8 @@ internal sealed class Layout(long[] starts)
     public static Layout Even(long total, int parts = 0, int blockSize = 1)
     {
         int holders = HoldersOf(parts);
-        long NodesBefore(int rank) => (long)((((Int128)(total / blockSize) * Math.Min(rank, holders)) + holders - 1) / holders);
+        Int128 nodes = total / blockSize;
+        long NodesBefore(int rank) => (long)(((nodes * Math.Min(rank, holders)) + holders - 1) / holders);
         return new([.. Enumerable.Range(0, World.Size + 1).Select(rank => blockSize * NodesBefore(rank))]);
     }
 
@@ -107,16 +108,13 @@ internal sealed class Layout(long[] starts)
     public T[] Move<T>(T[] values, Layout gathered)
         where T : unmanaged => gathered == this ? values : World.Route(values, _ => gathered.OwnerOf(First));
 
-    /// <summary>Collective. The values of this rank's indices, from ranks that give an index to each of theirs.</summary>
+    /// <summary>Collective. The values of this rank's indices, from ranks that say where each value belongs.</summary>
     public T[] Place<T>(T[] values, long[] indices)
         where T : unmanaged
     {
         var own = new T[Count];
-        foreach ((long index, T value) in World.Route([.. indices.Zip(values)], ((long Index, T) item) => OwnerOf(item.Index)))
-        {
-            own[index - First] = value;
-        }
-
+        (long Index, T Value)[] items = [.. indices.Zip(values)];
+        Array.ForEach(World.Route(items, item => OwnerOf(item.Index)), item => own[item.Index - First] = item.Value);
         return own;
     }
 

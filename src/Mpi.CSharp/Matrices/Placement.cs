@@ -22,20 +22,20 @@ internal sealed class Placement
         new(old, World.Route(old.Indices(), row => rankOf((int)(row - old.First))));
 
     /// <summary>Brings the rows of each label that is not negative to one rank; null if no label is divided.</summary>
-    /// <remarks>The ranks that hold the larger pieces of a label take turns by its number, which keeps the balance.</remarks>
+    /// <remarks>The ranks with the larger pieces of a label take turns by its number, for the balance.</remarks>
     public static Placement? Uniting(Layout old, long[] labels)
     {
         (long[] distinct, int[] places) = (Labels.Distinct(labels), Labels.Compacted(labels));
         var sets = IndexLists.Group(places, distinct.Length);
-        (long Label, int Rank, int Rows)[] own = [.. distinct.Select((label, set) => (label, World.Rank, sets[set].Length))];
+        var own = distinct.Select((label, set) => (Label: label, World.Rank, Rows: sets[set].Length)).ToArray();
         int[] owners = World.Ask(own, Array.ConvertAll(distinct, label => (int)(label % World.Size)), pieces =>
         {
             var ofLabel = pieces.ToLookup(piece => piece.Label);
             return Array.ConvertAll(pieces, asked =>
             {
                 int most = ofLabel[asked.Label].Max(piece => piece.Rows);
-                int[] larger = [.. ofLabel[asked.Label].Where(piece => 2L * piece.Rows > most).Select(piece => piece.Rank)];
-                return larger[asked.Label % larger.Length];
+                var larger = ofLabel[asked.Label].Where(piece => 2L * piece.Rows > most).ToArray();
+                return larger[asked.Label % larger.Length].Rank;
             });
         });
         bool divided = World.Any(owners.Any(owner => owner != World.Rank));
@@ -54,7 +54,8 @@ internal sealed class Placement
     public DistributedMatrix Forward(DistributedMatrix a)
     {
         long[] numbers = a.Extend(Back(Rows.Indices()));
-        var moved = DistributedMatrix.Square(Rows, Entry.Of(a.Local, Arrays.Identity(a.RowCount), i => numbers[i], j => numbers[j]));
+        Entry[] entries = Entry.Of(a.Local, Arrays.Identity(a.RowCount), i => numbers[i], j => numbers[j]);
+        var moved = DistributedMatrix.Square(Rows, entries);
         moved.NearNullspace = Forward(a.NearNullspace);
         return moved;
     }
@@ -63,6 +64,6 @@ internal sealed class Placement
     public Operator<double> Around(Operator<double> inner)
     {
         CsrMatrix pick = Labels.Indicator(places, halo.Size);
-        return new OnHalo(halo, new CoarseCorrection<double>((pick.Transpose().Operator, pick.Operator), inner));
+        return halo.Around(new CoarseCorrection<double>((pick.Transpose().Operator, pick.Operator), inner));
     }
 }

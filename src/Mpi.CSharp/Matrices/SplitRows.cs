@@ -13,10 +13,11 @@ internal sealed class SplitRows
     public SplitRows(CsrMatrix local, int rowCount, Halo halo)
     {
         (this.local, this.rowCount, int own) = (local, rowCount, halo.Own);
-        BorderRows = [.. Enumerable.Range(0, rowCount).Where(row => local.ColumnsOf(row) is [.., int last] && last >= own)];
+        bool HasGhost(int row) => local.ColumnsOf(row) is [.., int last] && last >= own;
+        BorderRows = [.. Enumerable.Range(0, rowCount).Where(HasGhost)];
         CsrMatrix border = Block(BorderRows, own, halo.Ghosts.Length);
         (Halo, int[] places) = Halo.Covering(halo.Layout, Arrays.Gather(halo.Ghosts, border.Indices));
-        Border = new CsrMatrix(Halo.Ghosts.Length, border.Starts, Array.ConvertAll(places, place => place - own), border.Entries);
+        Border = new(Halo.Ghosts.Length, border.Starts, Array.ConvertAll(places, place => place - own), border.Entries);
     }
 
     /// <summary>The rows that have an entry in a ghost's column.</summary>
@@ -43,6 +44,6 @@ internal sealed class SplitRows
         }
     }
 
-    private CsrMatrix Block(int[] rows, int first, int columns) =>
-        Submatrices.Select(local, rows, Submatrices.Positions([.. Enumerable.Range(first, columns)], local.ColumnCount), columns);
+    private CsrMatrix Block(int[] rows, int first, int columns) => Submatrices.Select(
+        local, rows, Submatrices.Positions([.. Enumerable.Range(first, columns)], local.ColumnCount), columns);
 }

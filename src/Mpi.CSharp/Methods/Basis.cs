@@ -15,7 +15,7 @@ internal sealed class Basis : ICoarsening
     /// <param name="local">This rank's part.</param>
     /// <param name="rows">The rows of the level.</param>
     /// <param name="targets">Which of those each of the part's rows is, or −1; null if they are the own rows.</param>
-    /// <param name="next">Makes the next level's basis from this one, its coarse matrix and the coarsening ratio.</param>
+    /// <param name="next">Makes the next level's from this basis, its coarse matrix and the coarsening ratio.</param>
     private Basis(Tentative local, Layout rows, long[]? targets, Func<Basis, DistributedMatrix, double, Basis> next)
     {
         (Made, this.next) = (Layout.Of(local.Size), next);
@@ -50,7 +50,7 @@ internal sealed class Basis : ICoarsening
 
     public long Aggregates { get; }
 
-    /// <summary>The near-nullspace of the coarse matrix, on the own <see cref="Columns"/>; null for the constant.</summary>
+    /// <summary>The coarse near-nullspace on the own <see cref="Columns"/>; null for the constant.</summary>
     public NearNullspace? Modes { get; }
 
     /// <summary>The rows at which a multilevel method stops coarsening.</summary>
@@ -96,7 +96,7 @@ internal sealed class Basis : ICoarsening
 
     public ICoarsening Next(LevelMatrix coarse, double ratio) => next(this, (DistributedMatrix)coarse, ratio);
 
-    /// <summary>By depth, as aggregates that end at the ranks' borders leave larger levels than one process has.</summary>
+    /// <summary>By depth, as aggregates that end at the ranks' borders leave larger levels than usual.</summary>
     public bool RelaxesLonger(LevelMatrix level, LevelMatrix finest, int depth) => HasSmallAggregates && depth >= 2;
 
     public Transfer Smooth(LevelMatrix a, Recipe recipe)
@@ -110,7 +110,7 @@ internal sealed class Basis : ICoarsening
         return transfer;
     }
 
-    /// <summary>The prolongator on a halo's rows, as the core's smoothers take it, and the halo of its columns.</summary>
+    /// <summary>The prolongator on a halo's rows, as the core's smoothers take it, and its columns' halo.</summary>
     public (Tentative Local, Halo Columns) Over(Halo rows)
     {
         if (matrix?.Extended(rows) is { } wide)

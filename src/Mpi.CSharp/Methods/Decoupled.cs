@@ -42,7 +42,7 @@ internal static class Decoupled
         }
     }
 
-    /// <summary>Makes an aggregate of each node on the border that fails, such as one without neighbours here.</summary>
+    /// <summary>Makes an aggregate of each border node that fails, such as one without neighbours here.</summary>
     private static int[] Isolate(DistributedMatrix a, int[] labels, Func<int, bool> fails)
     {
         (int count, int[]? nodeOf) = (Labels.Count(labels), a.NearNullspace?.NodeOf);

@@ -31,11 +31,12 @@ internal sealed class DistributedTransfer : Transfer
         }
 
         BoundSmoother[] bound = ProlongatorStorage.Bind(wide.Local, tentative, smoothers);
-        var own = new DistributedMatrix(ProlongatorStorage.Smoothed(tentative, bound, recipe.DropTolerance), a.Rows, halo);
+        CsrMatrix rows = ProlongatorStorage.Smoothed(tentative, bound, recipe.DropTolerance);
+        var own = new DistributedMatrix(rows, a.Rows, halo);
         Coarse = Galerkin.Of(a, own);
         Coarse.NearNullspace = basis.Modes;
-        (halo, int[] columns) = halo.Tightened(own.Local.Indices[..own.NonZeros]);
-        p = StoredProlongator.Of(new CsrMatrix(halo.Size, own.OwnRows.Starts, columns, own.Local.Entries[..own.NonZeros]));
+        (halo, int[] columns) = halo.Tightened(rows.Indices[..own.NonZeros]);
+        p = StoredProlongator.Of(new CsrMatrix(halo.Size, own.OwnRows.Starts, columns, rows.Entries[..own.NonZeros]));
     }
 
     public override LevelMatrix Coarse { get; }

@@ -24,8 +24,8 @@ internal sealed record Draft(
     /// <summary>Whether the user gives each vector on the rank's own rows, and not whole.</summary>
     public bool TakesOwnRows { get; init; }
 
-    /// <summary>Whether every rank holds the whole system, so that <see cref="Reduce"/> takes b whole.</summary>
-    public bool IsHeldWhole { get; init; }
+    /// <summary>The whole system, if every rank holds it. <see cref="Reduce"/> then takes b whole.</summary>
+    public LinearSystem? Whole { get; init; }
 
     public Lattice? Lattice { get; init; }
 
@@ -39,11 +39,6 @@ internal sealed record Draft(
     public Action<double[]>? Complete { get; init; }
 
     public IReadOnlyList<string> Notices { get; init; } = [];
-
-    /// <summary>
-    /// The relative rounding error of the entries of a matrix that was restored to a singular one; else 0.
-    /// </summary>
-    public double Precision { get; init; }
 
     /// <summary>For a graph, the weight that ties each own unknown to the fixed vertices; otherwise null.</summary>
     public double[]? Grounding { get; init; }
@@ -62,6 +57,8 @@ internal sealed record Draft(
     [MethodImpl(Jit.Inline)]
     public long KeyOf(int unknown) => MovedKeys?[unknown] ?? Keys[Numbering.InputOf(unknown)];
 
+    public int BoxesPerSide(int count) => Lattice?.Boxes.PerSide(count) ?? 0;
+
     /// <summary>The input row of each own unknown.</summary>
     public long[] UnknownKeys() => MovedKeys ?? Arrays.Gather(Keys, Numbering.Inputs());
 
@@ -71,10 +68,10 @@ internal sealed record Draft(
         (MatrixChecks checks, MatrixSurvey survey) = (new(Options.FirstRow, UnknownKeys), MatrixSurvey.Of(Matrix));
         return new(Matrix, IsAssembled ? Matrix : checks.Checked(Matrix, survey), survey.MayFloat, checks)
         {
-            IsExact = IsAssembled || IsHeldWhole || Options.ExactEntries,
+            IsExact = IsAssembled || Whole is not null || Options.ExactEntries,
             IsSemidefinite = IsAssembled,
             Grounding = Grounding,
-            Precision = Precision,
+            Precision = Whole?.NullSpace?.Imbalance ?? 0,
         };
     }
 
@@ -96,12 +93,13 @@ internal sealed record Draft(
     /// <returns>Null if each is there already, or if the numbers of unknowns differ.</returns>
     public Placement? PlacementTo(Draft other)
     {
-        if (other.Matrix.Rows.Total != Matrix.Rows.Total || !World.Any(!UnknownKeys().SequenceEqual(other.UnknownKeys())))
+        long total = Matrix.Rows.Total;
+        if (other.Matrix.Rows.Total != total || !World.Any(!UnknownKeys().SequenceEqual(other.UnknownKeys())))
         {
             return null;
         }
 
-        var inOrder = Layout.Even(Matrix.Rows.Total);
+        var inOrder = Layout.Even(total);
         long[] rows = inOrder.Place(Matrix.Rows.Indices(), InputOrder());
         return new Placement(Matrix.Rows, new Placement(inOrder, other.InputOrder()).Forward(rows));
     }
@@ -110,7 +108,7 @@ internal sealed record Draft(
     public RightHandSide RightHandSide(double[]? b)
     {
         Require.Finite(b, Loads.Name);
-        RightHandSide rhs = Reduce(b is null || IsHeldWhole ? b : Pick(b, Loads.Name));
+        RightHandSide rhs = Reduce(b is null || Whole is not null ? b : Pick(b, Loads.Name));
         return Moves.Length == 0 ? rhs : rhs with { Values = Moved(rhs.Values), Load = Moved(rhs.Load) };
     }
 
@@ -120,12 +118,13 @@ internal sealed record Draft(
 
     /// <summary>The label of each own unknown, from the user's number for each row or for each element.</summary>
     public int[] ToLabels(int[] parts, string name) =>
-        FromElements?.Invoke(Require.NotNull(parts), name) is { } labels ? Moved(labels) : ToUnknowns(Require.NotNull(parts), name);
+        FromElements?.Invoke(parts, name) is { } labels ? Moved(labels) : ToUnknowns(parts, name);
 
     /// <summary>A value to each key.</summary>
     public double[] ToSolution(double[] unknowns, double[]? fixedValues)
     {
-        double[] values = Numbering.ToInput(Moves.Reverse().Aggregate(unknowns, (x, move) => move.Back(x)), fixedValues);
+        unknowns = Moves.Reverse().Aggregate(unknowns, (x, move) => move.Back(x));
+        double[] values = Numbering.ToInput(unknowns, fixedValues);
         Complete?.Invoke(values);
         return values;
     }

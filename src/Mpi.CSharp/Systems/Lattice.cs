@@ -7,8 +7,8 @@ internal sealed record Lattice(Grid Grid, Boxes Boxes)
 
     public static Draft Assemble(int[] cells, double[] sizes, Diffusion equation, SystemOptions options, int subdomains)
     {
-        var inside = new Boxes([.. cells.Select(count => (1, Require.AtLeast(count, 1, "The number of cells a side, n,") - 1))]);
-        var lattice = new Lattice(new Grid(cells, sizes), inside);
+        Array.ForEach(cells, count => Require.AtLeast(count, 1, "The number of cells a side, n,"));
+        var lattice = new Lattice(new Grid(cells, sizes), new Boxes([.. cells.Select(count => (1, count - 1))]));
         if (cells.Aggregate(6.0, (product, count) => product * (count + 1.0)) > long.MaxValue)
         {
             throw Require.Error($"The mesh has more elements than 64 bits can count. Use fewer cells.");
@@ -63,7 +63,7 @@ internal sealed record Lattice(Grid Grid, Boxes Boxes)
         var regions = new Region?[World.Size];
         Bisect(new int[Cells.Length], [.. cuts.Select(units => units.Length - 1)], regions.AsSpan(0, holders));
         int[] Nodes(int[] units, int flat) => [.. units.Select((unit, axis) => cuts[axis][unit]), flat];
-        return Array.ConvertAll(regions, region => region is null ? null : new Region(Nodes(region.Low, 0), Nodes(region.High, 1)));
+        return Array.ConvertAll(regions, box => box is null ? null : new Region(Nodes(box.Low, 0), Nodes(box.High, 1)));
     }
 
     private Patch OwnPatch(int boxesPerSide, int holders)
@@ -82,8 +82,8 @@ internal sealed record Lattice(Grid Grid, Boxes Boxes)
         {
             for (int node = start; node < end; node++)
             {
-                int line = node / (cells[0] + 1), place = 0;
-                int x = low[0] + (node % (cells[0] + 1)), y = low[1] + (line % (cells[1] + 1)), z = low[2] + (line / (cells[1] + 1));
+                int line = node / (cells[0] + 1), x = low[0] + (node % (cells[0] + 1)), place = 0;
+                int y = low[1] + (line % (cells[1] + 1)), z = low[2] + (line / (cells[1] + 1));
                 while (!regions[near[place]]!.Holds(x, y, z))
                 {
                     place++;
@@ -117,6 +117,6 @@ internal sealed record Lattice(Grid Grid, Boxes Boxes)
         public bool Holds(int x, int y, int z) => x >= Low[0] && x < High[0] && y >= Low[1] && y < High[1] && z >= Low[2] && z < High[2];
 
         public bool Meets(int[] low, int[] cells) =>
-            Enumerable.Range(0, cells.Length).All(axis => Low[axis] <= low[axis] + cells[axis] && High[axis] > low[axis]);
+            Enumerable.Range(0, cells.Length).All(i => Low[i] <= low[i] + cells[i] && High[i] > low[i]);
     }
 }

@@ -86,7 +86,7 @@ internal static class PatchAssembly
         }
 
         Patch patch = makePatch();
-        int[] own = [.. Enumerable.Range(0, patch.Mesh.ElementCount).Select(element => parts[patch.Mesh.Part!.Number(element)])];
+        int[] own = [.. Enumerable.Range(0, patch.Mesh.ElementCount).Select(i => parts[patch.Mesh.Part!.Number(i)])];
         return Agglomeration.RowLabels(Elements(patch, equation), new Numbering(patch.Keys.Length, nodes), own);
     };
 

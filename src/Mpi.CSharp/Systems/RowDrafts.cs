@@ -22,13 +22,13 @@ internal static class RowDrafts
             }
         }
 
-        return Reduce(DistributedMatrix.Square(layout, Stored(entries)), layout.Indices(), options) with { TakesOwnRows = true };
+        return Reduce(Square(layout, entries), layout.Indices(), options) with { TakesOwnRows = true };
     }
 
     /// <summary>Entries that any rank may hold, of a matrix of this size.</summary>
     public static Draft OfEntries(long size, Entry[] entries, SystemOptions options, int subdomains)
     {
-        var matrix = DistributedMatrix.Square(Layout.Even(size, subdomains, options.CheckedFor(size).BlockSize), Stored(entries));
+        DistributedMatrix matrix = Square(Layout.Even(size, subdomains, options.CheckedFor(size).BlockSize), entries);
         (matrix, long[] keys) = Redistribution.Improve(matrix, options.BlockSize) ?? (matrix, matrix.Rows.Indices());
         return Reduce(matrix, keys, options);
     }
@@ -57,11 +57,10 @@ internal static class RowDrafts
         matrix.NearNullspace = whole.NearNullspace?.OnRows(own);
         return new Draft(matrix, whole.Size, [.. inputs.Select(row => (long)row)], numbering, Sides)
         {
-            IsHeldWhole = true,
+            Whole = whole,
             Notices = whole.Notices,
             Elements = () => (whole, inputs[..own.Length]),
             FromElements = (labels, name) => Arrays.Gather(Agglomeration.OfUser(whole, labels, name).Rows, own),
-            Precision = whole.NullSpace?.Imbalance ?? 0,
             Grounding = whole.Grounding is null ? null : Arrays.Gather(whole.Grounding, own),
         };
     }
@@ -70,7 +69,8 @@ internal static class RowDrafts
     public static Draft OfLevel(DistributedMatrix level) =>
         Of(level, level, level.Rows.Indices(), new Numbering(level.RowCount, null), new()) with { IsLevel = true };
 
-    private static Entry[] Stored(Entry[] entries) => Array.FindAll(entries, entry => entry.Value != 0);
+    private static DistributedMatrix Square(Layout layout, Entry[] entries) =>
+        DistributedMatrix.Square(layout, Array.FindAll(entries, entry => entry.Value != 0));
 
     /// <summary>Takes out the fixed rows, and identity rows whose columns were left in place.</summary>
     private static Draft Reduce(DistributedMatrix input, long[] keys, SystemOptions options)

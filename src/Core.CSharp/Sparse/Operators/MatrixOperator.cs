@@ -20,3 +20,15 @@ internal abstract class MatrixOperator<T>(int rows, int columns) : Operator<T>(r
     [MethodImpl(Jit.Hot)]
     public void Residual(ReadOnlySpan<T> b, ReadOnlySpan<T> x, Span<T> r) => Pass(-1, x, new Update<T>(r) { Rhs = new(1, b) });
 }
+
+/// <summary>Any square operator as a matrix. Its product is combined with other vectors in a second pass.</summary>
+internal sealed class OperatorAsMatrix(Operator<double> product) : MatrixOperator<double>(product.Rows, product.Rows)
+{
+    [MethodImpl(Jit.Hot)]
+    public override double Pass(double weight, ReadOnlySpan<double> x, scoped in Update<double> update)
+    {
+        using var image = Pool.Rent<double>(x.Length);
+        product.Apply(x, image.Span);
+        return update.Run(0, x.Length, new(weight, image.Span));
+    }
+}
