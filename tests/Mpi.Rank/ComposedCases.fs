@@ -1,6 +1,8 @@
 /// Systems of equations, the user's own subdomains, updates and composed methods, on generated problems.
 module Coarsen.Tests.ComposedCases
 
+open System.Globalization
+open System.IO
 open Coarsen
 open Coarsen.Tests.Bodies
 open Coarsen.Tests.Cases
@@ -38,6 +40,40 @@ let private solves: string -> Problem -> (Problem -> Preconditioner) -> Case =
 
 let private body = { Across = 48; Up = 24 }
 
+/// The held body as a matrix file in a shuffled order of its nodes, which makes the ranks deal out its rows anew.
+let private fromFile (spread: Problem -> Problem) : Preconditioner =
+    let place (row: int) =
+        2 * (row / 2 * 101 % (body.Rows / 2)) + row % 2
+
+    let entries =
+        [ for rows, values in body.Elements 1.0 do
+              for i, j in List.allPairs [ 0..7 ] [ 0..7 ] do
+                  $"{place rows[i] + 1} {place rows[j] + 1} "
+                  + values[i, j].ToString("R", CultureInfo.InvariantCulture) ]
+
+    let header =
+        [ "%%MatrixMarket matrix coordinate real general"
+          $"{body.Rows} {body.Rows} {entries.Length}" ]
+
+    let path = Path.GetTempFileName()
+
+    try
+        File.WriteAllLines(path, header @ entries)
+
+        let method =
+            load path
+            |> blockSize 2
+            |> nearNullspace (List.map (Array.permute place) body.Modes)
+            |> fixVertices (List.map place body.Clamped)
+            |> spread
+            |> auto
+
+        // The file is read by the first verb.
+        describe method |> ignore
+        method
+    finally
+        File.Delete path
+
 let private elasticity: Case list =
     let held = body.Held 1.0
 
@@ -49,6 +85,7 @@ let private elasticity: Case list =
         |> rhs (body.OnRows(fun x y direction -> sin (float (x + 2 * y + direction))))
 
     [ solves "elasticity by auto" held auto
+      built pcgWith "elasticity from a file" fromFile
       solves "a free elastic body by auto" loaded auto
       solves "elasticity by multigrid" held (aggregateInto 120 >> smooth (Chebyshev 1) >> multigrid V 2)
       solves
@@ -147,3 +184,25 @@ let private words: Case list =
               [| found.Lowest; found.Highest |] } ]
 
 let all: Case list = elasticity @ words
+
+/// Misuse, and words of the message that refuses it. Only a single rank can catch these.
+let refusals: (string * (unit -> Preconditioner)) list =
+    let problem = distribute square
+    let other = problem |> coefficient (Constant 2.0)
+
+    let within method () =
+        problem |> aggregate 4 |> coarseSolver method |> twoGrid 1
+
+    let rec endless (coarse: Problem) =
+        coarse
+        |> aggregateBy [| 0 .. Problem.unknowns coarse - 1 |]
+        |> coarseSolver endless
+        |> twoGrid 1
+
+    [ "belongs to another matrix", fun () -> direct problem + direct other
+      "has the wrong size", within (fun _ -> direct problem)
+      "The recursion does not coarsen", within endless
+      "An update needs the same unknowns", fun () -> auto problem |> updateTo (distribute (unitSquare 8))
+      "other fixed rows", fun () -> problem |> fixVertices [ 0 ] |> auto |> updateTo (problem |> fixVertices [ 1 ])
+      "applyTo needs a problem of the same size", fun () -> auto problem |> applyTo (distribute (unitSquare 8))
+      "has a negative number", fun () -> problem |> subdomainsBy (Array.create (33 * 33) -1) |> oneLevel ]

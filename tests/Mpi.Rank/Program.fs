@@ -33,6 +33,37 @@ let private localRows () : float[] =
 
     (gather solution).X
 
+/// A held elastic body of which each rank gives whole nodes, with its own part of the modes. Rank 1 has none.
+let private localBody () : float[] =
+    let body: Bodies.Body = { Across = 9; Up = 4 }
+    let first, last = [| 0, 29; 30, 29; 30, 69; 70, 99 |].[Ranks.Rank]
+
+    let rows =
+        [| for row in first..last ->
+               [| for nodes, values in body.Elements 1.0 do
+                      for i, j in List.allPairs [ 0..7 ] [ 0..7 ] do
+                          if nodes[i] = row then
+                              int64 nodes[j], values[i, j] |] |]
+
+    let columns, values = Array.unzip (Array.concat rows)
+
+    Problem.ofLocalRows (Array.scan (fun start (row: _[]) -> start + row.Length) 0 rows) columns values
+    |> blockSize 2
+    |> nearNullspace [ for mode in body.Modes -> mode[first..last] ]
+    |> fixVertices body.Clamped
+    |> auto
+    |> pcg
+    |> gather
+    |> _.X
+
+/// 1 if the attempt is refused with these words.
+let private refused (words: string, attempt: unit -> Preconditioner) : string * float[] =
+    try
+        attempt () |> pcg |> ignore
+        words, [| 0.0 |]
+    with :? Core.CoarsenException as refusal when refusal.Message.Contains words ->
+        words, [| 1.0 |]
+
 /// Each rank claims 2·10⁹ indices, and reads the sixth of the next rank's. The last of those lies beyond 2³².
 let private wideIndices () : float[] =
     Ranks.Together(fun () ->
@@ -118,8 +149,24 @@ let private traffic (method: Preconditioner) : float[] =
 let private weakScaling () : float[] =
     [| (unitCube (if Ranks.Count = 1 then 25 else 49) |> distribute |> auto |> pcg).Iterations |]
 
-/// Rank 1 meets its fate in the third iteration, or between two solves.
+/// Rank 1 meets its fate in the third iteration, or between two solves, or in a coarse solver's method.
 let private fail (fate: string) : unit =
+    let coarse (problem: Problem) =
+        if Ranks.Rank = 1 then
+            File.WriteAllText("struck", "")
+            failwith "The method has failed."
+
+        auto problem
+
+    if fate = "slot" then
+        unitSquare 16
+        |> distribute
+        |> aggregate 4
+        |> coarseSolver coarse
+        |> twoGrid 1
+        |> pcg
+        |> ignore
+
     let method = unitSquare 64 |> distribute |> subdomains 64 |> oneLevel
 
     let strike iteration _ =
@@ -152,9 +199,11 @@ let private figures (name: string) : (string * float[]) seq =
     | "basic" -> run Cases.basic
     | "all" -> run Cases.all
     | "composed" -> run ComposedCases.all
+    | "refusals" -> Seq.map refused ComposedCases.refusals
     | "weak" -> [ name, weakScaling () ]
     | "four" ->
         [ "local rows", localRows ()
+          "local body", localBody ()
           "wide indices", wideIndices ()
           "cancelled", cancelled ()
           "cancelled auto", cancelledSetup auto

@@ -4,6 +4,7 @@ module Coarsen.Tests.PipelineTests
 open System
 open System.IO
 open Expecto
+open Coarsen
 open Coarsen.Tests.Cases
 open Coarsen.Tests.Launcher
 open Coarsen.Tests.Workspace
@@ -25,6 +26,7 @@ let private launches =
                             "composed"
                         if ranks = 1 then
                             "weak"
+                            "refusals"
                         if ranks = 4 then
                             "four" ]
 
@@ -73,6 +75,17 @@ let ranks: Test =
                   near 1e-6 [ for i in 1.0 .. 30.0 -> i * (31.0 - i) ] (figure mpi 4 "local rows")
               }
 
+              test $"{mpi}: the user's own rows of an elastic body" {
+                  let body: Bodies.Body = { Across = 9; Up = 4 }
+                  let truth = (body.Held 1.0 |> direct |> pcg).X
+                  near (1e-6 * Array.max truth) truth (figure mpi 4 "local body")
+              }
+
+              test $"{mpi}: misused words are refused" {
+                  for words, _ in ComposedCases.refusals do
+                      Expect.equal (figure mpi 1 words) [| 1.0 |] words
+              }
+
               test $"{mpi}: global indices beyond 32 bits" {
                   Expect.equal (figure mpi 4 "wide indices") [| 8e9; 5.0; 0.0 |] "the total, and the index that is read"
               }
@@ -114,6 +127,7 @@ let failures: Test =
                      else
                          "exited on signal 9")
                     "throws", "The callback has failed."
+                    "slot", "coarseSolver threw Exception: The method has failed."
                     "leaves", "Rank 1 has exited" ] do
                   test $"{mpi}: {fate}" {
                       use folder = new Folder()
