@@ -157,7 +157,9 @@ let updateTo (problem: Problem) (preconditioner: Preconditioner) : Preconditione
 
     let recipe =
         if preconditioner.Recipe.Steps.Head.Label = stage then
-            preconditioner.Recipe
+            // The step is a new one, or two updates in a chain would count as the same term.
+            { preconditioner.Recipe with
+                Steps = Step stage :: preconditioner.Recipe.Steps.Tail }
         else
             preconditioner.Then stage
 

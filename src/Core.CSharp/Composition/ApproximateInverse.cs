@@ -68,6 +68,14 @@ internal sealed record ApproximateInverse(
     /// <summary>This node with one more stage of setup.</summary>
     public ApproximateInverse Costing(TimeSpan time) => this with { Costs = [.. Costs, new(time)] };
 
+    /// <summary>This node with the notice that an update has left its operator as it was.</summary>
+    public ApproximateInverse KeptByUpdate()
+    {
+        string notice = $"The update has kept the operator of {Name} as it was. If that should follow the new "
+            + "matrix, build it again.";
+        return this with { Summary = Summary with { Notices = [.. Summary.Notices, notice] } };
+    }
+
     /// <summary>B as an operator whose errors name this place in the tree.</summary>
     /// <param name="place">The slot or term that B fills; null at the root.</param>
     /// <param name="inDouble">Whether to take the form that is in double precision throughout.</param>

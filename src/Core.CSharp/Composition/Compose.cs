@@ -135,7 +135,7 @@ internal static class Compose
             HasFixedPart = true,
             Traits = b.Traits with { IsScaled = false },
             Summary = node.Summary with { IsRenumbered = true },
-            Rebuild = (_, matrix) => ApplyTo(b, matrix, renumber),
+            Rebuild = (_, matrix) => ApplyTo(b, matrix, renumber).KeptByUpdate(),
         };
     }
 
@@ -176,7 +176,7 @@ internal static class Compose
 
         LevelMatrix a = parts[0].Matrix;
         Operator<double> whole = single is null ? Combined(inDouble: false) : SinglePrecision.ForDoubles(a, single);
-        Traits traits = TraitsOfSum([.. parts.Select(part => part.Traits)]);
+        Traits traits = TraitsOfSum([.. parts.Distinct().Select(part => part.Traits)]);
 
         // Parts that are all singular may leave some error unseen, whatever their ranks add up to.
         bool seesAll = parts.Any(part => part.Traits.RankBound >= a.Size.Unknowns);

@@ -41,7 +41,7 @@ internal static class Leaves
     public static ApproximateInverse OfUser(LevelMatrix a, string name, Operator<double> inverse)
     {
         string word = $"ofFunction \"{name}\"";
-        return new(word, a, inverse, (_, matrix) => OfUser(matrix, name, inverse))
+        return new(word, a, inverse, (_, matrix) => OfUser(matrix, name, inverse).KeptByUpdate())
         {
             HasFixedPart = true,
             Traits =

@@ -22,6 +22,11 @@ internal sealed class Schwarz
         ((Func<Operator<double>, Operator<double>> onLevel, LocalSolves solves), TimeSpan time) = Timed.Run(() =>
         {
             OverlappingBlocks blocks = a.Widen(IndexLists.Group(owners, Labels.Count(owners)), decomposition.Overlap);
+            if (solver.HoldsMethod && decomposition.Order is { } order)
+            {
+                blocks = blocks with { Blocks = InInputOrder(blocks.Blocks, order) };
+            }
+
             return (blocks.OnLevel, solver.Bind(blocks));
         });
         OneLevel = new("oneLevel", a, onLevel(solves.Sum()), (rebuilder, matrix) => For(rebuilder, matrix).OneLevel)
@@ -72,6 +77,14 @@ internal sealed class Schwarz
 
     public ApproximateInverse Multiplicative(CoarseLevel space) =>
         Compose.InTurn([damped.Value, Correction(space), damped.Value]).Named("multiplicative");
+
+    /// <summary>A user's method sees the rows of its subdomain in the order in which the input has them.</summary>
+    private static IndexLists InInputOrder(IndexLists blocks, int[] order)
+    {
+        int[] rows = Arrays.Copy<int>(blocks.Items), places = Arrays.Gather(order, rows);
+        Loop.Each(blocks.Count, block => Array.Sort(places, rows, blocks.Starts[block], blocks[block].Length));
+        return new IndexLists(blocks.Starts, rows);
+    }
 
     /// <summary>The traits of the local methods of all processes, which must agree on what a solve may do.</summary>
     private static Traits Agreed(Traits own, RowSpace rows)

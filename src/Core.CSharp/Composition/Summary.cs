@@ -4,7 +4,8 @@ namespace Coarsen.Core;
 /// <param name="Owners">The subdomain of each row.</param>
 /// <param name="Overlap">The layers of neighbours.</param>
 /// <param name="Count">The subdomains of all processes.</param>
-internal sealed record Decomposition(int[] Owners, int Overlap, long Count);
+/// <param name="Order">The place of each row in the input's order, where the rows were renumbered.</param>
+internal sealed record Decomposition(int[] Owners, int Overlap, long Count, int[]? Order = null);
 
 /// <summary>What a description tells of a coarse space.</summary>
 /// <param name="AggregateOf">The aggregate of each row; null for a space without aggregates.</param>

@@ -27,6 +27,9 @@ internal sealed class GmresMethod(int restart) : KrylovMethod(Invariant($"Gmres(
     private const double Cancelled = 1e-2;
     private const double Dependent = 1e-22;
 
+    // Where rows differ in size by more than this, the plain norm of a residual sees only the heaviest.
+    private const double WidestPlainContrast = 1e10;
+
     // The steps serve the residual. That neglects light rows, and after a restart the smoothest errors.
     internal override bool MayUnderstateError(int iterations, bool hasHeavyRows) =>
         hasHeavyRows || iterations > restart;
@@ -62,7 +65,8 @@ internal sealed class GmresMethod(int restart) : KrylovMethod(Invariant($"Gmres(
             }
 
             // Once heavy rows have let the residual pass too early, only its equilibrated norm says what is left.
-            if (weights is null && iteration.IsErrorDeciding && iteration.Rounding.HasHeavyRows)
+            if (weights is null && iteration.Rounding.HasHeavyRows
+                && (iteration.IsErrorDeciding || iteration.Rounding.Contrast > WidestPlainContrast))
             {
                 weights = iteration.Rounding.RelativeInverseDiagonal;
                 directions.Swap(0, kept);

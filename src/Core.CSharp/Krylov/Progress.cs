@@ -104,8 +104,10 @@ internal struct Progress(
 
     private bool MustStop => Iterations >= mostIterations || options.Cancellation.IsCancellationRequested;
 
+    /// <remarks>An x that has blown up, as on a system without a solution, has a large rounding floor too.</remarks>
     private bool IsAtRoundingFloor =>
-        (residual <= target || residual <= FloorSpread * noise) && error.MayBeRounding && !hasStalled;
+        (residual <= target || residual <= FloorSpread * noise) && error.MayBeRounding && !hasStalled
+        && (Relative < 1 || error.Estimate < 0.1);
 
     private bool StrikesOut => strikes + (residual > 0.5 * lastTrue ? 1 : 0) >= 2 || CannotImprove;
 

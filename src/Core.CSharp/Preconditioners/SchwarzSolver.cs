@@ -11,7 +11,7 @@ public sealed class SchwarzSolver
         Subdomains = Require.NotNull(subdomains);
         schwarz = new Schwarz(
             subdomains.System.Level,
-            new Decomposition(subdomains.Owners, subdomains.Overlap, subdomains.Count),
+            new Decomposition(subdomains.Owners, subdomains.Overlap, subdomains.Count, subdomains.System.Order),
             localSolver ?? LocalSolver.Exact,
             new Cost(subdomains.SetupTime),
             [.. subdomains.Notices]);

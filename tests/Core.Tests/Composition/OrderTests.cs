@@ -22,6 +22,31 @@ public sealed class OrderTests
     }
 
     [Fact]
+    public void ALocalMethodSeesItsRowsInTheInputsOrder()
+    {
+        var halves = Subdomains.FromParts(Renumbered, [.. Enumerable.Range(0, A.RowCount).Select(row => row % 2)]);
+        var ramp = LocalSolver.FromMethod(block => Preconditioner.FromFunction(block, "ramp", (r, z) =>
+            Array.ForEach([.. Enumerable.Range(0, r.Length)], i => z[i] = i * r[i])));
+        double[] expected = [.. Truth.Select((value, row) => row / 2 * value)];
+        AssertSame(expected, Times(new SchwarzSolver(halves, ramp).OneLevel(), Truth));
+        AssertSame(expected, Times(new SchwarzSolver(halves.WithOverlap(0), ramp).Restricted(), Truth));
+    }
+
+    [Fact]
+    public void AnOperatorWithoutASolutionIsNotBlamedOnRounding()
+    {
+        CsrMatrix path = LinearSystem.FromGraph(Models.GraphOf(30, Enumerable.Range(0, 29).Select(i => (i, i + 1))))
+            .GetMatrix();
+        Preconditioner method = Auto.Create(LinearSystem.FromMatrix(path)).ApplyTo(LinearSystem.FromOperator(path));
+        Assert.All([KrylovMethod.FlexibleConjugateGradients, KrylovMethod.Gmres()], krylov =>
+        {
+            Solution solution = method.Solve(null, new SolveOptions { Method = krylov });
+            Assert.NotEqual(SolveStatus.Converged, solution.Status);
+            Assert.DoesNotContain("as good as", string.Concat(solution.Notices), StringComparison.Ordinal);
+        });
+    }
+
+    [Fact]
     public void AMatrixFreeSystemIsSolvedUnderAnAssembledPreconditioner()
     {
         var free = LinearSystem.FromOperator(A);

@@ -52,6 +52,36 @@ public sealed class SlotTests
     }
 
     [Fact]
+    public void AnUpdateSaysThatItKeepsAFunction()
+    {
+        Preconditioner method = Preconditioner.FromFunction(Square, "copy", (r, z) => r.CopyTo(z, 0)).Scaled(2);
+        Assert.Empty(method.Describe().Notices);
+        string notice = Assert.Single(method.Update(Square).Update(Square).Describe().Notices);
+        Assert.Contains("kept the operator of ofFunction \"copy\"", notice, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void RepeatingASingularTermDoesNotRaiseItsRank()
+    {
+        Preconditioner c = CoarseSpace.FromAggregates(Aggregates.Into(Square, 49)).Correction();
+        Models.AssertRefused(() => (c + c + c).Solve(), "singular");
+        Models.AssertRefused(() => Preconditioner.InTurn(c, c).Solve(), "singular");
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(4)]
+    [InlineData(6)]
+    public void GmresSolvesASystemWhoseRowsAreScaledWidely(int exponent)
+    {
+        double[] scale = [.. Enumerable.Range(0, 81).Select(i => Math.Pow(10, exponent * Math.Sin(i * i)))];
+        CsrMatrix a = Diagonals.Scaled(Square.GetMatrix(), scale, scale);
+        double[] truth = RefinedSolve.Of(a, Arrays.Filled(81, 1.0));
+        double[] x = Auto.Create(LinearSystem.FromMatrix(a)).Solve(null, new() { Method = KrylovMethod.Gmres() }).X;
+        Assert.InRange(truth.Zip(x, (exact, found) => Math.Abs(exact - found)).Max() / truth.Max(), 0, 1e-5);
+    }
+
+    [Fact]
     public void TheTreeHasTheSizesOfAllLevels()
     {
         static Preconditioner TwoLevel(LinearSystem system, int count, Func<LinearSystem, Preconditioner> coarse)
