@@ -38,7 +38,14 @@ let private namesIn (root: Core.MethodTree) : (string * int64) list =
 let sharing =
     testList
         "Composed work"
-        [ test "nothing is done before a verb, and then once" {
+        [ test "two updates in a chain are two terms" {
+              let once = direct square |> updateTo (square |> coefficient (Constant 2.0))
+              let twice = once |> updateTo (square |> coefficient (Constant 4.0))
+              let sum = spectrum (applyTo square once + applyTo square twice)
+              Expect.floatClose Accuracy.high sum.Highest 0.75 "BA = 1/2 + 1/4"
+          }
+
+          test "nothing is done before a verb, and then once" {
               let evaluations = ref 0
 
               let problem =

@@ -31,7 +31,9 @@ public abstract partial class KrylovMethod
     /// <summary>Whether the steps of such a run may understate the error, so that it needs a second opinion.</summary>
     internal virtual bool MayUnderstateError(int iterations, bool hasHeavyRows) => false;
 
-    /// <summary>Adds an approximate A⁻¹r to x, which starts at zero, while any lane is active. May overwrite r.</summary>
+    /// <summary>
+    /// Adds an approximate A⁻¹r to x, which starts at zero, while any lane is active. May overwrite r.
+    /// </summary>
     /// <remarks>
     /// After each step it calls <see cref="Iteration.Report"/> and <see cref="Iteration.MeasureStep"/>, and once it has
     /// the next direction <see cref="Iteration.MeasureStep"/> and <see cref="Iteration.WatchPlateaus"/>.

@@ -32,7 +32,8 @@ internal sealed record Boxes((int First, int Count)[] Lines)
 
     /// <summary>The strip of each line in one direction.</summary>
     public static int[] Strips(int lines, int strips, int substrips) =>
-        [.. Cut(lines, strips).SelectMany(length => Cut(length, substrips)).SelectMany((length, strip) => Enumerable.Repeat(strip, length))];
+        [.. Cut(lines, strips).SelectMany(length => Cut(length, substrips))
+            .SelectMany((length, strip) => Enumerable.Repeat(strip, length))];
 
     /// <summary>The k with k^d = count, if there are that many lines of unknowns each way; else 0.</summary>
     public int PerSide(long count)
@@ -81,5 +82,6 @@ internal sealed record Boxes((int First, int Count)[] Lines)
     }
 
     private static IEnumerable<int> Cut(int length, int pieces) =>
-        Enumerable.Range(0, Math.Min(length, pieces)).Select(piece => (length / pieces) + (piece < length % pieces ? 1 : 0));
+        Enumerable.Range(0, Math.Min(length, pieces))
+            .Select(piece => (length / pieces) + (piece < length % pieces ? 1 : 0));
 }

@@ -57,7 +57,9 @@ public sealed partial class Preconditioner
         return figures;
     }
 
-    /// <summary>Solves for several right-hand sides, carrying up to eight through each pass over the matrices.</summary>
+    /// <summary>
+    /// Solves for several right-hand sides, carrying up to eight through each pass over the matrices.
+    /// </summary>
     public Solution[] SolveMany(IEnumerable<double[]> rightHandSides, SolveOptions? options = null)
     {
         options = SolveOptions.Checked(options);

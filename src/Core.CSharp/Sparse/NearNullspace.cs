@@ -59,7 +59,9 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
         return new NearNullspace(count, values, blockSize == 1 ? null : [.. nodeOf]);
     }
 
-    /// <summary>Each vector as an array of its own, without those that are zero, as on a subdomain some may be.</summary>
+    /// <summary>
+    /// Each vector as an array of its own, without those that are zero, as on a subdomain some may be.
+    /// </summary>
     public double[][] Vectors() => [.. Enumerable.Range(0, Count)
         .Select(mode => Enumerable.Range(0, Values.Length / Count).Select(row => this[row][mode]).ToArray())
         .Where(vector => vector.AsSpan().ContainsAnyExcept(0.0))];
