@@ -1,6 +1,9 @@
 /// Systems of equations, the user's own subdomains, updates and composed methods, on generated problems.
 module Coarsen.Tests.ComposedCases
 
+// A recursive method is not a tail call.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open System.Globalization
 open System.IO
 open Coarsen
@@ -155,6 +158,7 @@ let private words: Case list =
       solves "direct" square direct
       solves "unpreconditioned" square unpreconditioned
       solves "relax" square (relax (Relaxation.Roots [ 0.9; 0.4 ]))
+      solves "a scaled relaxation" square (relax (Relaxation.Scaled(Scaling.Diagonal, Relaxation.Jacobi 2)))
       solves "block Jacobi" (body.Held 1.0) (aggregateInto 120 >> twoGridWith (Relaxation.BlockJacobi 2))
       solvedBy gmresWith "restricted" square (subdomains 16 >> overlap 2 >> restricted)
       solves
@@ -205,4 +209,6 @@ let refusals: (string * (unit -> Preconditioner)) list =
       "An update needs the same unknowns", fun () -> auto problem |> updateTo (distribute (unitSquare 8))
       "other fixed rows", fun () -> problem |> fixVertices [ 0 ] |> auto |> updateTo (problem |> fixVertices [ 1 ])
       "applyTo needs a problem of the same size", fun () -> auto problem |> applyTo (distribute (unitSquare 8))
+      "whose sweeps are sequential",
+      fun () -> relax (Relaxation.Scaled(Scaling.SymmetricGaussSeidel, Relaxation.Jacobi 1)) problem
       "has a negative number", fun () -> problem |> subdomainsBy (Array.create (33 * 33) -1) |> oneLevel ]
