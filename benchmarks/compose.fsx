@@ -58,11 +58,22 @@ let compareCycles (name: string) (problem: Problem) : unit =
               $"{ratio:F2}"
               $"{ratio * float best.Head.Iterations / float run.Iterations:F2}" ]
 
-header [ "Problem"; "Cycle"; "Operator complexity"; "Iterations"; "Solve / built-in"; "The same per iteration" ]
+header
+    [ "Problem"
+      "Cycle"
+      "Operator complexity"
+      "Iterations"
+      "Solve / built-in"
+      "The same per iteration" ]
+
 compareCycles "unitSquare 1001" (unitSquare 1001)
 compareCycles "unitCube 101" (unitCube 101)
 
-header [ "Subdomains"; "κ, two levels"; "κ, three levels"; "Unknowns of the third level" ]
+header
+    [ "Subdomains"
+      "κ, two levels"
+      "κ, three levels"
+      "Unknowns of the third level" ]
 
 for side in [ 16; 32; 64; 128 ] do
     let coarse = unitSquare (8 * side + 1) |> subdomains (side * side) |> aggregate 1
@@ -89,7 +100,9 @@ let rec unsmoothedCycle (aggregation: Problem -> Aggregates) (visit: Preconditio
 
 header [ "Aggregates"; "Cycle"; "10⁴ unknowns"; "10⁵"; "10⁶" ]
 
-for name, aggregation in [ "aggregatePairwise 2", aggregatePairwise 2; "aggregateByStrength 0.1", aggregateByStrength 0.1 ] do
+for name, aggregation in
+    [ "aggregatePairwise 2", aggregatePairwise 2
+      "aggregateByStrength 0.1", aggregateByStrength 0.1 ] do
     for title, visit in [ "V", id; "K", krylovSteps 2 ] do
         let iterations (cells: int) =
             (unitSquare cells |> unsmoothedCycle aggregation visit |> fcg).Iterations
