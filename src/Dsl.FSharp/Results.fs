@@ -8,9 +8,14 @@ module internal FurtherFigures =
     let table: ConditionalWeakTable<float[], float * float option * string list> =
         ConditionalWeakTable()
 
-    /// A description finds its tree by its Levels list.
-    let trees: ConditionalWeakTable<Core.LevelSize list, Core.MethodTree> =
+    /// A description finds its tree and its phases by its Levels list.
+    let setups: ConditionalWeakTable<Core.LevelSize list, Core.MethodTree * Core.PhaseTime list> =
         ConditionalWeakTable()
+
+    let ofLevels (what: string) (levels: Core.LevelSize list) : Core.MethodTree * Core.PhaseTime list =
+        match setups.TryGetValue levels with
+        | true, setup -> setup
+        | _ -> Stage.fail $"This record has no {what}, since 'describe' did not make its Levels."
 
     let ofHistory (history: float[]) : float * float option * string list =
         match table.TryGetValue history with
@@ -106,10 +111,11 @@ type Description =
     }
 
     /// The method and its parts, each with its Name, Slot, Unknowns, NonZeros, SetupTime and Children.
-    member this.Tree: Core.MethodTree =
-        match FurtherFigures.trees.TryGetValue this.Levels with
-        | true, tree -> tree
-        | _ -> Stage.fail "This record has no tree, since 'describe' did not make its Levels."
+    member this.Tree: Core.MethodTree = fst (FurtherFigures.ofLevels "tree" this.Levels)
+
+    /// The Time of each Phase of the setup on each Level. After `distribute`, these are this rank's.
+    member this.Phases: Core.PhaseTime list =
+        snd (FurtherFigures.ofLevels "phases" this.Levels)
 
     override this.ToString() : string = this.Summary
 
@@ -214,12 +220,12 @@ module internal Results =
 
     /// The setup comes before the text, which then needs no further call of the methods in slots.
     let describe (method: Preconditioner) : Description =
-        let figures, tree =
+        let figures, tree, phases =
             match method.Distributed with
-            | Some spread -> spreadDescription method.Recipe spread, spread.Tree
+            | Some spread -> spreadDescription method.Recipe spread, spread.Tree, spread.Phases
             | None ->
                 let built = method.Built.Describe()
-                description method.Recipe built, built.Tree
+                description method.Recipe built, built.Tree, built.Phases
 
-        FurtherFigures.trees.AddOrUpdate(figures.Levels, tree)
+        FurtherFigures.setups.AddOrUpdate(figures.Levels, (tree, List.ofSeq phases))
         withNotices method.Work.Effects.Value.Notices figures

@@ -32,6 +32,9 @@ public sealed partial class DistributedPreconditioner
     /// <summary>The parts of the method, each with its size on all ranks and its setup time on this one.</summary>
     public MethodTree Tree { get; }
 
+    /// <summary>The time of each phase of the setup on each level, on this rank.</summary>
+    public IReadOnlyList<PhaseTime> Phases => PhaseTimes.Of(Root, new Cost(SetupPhase.Checks, System.SetupTime));
+
     /// <summary>What <see cref="DistributedMultigrid.Auto"/> chose; otherwise null.</summary>
     public AutoChoice? Choice => Root.Summary.Choice;
 

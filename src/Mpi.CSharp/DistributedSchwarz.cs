@@ -15,7 +15,8 @@ public sealed class DistributedSchwarz
         {
             (int[] owners, TimeSpan time) = system.SubdomainOf;
             var subdomains = new Decomposition(owners, overlap, World.Sum(Labels.Count(owners)));
-            return new Schwarz(system.Pinned, subdomains, localSolver ?? LocalSolver.Exact, new(time), []);
+            var cost = new Cost(SetupPhase.Partitioning, time);
+            return new Schwarz(system.Pinned, subdomains, localSolver ?? LocalSolver.Exact, cost, []);
         });
     }
 

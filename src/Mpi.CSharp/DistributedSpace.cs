@@ -25,7 +25,7 @@ public sealed class DistributedSpace
         (Basis basis, TimeSpan time) = Timed.Run(() => aggregates.Aggregation is { } rule
             ? Basis.By(a, labels, RowSample.SmoothVectors(a), rule)
             : Basis.OfSets(a, labels, names));
-        return Of(aggregates.System, new(basis, partitionTime + time), aggregates.Wanted);
+        return Of(aggregates.System, new(basis, partitionTime + time), aggregates.Wanted, partitionTime);
     });
 
     /// <summary>On each agglomerate, the eigenvectors with λ ≤ θ·λmax. Each rank solves its own; an aggregate that spans ranks is divided.</summary>
@@ -70,7 +70,8 @@ public sealed class DistributedSpace
     /// <inheritdoc cref="CoarseSpace.Correction"/>
     public DistributedPreconditioner Correction() => DistributedPreconditioner.Of(System, () => Level.Correction);
 
-    private static DistributedSpace Of(DistributedSystem system, Timed<Basis> basis, long wanted)
+    private static DistributedSpace Of(
+        DistributedSystem system, Timed<Basis> basis, long wanted, TimeSpan aggregation = default)
     {
         (long made, int holders) = (basis.Value.Aggregates, system.Pinned.Rows.Holders);
         string[] notices = wanted == 0 || made == wanted ? [] :
@@ -78,7 +79,7 @@ public sealed class DistributedSpace
             Invariant($"{wanted} aggregates were asked for, and {made} made: there are {system.Unknowns} unknowns, ")
             + Invariant($"uncoupled ones need none, and each of the {holders} ranks with rows makes its own."),
         ];
-        return new(system, new CoarseLevel(system.Pinned, new(basis.Value, basis.Time), new(), notices));
+        return new(system, new CoarseLevel(system.Pinned, new(basis.Value, basis.Time), new(), notices, aggregation));
     }
 
     private static Aggregates Agglomerates(DistributedAggregates sets, LinearSystem local, int[] rowOf) =>

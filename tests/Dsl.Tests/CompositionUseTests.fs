@@ -153,6 +153,13 @@ let sharing =
                   "the tree"
 
               Expect.stringContains description.Summary "coarseSolver: additive, 256 unknowns" "the summary"
+
+              Expect.equal
+                  [ for each in description.Phases do
+                        if each.Phase = Core.SetupPhase.Factorisation then
+                            each.Level ]
+                  [ 0; 1; 2 ]
+                  "the levels that factor"
           }
 
           test "a sum may have very many terms" {

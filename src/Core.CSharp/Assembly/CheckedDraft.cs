@@ -16,6 +16,7 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
         var given = new WholeMatrix(a);
         MatrixSurvey survey = draft.Survey ?? MatrixSurvey.Of(given);
         CsrMatrix symmetric = new MatrixChecks(options.FirstRow, draft.Numbering).Checked(given, survey).Local;
+        using IDisposable? phase = PhaseClock.Enter(SetupPhase.Renumbering);
         int[]? order = like?.Unknowns == a.RowCount ? like.Order : LocalityOrdering.For(symmetric.Pattern);
         if (order is null)
         {

@@ -15,6 +15,7 @@ public sealed partial class LinearSystem
 
     internal LinearSystem(SystemDraft draft, SystemOptions options, long started, LinearSystem? like = null)
     {
+        using var clock = new PhaseClock(SetupPhase.Checks, started);
         var system = CheckedDraft.Of(draft, options, like);
         (draft, Order) = (system.Draft, system.Order);
         (Numbering, Mesh, Graph, Elements, Options) =
@@ -25,7 +26,7 @@ public sealed partial class LinearSystem
         Level.SystemOr(() => this);
         string?[] own = [conditioning.Notice, Unknowns == 0 ? NoUnknowns : null];
         Notices = [.. Mesh?.Notices ?? Graph?.Notices ?? [], .. own.OfType<string>()];
-        SetupTime = Stopwatch.GetElapsedTime(started);
+        SetupCost = clock.Stop();
     }
 
     /// <summary>The system of a level, with b = 1. It is taken as it is: neither checked nor renumbered.</summary>
@@ -93,7 +94,9 @@ public sealed partial class LinearSystem
 
     internal NearNullspace? NearNullspace => Level.NearNullspace;
 
-    internal TimeSpan SetupTime { get; }
+    internal Cost SetupCost { get; } = new(default, default);
+
+    internal TimeSpan SetupTime => SetupCost.Time;
 
     /// <summary>The system of a matrix, with b = 1. Identity rows whose columns were left in place become fixed values.</summary>
     public static LinearSystem FromMatrix(CsrMatrix matrix, SystemOptions? options = null) =>

@@ -1,11 +1,5 @@
 namespace Coarsen.Core;
 
-/// <summary>A stage of a setup and the time that it took. Parts that share the stage share this object.</summary>
-internal sealed class Cost(TimeSpan time)
-{
-    public TimeSpan Time { get; } = time;
-}
-
 /// <summary>A part of a composed method, and the word whose slot it fills, if it is not a plain term.</summary>
 internal sealed record Part(ApproximateInverse Inverse, string? Slot = null);
 
@@ -66,7 +60,8 @@ internal sealed record ApproximateInverse(
     };
 
     /// <summary>This node with one more stage of setup.</summary>
-    public ApproximateInverse Costing(TimeSpan time) => this with { Costs = [.. Costs, new(time)] };
+    public ApproximateInverse Costing(SetupPhase phase, TimeSpan time) =>
+        this with { Costs = [.. Costs, new(phase, time)] };
 
     /// <summary>This node with the notice that an update has left its operator as it was.</summary>
     public ApproximateInverse KeptByUpdate()

@@ -15,15 +15,22 @@ internal sealed class CoarseLevel
     /// <param name="coarsening">Its tentative prolongator, and the time that it took.</param>
     /// <param name="summary">What a description tells of the space.</param>
     /// <param name="notices">What the user should know.</param>
-    public CoarseLevel(LevelMatrix matrix, Timed<ICoarsening> coarsening, SpaceSummary summary, string[] notices)
-        : this(new Origin(matrix, coarsening.Value, [new(coarsening.Time)], summary, notices), new([]), null)
+    /// <param name="aggregation">The part of that time which the aggregates took.</param>
+    public CoarseLevel(
+        LevelMatrix matrix,
+        Timed<ICoarsening> coarsening,
+        SpaceSummary summary,
+        string[] notices,
+        TimeSpan aggregation = default)
+        : this(new(matrix, coarsening.Value, Split(coarsening.Time, aggregation), summary, notices), new([]), null)
     {
     }
 
     private CoarseLevel(Origin origin, Recipe recipe, Slot? coarseSolver, Lazy<(Transfer, Cost)>? transfer = null)
     {
         (this.origin, Recipe, this.coarseSolver) = (origin, recipe, coarseSolver);
-        this.transfer = transfer ?? Once.Later(() => Costed(() => origin.Coarsening.Smooth(origin.Matrix, recipe)));
+        this.transfer = transfer ?? Once.Later(() =>
+            PhaseClock.Run(SetupPhase.ProlongatorSmoothing, () => origin.Coarsening.Smooth(origin.Matrix, recipe)));
         correction = Once.Later(() => CorrectionBy(Solver(Transfer.Coarse)));
     }
 
@@ -51,7 +58,8 @@ internal sealed class CoarseLevel
     public CoarseLevel Next(double ratio)
     {
         LevelMatrix coarse = Transfer.Coarse;
-        (ICoarsening next, Cost cost) = Costed(() => Coarsening.Next(coarse, ratio));
+        (ICoarsening next, Cost cost) =
+            PhaseClock.Run(SetupPhase.TentativeProlongator, () => Coarsening.Next(coarse, ratio));
         return new(new Origin(coarse, next, [cost], new(), []), Recipe, coarseSolver);
     }
 
@@ -61,7 +69,7 @@ internal sealed class CoarseLevel
         Operator<double> InDouble(bool throughout) =>
             new CoarseCorrection<double>(Transfer.InDouble, coarse.At(Slot.CoarseSolver, throughout));
 
-        ((Operator<double> whole, Operator<float>? single), Cost cost) = Costed(() =>
+        ((Operator<double> whole, Operator<float>? single), Cost cost) = PhaseClock.Run(SetupPhase.Storage, () =>
         {
             Operator<float>? scaled = Recipe.IsSingle ? InSingle(coarse) : null;
             return (scaled is null ? InDouble(throughout: false) : SinglePrecision.ForDoubles(Matrix, scaled), scaled);
@@ -93,11 +101,8 @@ internal sealed class CoarseLevel
         return notice.StartsWith(prefix, StringComparison.Ordinal) ? notice : prefix + notice;
     }
 
-    private static (T Value, Cost Cost) Costed<T>(Func<T> work)
-    {
-        (T value, TimeSpan time) = Timed.Run(work);
-        return (value, new Cost(time));
-    }
+    private static Cost[] Split(TimeSpan all, TimeSpan aggregation) =>
+        [new(SetupPhase.Aggregation, aggregation), new(SetupPhase.TentativeProlongator, all - aggregation)];
 
     private ApproximateInverse Solver(LevelMatrix coarse) =>
         coarseSolver?.Fill(coarse) ?? Leaves.DirectOnCoarseLevel(coarse);
@@ -111,8 +116,8 @@ internal sealed class CoarseLevel
     private ApproximateInverse Rebuilt(Rebuilder rebuilder, LevelMatrix matrix, ApproximateInverse coarse)
     {
         Transfer old = Transfer;
-        Lazy<(Transfer, Cost)> kept = rebuilder.Of(transfer, matrix, () =>
-            new Lazy<(Transfer, Cost)>(Costed(() => old.For(matrix) ?? Coarsening.Smooth(matrix, Recipe))));
+        Lazy<(Transfer, Cost)> kept = rebuilder.Of(transfer, matrix, () => new Lazy<(Transfer, Cost)>(
+            PhaseClock.Run(SetupPhase.GalerkinProduct, () => old.For(matrix) ?? Coarsening.Smooth(matrix, Recipe))));
         var level = new CoarseLevel(origin with { Matrix = matrix, Costs = [] }, Recipe, coarseSolver, kept);
         return level.CorrectionBy(rebuilder.Of(coarse, level.Transfer.Coarse));
     }

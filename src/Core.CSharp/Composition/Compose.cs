@@ -89,7 +89,7 @@ internal static class Compose
         }
 
         (double highest, TimeSpan time) = Timed.Run(() => b.Matrix.Spectrum(b.At(null)).Highest(1e-4));
-        return Scaled(b, 1 / highest).Costing(time) with
+        return Scaled(b, 1 / highest).Costing(SetupPhase.Smoother, time) with
         {
             Highest = 1,
             Traits = b.Traits,

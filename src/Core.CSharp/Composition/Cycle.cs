@@ -45,7 +45,7 @@ public sealed class Cycle
             cycle => new PolynomialIteration<double>(below.Matrix.Operator, cycle[0], polynomial),
             again => Accelerated(again[0]));
         bool bounded = below.Highest <= 1;
-        return node.Costing(time) with
+        return node.Costing(SetupPhase.Smoother, time) with
         {
             Highest = bounded ? 1 : double.PositiveInfinity,
             Traits = node.Traits with { IsPositive = node.Traits.IsPositive && bounded },

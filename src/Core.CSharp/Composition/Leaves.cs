@@ -24,8 +24,9 @@ internal static class Leaves
     public static ApproximateInverse Relax(LevelMatrix a, Relaxation relaxation, bool inSingle = false)
     {
         Require.NotNull(relaxation);
-        ((Operator<float>? single, Operator<double>? inDouble), TimeSpan time) =
-            Timed.Run(() => (inSingle ? relaxation.BindInSingle(a) : null, inSingle ? null : relaxation.Bind(a)));
+        ((Operator<float>? single, Operator<double>? inDouble), Cost cost) = PhaseClock.Run(
+            SetupPhase.Smoother,
+            () => (inSingle ? relaxation.BindInSingle(a) : null, inSingle ? null : relaxation.Bind(a)));
         Operator<double> whole = inDouble ?? SinglePrecision.ForDoubles(a, single!);
         return new("relax", a, whole, (_, matrix) => Relax(matrix, relaxation, inSingle))
         {
@@ -33,7 +34,7 @@ internal static class Leaves
             InDouble = inSingle ? Once.Later(() => relaxation.Bind(a)) : null,
             Traits = relaxation.Traits,
             Highest = relaxation.Highest,
-            Costs = [new(time)],
+            Costs = [cost],
         };
     }
 
@@ -56,7 +57,7 @@ internal static class Leaves
         return new("direct", a, factor, (_, matrix) => Factored(matrix, what, remedy, evidence))
         {
             Highest = 1,
-            Costs = [new(time)],
+            Costs = [new(SetupPhase.Factorisation, time)],
         };
     }
 }

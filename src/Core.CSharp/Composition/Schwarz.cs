@@ -35,7 +35,7 @@ internal sealed class Schwarz
             Traits = solver.HoldsMethod ? Agreed(solves.Traits, a.RowSpace) : Traits.Standard,
             Parts = solves.Largest is { } largest ? [new(largest, Slot.LocalMethod)] : [],
             Depth = Compose.Above(solves.Largest?.Depth ?? 0),
-            Costs = [partitioning, new(time)],
+            Costs = [partitioning, new(SetupPhase.Factorisation, time)],
             HasFixedPart = solver.HoldsMethod && a.RowSpace.Any(solves.HasFixedPart),
             Summary = new()
             {
@@ -110,5 +110,5 @@ internal sealed class Schwarz
         : space.Correction;
 
     private Schwarz For(Rebuilder rebuilder, LevelMatrix matrix) =>
-        rebuilder.Of(this, matrix, () => new Schwarz(matrix, decomposition, solver, new(default), notices));
+        rebuilder.Of(this, matrix, () => new Schwarz(matrix, decomposition, solver, new(default, default), notices));
 }

@@ -21,5 +21,9 @@ public sealed partial class Aggregation
     /// <summary>The rows at which a multilevel method stops coarsening.</summary>
     internal int Coarsest { get; private init; } = 500;
 
-    internal int[] Label(CsrMatrix a, NearNullspace? modes) => label(a, modes);
+    internal int[] Label(CsrMatrix a, NearNullspace? modes)
+    {
+        using IDisposable? phase = PhaseClock.Enter(SetupPhase.Aggregation);
+        return label(a, modes);
+    }
 }

@@ -59,7 +59,7 @@ public static class Auto
     internal static ApproximateInverse WithWholeTime(Func<ApproximateInverse> choose)
     {
         (ApproximateInverse method, TimeSpan time) = Timed.Run(choose);
-        return method with { Costs = [new(time)] };
+        return method.Costing(SetupPhase.Trials, new(Math.Max(0, (time - method.SetupTime).Ticks)));
     }
 
     private static ApproximateInverse Choose(LinearSystem system)

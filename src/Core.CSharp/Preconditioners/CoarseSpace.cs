@@ -7,11 +7,16 @@ namespace Coarsen.Core;
 /// </remarks>
 public sealed partial class CoarseSpace
 {
-    private CoarseSpace(LinearSystem system, Timed<Tentative> tentative, string[] notices, double? gridSize = null)
+    private CoarseSpace(
+        LinearSystem system,
+        Timed<Tentative> tentative,
+        string[] notices,
+        double? gridSize = null,
+        TimeSpan aggregation = default)
     {
         (System, Tentative) = (system, tentative.Value);
         var summary = new SpaceSummary(Tentative.AggregateOf, gridSize, Tentative.Weakest);
-        Level = new CoarseLevel(system.Level, new(Tentative, tentative.Time), summary, notices);
+        Level = new CoarseLevel(system.Level, new(Tentative, tentative.Time), summary, notices, aggregation);
     }
 
     private CoarseSpace(CoarseSpace other, CoarseLevel level) =>
@@ -40,7 +45,7 @@ public sealed partial class CoarseSpace
         (Tentative tentative, TimeSpan time) = Timed.Run<Tentative>(() => aggregates.Aggregation is { } aggregation
             ? AggregationTentative.Create(labels, RowSample.SmoothVectors(system.Level), aggregation)
             : PlainTentative.Create(labels, count, modes, () => NodeGraph.Of(a, modes?.NodeOf)));
-        return new(system, new(tentative, partitionTime + time), aggregates.NoticesFor(count));
+        return new(system, new(tentative, partitionTime + time), aggregates.NoticesFor(count), null, partitionTime);
     }
 
     /// <summary>On each agglomerate, the eigenvectors with λ ≤ θ·λmax: the space of Hu, Vassilevski and Xu.</summary>
@@ -50,7 +55,8 @@ public sealed partial class CoarseSpace
         ((SpectralTentative tentative, string[] notices), TimeSpan time) =
             SpectralTentative.Create(Require.NotNull(aggregates), theta, (options ?? new()).Checked());
         notices = [.. aggregates.NoticesFor(tentative.AgglomerateCount), .. notices];
-        return new(aggregates.System, new(tentative, time), notices);
+        TimeSpan aggregation = (aggregates.OfElements ?? aggregates.OfRows).Time;
+        return new(aggregates.System, new(tentative, time), notices, null, aggregation);
     }
 
     /// <summary>

@@ -12,13 +12,14 @@ public sealed class Description
 {
     private readonly bool showsTree;
 
-    internal Description(LinearSystem system, ApproximateInverse method)
+    internal Description(LinearSystem system, ApproximateInverse method, Cost storage)
     {
         Summary summary = method.Summary;
         IEnumerable<LevelSize> below =
             summary.Below.Select(size => new LevelSize((int)size.Unknowns, (int)size.NonZeros));
         Levels = [new(system.Unknowns, system.NonZeros), .. below];
         (Tree, showsTree, Choice) = (MethodTree.Of(method), summary.ShowsTree, summary.Choice);
+        Phases = PhaseTimes.Of(method, system.SetupCost, storage);
         Subdomains = (int)(summary.Decomposition?.Count ?? 0);
         Geometry = summary is { Decomposition: { } subdomains, IsRenumbered: false } && system.Mesh is { } mesh
             ? new SchwarzGeometry(mesh, system.Numbering, subdomains, summary.Space)
@@ -30,6 +31,9 @@ public sealed class Description
 
     /// <summary>The parts of the method, each with its size and its setup time.</summary>
     public MethodTree Tree { get; }
+
+    /// <summary>The time of each phase on each level. The sum is <see cref="Preconditioner.SetupTime"/>.</summary>
+    public IReadOnlyList<PhaseTime> Phases { get; }
 
     /// <summary>
     /// The levels, from the finest to the coarsest. Of several terms, those of the one with the most.
@@ -79,6 +83,7 @@ public sealed class Description
             Subdomains > 0 ? Invariant($"{Subdomains} subdomain{(Subdomains == 1 ? "" : "s")}") : null,
             Geometry?.ToString(),
             WeakestAgglomerate is null ? null : Invariant($"smallest rejected eigenvalue {SmallestRejectedEigenvalue:G4}, in agglomerate {WeakestAgglomerate}"),
+            .. PhaseTimes.Lines(Phases),
             .. showsTree ? Tree.ToString().Split('\n') : [],
             .. Notices,
         ];

@@ -10,13 +10,13 @@ public sealed partial class Preconditioner : ILinearOperator
     internal Preconditioner(LinearSystem system, ApproximateInverse root)
     {
         (System, Root, Inverse) = (system, root, root.At(null));
-        description = Once.Later(() => new Description(system, root));
         inDouble = Once.Later(() => root.At(null, inDouble: true));
 
         // Around a cycle in single precision, A in double is multiplied only once to an iteration.
         (matrix, TimeSpan time) = Timed.Run(() =>
             system.Product ?? (root.InSingle is null ? system.Matrix.Operator : system.Matrix.Unsliced));
         SetupTime = system.SetupTime + root.SetupTime + time;
+        description = Once.Later(() => new Description(system, root, new(SetupPhase.Storage, time)));
     }
 
     /// <summary>The system that it belongs to.</summary>

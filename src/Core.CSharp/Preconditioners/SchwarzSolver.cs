@@ -13,7 +13,7 @@ public sealed class SchwarzSolver
             subdomains.System.Level,
             new Decomposition(subdomains.Owners, subdomains.Overlap, subdomains.Count, subdomains.System.Order),
             localSolver ?? LocalSolver.Exact,
-            new Cost(subdomains.SetupTime),
+            new Cost(SetupPhase.Partitioning, subdomains.SetupTime),
             [.. subdomains.Notices]);
     }
 

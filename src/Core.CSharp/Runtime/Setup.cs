@@ -22,16 +22,24 @@ public static class Setup
     internal static void ThrowIfCancelled() => Scope.Current?.ThrowIfStopped();
 
     /// <summary>Begins a step, with its amount of work if known. A step inside another is not reported.</summary>
+    /// <remarks>A step that is also a <see cref="SetupPhase"/> is timed as that phase.</remarks>
     internal static IDisposable? Begin(SetupStep step, double total = 0)
     {
         ThrowIfCancelled();
-        if (Scope.Innermost<Watcher>() is null || Scope.Innermost<RunningStep>() is not null)
+        RunningStep? reported = null;
+        if (Scope.Innermost<Watcher>() is not null && Scope.Innermost<RunningStep>() is null)
         {
-            return null;
+            Report(Scope.Current, new(step, total > 0 ? 0 : null));
+            reported = new RunningStep(step, total);
         }
 
-        Report(Scope.Current, new(step, total > 0 ? 0 : null));
-        return new RunningStep(step, total);
+        return step switch
+        {
+            SetupStep.Partitioning => PhaseClock.Enter(SetupPhase.Aggregation, reported),
+            SetupStep.Smoothing => PhaseClock.Enter(SetupPhase.ProlongatorSmoothing, reported),
+            SetupStep.GalerkinProduct => PhaseClock.Enter(SetupPhase.GalerkinProduct, reported),
+            _ => reported,
+        };
     }
 
     /// <summary>Counts work as done, if it belongs to the step that is being reported.</summary>

@@ -13,6 +13,7 @@ internal sealed class SlicedMatrix<T> : TiledMatrix<T>
     public SlicedMatrix(CsrMatrix matrix, double[]? left = null, double[]? right = null, SliceLayout? layout = null)
         : base(matrix.RowCount, matrix.ColumnCount)
     {
+        using IDisposable? phase = PhaseClock.Enter(SetupPhase.Storage);
         Layout = layout ?? new SliceLayout(matrix.Pattern, matrix.ColumnCount, Height);
         Cut(matrix.NonZeros, Height);
         values = Pool.Rent<T>(Layout.ValueStarts[^1]);
