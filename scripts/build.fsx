@@ -10,8 +10,10 @@ open System.Text
 let private root = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, ".."))
 let private artifacts = Path.Combine(root, "artifacts")
 let private output = Path.Combine(artifacts, "lib")
+let private portable = Path.Combine(artifacts, "publish", "lib")
 let private stamp = Path.Combine(output, "sources.sha256")
 let private project = Path.Combine(root, "src", "Studies.FSharp")
+let private precompiler = Path.Combine(root, "tools", "Precompile")
 
 /// By content, since a checkout or a copy changes the times of files.
 let private fingerprint () : string =
@@ -20,8 +22,12 @@ let private fingerprint () : string =
     let files =
         [ for pattern in [ "*.cs"; "*.fs"; "*.csproj"; "*.fsproj"; "*.props"; "*.js"; "*.css" ] do
               yield! Directory.GetFiles(Path.Combine(root, "src"), pattern, SearchOption.AllDirectories)
+          yield! Directory.GetFiles precompiler
           yield! Directory.GetFiles(root, "*.props")
           Path.Combine(root, "paket.dependencies") ]
+
+    // Precompiled code loads only on the platform that it was made for.
+    hash.AppendData(Encoding.UTF8.GetBytes Runtime.InteropServices.RuntimeInformation.RuntimeIdentifier)
 
     for file in List.sort files do
         hash.AppendData(Encoding.UTF8.GetBytes(Path.GetRelativePath(root, file)))
@@ -51,36 +57,58 @@ let rec private takeTurn (attempts: int) : FileStream =
         Threading.Thread.Sleep 200
         takeTurn (attempts - 1)
 
-let private compile () : unit =
-    eprintfn "Building Coarsen; this happens once."
-
+/// Runs a command of the SDK that builds, and gives its output if it fails.
+let private failureOf (command: string list) (programArguments: string list) : string option =
     let dotnet =
         match Environment.GetEnvironmentVariable "DOTNET_HOST_PATH" with
         | null
         | "" -> "dotnet"
         | path -> path
 
-    let arguments =
-        [ "publish"
-          project
-          "--output"
-          output
-          "--nologo"
+    let options =
+        [ "--configuration"
+          "Release"
           "--verbosity"
           "quiet"
           "--disable-build-servers"
           "-p:RunAnalyzers=false"
           "-p:TreatWarningsAsErrors=false" ]
 
-    use build =
-        Process.Start(ProcessStartInfo(dotnet, arguments, WorkingDirectory = root, RedirectStandardOutput = true))
+    let start =
+        ProcessStartInfo(dotnet, command @ options @ programArguments, WorkingDirectory = root)
 
+    start.RedirectStandardOutput <- true
+    start.RedirectStandardError <- true
+    use build = Process.Start start
+    let errors = build.StandardError.ReadToEndAsync()
     let log = build.StandardOutput.ReadToEnd()
     build.WaitForExit()
 
-    if build.ExitCode <> 0 then
+    if build.ExitCode = 0 then
+        None
+    else
+        Some(log + errors.Result)
+
+let private compile () : unit =
+    eprintfn "Building Coarsen; this happens once."
+
+    match failureOf [ "publish"; project; "--output"; portable; "--nologo" ] [] with
+    | Some log ->
         eprintfn $"{log}\nThe build failed. It needs the .NET SDK that global.json names, and a NuGet feed."
         exit 1
+    | None -> ()
+
+    for file in Directory.GetFiles portable do
+        // A running script may have mapped the old file, so it is replaced and not overwritten.
+        let copy = Path.Combine(output, Path.GetFileName file)
+        File.Delete copy
+        File.Copy(file, copy)
+
+    let libraries =
+        [ "Coarsen.Core"; "Coarsen.Mpi"; "Coarsen.Dsl"; "Coarsen.Studies"; "CSparse" ]
+
+    if Option.isSome (failureOf [ "run"; "--project"; precompiler ] ([ "--"; portable; output ] @ libraries)) then
+        eprintfn "The ReadyToRun compiler is not available, so the first solve of each script takes longer."
 
 do
     let sources = fingerprint ()

@@ -50,7 +50,7 @@ type SolveArgument =
             | MaxIterations _ -> "the most iterations. The default is 10000."
             | Threads _ -> "the number of threads. The default is COARSEN_THREADS, or every core."
             | Out _ -> "write the solution: .mtx, .csv, .txt or .vtu, perhaps with .gz."
-            | Format _ -> InputFlags.Usage.format
+            | Format _ -> InputFlags.Usage.format ()
             | Columns _ -> InputFlags.Usage.columns
             | Header -> InputFlags.Usage.header
             | NoHeader -> InputFlags.Usage.noHeader
@@ -89,7 +89,7 @@ type InfoArgument =
         member this.Usage: string =
             match this with
             | File _ -> "a mesh, a matrix or a graph."
-            | Format _ -> InputFlags.Usage.format
+            | Format _ -> InputFlags.Usage.format ()
             | Columns _ -> InputFlags.Usage.columns
             | Header -> InputFlags.Usage.header
             | NoHeader -> InputFlags.Usage.noHeader
@@ -151,7 +151,7 @@ type TuneArgument =
             | Solves _ -> "how many right-hand sides share one setup. The default is 1."
             | Tol _ -> "the relative residual that each solve must reach. The default is 1e-8."
             | Threads _ -> "the number of threads to tune for. The default is that of solve."
-            | Format _ -> InputFlags.Usage.format
+            | Format _ -> InputFlags.Usage.format ()
             | Columns _ -> InputFlags.Usage.columns
             | Header -> InputFlags.Usage.header
             | NoHeader -> InputFlags.Usage.noHeader

@@ -5,7 +5,7 @@ open System
 open Coarsen
 
 /// Each format with the names that --format takes for it. Messages give the first.
-let private formats: (FileFormat * string list) list =
+let private formats () : (FileFormat * string list) list =
     [ FileFormat.Automatic, [ "auto" ]
       FileFormat.MatrixMarket, [ "matrix-market"; "mtx"; "mm" ]
       FileFormat.HarwellBoeing, [ "harwell-boeing"; "rutherford-boeing"; "hb"; "rb" ]
@@ -17,13 +17,13 @@ let private formats: (FileFormat * string list) list =
       FileFormat.Triplets, [ "triplets"; "ijv"; "coo" ]
       FileFormat.Dense, [ "dense" ] ]
 
-let private formatNames: string =
-    formats |> List.map (snd >> List.head) |> String.concat ", "
+let private formatNames () : string =
+    formats () |> List.map (snd >> List.head) |> String.concat ", "
 
 /// The help of each option.
 module Usage =
-    let format: string =
-        $"the file's format: {formatNames}. By default its content tells."
+    let format () : string =
+        $"the file's format: {formatNames ()}. By default its content tells."
 
     let columns: string =
         "the table's columns FROM,TO or FROM,TO,WEIGHT, by name or by position from 1."
@@ -41,9 +41,9 @@ let format (name: string) : Load =
     let plain (text: string) =
         text.Replace("-", "").Replace("_", "").Replace(" ", "").ToLowerInvariant()
 
-    match formats |> List.tryFind (snd >> List.map plain >> List.contains (plain name)) with
+    match formats () |> List.tryFind (snd >> List.map plain >> List.contains (plain name)) with
     | Some(known, _) -> Load.Format known
-    | None -> raise (CoarsenException $"--format must be one of {formatNames}, but is '{name}'.")
+    | None -> raise (CoarsenException $"--format must be one of {formatNames ()}, but is '{name}'.")
 
 /// The value of --columns.
 let columns (names: string) : Load =
@@ -53,7 +53,7 @@ let columns (names: string) : Load =
 let wording (options: Load list) : string =
     let flag (option: Load) =
         match option with
-        | Load.Format known -> "--format " + (Map formats).[known].Head
+        | Load.Format known -> "--format " + (Map(formats ())).[known].Head
         | Load.Graph -> "--graph"
         | Load.Columns names -> "--columns " + String.concat "," names
         | Load.Header -> "--header"

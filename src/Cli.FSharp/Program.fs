@@ -2,6 +2,7 @@ module Coarsen.Cli.Program
 
 open System
 open System.IO
+open System.Runtime.CompilerServices
 open System.Text
 open System.Threading
 open Argu
@@ -56,8 +57,8 @@ let private report (json: bool) (error: exn) : int =
     | :? OutOfMemoryException -> refuse "The problem does not fit in this machine's memory."
     | _ -> refuse $"An internal error, {error.GetType().Name}: {error.Message}"
 
-[<EntryPoint>]
-let main (words: string[]) : int =
+[<MethodImpl(MethodImplOptions.NoInlining)>]
+let private run (words: string[]) : int =
     let json, distributed = Array.contains "--json" words, Array.contains "--mpi" words
 
     // Open MPI gives each rank a terminal, to which .NET would send control codes that end up in the launcher's output.
@@ -80,3 +81,9 @@ let main (words: string[]) : int =
     | :? UnauthorizedAccessException ->
         // The report itself could not be written.
         BadInput
+
+[<EntryPoint>]
+let main (words: string[]) : int =
+    match Precompiled.copy () with
+    | null -> run words
+    | copy -> Convert.ToInt32((Unchecked.nonNull copy.EntryPoint).Invoke(null, [| words |]))
