@@ -7,3 +7,7 @@
 #r "Coarsen.Mpi.dll"
 #r "Coarsen.Dsl.dll"
 #r "Coarsen.Studies.dll"
+
+// The solver's code is compiled while F# Interactive checks the rest of the script.
+if System.Environment.ProcessorCount > 1 then
+    Coarsen.Core.WarmUp.Start() |> ignore

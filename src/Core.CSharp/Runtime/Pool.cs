@@ -28,20 +28,35 @@ internal readonly struct Rented<T>(long[] block, int offset, int length) : IDisp
 /// <remarks>
 /// Operators rent their work vectors on each call, which is what lets several solves share one preconditioner.
 /// The blocks are managed arrays: one that is never returned is collected, and so is one that lies idle.
+/// Each thread returns small blocks to its own list, and looks there first, so parallel tasks do not share a lock.
 /// </remarks>
 internal static class Pool
 {
     private const int CacheLine = 64;
     private const int WordsPerLine = CacheLine / sizeof(long);
     private const int SmallestBlock = 512;
+    private const int LargestSmallBlock = 1 << 16;
     private const long IdleMilliseconds = 10_000;
-    private static readonly Lock Gate = new();
-    private static readonly List<(long[] Block, long ReturnedAt)> Free = new(64);
+
+    // The first list holds the large blocks. Threads are dealt the others in turn.
+    private static readonly FreeList[] Lists = new FreeList[1 + (2 * Environment.ProcessorCount)];
+    private static uint threads;
+
+    [ThreadStatic]
+    private static int ownList;
 
     // The most entries that were found to fit. Asking the collector allocates, so a repeated solve does not ask again.
     private static double approvedEntries;
 
-    static Pool() => _ = new Trimmer();
+    static Pool()
+    {
+        for (int list = 0; list < Lists.Length; list++)
+        {
+            Lists[list] = new FreeList();
+        }
+
+        _ = new Trimmer();
+    }
 
     [MethodImpl(Jit.Hot)]
     public static Rented<T> Rent<T>(int length)
@@ -55,13 +70,7 @@ internal static class Pool
     }
 
     [MethodImpl(Jit.Hot)]
-    public static void Return(long[] block)
-    {
-        lock (Gate)
-        {
-            Free.Add((block, Environment.TickCount64));
-        }
-    }
+    public static void Return(long[] block) => Lists[ListFor(block.Length)].Add(block);
 
     /// <summary>Refuses a solve whose vectors, of this length and number, do not fit in memory.</summary>
     [MethodImpl(Jit.Hot)]
@@ -77,39 +86,34 @@ internal static class Pool
     /// <summary>Leaves to the collector the blocks that have lain idle for at least this long.</summary>
     public static void Trim(long idleMilliseconds)
     {
-        lock (Gate)
+        foreach (FreeList list in Lists)
         {
-            long now = Environment.TickCount64;
-            Free.RemoveAll(entry => now - entry.ReturnedAt >= idleMilliseconds);
+            list.Trim(idleMilliseconds);
         }
     }
 
-    /// <summary>The smallest free block that fits and is not wastefully large; of equals the latest, which is in cache.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static int ListFor(int words)
+    {
+        if (ownList == 0)
+        {
+            ownList = 1 + (int)(Interlocked.Increment(ref threads) % (uint)(Lists.Length - 1));
+        }
+
+        return words > LargestSmallBlock ? 0 : ownList;
+    }
+
+    /// <summary>Looks in every list before it gives up, so a task that moves to another thread allocates nothing.</summary>
     [MethodImpl(Jit.Hot)]
     private static long[]? Take(int words)
     {
-        lock (Gate)
+        long[]? block = Lists[ListFor(words)].Take(words);
+        for (int list = 0; block is null && words <= LargestSmallBlock && list < Lists.Length; list++)
         {
-            int best = -1;
-            long bestLength = (4L * words) + 1;
-            for (int i = Free.Count - 1; i >= 0 && bestLength != words; i--)
-            {
-                int length = Free[i].Block.Length;
-                if (length >= words && length < bestLength)
-                {
-                    (best, bestLength) = (i, length);
-                }
-            }
-
-            if (best < 0)
-            {
-                return null;
-            }
-
-            long[] block = Free[best].Block;
-            Free.RemoveAt(best);
-            return block;
+            block = Lists[list].Take(words);
         }
+
+        return block;
     }
 
     /// <summary>Unreachable from birth, so that each full collection runs its finalizer.</summary>
