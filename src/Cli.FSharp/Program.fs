@@ -66,7 +66,11 @@ let private run (words: string[]) : int =
         Environment.SetEnvironmentVariable("TERM", "dumb")
 
     // A second core compiles the solver's kernels while this one parses the arguments and the file.
-    if Array.tryHead words = Some "solve" && not distributed && Environment.ProcessorCount > 1 then
+    if
+        Array.tryHead words = Some "solve"
+        && not distributed
+        && Environment.ProcessorCount > 1
+    then
         Core.WarmUp.Start 1 |> ignore
 
     try
