@@ -3,89 +3,113 @@ using static System.FormattableString;
 
 namespace Coarsen.Benchmarks;
 
-/// <summary><see cref="Auto"/> beside the fastest of PETSc's GAMG and three configurations of hypre's BoomerAMG, on two ranks.</summary>
-/// <remarks>The arguments are the numbers of the problems to run; none means all.</remarks>
+/// <summary><see cref="Auto"/> in a script beside the fastest of six configurations of PETSc and hypre.</summary>
+/// <remarks>It prints the times for docs/performance.md as they come, and then the ratios for the README.</remarks>
 internal static class ContestBenchmark
 {
-    private static readonly string[] Configurations = ["aggressive", "hmis", "gamg", "boomeramg"];
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
-
-    // For a peer to start, read the matrix and reorder it.
-    private static readonly TimeSpan Start = TimeSpan.FromSeconds(3);
-
     public static void Run(string[] arguments)
     {
-        Harness.Header("Problem", "Unknowns", "Solver", "Setup, s", "Solve, s", "Iterations", "First call, s", "Memory / CSR", "Time / peer");
-        List<double> ratios = [];
-        foreach ((string name, Func<LinearSystem> create) in ContestProblems.Chosen(arguments))
-        {
-            string path = ContestProblems.Export(name, create);
-            List<Result> own = [];
-            List<(string Name, Result Result)> peers = [];
-            foreach ((string configuration, string ordering) in Leaders(path))
-            {
-                // Taking turns exposes both sides to the same spells of a shared machine.
-                own.Add(Contestant.Measure(path));
-                if (Peer(path, configuration, ordering, Contestant.Runs, Contestant.Runs * Patience) is { } result)
-                {
-                    peers.Add(($"{configuration}, {ordering}", result));
-                }
-            }
+        var options = ContestOptions.Parse(arguments);
+        var clock = Stopwatch.StartNew();
+        bool MayStart() => options.Prepare is not { } limit || clock.Elapsed < limit;
 
-            Result ours = own.MinBy(run => run.Total) ?? Contestant.Measure(path);
-            (string peerName, Result? peer) = peers.Count == 0 ? (Invariant($"none within {Patience.TotalSeconds} s"), null) : peers.MinBy(run => run.Result.Total);
-            double peerSeconds = peer?.Total ?? (Patience - (2 * Start)).TotalSeconds;
-            ratios.Add(ours.Residual <= Contestant.Tolerance ? ours.Total / peerSeconds : throw new InvalidOperationException($"Coarsen did not converge on {name}."));
-            Harness.Row([name, Invariant($"{ContestProblems.Rows(path):N0}"), "Coarsen", .. Cells(ours, path), Invariant($"**{(peer is null ? "< " : "")}{ratios[^1]:0.00}**")]);
-            Harness.Row(["", "", peerName, .. peer is null ? ["", "", "", "", ""] : Cells(peer, path), ""]);
+        // All problems are made and all peers chosen before any timed run.
+        List<Entry> entries = [];
+        foreach ((string name, string path) in ContestProblems.Chosen(options, ContestProblems.All))
+        {
+            string copy = ContestProblems.ForPeer(path, options);
+            entries.Add(new(name, path, copy, PeerTrials.Fastest(name, copy, options, MayStart)));
         }
 
-        Console.WriteLine(Invariant($"\nGeometric mean {Math.Exp(ratios.Average(Math.Log)):0.00}, highest {ratios.Max():0.00}"));
+        if (options.Prepare is null)
+        {
+            Harness.Header(
+                "Problem", "Solver", "Best call, s", "Setup, s", "Solve, s", "First call, s", "Iterations", "Residual",
+                "Memory / CSR");
+            PrintRatios([.. entries.Select(entry => Measure(entry, options))], PeerTrials.PatienceAt(options));
+        }
     }
 
-    private static string[] Cells(Result result, string path) =>
-    [
-        Invariant($"{result.Setup:0.00}"), Invariant($"{result.Solve:0.00}"), Invariant($"{result.Iterations}"), Invariant($"{result.Cold:0.00}"),
-        Invariant($"{result.AddedBytes / new FileInfo(path).Length:0.00}"),
-    ];
-
-    /// <summary>The two fastest of one run of each configuration in each order. A run is stopped once it is far behind.</summary>
-    private static IEnumerable<(string Configuration, string Ordering)> Leaders(string path)
+    private static Entry Measure(Entry entry, ContestOptions options)
     {
-        List<(string Configuration, string Ordering, double Seconds)> finished = [];
-        foreach (string configuration in Configurations)
+        // Taking turns exposes both sides to the same spells of a shared machine.
+        List<Call[]> ours = [], theirs = [];
+        for (int round = 0; round < options.Rounds; round++)
         {
-            foreach (string ordering in (string[])["rcm", "natural"])
+            ours.Add(Contestant.Coarsen(entry.Path));
+            if (entry.Peer is { } peer)
             {
-                TimeSpan limit = finished.Count == 0 ? Patience : Start + TimeSpan.FromSeconds(1.5 * finished.Min(run => run.Seconds));
-                if (Peer(path, configuration, ordering, 1, limit) is { } result)
-                {
-                    finished.Add((configuration, ordering, result.Total));
-                }
-                else if (finished.Count == 0)
-                {
-                    // The other order is not tried: it is the less local one.
-                    break;
-                }
+                theirs.Add(Contestant.Peer(options.Peers, entry.PeerPath, peer, Contestant.MostCalls, null));
             }
         }
 
-        return finished.OrderBy(run => run.Seconds).Take(2).Select(run => (run.Configuration, run.Ordering));
-    }
-
-    /// <summary>Null if the peer runs out of patience or misses the tolerance.</summary>
-    private static Result? Peer(string path, string configuration, string ordering, int runs, TimeSpan limit)
-    {
-        string[] launch = Harness.OnTwoRanks("petsc_amg.py", path, configuration, ordering, Invariant($"{Contestant.Tolerance}"), Invariant($"{runs}"));
-        using Process process = Process.Start(new ProcessStartInfo("mpirun", launch) { RedirectStandardOutput = true })!;
-        bool ended = process.WaitForExit(limit);
-        if (!ended)
+        entry = entry with { Ours = Result.Of(ours), Theirs = Result.Of(theirs) };
+        Harness.Row([entry.Name, "Coarsen", .. Cells(entry.Ours, entry.Path)]);
+        if (entry.Peer is not null)
         {
-            process.Kill(entireProcessTree: true);
+            Harness.Row(["", entry.Peer, .. Cells(entry.Theirs, entry.Path)]);
         }
 
-        Result? result = ended && process.ExitCode == 0 ? Result.Parse(process.StandardOutput.ReadToEnd()) : null;
-        Console.Error.WriteLine($"{Path.GetFileName(path)}, {configuration}, {ordering}: {result?.ToString() ?? (ended ? "failed" : "too slow")}");
-        return result?.Residual <= Contestant.Tolerance ? result : null;
+        return entry;
+    }
+
+    private static string[] Cells(Result? result, string path) => result is not (Call best, Call first)
+        ? ["not solved", "", "", "", "", "", ""]
+        : [
+            .. new[] { best.Total, best.Setup, best.Solve, first.Total }.Select(time => Invariant($"{time:0.00}")),
+            Invariant($"{best.Iterations}"),
+            Invariant($"{best.Residual:0.0e0}"),
+            Invariant($"{first.Bytes / new FileInfo(path).Length:0.0}"),
+        ];
+
+    private static void PrintRatios(Entry[] entries, double patience)
+    {
+        void Print(Entry entry) => Harness.Row(
+            entry.Name,
+            Invariant($"{RawFiles.Rows(entry.Path):N0}"),
+            entry.Peer ?? Invariant($"none within {patience} s"),
+            Ratio(entry, result => result.Best, patience),
+            Ratio(entry, result => result.First, patience));
+
+        Harness.Header("Problem", "Unknowns", "Fastest peer", "Best call / peer's", "First call / peer's");
+        Entry[] field = [.. entries.Where(entry => ContestProblems.Field.Contains(entry.Name))];
+        Array.ForEach(field, Print);
+        if (field.Length > 1)
+        {
+            Harness.Row(
+                $"**Geometric mean of these {field.Length}**",
+                "",
+                "",
+                Mean(field, result => result.Best),
+                Mean(field, result => result.First));
+        }
+
+        Array.ForEach([.. entries.Except(field)], Print);
+    }
+
+    private static string Ratio(Entry entry, Func<Result, Call> call, double patience) => entry.Ratio(call) switch
+    {
+        > 1 and double ratio => Invariant($"**{ratio:0.00}, a loss**"),
+        double ratio => Invariant($"{ratio:0.00}"),
+        _ when entry.Ours is null => "**not solved**",
+        _ when entry.Peer is null =>
+            Invariant($"below {Math.Ceiling(100 * call(entry.Ours).Total / patience) / 100:0.00}"),
+        _ => "the peer failed",
+    };
+
+    /// <summary>A mean that left out a problem which one side did not solve would mislead, so there is none.</summary>
+    private static string Mean(Entry[] entries, Func<Result, Call> call) =>
+        entries.All(entry => entry.Ratio(call) is not null)
+            ? Invariant($"**{Math.Exp(entries.Average(entry => Math.Log(entry.Ratio(call)!.Value))):0.00}**")
+            : "none";
+
+    private sealed record Entry(string Name, string Path, string PeerPath, string? Peer)
+    {
+        public Result? Ours { get; init; }
+
+        public Result? Theirs { get; init; }
+
+        public double? Ratio(Func<Result, Call> call) =>
+            Ours is null || Theirs is null ? null : call(Ours).Total / call(Theirs).Total;
     }
 }

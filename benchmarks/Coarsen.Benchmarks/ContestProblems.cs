@@ -1,96 +1,98 @@
+using static System.FormattableString;
+
 namespace Coarsen.Benchmarks;
 
-/// <summary>The eight matrices on which solvers are compared, in the order that assembly gives them.</summary>
+/// <summary>The matrices on which solvers are compared. Each is made once, and kept under artifacts/.</summary>
 internal static class ContestProblems
 {
-    public static (string Name, Func<LinearSystem> Create)[] All { get; } =
+    private const string RoadFile = "data/graphs/usroads.mtx";
+
+    /// <summary>The sixteen problems of the geometric mean, which generate.py makes.</summary>
+    public static string[] Field { get; } =
     [
-        ("unitSquare 1024", () => LinearSystem.FromMesh(Mesh.UnitSquare(1024))),
-        ("unitCube 101", () => LinearSystem.FromMesh(Mesh.UnitCube(101))),
-        ("2D checkerboard 1e6, unstructured", () => Checkerboard("square-coarse", 6)),
-        ("3D checkerboard 1e6, unstructured", () => Checkerboard("cube-coarse", 4)),
-        ("anisotropy 1e-3", () => LinearSystem.FromMesh(Mesh.UnitSquare(1024), new Diffusion { Coefficient = Coefficient.Tensor(new SymmetricTensor(1, 1e-3)) })),
-        ("SPE10 layer", Spe10),
-        ("usroads", Roads),
-        ("scale-free graph", ScaleFree),
+        "poisson2d", "poisson3d", "stencil27", "lognormal3d", "reservoir", "rotated", "layers", "tetrahedra",
+        "quadratic", "heat", "image", "neighbours", "elastic2d", "elastic3d", "elastic3d_quadratic", "elastic3d_bare",
     ];
 
-    /// <summary>The problems with these numbers, from 1; all if none is given.</summary>
-    public static IEnumerable<(string Name, Func<LinearSystem> Create)> Chosen(string[] numbers) =>
-        All.Where((_, index) => numbers.Length == 0 || numbers.Contains(FormattableString.Invariant($"{index + 1}")));
+    public static string[] All { get; } =
+        [.. Field, "composite", "checkerboard2d", "checkerboard3d", "usroads", "scale_free"];
 
-    public static int Rows(string path)
+    /// <summary>The chosen problems, each with the path of its matrix. One that lacks its data is skipped.</summary>
+    public static IEnumerable<(string Name, string Path)> Chosen(ContestOptions options, IEnumerable<string> usual)
     {
-        using var reader = new BinaryReader(File.OpenRead(path));
-        return reader.ReadInt32();
-    }
-
-    /// <summary>The path of a problem's matrix in a raw form that the peer reads too: sizes, row starts, columns, values.</summary>
-    public static string Export(string name, Func<LinearSystem> create)
-    {
-        string path = Harness.Scratch(string.Concat(name.Where(char.IsLetterOrDigit)) + ".csr");
-        if (!File.Exists(path))
+        foreach (string name in options.NamesOr(usual))
         {
-            CsrMatrix a = create().GetMatrix();
-            using (FileStream file = File.Create(path + ".part"))
+            if (name == "usroads" && !File.Exists(Harness.Shared(RoadFile)))
             {
-                file.Write(Bytes<int>([a.RowCount, a.NonZeros]));
-                file.Write(Bytes<int>(a.Starts));
-                file.Write(Bytes<int>(a.Indices));
-                file.Write(Bytes<double>(a.Entries));
+                Console.Error.WriteLine($"usroads is skipped: it needs SuiteSparse's {Harness.Shared(RoadFile)}.");
+                continue;
             }
 
-            File.Move(path + ".part", path);
+            yield return (name, PathOf(name, options));
+        }
+    }
+
+    public static string PathOf(string name, ContestOptions options)
+    {
+        string folder = Directory.CreateDirectory(Path.Combine(options.Folder, $"seed-{options.Seed}")).FullName;
+        string path = Path.Combine(folder, $"{name}.csr");
+        if (File.Exists(path))
+        {
+            return path;
+        }
+
+        Console.Error.WriteLine($"Making {path}");
+        if (Assembled(name, options) is { } system)
+        {
+            RawFiles.Write(path, system.GetMatrix());
+        }
+        else
+        {
+            string script = Contestant.Script("generate.py");
+            Harness.Run(options.Python, script, path, $"{options.Seed}", Invariant($"{options.Scale}"));
         }
 
         return path;
     }
 
-    public static CsrMatrix Import(string path)
+    /// <summary>The path of the same problem in the order that suits the peer.</summary>
+    public static string ForPeer(string path, ContestOptions options)
     {
-        using FileStream file = File.OpenRead(path);
-        T[] Read<T>(int length)
-            where T : unmanaged
+        string copy = Path.ChangeExtension(path, "peer.csr");
+        if (!File.Exists(copy))
         {
-            T[] values = Arrays.Uninitialized<T>(length);
-            file.ReadExactly(Bytes<T>(values));
-            return values;
+            Harness.Run(options.Python, Contestant.Script("reorder.py"), path, copy);
         }
 
-        int[] sizes = Read<int>(2);
-        return new CsrMatrix(sizes[0], Read<int>(sizes[0] + 1), Read<int>(sizes[1]), Read<double>(sizes[1]));
+        return copy;
     }
 
-    /// <summary>The same arrays, without anything that an earlier solve has cached on the matrix.</summary>
-    public static CsrMatrix Fresh(CsrMatrix a) => new(a.ColumnCount, a.Starts, a.Indices, a.Entries);
-
-    private static Span<byte> Bytes<T>(T[] values)
-        where T : unmanaged => System.Runtime.InteropServices.MemoryMarshal.AsBytes(values.AsSpan());
-
-    private static LinearSystem Checkerboard(string mesh, int refinements) => LinearSystem.FromMesh(
-        Harness.ScriptMesh(mesh).Refine(refinements),
-        new Diffusion { Coefficient = Coefficient.Checkerboard(10, 1e6) });
-
-    /// <summary>The last layer, 60 × 220 cells of 20 × 10 feet, each cut into 9 × 9.</summary>
-    private static LinearSystem Spe10()
+    /// <summary>The problems that Coarsen assembles itself; null for the others.</summary>
+    private static LinearSystem? Assembled(string name, ContestOptions options) => name switch
     {
-        double[] layer = InputFile.ReadVector(Harness.Shared("data/matrices/perm_spe10_model2_layers84_85_kx.txt"))[^(60 * 220)..];
-        var permeability = Coefficient.Function(p => layer[((int)(p.Y / 10) * 60) + (int)(p.X / 20)]);
-        return LinearSystem.FromMesh(Mesh.Rectangle(1200, 2200, 9 * 60, 9 * 220), new Diffusion { Coefficient = permeability });
-    }
+        "checkerboard2d" => Checkerboard("square-coarse", 6 + Math.Log(options.Scale, 4)),
+        "checkerboard3d" => Checkerboard("cube-coarse", 4 + Math.Log(options.Scale, 8)),
+        "usroads" => Roads(),
+        "scale_free" => ScaleFree((int)(1_000_000 * options.Scale), options.Seed),
+        _ => null,
+    };
+
+    private static LinearSystem Checkerboard(string mesh, double refinements) => LinearSystem.FromMesh(
+        Harness.ScriptMesh(mesh).Refine(Math.Max(0, (int)Math.Round(refinements))),
+        new Diffusion { Coefficient = Coefficient.Checkerboard(10, 1e6) });
 
     private static LinearSystem Roads()
     {
-        Graph graph = InputFile.ReadGraph(Harness.Shared("data/graphs/usroads.mtx"));
+        Graph graph = InputFile.ReadGraph(Harness.Shared(RoadFile));
         int[] components = Components.Of(LinearSystem.FromGraph(graph).GetMatrix().Pattern).Labels;
-        return LinearSystem.FromGraph(graph, new SystemOptions { FixedRows = [.. Enumerable.Range(0, components.Length).DistinctBy(vertex => components[vertex])] });
+        int[] firsts = [.. Enumerable.Range(0, components.Length).DistinctBy(vertex => components[vertex])];
+        return LinearSystem.FromGraph(graph, new SystemOptions { FixedRows = firsts });
     }
 
-    /// <summary>Barabási and Albert's preferential attachment, three edges to a vertex, with every hundredth vertex fixed.</summary>
-    private static LinearSystem ScaleFree()
+    /// <summary>Barabási and Albert's preferential attachment, three edges to a vertex, with 1% fixed.</summary>
+    private static LinearSystem ScaleFree(int vertices, int seed)
     {
-        const int vertices = 1_000_000;
-        var random = new SeededRandom(1);
+        var random = new SeededRandom(1 + (ulong)seed);
         List<int> from = [1], to = [0];
         for (int vertex = 2; vertex < vertices; vertex++)
         {

@@ -43,13 +43,16 @@ internal static class MpiBenchmark
     private static void Petsc()
     {
         MpiRank ours = Measure("openmpi", 2, 1, 4, Cube);
-        string matrix = ContestProblems.Export("unitCube 101", () => LinearSystem.FromMesh(Mesh.UnitCube(Cube[0])));
+        string matrix = Harness.Scratch("unitCube.csr");
+        RawFiles.Write(matrix, LinearSystem.FromMesh(Mesh.UnitCube(Cube[0])).GetMatrix());
         Harness.Header("PETSc on 2 ranks", "setup and solve, s", "iterations", "Coarsen's setup and solve over it", "with Coarsen's assembly");
         foreach (string configuration in (string[])["gamg", "boomeramg", "hmis", "aggressive"])
         {
-            JsonElement peer = Last<JsonElement>(Launch("openmpi", 2, 1, "/usr/bin/python3", Path.Combine(Harness.Root, "benchmarks/peers/petsc_amg.py"), matrix, configuration, "natural", "1e-8", "2"));
-            double seconds = peer.GetProperty("Setup").GetDouble() + peer.GetProperty("Solve").GetDouble();
-            Harness.Row(configuration, $"{seconds:0.000}", $"{peer.GetProperty("Iterations")}", $"{ours.Method / seconds:0.00}", $"{(ours.Assembly + ours.Method) / seconds:0.00}");
+            string[] command = ["/usr/bin/python3", Contestant.Script("peer.py"), matrix, configuration, "2"];
+            Call peer = Launch("openmpi", 2, 1, command)
+                .Split('\n').Where(line => line.StartsWith('{')).Select(Call.Parse).MinBy(call => call.Total)!;
+            double seconds = peer.Total;
+            Harness.Row(configuration, $"{seconds:0.000}", $"{peer.Iterations}", $"{ours.Method / seconds:0.00}", $"{(ours.Assembly + ours.Method) / seconds:0.00}");
         }
     }
 

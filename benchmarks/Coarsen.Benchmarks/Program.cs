@@ -16,12 +16,6 @@ var benchmarks = new SortedDictionary<string, Action<string[]>>
     ["stopping"] = StoppingBenchmark.Run,
 };
 
-if (args is [Contestant.Command, string matrix])
-{
-    Contestant.Report(matrix);
-    return 0;
-}
-
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<string[]>? benchmark))
 {
     Console.Error.WriteLine($"Usage: dotnet run -c Release --project benchmarks/Coarsen.Benchmarks -- {string.Join(" | ", benchmarks.Keys)}");

@@ -2,70 +2,84 @@ using static System.FormattableString;
 
 namespace Coarsen.Benchmarks;
 
-/// <summary>How <see cref="Auto"/> scales with threads, right-hand sides and size, and what an update of the values costs.</summary>
-/// <remarks>The arguments are the numbers of the contest's problems, or "size" for that table alone.</remarks>
+/// <summary>How <see cref="Auto"/> scales with threads, right-hand sides and size, and what an update costs.</summary>
+/// <remarks>The arguments are those of <see cref="ContestOptions"/>, after "size" for the table of sizes.</remarks>
 internal static class ScalingBenchmark
 {
+    private const int Rounds = 3, RightHandSides = 8, Growth = 10;
+
     public static void Run(string[] arguments)
     {
-        if (arguments is not ["size"])
+        if (arguments is ["size", .. string[] rest])
         {
-            Reuse(arguments);
+            Size(ContestOptions.Parse(rest));
         }
-
-        if (arguments is [] or ["size"])
+        else
         {
-            Size();
+            Reuse(ContestOptions.Parse(arguments));
         }
     }
 
-    private static void Reuse(string[] arguments)
+    private static void Reuse(ContestOptions options)
     {
         Harness.Header("Problem", "One thread / two", "Eight right-hand sides / one", "Update / setup");
-        foreach ((string name, Func<LinearSystem> create) in ContestProblems.Chosen(arguments))
+        string[] usual = ["poisson2d", "poisson3d", "tetrahedra", "elastic3d"];
+        foreach ((string name, string path) in ContestProblems.Chosen(options, usual))
         {
-            CsrMatrix a = ContestProblems.Import(ContestProblems.Export(name, create));
-            Preconditioner method = Auto.Create(LinearSystem.FromMatrix(ContestProblems.Fresh(a)));
-            double[][] sides = [.. Enumerable.Range(1, Multivector.Width).Select(k => Arrays.Filled(a.RowCount, (double)k))];
+            (CsrMatrix a, SystemOptions modes) = (RawFiles.Matrix(path), RawFiles.Options(path));
+            Preconditioner Create() => Auto.Create(LinearSystem.FromMatrix(Fresh(a), modes));
+            Preconditioner method = Create();
+            double[][] sides = [.. Enumerable.Range(1, RightHandSides).Select(k => Arrays.Filled(a.RowCount, 1.0 * k))];
 
             // The runs take turns, so that a slow spell of the machine hits them alike.
-            (Result Two, Result One, double Block, double Update)[] rounds = [.. Enumerable.Range(0, Contestant.Runs).Select(_ =>
-                (OnThreads(2, a), OnThreads(1, a), Seconds(() => method.SolveMany(sides)), Seconds(() => method.Update(ContestProblems.Fresh(a)))))];
+            var rounds = Enumerable.Range(0, Rounds).Select(_ => new
+            {
+                One = Seconds(1, () => Create().Solve()),
+                Setup = Seconds(2, () => method = Create()),
+                Solve = Seconds(2, () => method.Solve()),
+                Many = Seconds(2, () => method.SolveMany(sides)),
+                Update = Seconds(2, () => method.Update(Fresh(a))),
+            }).ToArray();
             Harness.Row(
                 name,
-                Invariant($"{rounds.Min(round => round.One.Total) / rounds.Min(round => round.Two.Total):0.00}"),
-                Invariant($"{rounds.Min(round => round.Block) / rounds.Min(round => round.Two.Solve):0.0}"),
-                Invariant($"{rounds.Min(round => round.Update) / rounds.Min(round => round.Two.Setup):0.00}"));
+                Invariant($"{rounds.Min(round => round.One) / rounds.Min(round => round.Setup + round.Solve):0.00}"),
+                Invariant($"{rounds.Min(round => round.Many) / rounds.Min(round => round.Solve):0.0}"),
+                Invariant($"{rounds.Min(round => round.Update) / rounds.Min(round => round.Setup):0.00}"));
         }
     }
 
-    private static void Size()
+    private static void Size(ContestOptions options)
     {
-        Harness.Header("Problem", "Unknowns", "Iterations", "Residual", "µs / unknown", "Bytes / unknown");
-        foreach ((int dimension, int side) in new[] { (2, 1024), (2, 3164), (3, 101), (3, 216) })
+        Harness.Header("Problem", "Unknowns", "Iterations", "µs / unknown", "Growth", "Memory / CSR");
+        string[] usual = ["poisson2d", "poisson3d", "elastic3d"];
+        foreach ((string name, string small) in ContestProblems.Chosen(options, usual))
         {
-            string name = Invariant($"{(dimension == 2 ? "unitSquare" : "unitCube")} {side}");
-            string path = ContestProblems.Export(name, () => LinearSystem.FromMesh(dimension == 2 ? Mesh.UnitSquare(side) : Mesh.UnitCube(side)));
-            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            (Result result, int rows) = (Contestant.Measure(path), ContestProblems.Rows(path));
-            Harness.Row(
-                name,
-                Invariant($"{rows:N0}"),
-                Invariant($"{result.Iterations}"),
-                Invariant($"{result.Residual:0.0e0}"),
-                Invariant($"{1e6 * result.Total / rows:0.00}"),
-                Invariant($"{result.AddedBytes / rows:0}"));
+            double? before = null;
+            string large = ContestProblems.PathOf(name, options with { Scale = Growth * options.Scale });
+            foreach (string path in (string[])[small, large])
+            {
+                (Call best, Call first) = Result.Of([Contestant.Coarsen(path)])
+                    ?? throw new InvalidOperationException($"Coarsen missed the tolerance on {path}.");
+                int rows = RawFiles.Rows(path);
+                double time = 1e6 * best.Total / rows;
+                Harness.Row(
+                    before is null ? name : "",
+                    Invariant($"{rows:N0}"),
+                    Invariant($"{best.Iterations}"),
+                    Invariant($"{time:0.00}"),
+                    Invariant($"{(time / before) - 1:+0%;−0%}"),
+                    Invariant($"{first.Bytes / new FileInfo(path).Length:0.0}"));
+                before = time;
+            }
         }
     }
 
-    private static Result OnThreads(int count, CsrMatrix a)
-    {
-        using IDisposable scope = Threads.Use(count);
-        return Contestant.Once(a);
-    }
+    /// <summary>The same arrays, without anything that an earlier solve has cached on the matrix.</summary>
+    private static CsrMatrix Fresh(CsrMatrix a) => new(a.ColumnCount, a.Starts, a.Indices, a.Entries);
 
-    private static double Seconds(Action action)
+    private static double Seconds(int threads, Action action)
     {
+        using IDisposable scope = Threads.Use(threads);
         GC.Collect();
         return Harness.Best(1, action);
     }

@@ -5,18 +5,19 @@ namespace Coarsen.Benchmarks;
 /// <summary>What the error test adds to a solve with <see cref="Auto"/>.</summary>
 /// <remarks>
 /// That is less than the noise between two solves, so its parts are measured alone: its passes over vectors, and the
-/// cycles beyond one to an iteration. The arguments are the numbers of the contest's problems.
+/// cycles beyond one to an iteration. The arguments are those of <see cref="ContestOptions"/>.
 /// </remarks>
 internal static class StoppingBenchmark
 {
-    private const int Runs = 9;
+    private const int Runs = 3;
 
     public static void Run(string[] arguments)
     {
+        var options = ContestOptions.Parse(arguments);
         Harness.Header("Problem", "Iterations", "Estimated error", "Further cycles", "Passes / solve");
-        foreach ((string name, Func<LinearSystem> create) in ContestProblems.Chosen(arguments))
+        foreach ((string name, string path) in ContestProblems.Chosen(options, ContestProblems.Field))
         {
-            var system = LinearSystem.FromMatrix(ContestProblems.Import(ContestProblems.Export(name, create)));
+            var system = LinearSystem.FromMatrix(RawFiles.Matrix(path), RawFiles.Options(path));
             Preconditioner method = Auto.Create(system);
             var counted = new Counted(method.Inverse);
             Solution solution = new Preconditioner(system, method.Root with { Operator = counted }).Solve();
