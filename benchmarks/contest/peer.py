@@ -91,7 +91,7 @@ def call(matrix: PETSc.Mat, magnitudes: PETSc.Mat) -> dict:
     finished = time.perf_counter()
     result = {"Setup": ready - started, "Solve": finished - ready, "Iterations": ksp.its, "Bytes": memory("VmHWM")}
     ksp.destroy()
-    residual, rounding = b - matrix * x, np.finfo(float).eps * (magnitudes * abs(x))
+    residual, rounding = b - matrix * x, (magnitudes * abs(x)) * sys.float_info.epsilon
     # JSON has no NaN.
     result["Residual"] = float(np.nan_to_num(residual.norm() / b.norm(), nan=1e300))
     result["Rounding"] = float(np.nan_to_num(rounding.norm() / b.norm(), posinf=0))
