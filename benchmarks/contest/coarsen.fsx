@@ -57,9 +57,14 @@ let check (x: float[]) : float * float =
     else
         Double.MaxValue, 0.0
 
-let call () : unit =
+let call (isFirst: bool) : unit =
     GC.Collect()
     let problem = Problem.ofCsr starts columns values |> withModes
+
+    // What the compiler has freed goes back to the system, so that the solver's use of it is counted.
+    if isFirst then
+        GC.Collect(2, GCCollectionMode.Aggressive, true, true)
+
     File.WriteAllText("/proc/self/clear_refs", "5")
     let before, clock = memory "VmRSS", Stopwatch.StartNew()
     let solution = problem |> auto |> pcg
@@ -82,5 +87,5 @@ let call () : unit =
 
 Console.WriteLine "ready"
 
-for _ in 1..calls do
-    call ()
+for number in 1..calls do
+    call (number = 1)
