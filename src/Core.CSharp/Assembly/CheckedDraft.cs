@@ -17,7 +17,7 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
         MatrixSurvey survey = draft.Survey ?? MatrixSurvey.Of(given);
         CsrMatrix symmetric = new MatrixChecks(options.FirstRow, draft.Numbering).Checked(given, survey).Local;
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Renumbering);
-        int[]? order = like?.Unknowns == a.RowCount ? like.Order : LocalityOrdering.For(symmetric.Pattern);
+        int[]? order = like?.Unknowns == a.RowCount ? like.Order : OrderOf(symmetric, draft.Numbering, options);
         if (order is null)
         {
             return new(draft, symmetric, null, survey.MayFloat);
@@ -44,5 +44,14 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
             IsSemidefinite = Draft.Mesh is not null,
             Grounding = Draft.Graph is null ? null : HighContrast.Grounding(Draft.Graph, Draft.Numbering),
         };
+    }
+
+    /// <summary>An order that suits the cache, and keeps the rows of a node together for the kernels on blocks.</summary>
+    private static int[]? OrderOf(CsrMatrix a, Numbering numbering, SystemOptions options)
+    {
+        int[]? order = LocalityOrdering.For(a.Pattern);
+        return order is null || options.BlockSize == 1
+            ? order
+            : NodeDetection.KeepTogether(order, numbering.Inputs(), options.BlockSize);
     }
 }

@@ -81,6 +81,10 @@ public sealed partial class LinearSystem
     /// </summary>
     internal MatrixOperator<double>? Product => HasEntries ? conditioning?.Product : Level.Operator;
 
+    /// <summary>The product with the matrix where it is too rare to repay a copy: in the blocks that a cycle has made.</summary>
+    internal MatrixOperator<double> UnslicedProduct =>
+        Level is WholeMatrix { Blocks: { } blocks } && Matrix == Pinned ? blocks : Matrix.Unsliced;
+
     /// <summary>For a graph, the weight that ties each unknown to the fixed vertices; otherwise null.</summary>
     internal double[]? Grounding => conditioning?.Grounding;
 

@@ -13,10 +13,12 @@ internal sealed class AggregationTentative(Aggregation aggregation) : Tentative
             return new(aggregation) { Size = count, AggregateOf = labels };
         }
 
-        (CsrMatrix prolongator, NearNullspace coarse) = PlainTentative.Orthonormal(labels, count, modes);
+        var bases = new AggregateBases(labels, count, modes);
+        NearNullspace coarse = bases.Coarse;
         return new(aggregation)
         {
-            Prolongator = prolongator,
+            Size = bases.FirstColumn[^1],
+            Bases = bases,
             AggregateOf = labels,
             CoarseNearNullspace = coarse.Count == 1 ? coarse with { NodeOf = null } : coarse,
         };
@@ -26,6 +28,10 @@ internal sealed class AggregationTentative(Aggregation aggregation) : Tentative
     /// <remarks>On the small levels it is cheap to make up for that.</remarks>
     public override bool RelaxesLonger(LevelMatrix level, LevelMatrix finest, int depth) =>
         level.Size.NonZeros < finest.Size.NonZeros / 10;
+
+    public override ICoarsening Next(LevelMatrix coarse, double ratio) => coarse is WholeMatrix { Blocks: not null } whole
+        ? Create(aggregation.OnCoarseLevels.Label(whole), CoarseNearNullspace, aggregation)
+        : Next(coarse.Local, ratio);
 
     public override Tentative Next(CsrMatrix coarse, double ratio) =>
         Create(aggregation.OnCoarseLevels.Label(coarse, CoarseNearNullspace), CoarseNearNullspace, aggregation);

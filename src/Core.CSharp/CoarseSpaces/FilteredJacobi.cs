@@ -38,16 +38,20 @@ internal static class FilteredJacobi
         return FillsIn(a, smoothed.ColumnsOf, tentative.Size, modes) ? prolongator : smoothed;
     }
 
-    private static bool FillsIn(CsrMatrix a, Func<int, ReadOnlySpan<int>> p, int size, int modes)
+    /// <summary>Whether a coarse matrix of this size fills in, given an estimate of its entries for each mode.</summary>
+    public static bool FillsIn(long fineEntries, int size, Func<double> estimate)
     {
-        if (a.NonZeros <= FewEntries || (double)size * size <= MostGrowth * a.NonZeros)
+        if (fineEntries <= FewEntries || (double)size * size <= MostGrowth * fineEntries)
         {
             return false;
         }
 
-        double entries = CoarseFill.Entries(a, p) / modes;
-        return entries > (entries > LongRow * size ? MostGrowth / 3 : MostGrowth) * a.NonZeros;
+        double entries = estimate();
+        return entries > (entries > LongRow * size ? MostGrowth / 3 : MostGrowth) * fineEntries;
     }
+
+    private static bool FillsIn(CsrMatrix a, Func<int, ReadOnlySpan<int>> p, int size, int modes) =>
+        FillsIn(a.NonZeros, size, () => CoarseFill.Entries(a, p) / modes);
 
     [MethodImpl(Jit.Hot)]
     private static void WriteUnsmoothed(int[] labels, int start, int end, Ellpack p)

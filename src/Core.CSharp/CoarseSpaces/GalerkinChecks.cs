@@ -35,8 +35,8 @@ internal static class GalerkinChecks
     }
 
     public static CsrMatrix RequireFinite(CsrMatrix coarse) =>
-        coarse.NonZeros == 0 || TensorPrimitives.IsFiniteAll<double>(coarse.Entries)
-            ? coarse
-            : throw new CoarsenException(
-                "The coarse matrix overflows: the prolongator's smoother diverges. Lower its damping ω or its degree.");
+        coarse.NonZeros == 0 || TensorPrimitives.IsFiniteAll<double>(coarse.Entries) ? coarse : throw Overflow();
+
+    public static CoarsenException Overflow() =>
+        new("The coarse matrix overflows: the prolongator's smoother diverges. Lower its damping ω or its degree.");
 }

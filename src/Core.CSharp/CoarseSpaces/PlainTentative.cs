@@ -15,19 +15,10 @@ internal sealed class PlainTentative(Func<NodeGraph> coarseGraph) : Tentative
     }
 
     /// <summary>An orthonormal basis of the modes on each aggregate, and the modes' coordinates in it.</summary>
-    public static (CsrMatrix Prolongator, NearNullspace Coarse) Orthonormal(int[] labels, int count, NearNullspace modes)
+    private static (CsrMatrix Prolongator, NearNullspace Coarse) Orthonormal(int[] labels, int count, NearNullspace modes)
     {
-        var aggregates = IndexLists.Group(labels, count);
-        double[][] bases = new double[count][], coarse = new double[count][];
-        Loop.Ranges(count, (start, end) =>
-        {
-            for (int aggregate = start; aggregate < end; aggregate++)
-            {
-                (bases[aggregate], coarse[aggregate]) = Factor(modes, aggregates[aggregate]);
-            }
-        }, 64);
-        (CsrMatrix prolongator, int[] firstColumn) = FromBlocks(labels.Length, aggregates, bases);
-        return (prolongator, new NearNullspace(modes.Count, [.. coarse.SelectMany(rows => rows)], Owners(firstColumn)));
+        var bases = new AggregateBases(labels, count, modes);
+        return (bases.ToCsr(), bases.Coarse);
     }
 
     /// <summary>A prolongator that has no aggregates, such as a coarse grid's. Further levels aggregate.</summary>
@@ -45,19 +36,5 @@ internal sealed class PlainTentative(Func<NodeGraph> coarseGraph) : Tentative
         bool leaveOutIsolated = CoarseNearNullspace is null && !graph.IsPart;
         int[] labels = graph.Split(null, Fewer(graph.NodeCount, ratio), leaveOutIsolated);
         return Create(labels, Labels.Compact(labels), CoarseNearNullspace, () => graph);
-    }
-
-    /// <summary>The modes on these rows as QR: Q column by column, R row by row.</summary>
-    [MethodImpl(Jit.Hot)]
-    private static (double[] Q, double[] R) Factor(NearNullspace modes, ReadOnlySpan<int> rows)
-    {
-        double[] block = new double[rows.Length * modes.Count], r = new double[modes.Count * modes.Count];
-        for (int i = 0; i < rows.Length; i++)
-        {
-            Multivector.Insert(modes[rows[i]], i, rows.Length, block);
-        }
-
-        int rank = DenseBlocks.Orthonormalize(block, rows.Length, modes.Count, r, 1e-10);
-        return rank == modes.Count ? (block, r) : (block[..(rank * rows.Length)], r[..(rank * modes.Count)]);
     }
 }

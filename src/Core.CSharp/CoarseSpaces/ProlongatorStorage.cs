@@ -2,8 +2,9 @@ namespace Coarsen.Core;
 
 /// <summary>Smooths a tentative prolongator, and chooses the form in which it is kept.</summary>
 /// <remarks>
-/// A prolongator with short rows is stored as ELLPACK, and others as CSR. At a high degree P fills in. It is then
-/// cheaper to apply as the polynomial times the tentative prolongator, and where it is nearly dense it is never formed.
+/// A prolongator with short rows is stored as ELLPACK, one between nodes in dense blocks, and others as CSR. At a high
+/// degree P fills in. It is then cheaper to apply as the polynomial times the tentative prolongator, and
+/// where it is nearly dense it is never formed.
 /// </remarks>
 internal static class ProlongatorStorage
 {
@@ -12,6 +13,11 @@ internal static class ProlongatorStorage
 
     public static Transfer Choose(WholeMatrix fine, Tentative tentative, Recipe recipe)
     {
+        if (BlockTransfer.Create(fine, tentative, recipe) is { } blocks)
+        {
+            return blocks;
+        }
+
         CsrMatrix a = fine.Local;
         BoundSmoother[] bound = Bind(a, tentative, recipe.Smoothers);
         int degree = bound.Sum(smoother => smoother.Steps);

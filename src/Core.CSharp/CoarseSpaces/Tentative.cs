@@ -3,14 +3,17 @@ namespace Coarsen.Core;
 /// <summary>An unsmoothed prolongator in one process. A subclass says how to make the next level's.</summary>
 internal class Tentative : ICoarsening
 {
-    /// <summary>Where none is given, the 0s and 1s of the aggregates, made when first needed.</summary>
+    /// <summary>Where none is given, the aggregates' bases or their 0s and 1s, made when first needed.</summary>
     public CsrMatrix Prolongator
     {
-        get => field ??= Labels.Indicator(AggregateOf!, Size);
+        get => field ??= Bases?.ToCsr() ?? Labels.Indicator(AggregateOf!, Size);
         init => (field, Size) = (value, value.ColumnCount);
     }
 
     public int Size { get; init; }
+
+    /// <summary>The near-nullspace on each aggregate, where the prolongator is an orthonormal basis of it.</summary>
+    public AggregateBases? Bases { get; init; }
 
     /// <summary>The coarse vectors that the prolongator takes to the near-nullspace; null for the constant.</summary>
     public NearNullspace? CoarseNearNullspace { get; init; }
@@ -35,7 +38,7 @@ internal class Tentative : ICoarsening
     public virtual Tentative Next(CsrMatrix coarse, double ratio) =>
         new() { Size = Size, AggregateOf = Arrays.Identity(Size), CoarseNearNullspace = CoarseNearNullspace };
 
-    ICoarsening ICoarsening.Next(LevelMatrix coarse, double ratio) => Next(coarse.Local, ratio);
+    public virtual ICoarsening Next(LevelMatrix coarse, double ratio) => Next(coarse.Local, ratio);
 
     /// <summary>The prolongator whose columns on each aggregate are those of a dense block.</summary>
     /// <returns>The prolongator, and the first column of each aggregate.</returns>

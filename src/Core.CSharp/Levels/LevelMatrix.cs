@@ -49,7 +49,7 @@ internal abstract class LevelMatrix
     public virtual double[] Diagonal => OwnPart(Diagonals.Of(Local));
 
     /// <summary>A new array with the weighted ℓ1 diagonal of the rows that are held here.</summary>
-    public double[] WeightedL1 => Arrays.Copy<double>(Local.Scales.WeightedL1.AsSpan(0, RowCount));
+    public virtual double[] WeightedL1 => Arrays.Copy<double>(Local.Scales.WeightedL1.AsSpan(0, RowCount));
 
     /// <summary>1/√dᵢ of the weighted ℓ1 diagonal here, and the range of its positive entries on all rows.</summary>
     public abstract (double[] Own, double Lowest, double Highest) Equilibration();

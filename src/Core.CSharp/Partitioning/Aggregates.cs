@@ -56,7 +56,7 @@ public sealed class Aggregates
 
     /// <summary>Small aggregates that a rule makes from the matrix's entries. They ignore subdomains.</summary>
     public static Aggregates By(LinearSystem system, Aggregation aggregation) =>
-        new(Require.NotNull(system), 0, () => aggregation.Label(system.Pinned, system.NearNullspace), null)
+        new(Require.NotNull(system), 0, () => aggregation.Label(WholeMatrix.Of(system.Level)), null)
         {
             Aggregation = Require.NotNull(aggregation),
         };

@@ -121,7 +121,8 @@ public sealed partial class CoarseSpace
     public CsrMatrix GetProlongator()
     {
         BoundSmoother[] smoothers = ProlongatorStorage.Bind(System.Pinned, Tentative, Level.Recipe.Smoothers);
-        CsrMatrix p = ProlongatorStorage.Smoothed(Tentative, smoothers, Level.Recipe.DropTolerance);
+        CsrMatrix p = BlockTransfer.Smooth(WholeMatrix.Of(System.Level), Tentative, Level.Recipe)?.ToCsr()
+            ?? ProlongatorStorage.Smoothed(Tentative, smoothers, Level.Recipe.DropTolerance);
         return System.Order is not { } order ? p
             : Submatrices.Select(p, Submatrices.Positions(order, p.RowCount), Arrays.Identity(Size), Size);
     }

@@ -33,30 +33,31 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
         }
 
         int count = given > 0 ? given : blockSize;
-        double[] values = new double[checked(unknowns * count)];
+        double[][] vectors = new double[given][];
         for (int mode = 0; mode < given; mode++)
         {
             string name = Invariant($"Near-nullspace vector {mode}");
             Require.Finite(Require.NotNull(options.NearNullspace[mode], name), name);
-            double[] vector = toUnknowns(options.NearNullspace[mode], name);
-            if (!all.Any(vector.AsSpan().ContainsAnyExcept(0.0)))
+            vectors[mode] = toUnknowns(options.NearNullspace[mode], name);
+            if (!all.Any(vectors[mode].AsSpan().ContainsAnyExcept(0.0)))
             {
                 throw Require.Error($"{name} is zero on all the unknowns.");
             }
-
-            Multivector.Insert<double>(vector, mode, count, values);
         }
 
-        for (int row = 0; given == 0 && row < unknowns; row++)
+        double[] values = Arrays.Uninitialized<double>(checked(unknowns * count));
+        Loop.Ranges(unknowns, [MethodImpl(Jit.Hot)] (start, end) =>
         {
-            values[(row * count) + (inputOf(row) % blockSize)] = 1;
-        }
-
-        // The nodes are numbered in the order in which they appear.
-        Dictionary<long, int> nodes = [];
-        int NodeOf(long node) => nodes.TryAdd(node, nodes.Count) ? nodes.Count - 1 : nodes[node];
-        IEnumerable<int> nodeOf = Enumerable.Range(0, unknowns).Select(row => NodeOf(inputOf(row) / blockSize));
-        return new NearNullspace(count, values, blockSize == 1 ? null : [.. nodeOf]);
+            for (int row = start; row < end; row++)
+            {
+                long component = given > 0 ? 0 : inputOf(row) % blockSize;
+                for (int mode = 0; mode < count; mode++)
+                {
+                    values[(row * count) + mode] = given > 0 ? vectors[mode][row] : mode == component ? 1 : 0;
+                }
+            }
+        });
+        return new NearNullspace(count, values, blockSize == 1 ? null : NumberNodes(unknowns, inputOf, blockSize));
     }
 
     /// <summary>
@@ -77,5 +78,27 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
         }
 
         return new(Count, values, NodeOf is null ? null : Labels.InOrderOfAppearance(Arrays.Gather(NodeOf, rows)));
+    }
+
+    /// <summary>The node of each unknown, numbered in the order in which the nodes appear.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static int[] NumberNodes(int unknowns, Func<int, long> inputOf, int blockSize)
+    {
+        Dictionary<long, int> nodes = new(unknowns / blockSize);
+        int[] nodeOf = Arrays.Uninitialized<int>(unknowns);
+        long first = -blockSize;
+        for (int row = 0, node = 0; row < unknowns; row++)
+        {
+            long input = inputOf(row);
+            if (input < first || input >= first + blockSize)
+            {
+                first = input - (input % blockSize);
+                node = nodes.TryAdd(first, nodes.Count) ? nodes.Count - 1 : nodes[first];
+            }
+
+            nodeOf[row] = node;
+        }
+
+        return nodeOf;
     }
 }

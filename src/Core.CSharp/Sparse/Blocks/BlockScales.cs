@@ -1,0 +1,103 @@
+namespace Coarsen.Core;
+
+/// <summary>What aggregation and smoothers need to know of a square matrix of blocks, from one pass over it.</summary>
+internal sealed class BlockScales
+{
+    private readonly BlockMatrix<double> a;
+    private readonly double[] roots;
+
+    public BlockScales(BlockMatrix<double> a)
+    {
+        BlockPattern pattern = a.Pattern;
+        (this.a, Diagonal, Equilibration) = (a, new double[a.Rows], new double[a.Rows]);
+        Loop.Ranges(pattern.Rows.Count, ReadDiagonal, 1024);
+        roots = NodeLayout.WithPadding(Diagonals.InverseRoots([.. Diagonal]));
+        Couplings = new(pattern.Rows.Count, pattern.Nodes.Starts, pattern.Nodes.Items, Arrays.Uninitialized<double>(pattern.Count));
+        int size = pattern.Rows.Size;
+        Loop.Ranges(
+            pattern.Rows.Count,
+            (start, end) => BlockSizes.Dispatch(size, size, new Measure(this, start, end)),
+            pattern.NodesPerTask);
+        EquilibrationRange = PositiveRange(Equilibration);
+    }
+
+    public double[] Diagonal { get; }
+
+    /// <summary>As <see cref="RowScales.Equilibration"/>.</summary>
+    public double[] Equilibration { get; }
+
+    public (double Lowest, double Highest) EquilibrationRange { get; }
+
+    /// <summary>The Frobenius norms of the blocks of the matrix with a unit diagonal, negative off the diagonal.</summary>
+    public CsrMatrix Couplings { get; }
+
+    [MethodImpl(Jit.Hot)]
+    private static (double Lowest, double Highest) PositiveRange(double[] values)
+    {
+        double lowest = double.MaxValue, highest = 0;
+        foreach (double value in values)
+        {
+            (lowest, highest) = value > 0 ? (double.MinNative(lowest, value), double.MaxNative(highest, value)) : (lowest, highest);
+        }
+
+        return highest > 0 ? (lowest, highest) : (1, 1);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void ReadDiagonal(int start, int end)
+    {
+        NodeLayout nodes = a.Pattern.Rows;
+        for (int node = start; node < end; node++)
+        {
+            int place = a.Pattern.PlaceOf(node, node);
+            for (int r = 0; place >= 0 && r < nodes.RowsOf(node); r++)
+            {
+                Diagonal[nodes.Starts[node] + r] = a.Values[(place * a.Pattern.Area) + (r * (nodes.Size + 1))];
+            }
+        }
+    }
+
+    private readonly unsafe struct Measure(BlockScales scales, int start, int end) : IBlockWork
+    {
+        [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+        public void Run<TRows, TColumns>()
+            where TRows : struct, IBlockSize
+            where TColumns : struct, IBlockSize
+        {
+            BlockPattern pattern = scales.a.Pattern;
+            double[] norms = scales.Couplings.Entries;
+            double* sums = stackalloc double[NodeLayout.LargestSize];
+            fixed (double* values = scales.a.Values, roots = scales.roots)
+            {
+                double* entry = values + ((nint)pattern.Nodes.Starts[start] * pattern.Area);
+                for (int node = start; node < end; node++)
+                {
+                    double* left = roots + pattern.Rows.Starts[node];
+                    var own = ShortVector<double, TRows>.Load(left);
+                    ShortVector<double, TRows> sum = default;
+                    for (int block = pattern.Nodes.Starts[node]; block < pattern.Nodes.Starts[node + 1]; block++)
+                    {
+                        double* right = roots + pattern.FirstColumns[block];
+                        ShortVector<double, TRows> squares = default, sizes = default;
+                        for (int c = 0; c < TColumns.Value; c++, entry += TRows.Value)
+                        {
+                            ShortVector<double, TRows> scaled = default;
+                            scaled.Add(right[c], ShortVector<double, TRows>.Load(entry).Times(own));
+                            sizes.Add(scaled.Abs());
+                            squares.Add(scaled.Times(scaled));
+                        }
+
+                        sum.Add(sizes);
+                        norms[block] = (pattern.Nodes.Items[block] == node ? 1 : -1) * Math.Sqrt(squares.Sum());
+                    }
+
+                    sum.Store(sums);
+                    for (int r = 0; r < pattern.Rows.RowsOf(node); r++)
+                    {
+                        scales.Equilibration[pattern.Rows.Starts[node] + r] = left[r] > 0 ? left[r] / Math.Sqrt(sums[r]) : 0;
+                    }
+                }
+            }
+        }
+    }
+}
