@@ -2,10 +2,18 @@
 module internal Coarsen.ChosenStages
 
 let private vCycle (choice: Core.AutoChoice) : string =
-    $"multigridWith V {Text.argument (Relaxation.FourthKind choice.Degree)}"
+    let polynomial = Relaxation.FourthKind choice.Degree
+
+    if choice.Scaling = Scaling.WeightedL1 then
+        $"multigridWith V {Text.argument polynomial}"
+    else
+        $"multigridWith V {Text.argument (Relaxation.Scaled(choice.Scaling, polynomial))}"
 
 let text (choice: Core.AutoChoice) : string =
-    [ match choice.Method with
+    [ if choice.DetectedBlockSize > 0 then
+          $"blockSize {choice.DetectedBlockSize}"
+
+      match choice.Method with
       | Core.AutoMethod.Direct -> yield! [ "subdomains 1"; "localSolver LocalSolver.Exact"; "oneLevel" ]
       | Core.AutoMethod.Spectral ->
           $"aggregateInto {choice.Aggregates}"

@@ -7,6 +7,9 @@ namespace Coarsen.Core;
 /// <param name="MayFloat">Whether some component may have nothing fixed.</param>
 internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[]? Order, bool MayFloat)
 {
+    /// <summary>The unknowns to a node that the pattern of a bare matrix shows; otherwise 1.</summary>
+    public int DetectedBlockSize { get; private init; } = 1;
+
     /// <param name="draft">The draft in the input's order.</param>
     /// <param name="options">Its options.</param>
     /// <param name="like">A system whose order is taken over, if it has as many unknowns.</param>
@@ -17,10 +20,13 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
         MatrixSurvey survey = draft.Survey ?? MatrixSurvey.Of(given);
         CsrMatrix symmetric = new MatrixChecks(options.FirstRow, draft.Numbering).Checked(given, survey).Local;
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Renumbering);
-        int[]? order = like?.Unknowns == a.RowCount ? like.Order : OrderOf(symmetric, draft.Numbering, options);
+        bool isBare = options is { BlockSize: 1, NearNullspace.Count: 0 } && draft is { Mesh: null, Graph: null };
+        int detected = isBare ? NodeDetection.BlockSize(symmetric.Pattern, draft.Numbering) : 1;
+        int blockSize = Math.Max(detected, options.BlockSize);
+        int[]? order = like?.Unknowns == a.RowCount ? like.Order : OrderOf(symmetric, draft.Numbering, blockSize);
         if (order is null)
         {
-            return new(draft, symmetric, null, survey.MayFloat);
+            return new(draft, symmetric, null, survey.MayFloat) { DetectedBlockSize = detected };
         }
 
         draft = draft with
@@ -31,7 +37,10 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
             Load = draft.Load is null ? null : Arrays.Gather(draft.Load, order),
         };
         symmetric = symmetric == a ? draft.Matrix : Submatrices.Principal(symmetric, order);
-        return new(draft, symmetric, order, survey.MayFloat && MatrixSurvey.AnyMayFloat(symmetric));
+        return new(draft, symmetric, order, survey.MayFloat && MatrixSurvey.AnyMayFloat(symmetric))
+        {
+            DetectedBlockSize = detected,
+        };
     }
 
     /// <summary>The matrix with the options' near-nullspace, and with what the draft knows of it.</summary>
@@ -47,11 +56,11 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
     }
 
     /// <summary>An order that suits the cache, and keeps the rows of a node together for the kernels on blocks.</summary>
-    private static int[]? OrderOf(CsrMatrix a, Numbering numbering, SystemOptions options)
+    private static int[]? OrderOf(CsrMatrix a, Numbering numbering, int blockSize)
     {
         int[]? order = LocalityOrdering.For(a.Pattern);
-        return order is null || options.BlockSize == 1
+        return order is null || blockSize == 1
             ? order
-            : NodeDetection.KeepTogether(order, numbering.Inputs(), options.BlockSize);
+            : NodeDetection.KeepTogether(order, numbering.Inputs(), blockSize);
     }
 }

@@ -17,7 +17,7 @@ public sealed partial class LinearSystem
     {
         using var clock = new PhaseClock(SetupPhase.Checks, started);
         var system = CheckedDraft.Of(draft, options, like);
-        (draft, Order) = (system.Draft, system.Order);
+        (draft, Order, DetectedBlockSize) = (system.Draft, system.Order, system.DetectedBlockSize);
         (Numbering, Mesh, Graph, Elements, Options) =
             (draft.Numbering, draft.Mesh, draft.Graph, draft.Elements, options);
         Loads = new(this, draft.Constraints, draft.Load);
@@ -81,9 +81,8 @@ public sealed partial class LinearSystem
     /// </summary>
     internal MatrixOperator<double>? Product => HasEntries ? conditioning?.Product : Level.Operator;
 
-    /// <summary>The product with the matrix where it is too rare to repay a copy: in the blocks that a cycle has made.</summary>
-    internal MatrixOperator<double> UnslicedProduct =>
-        Level is WholeMatrix { Blocks: { } blocks } && Matrix == Pinned ? blocks : Matrix.Unsliced;
+    /// <summary>The unknowns to a node that the pattern shows, if the system came as a bare matrix; otherwise 1.</summary>
+    internal int DetectedBlockSize { get; } = 1;
 
     /// <summary>For a graph, the weight that ties each unknown to the fixed vertices; otherwise null.</summary>
     internal double[]? Grounding => conditioning?.Grounding;
@@ -150,6 +149,10 @@ public sealed partial class LinearSystem
     /// <summary>A copy of an array over the unknowns, taken from the internal order to the input's.</summary>
     internal T[] InInputOrder<T>(T[] values)
         where T : unmanaged => Order is null ? [.. values] : Arrays.Gather(values, Submatrices.Positions(Order, Unknowns));
+
+    /// <summary>A product with the matrix that needs no further copy of it, beside a cycle on this level.</summary>
+    internal MatrixOperator<double> UnslicedProduct(LevelMatrix level) =>
+        level is WholeMatrix { Blocks: { } blocks } && level.Local == Matrix ? blocks : Matrix.Unsliced;
 
     internal RightHandSide RightHandSide(double[]? b) => Loads.Reduce(b);
 

@@ -33,12 +33,21 @@ public sealed class AutoChoice
     /// <summary>Whether the cycle is stored and applied in single precision.</summary>
     public bool IsSinglePrecision { get; internal init; }
 
+    /// <summary>The D of the cycle's relaxation.</summary>
+    public RelaxationScaling Scaling { get; internal init; }
+
+    /// <summary>The block size that was found in the pattern of a matrix that came without one; otherwise 0.</summary>
+    public int DetectedBlockSize { get; internal init; }
+
     /// <summary>The choice as the stages of a pipeline.</summary>
     public override string ToString()
     {
         string precision = IsSinglePrecision ? " |> singlePrecision" : "";
-        string cycle = Invariant($"{precision} |> multigridWith V (Relaxation.FourthKind {Degree})");
-        return Method switch
+        string relaxation = Invariant($"Relaxation.FourthKind {Degree}");
+        relaxation = Scaling == default ? relaxation : $"Relaxation.Scaled(Scaling.{Scaling}, {relaxation})";
+        string cycle = $"{precision} |> multigridWith V ({relaxation})";
+        string nodes = DetectedBlockSize > 0 ? Invariant($"blockSize {DetectedBlockSize} |> ") : "";
+        return nodes + Method switch
         {
             AutoMethod.SmoothedAggregation =>
                 Invariant($"aggregateByStrength {Threshold} |> smooth FilteredJacobi{cycle}"),

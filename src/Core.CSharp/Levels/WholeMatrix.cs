@@ -31,6 +31,9 @@ internal sealed class WholeMatrix : AssembledMatrix
     /// <summary>The scales of a matrix that has <see cref="Blocks"/>.</summary>
     public BlockScales BlockScales => field ??= new(Blocks!);
 
+    /// <summary>The inverses of the diagonal blocks of a matrix that has <see cref="Blocks"/>.</summary>
+    public double[] InverseBlocks => field ??= NodeDiagonal.Inverse(Blocks!);
+
     public override double[] Diagonal => givenBlocks is null ? base.Diagonal : Arrays.Copy<double>(BlockScales.Diagonal);
 
     public override double[] WeightedL1 => givenBlocks is null

@@ -80,6 +80,19 @@ internal sealed class PolynomialIteration<T>(MatrixOperator<T> matrix, Operator<
             return;
         }
 
+        if (scaling is BlockMatrix<T> blocks)
+        {
+            bool fromZero = current.Vector.IsEmpty && !b.IsEmpty;
+            using Rented<T> defect = fromZero ? default : Pool.Rent<T>(terms.Result.Length);
+            if (!fromZero)
+            {
+                Pass(-1, current, new Update<T>(defect.Span) { Rhs = new(1, b) });
+            }
+
+            blocks.Pass(weight, fromZero ? b : defect.Span, terms);
+            return;
+        }
+
         using Rented<T> residual = Pool.Rent<T>(terms.Result.Length), correction = Pool.Rent<T>(terms.Result.Length);
         Pass(-1, current, new Update<T>(residual.Span) { Rhs = new(1, b) });
         scaling.Apply(residual.Span, correction.Span);

@@ -14,6 +14,9 @@ public enum RelaxationScaling
 
     /// <summary>Symmetric Gauss–Seidel, for which b = 1. Its sweeps run on one thread.</summary>
     SymmetricGaussSeidel,
+
+    /// <summary>The diagonal blocks of the nodes, with b estimated in a few steps.</summary>
+    NodeBlocks,
 }
 
 /// <summary>The polynomial smoother that a cycle applies before and after its coarse correction.</summary>
@@ -83,25 +86,11 @@ public sealed partial class Relaxation
         new PolynomialIteration<double>(a.Operator, scaling.Bind(a), factors);
 
     /// <summary>For the level in single precision, whose weighted ℓ1 diagonal is the identity.</summary>
-    internal Operator<float> BindInSingle(LevelMatrix a) => Knob.Of("BJ", 0) > 0 && a is WholeMatrix { Blocks: not null } w ? Exper(w) : scaling == Scaling.WeightedL1
-        ? new PolynomialIteration<float>(a.InSingle, new Diagonal<float>(a.RowCount, null), factors)
+    internal Operator<float> BindInSingle(LevelMatrix a) => scaling.BindInSingle is { } bind
+        ? new PolynomialIteration<float>(a.InSingle, bind(a), factors)
         : throw new CoarsenException(
             $"Single precision needs the weighted ℓ1 diagonal, but the relaxation's scaling is {scaling.Name}. "
             + "Leave out one of the two.");
-
-    private Operator<float> Exper(WholeMatrix w)
-    {
-        bool point = Knob.Of("BJ", 0) == 2; var a = w.Blocks!; var nodes = a.Pattern.Rows; int s = nodes.Size;
-        double[] inv = NodeDiagonal.Inverse(a), sc = NodeLayout.WithPadding(w.Equilibration().Own);
-        var m = new BlockMatrix<float>(new BlockPattern(nodes, nodes, new IndexLists(Arrays.Identity(nodes.Count + 1), Arrays.Identity(nodes.Count))));
-        for (int n = 0; n < nodes.Count; n++) for (int i = 0; i < s; i++) for (int j = 0; j < s; j++)
-            m.Values[n * s * s + i * s + j] = point ? (i == j ? 1 : 0) : inv[n * s * s + i * s + j] == 0 ? 0 : (float)(inv[n * s * s + i * s + j] / sc[nodes.Starts[n] + i] / sc[nodes.Starts[n] + j]);
-        double[] ones = Arrays.Filled(a.Rows, 1.0);
-        double top = new Lanczos(a, SinglePrecision.ForDoubles(w, m)) { Diagonal = w.Diagonal }.Estimate(30).Highest;
-        Console.Write($"[top {top:0.00} {new Lanczos(a, SinglePrecision.ForDoubles(w, m)) { Diagonal = w.Diagonal }.Estimate(6).Highest:0.00}]");
-        top *= Knob.Of("MG", 1.02); foreach (ref float v in m.Values) v /= (float)top;
-        return new PolynomialIteration<float>(w.InSingle, m, factors);
-    }
 
     private static Recurrence[] Powers(int degree) => [Recurrence.Power(degree)];
 }

@@ -12,7 +12,13 @@ internal sealed record Scaling(string Name, Func<LevelMatrix, Operator<double>> 
     public const double Margin = 1.02;
 
     public static Scaling WeightedL1 { get; } =
-        new(nameof(WeightedL1), a => new Diagonal<double>(a.RowCount, Diagonals.Invert(a.WeightedL1)));
+        new(nameof(WeightedL1), a => new Diagonal<double>(a.RowCount, Diagonals.Invert(a.WeightedL1)))
+        {
+            BindInSingle = a => new Diagonal<float>(a.RowCount, null),
+        };
+
+    /// <summary>Makes M for a level in single precision; null if it has no such form.</summary>
+    public Func<LevelMatrix, Operator<float>>? BindInSingle { get; init; }
 
     public static Scaling Of(RelaxationScaling kind) => kind switch
     {
@@ -20,6 +26,7 @@ internal sealed record Scaling(string Name, Func<LevelMatrix, Operator<double>> 
         RelaxationScaling.Diagonal => new($"{kind}", a => Estimated(a, a.Diagonal)),
         RelaxationScaling.Identity => new($"{kind}", a => Estimated(a, Arrays.Filled(a.RowCount, 1.0)), false),
         RelaxationScaling.SymmetricGaussSeidel => new($"{kind}", Sweeps),
+        RelaxationScaling.NodeBlocks => NodeBlockScaling.Instance,
         _ => throw Require.Error($"There is no scaling {kind}."),
     };
 

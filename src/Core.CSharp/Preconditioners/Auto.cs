@@ -9,7 +9,7 @@ namespace Coarsen.Core;
 /// It is a V-cycle of smoothed aggregation by strength, in single precision where that is safe. A matrix that is unlike a
 /// diffusion operator is tried on it, and where the cycle is slow it is factored, if that is cheap, or gets a spectral space.
 /// </remarks>
-public static class Auto
+public static partial class Auto
 {
     internal const double Strength = 0.2;
     private const int Degree = 2;
@@ -30,7 +30,7 @@ public static class Auto
 
     /// <summary>Chooses a method for the system, and sets it up.</summary>
     public static Preconditioner Create(LinearSystem system) =>
-        new(Require.NotNull(system), WithWholeTime(() => Choose(system)));
+        new(Require.NotNull(system), WithWholeTime(() => OnNodes(system) ?? Choose(system)));
 
     /// <summary>The V-cycle on aggregates by strength, in single precision if one trial finds that safe.</summary>
     /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>

@@ -14,7 +14,7 @@ public sealed partial class Preconditioner : ILinearOperator
 
         // Around a cycle in single precision, A in double is multiplied only once to an iteration.
         (matrix, TimeSpan time) = Timed.Run(() =>
-            system.Product ?? (root.InSingle is null ? system.Matrix.Operator : system.UnslicedProduct));
+            system.Product ?? (root.InSingle is null ? system.Matrix.Operator : system.UnslicedProduct(root.Matrix)));
         SetupTime = system.SetupTime + root.SetupTime + time;
         description = Once.Later(() => new Description(system, root, new(SetupPhase.Storage, time)));
     }

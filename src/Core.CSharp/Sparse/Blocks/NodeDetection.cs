@@ -6,16 +6,19 @@ internal static class NodeDetection
     private const int Samples = 64;
     private const int LongestRow = 1024;
 
+    // A smaller matrix is hardly coarsened, and may be dense by chance.
+    private const int FewestRows = 500;
+
     /// <summary>The number of consecutive rows that couple to the same nodes: 6, 3, 2, or else 1.</summary>
     /// <remarks>
     /// It reads a seeded sample of nodes. Entries may be missing, as where zeros were dropped, but the blocks must be
     /// more than three fifths full. Neighbouring rows of a scalar problem couple to different nodes.
     /// </remarks>
-    public static int BlockSize(IndexLists pattern)
+    public static int BlockSize(IndexLists pattern, Numbering numbering)
     {
         foreach (int size in (ReadOnlySpan<int>)[6, 3, 2])
         {
-            if (pattern.Count % size == 0 && pattern.Count >= 4 * size && HasNodesOf(pattern, size))
+            if (numbering.Size % size == 0 && pattern.Count >= FewestRows && HasNodesOf(pattern, numbering, size))
             {
                 return size;
             }
@@ -56,63 +59,59 @@ internal static class NodeDetection
         return result;
     }
 
-    private static bool HasNodesOf(IndexLists pattern, int size)
+    private static bool HasNodesOf(IndexLists pattern, Numbering numbering, int size)
     {
         var random = new SeededRandom(1);
-        long entries = 0, blocks = 0;
+        long entries = 0, room = 0;
+        Span<int> own = stackalloc int[LongestRow], other = stackalloc int[LongestRow];
         for (int sample = 0, unlike = 0; sample < Samples; sample++)
         {
-            int first = size * random.Next(pattern.Count / size);
-            bool same = pattern[first].Length <= LongestRow;
-            for (int row = first + 1; same && row < first + size; row++)
+            int first = random.Next(pattern.Count), node = numbering.InputOf(first) / size, end = first + 1;
+            while (first > 0 && numbering.InputOf(first - 1) / size == node)
             {
-                same = SameNodes(pattern[first], pattern[row], size);
+                first--;
+            }
+
+            while (end < pattern.Count && numbering.InputOf(end) / size == node)
+            {
+                end++;
+            }
+
+            // A node that is fixed in all rows but one, or that is coupled to no other, tells nothing.
+            ReadOnlySpan<int> nodes = NodesOf(pattern[first], numbering, size, own);
+            bool same = nodes.Length > 1 && end - first > 1;
+            for (int row = first + 1; same && row < end; row++)
+            {
+                same = nodes.SequenceEqual(NodesOf(pattern[row], numbering, size, other));
             }
 
             if (same)
             {
-                entries += pattern.Starts[first + size] - pattern.Starts[first];
-                blocks += CountNodes(pattern[first], size);
+                entries += pattern.Starts[end] - pattern.Starts[first];
+                room += (end - first) * nodes.Length * size;
             }
-            else if (++unlike > Samples / 8)
+            else if (++unlike > Samples / 4)
             {
                 return false;
             }
         }
 
-        return 5 * entries > 3 * blocks * size * size;
+        return 5 * entries > 3 * room;
     }
 
-    private static bool SameNodes(ReadOnlySpan<int> left, ReadOnlySpan<int> right, int size)
-    {
-        while (!left.IsEmpty && !right.IsEmpty && left[0] / size == right[0] / size)
-        {
-            left = AfterNode(left, size);
-            right = AfterNode(right, size);
-        }
-
-        return left.IsEmpty && right.IsEmpty;
-    }
-
-    private static int CountNodes(ReadOnlySpan<int> columns, int size)
+    /// <summary>The distinct nodes of a row's columns; none for a very long row.</summary>
+    private static ReadOnlySpan<int> NodesOf(ReadOnlySpan<int> columns, Numbering numbering, int size, Span<int> nodes)
     {
         int count = 0;
-        for (; !columns.IsEmpty; columns = AfterNode(columns, size))
+        foreach (int column in columns.Length <= nodes.Length ? columns : [])
         {
-            count++;
+            int node = numbering.InputOf(column) / size;
+            if (count == 0 || nodes[count - 1] != node)
+            {
+                nodes[count++] = node;
+            }
         }
 
-        return count;
-    }
-
-    private static ReadOnlySpan<int> AfterNode(ReadOnlySpan<int> columns, int size)
-    {
-        int k = 1;
-        while (k < columns.Length && columns[k] / size == columns[0] / size)
-        {
-            k++;
-        }
-
-        return columns[k..];
+        return nodes[..count];
     }
 }

@@ -1,0 +1,69 @@
+namespace Coarsen.Core;
+
+/// <content>The choice for a matrix with several unknowns to a node.</content>
+public static partial class Auto
+{
+    // The factor's work is guessed from the first coarse level. No trial is made where the guess is above this.
+    private const double MostGuessedWork = 5_000;
+
+    /// <summary>The method for a matrix that is stored in dense blocks; null for any other.</summary>
+    private static ApproximateInverse? OnNodes(LinearSystem given)
+    {
+        int detected = given is { NearNullspace: null, HasEntries: true } ? given.DetectedBlockSize : 1;
+        LinearSystem system = detected > 1 ? given.WithOptions(new() { BlockSize = detected }) : given;
+        if (system.Level is not WholeMatrix { NearNullspace.Count: > 1, Blocks: { } blocks })
+        {
+            return null;
+        }
+
+        CoarseLevel aggregates = CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Level;
+
+        // With two unknowns to a node, the diagonal blocks save too few iterations to pay for themselves.
+        RelaxationScaling scaling = blocks.Pattern.Rows.Size > 2 ? RelaxationScaling.NodeBlocks : default;
+        (ApproximateInverse Cycle, CoarseLevel Space) VCycle(bool isSingle)
+        {
+            CoarseLevel space = aggregates.With(new Recipe([ProlongatorSmoother.FilteredJacobi], IsSingle: isSingle));
+            ApproximateInverse cycle = Hierarchy.Multigrid(space, Cycle.V, Relaxation.FourthKind(Degree, scaling), 1, 2);
+            var choice = new AutoChoice(AutoMethod.SmoothedAggregation)
+            {
+                Threshold = Strength,
+                Degree = Degree,
+                IsSinglePrecision = isSingle,
+                Scaling = scaling,
+                DetectedBlockSize = detected > 1 ? detected : 0,
+            };
+            return (Chosen(detected > 1 ? WithItsNodes(cycle) : cycle, choice), space);
+        }
+
+        (double[] scale, double lowest, double highest) = system.Level.Equilibration();
+        bool fits = highest / lowest < 1e-6 * SinglePrecision.WidestRange;
+        (ApproximateInverse best, CoarseLevel first) = VCycle(fits);
+        (best, first) = !fits || SuitsSingle(best.Operator, scale, RowSpace.Local) ? (best, first) : VCycle(false);
+        bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion
+            || (system.Elements is null && GuessFactorWork(blocks.Pattern, first) > MostGuessedWork * system.NonZeros);
+        return trusted || new Preconditioner(system, best).Lanczos().Estimate(TrialSteps).Lowest > SlowBelow
+            ? best
+            : Direct(given) ?? Spectral(given) ?? best;
+    }
+
+    /// <summary>A cycle that gives the matrix of an update the nodes that were detected in its own.</summary>
+    private static ApproximateInverse WithItsNodes(ApproximateInverse cycle) => cycle with
+    {
+        Rebuild = (rebuilder, matrix) => WithItsNodes(
+            rebuilder.Of(cycle, new WholeMatrix(matrix.Local) { NearNullspace = cycle.Matrix.NearNullspace })),
+    };
+
+    /// <summary>The operations to factor A: those of the aggregates' graph, scaled up as for a mesh in a plane.</summary>
+    private static double GuessFactorWork(BlockPattern a, CoarseLevel first)
+    {
+        if (first.Transfer.Coarse is not WholeMatrix { Blocks: not null } coarse)
+        {
+            return 0;
+        }
+
+        CsrMatrix graph = coarse.BlockScales.Couplings;
+        double refinement = Math.Pow((double)a.Rows.Count / graph.RowCount, 1.5);
+        double thickness = Math.Pow((double)graph.NonZeros / graph.RowCount * a.Rows.Count / a.Count, 1.5);
+        return new Supernodes(graph).Work * Math.Pow(a.Rows.Size, 3) * refinement / Math.Max(1, thickness);
+    }
+}
