@@ -55,7 +55,9 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
         };
     }
 
-    /// <summary>An order that suits the cache, and keeps the rows of a node together for the kernels on blocks.</summary>
+    /// <summary>
+    /// An order that suits the cache, and keeps the rows of a node together for the kernels on blocks.
+    /// </summary>
     private static int[]? OrderOf(CsrMatrix a, Numbering numbering, int blockSize)
     {
         int[]? order = LocalityOrdering.For(a.Pattern);

@@ -81,7 +81,9 @@ public sealed partial class LinearSystem
     /// </summary>
     internal MatrixOperator<double>? Product => HasEntries ? conditioning?.Product : Level.Operator;
 
-    /// <summary>The unknowns to a node that the pattern shows, if the system came as a bare matrix; otherwise 1.</summary>
+    /// <summary>
+    /// The unknowns to a node that the pattern shows, if the system came as a bare matrix; otherwise 1.
+    /// </summary>
     internal int DetectedBlockSize { get; } = 1;
 
     /// <summary>For a graph, the weight that ties each unknown to the fixed vertices; otherwise null.</summary>

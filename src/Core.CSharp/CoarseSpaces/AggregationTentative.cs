@@ -29,9 +29,10 @@ internal sealed class AggregationTentative(Aggregation aggregation) : Tentative
     public override bool RelaxesLonger(LevelMatrix level, LevelMatrix finest, int depth) =>
         level.Size.NonZeros < finest.Size.NonZeros / 10;
 
-    public override ICoarsening Next(LevelMatrix coarse, double ratio) => coarse is WholeMatrix { Blocks: not null } whole
-        ? Create(aggregation.OnCoarseLevels.Label(whole), CoarseNearNullspace, aggregation)
-        : Next(coarse.Local, ratio);
+    public override ICoarsening Next(LevelMatrix coarse, double ratio) =>
+        coarse is WholeMatrix { Blocks: not null } whole
+            ? Create(aggregation.OnCoarseLevels.Label(whole), CoarseNearNullspace, aggregation)
+            : Next(coarse.Local, ratio);
 
     public override Tentative Next(CsrMatrix coarse, double ratio) =>
         Create(aggregation.OnCoarseLevels.Label(coarse, CoarseNearNullspace), CoarseNearNullspace, aggregation);

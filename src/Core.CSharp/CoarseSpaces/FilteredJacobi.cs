@@ -38,7 +38,9 @@ internal static class FilteredJacobi
         return FillsIn(a, smoothed.ColumnsOf, tentative.Size, modes) ? prolongator : smoothed;
     }
 
-    /// <summary>Whether a coarse matrix of this size fills in, given an estimate of its entries for each mode.</summary>
+    /// <summary>
+    /// Whether a coarse matrix of this size fills in, given an estimate of its entries for each mode.
+    /// </summary>
     public static bool FillsIn(long fineEntries, int size, Func<double> estimate)
     {
         if (fineEntries <= FewEntries || (double)size * size <= MostGrowth * fineEntries)

@@ -15,7 +15,8 @@ internal sealed class PlainTentative(Func<NodeGraph> coarseGraph) : Tentative
     }
 
     /// <summary>An orthonormal basis of the modes on each aggregate, and the modes' coordinates in it.</summary>
-    private static (CsrMatrix Prolongator, NearNullspace Coarse) Orthonormal(int[] labels, int count, NearNullspace modes)
+    private static (CsrMatrix Prolongator, NearNullspace Coarse) Orthonormal(
+        int[] labels, int count, NearNullspace modes)
     {
         var bases = new AggregateBases(labels, count, modes);
         return (bases.ToCsr(), bases.Coarse);

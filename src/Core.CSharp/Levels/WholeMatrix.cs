@@ -34,7 +34,8 @@ internal sealed class WholeMatrix : AssembledMatrix
     /// <summary>The inverses of the diagonal blocks of a matrix that has <see cref="Blocks"/>.</summary>
     public double[] InverseBlocks => field ??= NodeDiagonal.Inverse(Blocks!);
 
-    public override double[] Diagonal => givenBlocks is null ? base.Diagonal : Arrays.Copy<double>(BlockScales.Diagonal);
+    public override double[] Diagonal =>
+        givenBlocks is null ? base.Diagonal : Arrays.Copy<double>(BlockScales.Diagonal);
 
     public override double[] WeightedL1 => givenBlocks is null
         ? base.WeightedL1
@@ -107,6 +108,7 @@ internal sealed class WholeMatrix : AssembledMatrix
     {
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Storage);
         double[] scale = Equilibration().Own;
-        return Blocks is { } a ? BlockConversion.Scaled(a, scale) : new SlicedMatrix<float>(Local, scale, scale, layout);
+        return Blocks is { } a ? BlockConversion.Scaled(a, scale) : new SlicedMatrix<float>(
+            Local, scale, scale, layout);
     }
 }

@@ -9,7 +9,8 @@ internal static class NodeBlockScaling
     private const int Steps = 10;
     private const double Margin = 1.05;
 
-    public static Scaling Instance { get; } = new(nameof(RelaxationScaling.NodeBlocks), InDouble) { BindInSingle = InSingle };
+    public static Scaling Instance { get; } =
+        new(nameof(RelaxationScaling.NodeBlocks), InDouble) { BindInSingle = InSingle };
 
     private static Operator<double> InDouble(LevelMatrix a) => a is WholeMatrix { Blocks: not null } whole
         ? Damped(whole, whole.Operator, isScaled: false)
@@ -40,13 +41,15 @@ internal static class NodeBlockScaling
                     for (int row = last - nodes.Size; row < last; row++, place++)
                     {
                         double entry = inverses[place];
-                        values[place] = T.CreateTruncating(isScaled && entry != 0 ? entry / scale[row] / scale[column] : entry);
+                        values[place] =
+                            T.CreateTruncating(isScaled && entry != 0 ? entry / scale[row] / scale[column] : entry);
                     }
                 }
 
                 for (int row = nodes.Starts[node]; row < nodes.Starts[node + 1]; row++)
                 {
-                    vector[row] = T.CreateTruncating(scale[row] > 0 ? (random.NextDouble() - 0.5) / (isScaled ? 1 : scale[row]) : 0);
+                    double entry = (random.NextDouble() - 0.5) / (isScaled ? 1 : scale[row]);
+                    vector[row] = T.CreateTruncating(scale[row] > 0 ? entry : 0);
                 }
             }
         }, 1024);
@@ -54,7 +57,9 @@ internal static class NodeBlockScaling
         return m;
     }
 
-    /// <summary>λmax(MA) from below, by the Lanczos process from this vector. It is at least 1, the mean eigenvalue.</summary>
+    /// <summary>
+    /// λmax(MA) from below, by the Lanczos process from this vector. It is at least 1, the mean eigenvalue.
+    /// </summary>
     private static double Highest<T>(MatrixOperator<T> a, MatrixOperator<T> m, Span<T> r)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -66,7 +71,8 @@ internal static class NodeBlockScaling
         {
             // The Lanczos vector is r/norm, and z = Mr.
             double entry = a.Pass(1 / norm, z, new Update<T>(image) { DotWith = z }) / norm;
-            new Update<T>(before) { First = new(1, image), Second = new(-entry / norm, r), Third = new(back, before) }.Run();
+            var recurrence = new Update<T>(before) { First = new(1, image), Second = new(-entry / norm, r) };
+            (recurrence with { Third = new(back, before) }).Run();
             Span<T> next = before;
             before = r;
             r = next;

@@ -23,7 +23,8 @@ public static partial class Auto
         (ApproximateInverse Cycle, CoarseLevel Space) VCycle(bool isSingle)
         {
             CoarseLevel space = aggregates.With(new Recipe([ProlongatorSmoother.FilteredJacobi], IsSingle: isSingle));
-            ApproximateInverse cycle = Hierarchy.Multigrid(space, Cycle.V, Relaxation.FourthKind(Degree, scaling), 1, 2);
+            ApproximateInverse cycle =
+                Hierarchy.Multigrid(space, Cycle.V, Relaxation.FourthKind(Degree, scaling), 1, 2);
             var choice = new AutoChoice(AutoMethod.SmoothedAggregation)
             {
                 Threshold = Strength,
@@ -53,7 +54,9 @@ public static partial class Auto
             rebuilder.Of(cycle, new WholeMatrix(matrix.Local) { NearNullspace = cycle.Matrix.NearNullspace })),
     };
 
-    /// <summary>The operations to factor A: those of the aggregates' graph, scaled up as for a mesh in a plane.</summary>
+    /// <summary>
+    /// The operations to factor A: those of the aggregates' graph, scaled up as for a mesh in a plane.
+    /// </summary>
     private static double GuessFactorWork(BlockPattern a, CoarseLevel first)
     {
         if (first.Transfer.Coarse is not WholeMatrix { Blocks: not null } coarse)

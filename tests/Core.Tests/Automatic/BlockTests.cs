@@ -83,7 +83,8 @@ public class BlockTests
     {
         Mesh mesh = Mesh.UnitCube(4);
         LinearSystem system = OnRollers(mesh, 6);
-        int[] parts = [.. Enumerable.Range(0, system.Size).Select(row => row / 3 % 7 == 0 ? 1000 + (row / 3) : row / 9)];
+        int[] parts =
+            [.. Enumerable.Range(0, system.Size).Select(row => row / 3 % 7 == 0 ? 1000 + (row / 3) : row / 9)];
         Aggregation rule = Aggregation.ByStrength(0.2);
         int[] labels = system.Numbering.ToUnknowns(parts, "parts");
         Labels.Compact(labels);
@@ -156,14 +157,17 @@ public class BlockTests
     private static CoarseSpace Space(LinearSystem system) =>
         CoarseSpace.FromAggregates(Aggregates.ByStrength(system, 0.2)).Smooth(ProlongatorSmoother.FilteredJacobi);
 
-    /// <summary>A body whose sides through the origin slide in their planes, with the first of its rigid-body modes.</summary>
+    /// <summary>
+    /// A body whose sides through the origin slide in their planes, with the first of its rigid-body modes.
+    /// </summary>
     private static LinearSystem OnRollers(Mesh mesh, int modes)
     {
         int d = mesh.Dimension, size = d * mesh.NodeCount;
         return LinearSystem.FromElements(size, Models.ElasticElements(mesh), new()
         {
             BlockSize = d,
-            FixedRows = [.. Enumerable.Range(0, size).Where(row => mesh.Coordinates[(3 * (row / d)) + (row % d)] < 1e-9)],
+            FixedRows =
+                [.. Enumerable.Range(0, size).Where(row => mesh.Coordinates[(3 * (row / d)) + (row % d)] < 1e-9)],
             NearNullspace = Models.RigidModes(mesh)[..modes],
         });
     }

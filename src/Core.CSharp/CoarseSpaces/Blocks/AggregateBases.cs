@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>The near-nullspace on each aggregate as QR. Q is the tentative prolongator, and R the coarse modes.</summary>
+/// <summary>
+/// The near-nullspace on each aggregate as QR. Q is the tentative prolongator, and R the coarse modes.
+/// </summary>
 internal sealed class AggregateBases
 {
     private const double RankTolerance = 1e-10;
@@ -21,7 +23,8 @@ internal sealed class AggregateBases
         int size = Arrays.CountsToStarts(FirstColumn);
         for (int aggregate = 0; size < count * modes.Count && aggregate < count; aggregate++)
         {
-            r.AsSpan(aggregate * area, RankOf(aggregate) * modes.Count).CopyTo(r.AsSpan(FirstColumn[aggregate] * modes.Count));
+            r.AsSpan(aggregate * area, RankOf(aggregate) * modes.Count).CopyTo(
+                r.AsSpan(FirstColumn[aggregate] * modes.Count));
         }
 
         for (int aggregate = 0; aggregate < count; aggregate++)
@@ -33,7 +36,9 @@ internal sealed class AggregateBases
         Coarse = new(modes.Count, size * modes.Count == r.Length ? r : r[..(size * modes.Count)], owners);
     }
 
-    /// <summary>The entries of each row of Q in its aggregate's columns, padded with zeros, and some rows of zeros.</summary>
+    /// <summary>
+    /// The entries of each row of Q in its aggregate's columns, padded with zeros, and some rows of zeros.
+    /// </summary>
     public double[] Q { get; }
 
     /// <summary>The padded length of a row of Q.</summary>
@@ -60,7 +65,8 @@ internal sealed class AggregateBases
         }
 
         int total = Arrays.CountsToStarts(starts);
-        var p = new CsrMatrix(FirstColumn[^1], starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
+        var p = new CsrMatrix(
+            FirstColumn[^1], starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
         Loop.Ranges(labels.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             for (int row = start; row < end; row++)
@@ -97,7 +103,8 @@ internal sealed class AggregateBases
             }
 
             Span<double> own = r.AsSpan(aggregate * count * count);
-            int rank = FirstColumn[aggregate + 1] = DenseBlocks.Orthonormalize(block, rows.Length, count, own, RankTolerance);
+            int rank =
+                FirstColumn[aggregate + 1] = DenseBlocks.Orthonormalize(block, rows.Length, count, own, RankTolerance);
             for (int i = 0; i < rows.Length; i++)
             {
                 for (int j = 0; j < rank; j++)

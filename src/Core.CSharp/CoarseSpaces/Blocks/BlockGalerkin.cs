@@ -10,7 +10,8 @@ internal static class BlockGalerkin
     private const int NodesPerTask = 8;
 
     /// <summary>The pattern may be given, from a matrix with the pattern of this one.</summary>
-    public static BlockMatrix<double> Of(BlockMatrix<double> a, double[] diagonal, BlockProlongator p, BlockPattern? pattern)
+    public static BlockMatrix<double> Of(
+        BlockMatrix<double> a, double[] diagonal, BlockProlongator p, BlockPattern? pattern)
     {
         using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct);
         var coarse = new BlockMatrix<double>(pattern ?? PatternOf(a.Pattern, p));
@@ -19,7 +20,8 @@ internal static class BlockGalerkin
         Loop.Ranges(
             nodes.Count,
             () => new Scratch(fine.Count, nodes.Count),
-            (start, end, own) => BlockSizes.Dispatch(fine.Size, nodes.Size, new Rows(a, padded, p, coarse, own, start, end)),
+            (start, end, own) =>
+                BlockSizes.Dispatch(fine.Size, nodes.Size, new Rows(a, padded, p, coarse, own, start, end)),
             Math.Max(1, Math.Min(nodes.Count / 16, NodesPerTask * 36 / p.Pattern.Area)));
         Loop.Ranges(nodes.Count, (start, end) => Mirror(coarse, start, end), coarse.Pattern.NodesPerTask);
         return coarse;
@@ -58,7 +60,8 @@ internal static class BlockGalerkin
             {
                 // A block without a mirror image stems from stored zeros of A.
                 int mirror = pattern.PlaceOf(pattern.Nodes.Items[block], node);
-                Span<double> to = values.Slice(block * area, area), from = values.Slice(Math.Max(0, mirror) * area, area);
+                Span<double> to = values.Slice(block * area, area);
+                Span<double> from = values.Slice(Math.Max(0, mirror) * area, area);
                 for (int c = 0; c < size; c++)
                 {
                     for (int r = 0; r < size; r++)
@@ -151,7 +154,8 @@ internal static class BlockGalerkin
                         reached[count] = *item;
                         count += isNew;
                         slots[*item] = slot |= count & -isNew;
-                        BlockProduct<TFine, TFine, TCoarse>.Add(sums + ((slot - 1) * area), left, TFine.Value, 1, right, TCoarse.Value);
+                        BlockProduct<TFine, TFine, TCoarse>.Add(
+                            sums + ((slot - 1) * area), left, TFine.Value, 1, right, TCoarse.Value);
                         left += TFine.Value * TFine.Value;
                     }
                 }
@@ -210,7 +214,8 @@ internal static class BlockGalerkin
                     int first = p.Pattern.Rows.Starts[p.Supports.Items[k]];
                     for (int r = 0; r < TFine.Value; r++)
                     {
-                        var row = ShortVector<double, TCoarse>.Load(prolongator + ((((nint)p.Transposed[k] * TFine.Value) + r) * size));
+                        var row = ShortVector<double, TCoarse>.Load(
+                            prolongator + ((((nint)p.Transposed[k] * TFine.Value) + r) * size));
                         energy.Add(diagonal[first + r], row.Times(row));
                     }
                 }

@@ -10,8 +10,9 @@ internal sealed class BlockProlongator
     public BlockProlongator(BlockPattern pattern, double[] values)
     {
         (Pattern, Values) = (pattern, values);
+        int[] places = Arrays.Identity(pattern.Count);
         (IndexLists lists, Transposed) = Transposition.Of(
-            pattern.Rows.Count, pattern.Nodes.Starts, pattern.Nodes.Items, Arrays.Identity(pattern.Count), pattern.Columns.Count);
+            pattern.Rows.Count, pattern.Nodes.Starts, pattern.Nodes.Items, places, pattern.Columns.Count);
         Supports = lists;
     }
 
@@ -51,7 +52,8 @@ internal sealed class BlockProlongator
             {
                 ReadOnlySpan<double> own = Values.AsSpan(block * area, source.Length);
                 ReadOnlySpan<double> mirrored = Values.AsSpan(Transposed[block] * area, source.Length);
-                Span<T> down = restrict.Slice(block * area, source.Length), up = prolong.Slice(block * area, source.Length);
+                Span<T> down = restrict.Slice(block * area, source.Length);
+                Span<T> up = prolong.Slice(block * area, source.Length);
                 for (int k = 0; k < source.Length; k++)
                 {
                     (up[k], down[k]) = (T.CreateTruncating(own[source[k]]), T.CreateTruncating(mirrored[k]));

@@ -3,7 +3,8 @@ namespace Coarsen.Core;
 /// <content>The kernel for the rows of one task.</content>
 internal sealed partial class BlockSmoothing
 {
-    private readonly unsafe struct Rows(BlockSmoothing owner, double omega, Scratch scratch, int[] lengths, int start, int end)
+    private readonly unsafe struct Rows(
+        BlockSmoothing owner, double omega, Scratch scratch, int[] lengths, int start, int end)
         : IBlockWork
     {
         [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
@@ -15,11 +16,13 @@ internal sealed partial class BlockSmoothing
             for (int node = start; node < end; node++)
             {
                 int most = owner.a.Pattern.Nodes[node].Length + 1;
-                scratch.Sums = 2 * (most + 1) * area <= scratch.Sums.Length ? scratch.Sums : new double[4 * (most + 1) * area];
+                scratch.Sums =
+                    2 * (most + 1) * area <= scratch.Sums.Length ? scratch.Sums : new double[4 * (most + 1) * area];
                 if (scratch.Count + most > scratch.Columns.Length)
                 {
                     scratch.Columns = Arrays.Resized(scratch.Columns, 2 * (scratch.Count + most));
-                    scratch.Values = Arrays.Resized(scratch.Values, scratch.Columns.Length * TFine.Value * TCoarse.Value);
+                    scratch.Values =
+                        Arrays.Resized(scratch.Values, scratch.Columns.Length * TFine.Value * TCoarse.Value);
                 }
 
                 fixed (double* sums = scratch.Sums)
@@ -34,7 +37,9 @@ internal sealed partial class BlockSmoothing
             }
         }
 
-        /// <summary>Sums a row of AQ, and returns the number of its blocks. The node's own aggregate comes first.</summary>
+        /// <summary>
+        /// Sums a row of AQ, and returns the number of its blocks. The node's own aggregate comes first.
+        /// </summary>
         [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
         private int Sum<TFine, TCoarse>(int node, double* sums)
             where TFine : struct, IBlockSize
@@ -50,7 +55,7 @@ internal sealed partial class BlockSmoothing
 
             fixed (double* values = owner.a.Values, q = owner.bases.Q)
             {
-                for (int k = pattern.Nodes.Starts[node], last = pattern.Nodes.Starts[node + 1]; k < last && omega != 0; k++)
+                for (int k = pattern.Nodes.Starts[node]; k < pattern.Nodes.Starts[node + 1] && omega != 0; k++)
                 {
                     int aggregate = aggregateOf[pattern.Nodes.Items[k]];
                     if (aggregate >= 0)
@@ -61,7 +66,8 @@ internal sealed partial class BlockSmoothing
                         slots[aggregate] = slot |= count & -isNew;
                         double* left = values + ((nint)k * TFine.Value * TFine.Value);
                         double* right = q + ((nint)pattern.FirstColumns[k] * TCoarse.Value);
-                        BlockProduct<TFine, TFine, TCoarse>.Add(sums + ((slot - 1) * area), left, 1, TFine.Value, right, TCoarse.Value);
+                        BlockProduct<TFine, TFine, TCoarse>.Add(
+                            sums + ((slot - 1) * area), left, 1, TFine.Value, right, TCoarse.Value);
                     }
                 }
             }
@@ -131,7 +137,8 @@ internal sealed partial class BlockSmoothing
                     if (sizes[k] < floor)
                     {
                         double* r = modes + ((nint)scratch.Reached[k] * square);
-                        BlockProduct<TFine, TCoarse, TCoarse>.Add(defect, blocks + (k * area), stride, 1, r, TCoarse.Value);
+                        BlockProduct<TFine, TCoarse, TCoarse>.Add(
+                            defect, blocks + (k * area), stride, 1, r, TCoarse.Value);
                         sizes[k] = 0;
                     }
                 }
@@ -149,7 +156,8 @@ internal sealed partial class BlockSmoothing
                         }
 
                         double* inverse = inverses + ((nint)scratch.Reached[k] * square);
-                        BlockProduct<TFine, TCoarse, TCoarse>.Add(blocks + (k * area), share, stride, 1, inverse, TCoarse.Value);
+                        BlockProduct<TFine, TCoarse, TCoarse>.Add(
+                            blocks + (k * area), share, stride, 1, inverse, TCoarse.Value);
                     }
                 }
             }

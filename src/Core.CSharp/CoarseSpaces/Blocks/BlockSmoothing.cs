@@ -88,7 +88,8 @@ internal sealed partial class BlockSmoothing
         int count = bases.Coarse.Count;
         for (int aggregate = start; aggregate < end; aggregate++)
         {
-            Span<double> r = modes.AsSpan(aggregate * width * width), inverse = inverseModes.AsSpan(aggregate * width * width);
+            Span<double> r = modes.AsSpan(aggregate * width * width);
+            Span<double> inverse = inverseModes.AsSpan(aggregate * width * width);
             for (int i = 0; i < bases.RankOf(aggregate); i++)
             {
                 bases.Coarse[bases.FirstColumn[aggregate] + i].CopyTo(r[(i * width)..]);
@@ -110,7 +111,9 @@ internal sealed partial class BlockSmoothing
         }
     }
 
-    /// <summary>The smallest size that is kept. Blocks of nearly the same size, as on a grid, stay or go together.</summary>
+    /// <summary>
+    /// The smallest size that is kept. Blocks of nearly the same size, as on a grid, stay or go together.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static double Floor(ReadOnlySpan<double> sizes)
     {

@@ -16,7 +16,8 @@ internal sealed class BlockTransfer : Transfer
 
     public override (Operator<double> Prolong, Operator<double> Restrict) InDouble => p.InDouble.ToValueTuple();
 
-    public override (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict) InSingle => p.InSingle.ToValueTuple();
+    public override (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict) InSingle =>
+        p.InSingle.ToValueTuple();
 
     /// <summary>The smoothed prolongator, if the level, its aggregates and the recipe suit dense blocks.</summary>
     public static BlockProlongator? Smooth(WholeMatrix fine, Tentative tentative, Recipe recipe) =>

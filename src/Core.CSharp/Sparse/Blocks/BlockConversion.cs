@@ -23,7 +23,8 @@ internal static class BlockConversion
             set.Add([node]);
         });
         long stored = (long)lists.Starts[^1] * nodes.Size * nodes.Size;
-        return stored <= Math.Min((long)MostPadding * a.NonZeros, Array.MaxLength / 2) ? new(nodes, nodes, lists) : null;
+        return stored <= Math.Min((long)MostPadding * a.NonZeros, Array.MaxLength / 2) ? new(
+            nodes, nodes, lists) : null;
     }
 
     /// <summary>The matrix in blocks, whose pattern holds all its entries.</summary>
@@ -31,13 +32,14 @@ internal static class BlockConversion
     {
         var blocks = new BlockMatrix<double>(pattern);
         (int size, int[] starts) = (pattern.Rows.Size, pattern.Rows.Starts);
-        Loop.Ranges(pattern.Rows.Count, () => new int[a.ColumnCount + size], [MethodImpl(Jit.Hot)] (start, end, placeOf) =>
+        int[] NewPlaces() => new int[a.ColumnCount + size];
+        Loop.Ranges(pattern.Rows.Count, NewPlaces, [MethodImpl(Jit.Hot)] (start, end, placeOf) =>
         {
             for (int node = start; node < end; node++)
             {
                 // The blocks ascend, so the next one corrects what the padding of this one writes.
                 int place = 0;
-                foreach (int first in pattern.FirstColumns.AsSpan(pattern.Nodes.Starts[node]..pattern.Nodes.Starts[node + 1]))
+                foreach (int first in pattern.FirstColumnsOf(node))
                 {
                     for (int column = first; column < first + size; column++, place += size)
                     {
@@ -68,7 +70,8 @@ internal static class BlockConversion
         }
 
         int total = Arrays.CountsToStarts(starts);
-        var csr = new CsrMatrix(a.Columns, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
+        var csr =
+            new CsrMatrix(a.Columns, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
         Loop.Ranges(rows.Count, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             for (int node = start, next = starts[rows.Starts[start]]; node < end; node++)
@@ -105,7 +108,8 @@ internal static class BlockConversion
     }
 
     [MethodImpl(Jit.Inline)]
-    private static void Scatter(ReadOnlySpan<int> columns, ReadOnlySpan<double> entries, int[] placeOf, Span<double> values)
+    private static void Scatter(
+        ReadOnlySpan<int> columns, ReadOnlySpan<double> entries, int[] placeOf, Span<double> values)
     {
         entries = entries[..columns.Length];
         for (int k = 0; k < columns.Length; k++)
@@ -130,7 +134,7 @@ internal static class BlockConversion
                 for (int node = start; node < end; node++)
                 {
                     double* left = scales + pattern.Rows.Starts[node];
-                    foreach (int first in pattern.FirstColumns.AsSpan(pattern.Nodes.Starts[node]..pattern.Nodes.Starts[node + 1]))
+                    foreach (int first in pattern.FirstColumnsOf(node))
                     {
                         for (int c = 0; c < TColumns.Value; c++, place += TRows.Value)
                         {

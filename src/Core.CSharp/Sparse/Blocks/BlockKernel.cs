@@ -22,7 +22,8 @@ internal readonly unsafe ref struct BlockKernel<T>(
     {
         BlockPattern pattern = matrix.Pattern;
         fixed (T* values = matrix.Values, x = vector, y = product)
-        fixed (int* starts = &pattern.Nodes.Starts[first], rows = &pattern.Rows.Starts[first], columns = pattern.FirstColumns)
+        fixed (int* starts = &pattern.Nodes.Starts[first], rows = &pattern.Rows.Starts[first])
+        fixed (int* columns = pattern.FirstColumns)
         {
             if (lanes == 1)
             {
@@ -74,7 +75,8 @@ internal readonly unsafe ref struct BlockKernel<T>(
     }
 
     [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
-    private static void MultiplyLanes<TRows, TColumns>(int count, int* starts, int* rows, uint* columns, T* a, T* x, T* y)
+    private static void MultiplyLanes<TRows, TColumns>(
+        int count, int* starts, int* rows, uint* columns, T* a, T* x, T* y)
         where TRows : struct, IBlockSize
         where TColumns : struct, IBlockSize
     {

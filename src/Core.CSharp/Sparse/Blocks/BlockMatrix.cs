@@ -60,10 +60,12 @@ internal sealed class BlockMatrix<T> : MatrixOperator<T>
             padded.Span[x.Length..].Clear();
         }
 
-        return Loop.Sum(Pattern.Rows.Count, nodesPerTask, new Job(this, lanes, weight, overhangs ? padded.Span : x, update));
+        return Loop.Sum(
+            Pattern.Rows.Count, nodesPerTask, new Job(this, lanes, weight, overhangs ? padded.Span : x, update));
     }
 
-    private readonly ref struct Job(BlockMatrix<T> matrix, int lanes, double weight, ReadOnlySpan<T> x, Update<T> update)
+    private readonly ref struct Job(
+        BlockMatrix<T> matrix, int lanes, double weight, ReadOnlySpan<T> x, Update<T> update)
         : IRangeJob
     {
         private readonly ReadOnlySpan<T> x = x;

@@ -41,6 +41,11 @@ internal sealed class BlockPattern(NodeLayout rows, NodeLayout columns, IndexLis
         return new(starts, items);
     }
 
+    /// <summary>The first column of each block in one node's rows.</summary>
+    [MethodImpl(Jit.Inline)]
+    public ReadOnlySpan<int> FirstColumnsOf(int node) =>
+        FirstColumns.AsSpan(Nodes.Starts[node]..Nodes.Starts[node + 1]);
+
     /// <summary>The place of a block among all; negative if it is absent.</summary>
     [MethodImpl(Jit.Inline)]
     public int PlaceOf(int row, int column)

@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>The product of two small dense blocks, of which the right one and the result are stored row by row.</summary>
+/// <summary>
+/// The product of two small dense blocks, of which the right one and the result are stored row by row.
+/// </summary>
 /// <remarks>
 /// The rows of a result lie <see cref="Stride"/> apart, so that a SIMD store never touches the next. A right factor is
 /// packed, and its array must have one more entry behind it.
@@ -28,11 +30,13 @@ internal static unsafe class BlockProduct<TRows, TInner, TWidth>
     }
 
     [MethodImpl(Jit.Inline)]
-    private static void AddThreeTerms(double* result, double* left, int rowStep, int innerStep, double* right, int stride)
+    private static void AddThreeTerms(
+        double* result, double* left, int rowStep, int innerStep, double* right, int stride)
     {
         var first = ShortVector<double, TWidth>.Load(right);
         var second = ShortVector<double, TWidth>.Load(right + stride);
-        ShortVector<double, TWidth> third = TInner.Value > 2 ? ShortVector<double, TWidth>.Load(right + (2 * stride)) : default;
+        ShortVector<double, TWidth> third =
+            TInner.Value > 2 ? ShortVector<double, TWidth>.Load(right + (2 * stride)) : default;
         for (int r = 0; r < TRows.Value; r++, left += rowStep, result += Stride)
         {
             var sum = ShortVector<double, TWidth>.Load(result);

@@ -12,7 +12,8 @@ internal sealed class BlockScales
         (this.a, Diagonal, Equilibration) = (a, new double[a.Rows], new double[a.Rows]);
         Loop.Ranges(pattern.Rows.Count, ReadDiagonal, 1024);
         roots = NodeLayout.WithPadding(Diagonals.InverseRoots([.. Diagonal]));
-        Couplings = new(pattern.Rows.Count, pattern.Nodes.Starts, pattern.Nodes.Items, Arrays.Uninitialized<double>(pattern.Count));
+        Couplings = new(
+            pattern.Rows.Count, pattern.Nodes.Starts, pattern.Nodes.Items, Arrays.Uninitialized<double>(pattern.Count));
         int size = pattern.Rows.Size;
         Loop.Ranges(
             pattern.Rows.Count,
@@ -28,7 +29,9 @@ internal sealed class BlockScales
 
     public (double Lowest, double Highest) EquilibrationRange { get; }
 
-    /// <summary>The Frobenius norms of the blocks of the matrix with a unit diagonal, negative off the diagonal.</summary>
+    /// <summary>
+    /// The Frobenius norms of the blocks of the matrix with a unit diagonal, negative off the diagonal.
+    /// </summary>
     public CsrMatrix Couplings { get; }
 
     [MethodImpl(Jit.Hot)]
@@ -37,7 +40,8 @@ internal sealed class BlockScales
         double lowest = double.MaxValue, highest = 0;
         foreach (double value in values)
         {
-            (lowest, highest) = value > 0 ? (double.MinNative(lowest, value), double.MaxNative(highest, value)) : (lowest, highest);
+            (lowest, highest) =
+                value > 0 ? (double.MinNative(lowest, value), double.MaxNative(highest, value)) : (lowest, highest);
         }
 
         return highest > 0 ? (lowest, highest) : (1, 1);
@@ -94,7 +98,8 @@ internal sealed class BlockScales
                     sum.Store(sums);
                     for (int r = 0; r < pattern.Rows.RowsOf(node); r++)
                     {
-                        scales.Equilibration[pattern.Rows.Starts[node] + r] = left[r] > 0 ? left[r] / Math.Sqrt(sums[r]) : 0;
+                        scales.Equilibration[pattern.Rows.Starts[node] + r] =
+                            left[r] > 0 ? left[r] / Math.Sqrt(sums[r]) : 0;
                     }
                 }
             }
