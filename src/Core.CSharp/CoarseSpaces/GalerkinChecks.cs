@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Coarsen.Core;
 
 /// <summary>Keeps a Galerkin product PᵀAP finite, and its diagonal clear of rounding.</summary>
@@ -35,7 +33,7 @@ internal static class GalerkinChecks
     }
 
     public static CsrMatrix RequireFinite(CsrMatrix coarse) =>
-        coarse.NonZeros == 0 || TensorPrimitives.IsFiniteAll<double>(coarse.Entries) ? coarse : throw Overflow();
+        Extremes.AreFinite(coarse.Entries) ? coarse : throw Overflow();
 
     public static CoarsenException Overflow() =>
         new("The coarse matrix overflows: the prolongator's smoother diverges. Lower its damping ω or its degree.");

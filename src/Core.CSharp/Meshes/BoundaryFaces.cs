@@ -41,7 +41,11 @@ internal static class BoundaryFaces
             Span<ulong> total = sums[0].Span[start..end];
             foreach (Rented<ulong> other in sums.AsSpan(1))
             {
-                System.Numerics.Tensors.TensorPrimitives.Xor<ulong>(total, other.Span[start..end], total);
+                ReadOnlySpan<ulong> part = other.Span[start..end];
+                for (int i = 0; i < total.Length; i++)
+                {
+                    total[i] ^= part[i];
+                }
             }
 
             Span<byte> marks = marked.Span[start..end];

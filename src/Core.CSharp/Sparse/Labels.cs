@@ -5,7 +5,7 @@ namespace Coarsen.Core;
 /// <summary>Arrays that give each row the number of its part, or a negative number for none.</summary>
 internal static class Labels
 {
-    public static int Count(ReadOnlySpan<int> labels) => labels.IsEmpty ? 0 : Math.Max(0, System.Numerics.Tensors.TensorPrimitives.Max(labels) + 1);
+    public static int Count(ReadOnlySpan<int> labels) => Math.Max(0, Extremes.Max(labels) + 1);
 
     /// <summary>The labels that occur, ascending, without those in a range.</summary>
     [MethodImpl(Jit.Hot)]
