@@ -103,12 +103,22 @@ internal static class HighContrast
     private static bool HasWeakLink(CsrMatrix a, int rows, double[] grounding)
     {
         int ground = a.RowCount;
+        double[] stiffness = [.. Diagonals.Of(a), double.PositiveInfinity], volume = [.. stiffness];
+        int[] parent = Arrays.Identity(ground + 1);
+
+        // Edges above this weight can be no weak link, and all together add little. They are joined in any order.
+        double harmless = 100 * TensorPrimitives.Sum<double>(volume.AsSpan(0, ground)) / StiffParts;
         List<(int First, int Second, double Weight)> edges = [];
         for (int row = 0; row < rows; row++)
         {
-            for (int k = a.Starts[row]; k < a.Starts[row + 1]; k++)
+            int root = Components.Find(parent, row);
+            for (int k = a.Starts[row + 1] - 1; k >= a.Starts[row] && a.Indices[k] > row; k--)
             {
-                if (a.Indices[k] > row && a.Entries[k] < 0)
+                if (-a.Entries[k] > harmless)
+                {
+                    root = Join(root, Components.Find(parent, a.Indices[k]), parent, stiffness, volume);
+                }
+                else if (a.Entries[k] < 0)
                 {
                     edges.Add((row, a.Indices[k], -a.Entries[k]));
                 }
@@ -123,8 +133,6 @@ internal static class HighContrast
         // Sorting by the binary exponent is enough, and takes linear time.
         const int exponents = 2100, highest = 1024;
         var sorted = IndexLists.Group([.. edges.Select(edge => highest - Math.ILogB(edge.Weight))], exponents);
-        int[] parent = Arrays.Identity(ground + 1);
-        double[] stiffness = [.. Diagonals.Of(a), double.PositiveInfinity], volume = [.. stiffness];
         double hanging = 0;
         foreach (int index in sorted.Items)
         {
@@ -141,12 +149,24 @@ internal static class HighContrast
                 return true;
             }
 
-            (first, second) = (Math.Min(first, second), Math.Max(first, second));
-            (parent[second], stiffness[first]) = (first, Math.Max(stiffness[first], stiffness[second]));
-            volume[first] += volume[second];
+            Join(first, second, parent, stiffness, volume);
         }
 
         return false;
+    }
+
+    /// <summary>Joins two parts by their roots, and returns the root of the whole.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static int Join(int first, int second, int[] parent, double[] stiffness, double[] volume)
+    {
+        if (first != second)
+        {
+            (first, second) = (Math.Min(first, second), Math.Max(first, second));
+            (parent[second], stiffness[first]) = (first, double.MaxNative(stiffness[first], stiffness[second]));
+            volume[first] += volume[second];
+        }
+
+        return first;
     }
 
     private static double StrongestCoupling(CsrMatrix a, int rows) => Loop.Map(
