@@ -8,6 +8,11 @@ internal static class FilteredJacobi
     private const double Omega = 1.6;
     private const double DropTolerance = 0.03;
 
+    // A long row of A reaches many aggregates slightly, and each entry of P costs that row in the Galerkin product.
+    // So the tolerance grows with the row's length, by this much to an entry and up to the largest.
+    private const double DropPerEntry = 0.006;
+    private const double LargestDrop = 0.18;
+
     // The coarse matrix may have this many times the entries of the fine one, or a third of that if its rows are long.
     private const double MostGrowth = 1.5;
     private const double LongRow = 150;
@@ -81,6 +86,7 @@ internal static class FilteredJacobi
         }
 
         double[] unit = a.Scales.Equilibration, roots = a.Scales.InverseRoots;
+        float[] strongest = a.Scales.Strongest;
         for (int row = start; row < end; row++)
         {
             ReadOnlySpan<double> values = a.ValuesOf(row);
@@ -88,11 +94,16 @@ internal static class FilteredJacobi
 
             // A step beyond 1/aᵢᵢ would overshoot the value that the row's neighbours give it.
             double factor = -double.MinNative(Omega * unit[row] * unit[row], roots[row] * roots[row]), total = 1;
-            sums[labels[row] + 1] = 1;
+            int own = labels[row] + 1;
+            sums[own] = 1;
+
+            // Small positive couplings are lumped on the diagonal. Large ones cancel negative ones, and must stay.
+            double ceiling = strongest[row] > 0 ? 0 : double.PositiveInfinity;
             for (int k = 0; k < places.Length; k++)
             {
                 double term = factor * values[k];
-                sums[places[k]] += term;
+                int lumped = -(values[k] > ceiling ? 1 : 0);
+                sums[(own & lumped) | (places[k] & ~lumped)] += term;
                 total += term;
             }
 
@@ -106,9 +117,9 @@ internal static class FilteredJacobi
             }
 
             // A row that lacks its diagonal entry has not met its own aggregate.
-            largest.Offer(labels[row], sums[labels[row] + 1]);
-            sums[labels[row] + 1] = 0;
-            largest.Write(total, DropTolerance, p, row);
+            largest.Offer(labels[row], sums[own]);
+            sums[own] = 0;
+            largest.Write(total, Math.Clamp(DropPerEntry * places.Length, DropTolerance, LargestDrop), p, row);
         }
     }
 }
