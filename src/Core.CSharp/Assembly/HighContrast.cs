@@ -44,18 +44,19 @@ internal static class HighContrast
     /// <summary>
     /// The row sums, with 0 for a floating row and for a sum that is only the rounding of its diagonal.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
     public static double[] Grounding(CsrMatrix a, int rows, Func<int, bool> floats)
     {
-        double[] sums = new double[rows];
-        for (int row = 0; row < rows; row++)
+        double[] sums = Arrays.Uninitialized<double>(rows);
+        Loop.Ranges(rows, [MethodImpl(Jit.Hot)] (start, end) =>
         {
-            ReadOnlySpan<double> values = a.ValuesOf(row);
-            double sum = RowSums.Of(values).Sum;
-            double diagonal = Diagonals.PlaceOf(a, row) is >= 0 and int k ? a.Entries[k] : 0;
-            sums[row] = floats(row) || sum <= values.Length * RoundingModel.Epsilon * diagonal ? 0 : sum;
-        }
-
+            for (int row = start; row < end; row++)
+            {
+                ReadOnlySpan<double> values = a.ValuesOf(row);
+                double sum = RowSums.Of(values).Sum;
+                double diagonal = Diagonals.PlaceOf(a, row) is >= 0 and int k ? a.Entries[k] : 0;
+                sums[row] = floats(row) || sum <= values.Length * RoundingModel.Epsilon * diagonal ? 0 : sum;
+            }
+        });
         return sums;
     }
 

@@ -51,10 +51,13 @@ internal static class RowSums
     /// <summary>
     /// Whether in the first rows no coupling is positive and no sum negative, as in a semidefinite Laplacian.
     /// </summary>
+    public static bool AreLaplacian(CsrMatrix a, int rows) =>
+        !Loop.Map(rows, (start, end) => AreLaplacian(a, start, end), a.RowsPerTask).Contains(false);
+
     [MethodImpl(Jit.Hot)]
-    public static bool AreLaplacian(CsrMatrix a, int rows)
+    private static bool AreLaplacian(CsrMatrix a, int start, int end)
     {
-        for (int row = 0; row < rows; row++)
+        for (int row = start; row < end; row++)
         {
             (double sum, double rounding) = Of(a.ValuesOf(row));
             for (int k = a.Starts[row]; k < a.Starts[row + 1]; k++)
