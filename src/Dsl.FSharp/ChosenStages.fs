@@ -22,7 +22,9 @@ let text (choice: Core.AutoChoice) : string =
           vCycle choice
       | _ ->
           $"aggregateByStrength {Text.number choice.Threshold}"
-          $"smooth {FilteredJacobi}"
+
+          if choice.Method = Core.AutoMethod.SmoothedAggregation then
+              $"smooth {FilteredJacobi}"
 
           if choice.IsSinglePrecision then
               "singlePrecision"

@@ -9,7 +9,9 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
     private const int Samples = 256;
     private const double Slight = 1e-3;
 
-    public bool IsDiffusion => PositiveShare < 0.2 && Deficit < Slight;
+    public bool HasSmoothConstant => Deficit < Slight;
+
+    public bool IsDiffusion => PositiveShare < 0.2 && HasSmoothConstant;
 
     [MethodImpl(Jit.Hot)]
     public static RowSample Of(CsrMatrix a)

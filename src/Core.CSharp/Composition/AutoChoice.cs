@@ -11,6 +11,9 @@ public enum AutoMethod
 
     /// <summary>A V-cycle on a spectral space, smoothed by the Chebyshev polynomial of degree 1.</summary>
     Spectral,
+
+    /// <summary>A V-cycle on aggregates by strength that are not smoothed.</summary>
+    UnsmoothedAggregation,
 }
 
 /// <summary>The method that <see cref="Auto"/> chose, with its parameters.</summary>
@@ -51,6 +54,7 @@ public sealed class AutoChoice
         {
             AutoMethod.SmoothedAggregation =>
                 Invariant($"aggregateByStrength {Threshold} |> smooth FilteredJacobi{cycle}"),
+            AutoMethod.UnsmoothedAggregation => Invariant($"aggregateByStrength {Threshold}{cycle}"),
             AutoMethod.Spectral =>
                 Invariant($"aggregateInto {Aggregates} |> spectral {Threshold} |> smooth (Chebyshev 1){cycle}"),
             _ => "subdomains 1 |> localSolver LocalSolver.Exact |> oneLevel",

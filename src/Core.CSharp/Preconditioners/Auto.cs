@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Coarsen.Core;
 
 /// <summary>
@@ -21,6 +19,13 @@ public static partial class Auto
     private const double SlowBelow = 0.02;
     private const int TrialSteps = 20;
 
+    // A slow cycle misses so many modes that a few steps show some. Above this estimate after them, the trial ends.
+    private const double ClearlyFast = 0.35;
+    private const int FirstTrialSteps = 3;
+
+    // Across a thin trilinear element, the couplings that only look strong reach about half of the true ones.
+    private const double LineStrength = 0.6;
+
     // A factorisation is cheap up to these operations to an entry of A: the time of some hundreds of iterations.
     private const double MostFactorWork = 20_000;
     private const int MostEntriesToOrder = 20_000_000;
@@ -34,26 +39,8 @@ public static partial class Auto
 
     /// <summary>The V-cycle on aggregates by strength, in single precision if one trial finds that safe.</summary>
     /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>
-    internal static ApproximateInverse ByStrength(CoarseLevel aggregates)
-    {
-        ApproximateInverse VCycle(bool isSingle)
-        {
-            CoarseLevel space = aggregates.With(new Recipe([ProlongatorSmoother.FilteredJacobi], IsSingle: isSingle));
-            var choice = new AutoChoice(AutoMethod.SmoothedAggregation)
-            {
-                Threshold = Strength,
-                Degree = Degree,
-                IsSinglePrecision = isSingle,
-            };
-            return Chosen(Hierarchy.Multigrid(space, Cycle.V, Relaxation.FourthKind(Degree), 1, 2), choice);
-        }
-
-        // The margin is for the coarse levels, whose scales spread further.
-        LevelMatrix a = aggregates.Matrix;
-        (double[] scale, double lowest, double highest) = a.Equilibration();
-        ApproximateInverse? single = highest / lowest < 1e-6 * SinglePrecision.WidestRange ? VCycle(true) : null;
-        return single is not null && SuitsSingle(single.Operator, scale, a.RowSpace) ? single : VCycle(false);
-    }
+    internal static ApproximateInverse ByStrength(CoarseLevel aggregates) =>
+        VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation);
 
     /// <summary>A choice whose setup time includes that of the trials and of the methods that were rejected.</summary>
     internal static ApproximateInverse WithWholeTime(Func<ApproximateInverse> choose)
@@ -64,12 +51,57 @@ public static partial class Auto
 
     private static ApproximateInverse Choose(LinearSystem system)
     {
+        ApproximateInverse cycle = ByStrength(StrongAggregates(system, Strength));
+        var rows = RowSample.Of(system.Pinned);
+        if (system.Options.NearNullspace.Count > 0 || rows.IsDiffusion)
+        {
+            return cycle;
+        }
+
+        double lowest = LowestEigenvalue(system, cycle);
+        return lowest > SlowBelow ? cycle
+            : Direct(system) ?? (rows.HasSmoothConstant ? OnLines(system, lowest) : null) ?? Spectral(system) ?? cycle;
+    }
+
+    private static CoarseLevel StrongAggregates(LinearSystem system, double threshold) =>
+        CoarseSpace.FromAggregates(Aggregates.ByStrength(system, threshold)).Level;
+
+    private static ApproximateInverse VCycleOn(CoarseLevel aggregates, double threshold, AutoMethod method)
+    {
+        ApproximateInverse VCycle(bool isSingle)
+        {
+            ProlongatorSmoother[] smoothers =
+                method == AutoMethod.SmoothedAggregation ? [ProlongatorSmoother.FilteredJacobi] : [];
+            CoarseLevel space = aggregates.With(new Recipe(smoothers, IsSingle: isSingle));
+            var choice = new AutoChoice(method) { Threshold = threshold, Degree = Degree, IsSinglePrecision = isSingle };
+            return Chosen(Hierarchy.Multigrid(space, Cycle.V, Relaxation.FourthKind(Degree), 1, 2), choice);
+        }
+
+        // The margin is for the coarse levels, whose scales spread further.
+        LevelMatrix a = aggregates.Matrix;
+        (double[] scale, double lowest, double highest) = a.Equilibration();
+        ApproximateInverse? single = highest / lowest < 1e-6 * SinglePrecision.WidestRange ? VCycle(true) : null;
+        return single is not null && SuitsSingle(single.Operator, scale, a.RowSpace) ? single : VCycle(false);
+    }
+
+    /// <summary>An estimate from above of λmin(BA), which is rough where the method is clearly fast.</summary>
+    private static double LowestEigenvalue(LinearSystem system, ApproximateInverse method)
+    {
+        Lanczos lanczos = new Preconditioner(system, method).Lanczos();
+        double first = lanczos.Estimate(FirstTrialSteps).Lowest;
+        return first > ClearlyFast ? first : lanczos.Estimate(TrialSteps).Lowest;
+    }
+
+    /// <summary>The cycle on unsmoothed aggregates along the strongest couplings, if it is much better.</summary>
+    /// <remarks>
+    /// In thin elements, large couplings of both signs cancel. Aggregates must then be lines across the elements, and a
+    /// smoothed prolongator would no longer be constant along them.
+    /// </remarks>
+    private static ApproximateInverse? OnLines(LinearSystem system, double lowestSoFar)
+    {
         ApproximateInverse cycle =
-            ByStrength(CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Level);
-        bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion;
-        return trusted || new Preconditioner(system, cycle).Lanczos().Estimate(TrialSteps).Lowest > SlowBelow
-            ? cycle
-            : Direct(system) ?? Spectral(system) ?? cycle;
+            VCycleOn(StrongAggregates(system, LineStrength), LineStrength, AutoMethod.UnsmoothedAggregation);
+        return LowestEigenvalue(system, cycle) > Math.Max(SlowBelow / 2, 3 * lowestSoFar) ? cycle : null;
     }
 
     private static ApproximateInverse Chosen(ApproximateInverse method, AutoChoice choice) => method with
@@ -83,15 +115,27 @@ public static partial class Auto
     private static bool SuitsSingle(Operator<double> cycle, double[] scale, RowSpace rows)
     {
         using Rented<double> r = Pool.Rent<double>(scale.Length), z = Pool.Rent<double>(scale.Length);
-        Loop.Ranges(scale.Length, (start, end) => TensorPrimitives.Reciprocal(scale.AsSpan(start..end), r.Span[start..end]));
-        cycle.Apply(r.Span, z.Span);
-        double[] growths = Loop.Map(scale.Length, (start, end) =>
+        Loop.Ranges(scale.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
-            TensorPrimitives.Multiply(z.Span[start..end], r.Span[start..end], z.Span[start..end]);
-            double growth = Math.Abs(TensorPrimitives.MaxMagnitude<double>(z.Span[start..end]));
-            return double.IsNaN(growth) ? double.PositiveInfinity : growth;
+            Span<double> smooth = r.Span;
+            for (int row = start; row < end; row++)
+            {
+                smooth[row] = 1 / scale[row];
+            }
         });
-        return rows.CompleteMaximum(growths.DefaultIfEmpty().Max()) < LargestConditionInSingle;
+        cycle.Apply(r.Span, z.Span);
+        bool[] fits = Loop.Map(scale.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            ReadOnlySpan<double> smooth = r.Span, image = z.Span;
+            bool small = true;
+            for (int row = start; row < end; row++)
+            {
+                small &= Math.Abs(smooth[row] * image[row]) < LargestConditionInSingle;
+            }
+
+            return small;
+        });
+        return !rows.Any(fits.Contains(false));
     }
 
     private static ApproximateInverse? Direct(LinearSystem system) =>

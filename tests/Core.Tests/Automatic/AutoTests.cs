@@ -65,6 +65,48 @@ public class AutoTests
         Assert.True(solution is { Status: SolveStatus.Converged, Iterations: <= 30 }, solution.ToString());
     }
 
+    [Theory]
+    [InlineData(1e-2)]
+    [InlineData(2e-3)]
+    public void ThinTrilinearElementsGetAggregatesAlongLines(double thickness)
+    {
+        // The plate is held at x = 0, and the load gives u = x − x²/2 at the nodes.
+        const int cells = 27, side = cells + 1;
+        static double Stiffness(int i, int j) => cells * (i != j ? -1 : i % cells == 0 ? 1 : 2);
+        static double Mass(int i, int j) => (i != j ? 1 : i % cells == 0 ? 2 : 4) / (6.0 * cells);
+        static IEnumerable<int> Near(int i) => Enumerable.Range(i - 1, 3).Where(j => j is >= 0 and <= cells);
+        static (int X, int Y, int Z) At(int row) => (row / (side * side), row / side % side, row % side);
+        (int Row, int Column, double Stiffness, double Mass)[] entries =
+        [
+            .. from row in Enumerable.Range(0, side * side * side)
+               let p = At(row)
+               from x in Near(p.X)
+               from y in Near(p.Y)
+               from z in Near(p.Z)
+               let inPlane = (Stiffness(p.X, x) * Mass(p.Y, y)) + (Mass(p.X, x) * Stiffness(p.Y, y))
+               let area = Mass(p.X, x) * Mass(p.Y, y)
+               let across = area * Stiffness(p.Z, z) / (thickness * thickness)
+               select (row, (((x * side) + y) * side) + z, (inPlane * Mass(p.Z, z)) + across, area * Mass(p.Z, z)),
+        ];
+        double[] load = [.. entries.GroupBy(entry => entry.Row).Select(row => row.Sum(entry => entry.Mass))];
+        var a = CsrMatrix.FromTriplets(
+            load.Length,
+            load.Length,
+            [.. entries.Select(entry => entry.Row)],
+            [.. entries.Select(entry => entry.Column)],
+            [.. entries.Select(entry => entry.Stiffness)]);
+        var held = new SystemOptions { FixedRows = [.. Enumerable.Range(0, side * side)] };
+        Preconditioner method = Auto.Create(LinearSystem.FromMatrix(a, held));
+        Solution solution = method.Solve(load, new SolveOptions { Tolerance = 1e-6 });
+        Assert.Equal(AutoMethod.UnsmoothedAggregation, method.Describe().Choice!.Method);
+        Assert.InRange(solution.Iterations, 1, 60);
+        Assert.All(solution.X.Index(), node =>
+        {
+            double x = (double)At(node.Index).X / cells;
+            Assert.Equal(x - (x * x / 2), node.Item, 1e-5);
+        });
+    }
+
     [Fact]
     public void StretchedBilinearElementsKeepTheCycle()
     {
