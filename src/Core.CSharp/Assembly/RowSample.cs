@@ -11,14 +11,18 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
 
     public bool HasSmoothConstant => Deficit < Slight;
 
-    public bool IsDiffusion => PositiveShare < 0.2 && HasSmoothConstant;
+    /// <summary>The share of the rows in which a positive coupling rivals the strongest negative one.</summary>
+    public double CancellingShare { get; init; }
+
+    /// <summary>Elements of higher order have more positive couplings than linear ones, but seldom a large one.</summary>
+    public bool IsDiffusion => HasSmoothConstant && PositiveShare < (CancellingShare < 0.25 ? 0.25 : 0.2);
 
     [MethodImpl(Jit.Hot)]
     public static RowSample Of(CsrMatrix a)
     {
         var random = new SeededRandom(1);
         double[] scale = a.Scales.InverseRoots;
-        double positive = 0, all = double.Epsilon, deficit = 0, scaledDeficit = 0;
+        double positive = 0, all = double.Epsilon, deficit = 0, scaledDeficit = 0, cancelling = 0;
         for (int sample = 0; sample < Math.Min(Samples, a.RowCount); sample++)
         {
             int row = a.RowCount <= Samples ? sample : random.Next(a.RowCount);
@@ -30,11 +34,12 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
                 (positive, all) = (positive + Math.Max(0, coupling), all + Math.Abs(coupling));
             }
 
+            cancelling += a.Scales.Strongest[row] < 0 ? 1.0 / Math.Min(Samples, a.RowCount) : 0;
             deficit += Math.Max(0, -sum / size) / Math.Min(Samples, a.RowCount);
             scaledDeficit += Math.Max(0, -scaledSum / scaledSize) / Math.Min(Samples, a.RowCount);
         }
 
-        return new RowSample(positive / all, deficit, scaledDeficit);
+        return new RowSample(positive / all, deficit, scaledDeficit) { CancellingShare = cancelling };
     }
 
     /// <summary>A level's near-nullspace for small aggregates. All processes call it together.</summary>

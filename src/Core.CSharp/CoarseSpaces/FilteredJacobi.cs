@@ -90,7 +90,7 @@ internal static class FilteredJacobi
         for (int row = start; row < end; row++)
         {
             ReadOnlySpan<double> values = a.ValuesOf(row);
-            ReadOnlySpan<int> places = allPlaces.Slice(a.Starts[row] - offset, values.Length);
+            Span<int> places = allPlaces.Slice(a.Starts[row] - offset, values.Length);
 
             // A step beyond 1/aᵢᵢ would overshoot the value that the row's neighbours give it.
             double factor = -double.MinNative(Omega * unit[row] * unit[row], roots[row] * roots[row]), total = 1;
@@ -99,24 +99,28 @@ internal static class FilteredJacobi
 
             // Small positive couplings are lumped on the diagonal. Large ones cancel negative ones, and must stay.
             double ceiling = strongest[row] > 0 ? 0 : double.PositiveInfinity;
+            int distinct = 0;
             for (int k = 0; k < places.Length; k++)
             {
-                double term = factor * values[k];
-                int lumped = -(values[k] > ceiling ? 1 : 0);
-                sums[(own & lumped) | (places[k] & ~lumped)] += term;
-                total += term;
+                int lumped = -(values[k] > ceiling ? 1 : 0), place = (own & lumped) | (places[k] & ~lumped);
+                double term = factor * values[k], sum = sums[place];
+                (sums[place], total) = (sum + term, total + term);
+
+                // The places that are met for the first time move to the front, without a branch.
+                places[distinct] = place;
+                distinct += BitConverter.DoubleToInt64Bits(sum) == 0 ? 1 : 0;
             }
 
             total -= sums[0];
             sums[0] = 0;
             InterpolationTruncation largest = default;
-            foreach (int place in places)
+            foreach (int place in places[..distinct])
             {
                 largest.Offer(place - 1, sums[place]);
                 sums[place] = 0;
             }
 
-            // A row that lacks its diagonal entry has not met its own aggregate.
+            // The sum of the row's own aggregate did not start at zero, so it is not among those places.
             largest.Offer(labels[row], sums[own]);
             sums[own] = 0;
             largest.Write(total, Math.Clamp(DropPerEntry * places.Length, DropTolerance, LargestDrop), p, row);
