@@ -4,10 +4,19 @@ module Coarsen.Cli.SolveReport
 open Coarsen
 open Coarsen.Cli.Output
 
+/// `string` would start F#'s formatting by reflection, which is slow at its first use.
+let private nameOf (status: Status) : string =
+    match status with
+    | Status.Converged -> nameof Status.Converged
+    | Status.IterationLimit -> nameof Status.IterationLimit
+    | Status.Stagnated -> nameof Status.Stagnated
+    | Status.Diverged -> nameof Status.Diverged
+    | Status.Cancelled -> nameof Status.Cancelled
+
 let write (json: bool) (pipeline: string) (unknowns: int64) (verb: Verb) (solution: Solution) : unit =
     print
         json
-        [ "status", Value.Text(string solution.Status)
+        [ "status", Value.Text(nameOf solution.Status)
           "pipeline", Value.Text pipeline
           "unknowns", Value.LongCount unknowns
           if solution.Part.IsSome then
