@@ -144,19 +144,28 @@ internal static class BlockGalerkin
             {
                 for (int k = p.Supports.Starts[node], last = p.Supports.Starts[node + 1]; k < last; k++)
                 {
-                    int fine = p.Supports.Items[k];
+                    int fine = p.Supports.Items[k], ahead = Math.Min(k + 2, p.Transposed.Length - 1);
+                    int later = starts[p.Supports.Items[ahead]];
+                    double* next = values + ((nint)later * TFine.Value * TFine.Value);
+                    Prefetch.At(items + later);
+                    Prefetch.At(prolongator + ((nint)p.Transposed[ahead] * TFine.Value * TCoarse.Value));
+                    Prefetch.At(prolongator + (((nint)p.Transposed[ahead] + 1) * TFine.Value * TCoarse.Value) - 1);
                     double* right = prolongator + ((nint)p.Transposed[k] * TFine.Value * TCoarse.Value);
                     double* left = values + ((nint)starts[fine] * TFine.Value * TFine.Value);
                     for (int* item = items + starts[fine], stop = items + starts[fine + 1]; item < stop; item++)
                     {
-                        // Whether a node is new cannot be predicted, so there is no branch.
-                        int slot = slots[*item], isNew = slot == 0 ? 1 : 0;
-                        reached[count] = *item;
-                        count += isNew;
-                        slots[*item] = slot |= count & -isNew;
+                        int slot = slots[*item];
+                        if (slot == 0)
+                        {
+                            reached[count] = *item;
+                            slots[*item] = slot = ++count;
+                        }
+
                         BlockProduct<TFine, TFine, TCoarse>.Add(
                             sums + ((slot - 1) * area), left, TFine.Value, 1, right, TCoarse.Value);
+                        Prefetch.At(next);
                         left += TFine.Value * TFine.Value;
+                        next += TFine.Value * TFine.Value;
                     }
                 }
             }
@@ -207,7 +216,7 @@ internal static class BlockGalerkin
             }
 
             ShortVector<double, TCoarse> energy = default;
-            fixed (double* prolongator = p.Values)
+            fixed (double* prolongator = p.Values, weights = diagonal)
             {
                 for (int k = p.Supports.Starts[node]; k < p.Supports.Starts[node + 1]; k++)
                 {
@@ -216,7 +225,7 @@ internal static class BlockGalerkin
                     {
                         var row = ShortVector<double, TCoarse>.Load(
                             prolongator + ((((nint)p.Transposed[k] * TFine.Value) + r) * size));
-                        energy.Add(diagonal[first + r], row.Times(row));
+                        energy.Add(weights + first + r, row.Times(row));
                     }
                 }
             }

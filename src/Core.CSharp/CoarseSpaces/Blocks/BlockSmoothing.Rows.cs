@@ -148,10 +148,11 @@ internal sealed partial class BlockSmoothing
                 {
                     if (sizes[k] > 0)
                     {
+                        double fraction = sizes[k] / total;
                         for (int r = 0; r < TFine.Value; r++)
                         {
                             ShortVector<double, TCoarse> row = default;
-                            row.Add(sizes[k] / total, defect + (r * stride));
+                            row.Add(&fraction, defect + (r * stride));
                             row.Store(share + (r * stride));
                         }
 
@@ -177,7 +178,7 @@ internal sealed partial class BlockSmoothing
                 kept += scratch.Sizes[k] != 0 ? 1 : 0;
             }
 
-            columns[..kept].Sort();
+            IndexSet.Sort(columns[..kept]);
             Span<double> values = scratch.Values.AsSpan(scratch.Count * TFine.Value * TCoarse.Value);
             foreach (int column in columns[..kept])
             {

@@ -53,18 +53,18 @@ internal readonly unsafe ref struct BlockKernel<T>(
             {
                 PrefetchBlock(a, TRows.Value * TColumns.Value);
                 T* from = x + *column;
-                s0.Add(from[0], a);
-                s1.Add(from[1], a + TRows.Value);
+                s0.Add(from, a);
+                s1.Add(from + 1, a + TRows.Value);
                 if (TColumns.Value > 2)
                 {
-                    s2.Add(from[2], a + (2 * TRows.Value));
+                    s2.Add(from + 2, a + (2 * TRows.Value));
                 }
 
                 if (TColumns.Value > 3)
                 {
-                    s0.Add(from[3], a + (3 * TRows.Value));
-                    s1.Add(from[4], a + (4 * TRows.Value));
-                    s2.Add(from[5], a + (5 * TRows.Value));
+                    s0.Add(from + 3, a + (3 * TRows.Value));
+                    s1.Add(from + 4, a + (4 * TRows.Value));
+                    s2.Add(from + 5, a + (5 * TRows.Value));
                 }
             }
 

@@ -15,6 +15,9 @@ internal sealed class BlockPattern(NodeLayout rows, NodeLayout columns, IndexLis
 
     public int Count => Nodes.Starts[^1];
 
+    /// <summary>The place of each diagonal block of a square matrix, which has them all.</summary>
+    public int[] Diagonal => field ??= FindDiagonal();
+
     /// <summary>The entries of one block.</summary>
     public int Area => Rows.Size * Columns.Size;
 
@@ -58,6 +61,11 @@ internal sealed class BlockPattern(NodeLayout rows, NodeLayout columns, IndexLis
     [MethodImpl(Jit.Hot)]
     public long CountEntries()
     {
+        if (Rows.IsUniform && Columns.IsUniform)
+        {
+            return (long)Count * Area;
+        }
+
         long entries = 0;
         for (int node = 0; node < Rows.Count; node++)
         {
@@ -77,5 +85,18 @@ internal sealed class BlockPattern(NodeLayout rows, NodeLayout columns, IndexLis
         }
 
         return length;
+    }
+
+    private int[] FindDiagonal()
+    {
+        int[] places = Arrays.Uninitialized<int>(Rows.Count);
+        Loop.Ranges(places.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int node = start; node < end; node++)
+            {
+                places[node] = Nodes.Starts[node] + Nodes[node].IndexOf(node);
+            }
+        });
+        return places;
     }
 }

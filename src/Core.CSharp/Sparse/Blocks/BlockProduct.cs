@@ -40,11 +40,11 @@ internal static unsafe class BlockProduct<TRows, TInner, TWidth>
         for (int r = 0; r < TRows.Value; r++, left += rowStep, result += Stride)
         {
             var sum = ShortVector<double, TWidth>.Load(result);
-            sum.Add(left[0], first);
-            sum.Add(left[innerStep], second);
+            sum.Add(left, first);
+            sum.Add(left + innerStep, second);
             if (TInner.Value > 2)
             {
-                sum.Add(left[2 * innerStep], third);
+                sum.Add(left + (2 * innerStep), third);
             }
 
             sum.Store(result);

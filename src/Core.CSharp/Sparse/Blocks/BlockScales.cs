@@ -10,8 +10,9 @@ internal sealed class BlockScales
     {
         BlockPattern pattern = a.Pattern;
         (this.a, Diagonal, Equilibration) = (a, new double[a.Rows], new double[a.Rows]);
-        Loop.Ranges(pattern.Rows.Count, ReadDiagonal, 1024);
-        roots = NodeLayout.WithPadding(Diagonals.InverseRoots([.. Diagonal]));
+        roots = new double[a.Rows + NodeLayout.LargestSize];
+        int[] places = pattern.Diagonal;
+        Loop.Ranges(pattern.Rows.Count, (start, end) => ReadDiagonal(places, start, end), 1024);
         Couplings = new(
             pattern.Rows.Count, pattern.Nodes.Starts, pattern.Nodes.Items, Arrays.Uninitialized<double>(pattern.Count));
         int size = pattern.Rows.Size;
@@ -48,15 +49,17 @@ internal sealed class BlockScales
     }
 
     [MethodImpl(Jit.Hot)]
-    private void ReadDiagonal(int start, int end)
+    private void ReadDiagonal(int[] places, int start, int end)
     {
         NodeLayout nodes = a.Pattern.Rows;
+        ReadOnlySpan<double> values = a.Values;
         for (int node = start; node < end; node++)
         {
-            int place = a.Pattern.PlaceOf(node, node);
-            for (int r = 0; place >= 0 && r < nodes.RowsOf(node); r++)
+            int place = places[node] * a.Pattern.Area;
+            for (int row = nodes.Starts[node]; row < nodes.Starts[node + 1]; row++, place += nodes.Size + 1)
             {
-                Diagonal[nodes.Starts[node] + r] = a.Values[(place * a.Pattern.Area) + (r * (nodes.Size + 1))];
+                Diagonal[row] = values[place];
+                roots[row] = values[place] > 0 ? 1 / Math.Sqrt(values[place]) : 0;
             }
         }
     }
@@ -86,7 +89,7 @@ internal sealed class BlockScales
                         for (int c = 0; c < TColumns.Value; c++, entry += TRows.Value)
                         {
                             ShortVector<double, TRows> scaled = default;
-                            scaled.Add(right[c], ShortVector<double, TRows>.Load(entry).Times(own));
+                            scaled.Add(right + c, ShortVector<double, TRows>.Load(entry).Times(own));
                             sizes.Add(scaled.Abs());
                             squares.Add(scaled.Times(scaled));
                         }

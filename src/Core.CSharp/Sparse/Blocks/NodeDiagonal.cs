@@ -11,41 +11,64 @@ internal static class NodeDiagonal
     {
         BlockPattern pattern = a.Pattern;
         double[] inverses = Arrays.Uninitialized<double>(pattern.Rows.Count * pattern.Area);
-        Loop.Ranges(pattern.Rows.Count, [MethodImpl(Jit.Hot)] (start, end) =>
-        {
-            for (int node = start; node < end; node++)
-            {
-                ReadOnlySpan<double> block = a.Values.Slice(pattern.PlaceOf(node, node) * pattern.Area, pattern.Area);
-                Invert(block, pattern.Rows.Size, inverses.AsSpan(node * pattern.Area, pattern.Area));
-            }
-        }, 512);
+        (int size, int[] places) = (pattern.Rows.Size, pattern.Diagonal);
+        Loop.Ranges(
+            pattern.Rows.Count,
+            (start, end) => BlockSizes.Dispatch(size, size, new Inversion(a, places, inverses, start, end)),
+            512);
         return inverses;
     }
 
     /// <summary>Gauss–Jordan elimination without pivoting.</summary>
-    [MethodImpl(Jit.Hot)]
-    private static void Invert(ReadOnlySpan<double> block, int size, Span<double> inverse)
+    private readonly unsafe struct Inversion(
+        BlockMatrix<double> a, int[] places, double[] inverses, int start, int end) : IBlockWork
     {
-        block.CopyTo(inverse);
-        for (int k = 0; k < size; k++)
+        [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+        public void Run<TRows, TColumns>()
+            where TRows : struct, IBlockSize
+            where TColumns : struct, IBlockSize
         {
-            Span<double> pivotRow = inverse.Slice(k * size, size);
-            double reciprocal = pivotRow[k] > Noise * Math.Abs(block[k * (size + 1)]) ? 1 / pivotRow[k] : 0;
-            pivotRow[k] = 1;
-            foreach (ref double entry in pivotRow)
+            int area = TRows.Value * TRows.Value;
+            fixed (double* values = a.Values, all = inverses)
             {
-                entry *= reciprocal;
-            }
-
-            for (int i = 0; i < size; i++)
-            {
-                if (i != k)
+                // All blocks are fetched first, in one loop whose cache misses overlap.
+                for (int node = start; node < end; node++)
                 {
-                    Span<double> other = inverse.Slice(i * size, pivotRow.Length);
-                    (double factor, other[k]) = (other[k], 0);
-                    for (int j = 0; j < other.Length; j++)
+                    new Span<double>(values + (places[node] * area), area)
+                        .CopyTo(new Span<double>(all + (node * area), area));
+                }
+
+                for (int node = start; node < end; node++)
+                {
+                    Invert<TRows>(values + (places[node] * area), all + (node * area));
+                }
+            }
+        }
+
+        [MethodImpl(Jit.Inline)]
+        private static void Invert<TSize>(double* block, double* inverse)
+            where TSize : struct, IBlockSize
+        {
+            for (int k = 0; k < TSize.Value; k++)
+            {
+                double* pivotRow = inverse + (k * TSize.Value);
+                double reciprocal = pivotRow[k] > Noise * Math.Abs(block[k * (TSize.Value + 1)]) ? 1 / pivotRow[k] : 0;
+                pivotRow[k] = 1;
+                for (int j = 0; j < TSize.Value; j++)
+                {
+                    pivotRow[j] *= reciprocal;
+                }
+
+                for (double* other = inverse; other < inverse + (TSize.Value * TSize.Value); other += TSize.Value)
+                {
+                    if (other != pivotRow)
                     {
-                        other[j] -= factor * pivotRow[j];
+                        double factor = other[k];
+                        other[k] = 0;
+                        for (int j = 0; j < TSize.Value; j++)
+                        {
+                            other[j] -= factor * pivotRow[j];
+                        }
                     }
                 }
             }

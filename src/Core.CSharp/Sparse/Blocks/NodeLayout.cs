@@ -11,6 +11,9 @@ internal sealed record NodeLayout(int[] Starts, int Size)
 
     public int Rows => Starts[^1];
 
+    /// <summary>Whether no node is padded.</summary>
+    public bool IsUniform => Rows == (long)Count * Size;
+
     /// <summary>The smallest block that has kernels and holds this many rows.</summary>
     public static int Padded(int rows) => rows <= 3 ? Math.Max(2, rows) : LargestSize;
 

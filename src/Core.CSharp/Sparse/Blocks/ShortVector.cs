@@ -11,6 +11,14 @@ internal unsafe struct ShortVector<T, TSize>
     private Vector256<T> wide;
     private Vector128<T> narrow;
 
+    // An object initializer in its place would keep the fields in memory.
+    [MethodImpl(Jit.Inline)]
+    private ShortVector(Vector256<T> wide, Vector128<T> narrow)
+    {
+        this.wide = wide;
+        this.narrow = narrow;
+    }
+
     private static bool HasWide
     {
         [MethodImpl(Jit.Inline)]
@@ -30,21 +38,23 @@ internal unsafe struct ShortVector<T, TSize>
     }
 
     [MethodImpl(Jit.Inline)]
-    public static ShortVector<T, TSize> Load(T* from) => new()
+    public static ShortVector<T, TSize> Load(T* from)
     {
-        wide = HasWide ? Vector256.Load(from) : default,
-        narrow = HasNarrow ? Vector128.Load(from + NarrowStart) : default,
-    };
+        Vector256<T> wide = HasWide ? Vector256.Load(from) : default;
+        Vector128<T> narrow = HasNarrow ? Vector128.Load(from + NarrowStart) : default;
+        return new(wide, narrow);
+    }
 
     [MethodImpl(Jit.Inline)]
-    public void Add(T factor, T* from) => Add(factor, Load(from));
+    public void Add(T* factor, T* from) => Add(factor, Load(from));
 
+    /// <summary>Adds a multiple of another. The factor goes from memory to all lanes in one instruction.</summary>
     [MethodImpl(Jit.Inline)]
-    public void Add(T factor, ShortVector<T, TSize> other)
+    public void Add(T* factor, ShortVector<T, TSize> other)
     {
         if (HasWide)
         {
-            var factors = Vector256.Create(factor);
+            var factors = Vector256.Create(*factor);
             wide = Fused.Add(wide, factors, other.wide);
             if (HasNarrow)
             {
@@ -53,7 +63,7 @@ internal unsafe struct ShortVector<T, TSize>
         }
         else
         {
-            narrow = Fused.Add(narrow, Vector128.Create(factor), other.narrow);
+            narrow = Fused.Add(narrow, Vector128.Create(*factor), other.narrow);
         }
     }
 
@@ -66,10 +76,10 @@ internal unsafe struct ShortVector<T, TSize>
 
     [MethodImpl(Jit.Inline)]
     public readonly ShortVector<T, TSize> Times(ShortVector<T, TSize> other) =>
-        new() { wide = wide * other.wide, narrow = narrow * other.narrow };
+        new(wide * other.wide, narrow * other.narrow);
 
     [MethodImpl(Jit.Inline)]
-    public readonly ShortVector<T, TSize> Abs() => new() { wide = Vector256.Abs(wide), narrow = Vector128.Abs(narrow) };
+    public readonly ShortVector<T, TSize> Abs() => new(Vector256.Abs(wide), Vector128.Abs(narrow));
 
     /// <summary>The sum of the entries of a vector of doubles, without its spare lane.</summary>
     [MethodImpl(Jit.Inline)]
