@@ -16,7 +16,7 @@ public static partial class Auto
             return null;
         }
 
-        CoarseLevel aggregates = CoarseSpace.FromAggregates(Aggregates.ByStrength(system, Strength)).Level;
+        CoarseLevel aggregates = StrongAggregates(system, Strength);
 
         // With two unknowns to a node, the diagonal blocks save too few iterations to pay for themselves.
         RelaxationScaling scaling = blocks.Pattern.Rows.Size > 2 ? RelaxationScaling.NodeBlocks : default;
@@ -42,7 +42,7 @@ public static partial class Auto
         (best, first) = !fits || SuitsSingle(best.Operator, scale, RowSpace.Local) ? (best, first) : VCycle(false);
         bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion
             || (system.Elements is null && GuessFactorWork(blocks.Pattern, first) > MostGuessedWork * system.NonZeros);
-        return trusted || new Preconditioner(system, best).Lanczos().Estimate(TrialSteps).Lowest > SlowBelow
+        return trusted || LowestEigenvalue(system, best) > SlowBelow
             ? best
             : Direct(given) ?? Spectral(given) ?? best;
     }
