@@ -35,7 +35,9 @@ internal sealed class CallGraph(PEReader image)
         return address == 0 ? [] : image.GetMethodBody(address).GetILBytes()!;
     }
 
-    /// <summary>Whatever reads like a call. An operand that does so by chance can only leave a kernel to the JIT.</summary>
+    /// <summary>
+    /// Whatever reads like a call. An operand that does so by chance can only leave a kernel to the JIT.
+    /// </summary>
     private IEnumerable<EntityHandle> Callees(MethodDefinitionHandle method)
     {
         byte[] code = Body(method);
@@ -95,7 +97,8 @@ internal sealed class CallGraph(PEReader image)
             return owner;
         }
 
-        BlobReader type = metadata.GetBlobReader(metadata.GetTypeSpecification((TypeSpecificationHandle)owner).Signature);
+        BlobReader type =
+            metadata.GetBlobReader(metadata.GetTypeSpecification((TypeSpecificationHandle)owner).Signature);
         return type.ReadSignatureTypeCode() == SignatureTypeCode.GenericTypeInstance
             && type.ReadSignatureTypeCode() == SignatureTypeCode.TypeHandle
                 ? type.ReadTypeHandle()

@@ -13,7 +13,8 @@ namespace Coarsen.Precompile;
 /// </remarks>
 internal sealed class Kernels
 {
-    // The high byte of ImplFlags, which follows the four bytes of the address in a row of MethodDef (ECMA-335 II.22.26).
+    // The high byte of ImplFlags, which follows the four bytes of the address in a row of MethodDef (ECMA-335
+    // II.22.26).
     private const int FlagsColumn = 5;
     private const byte Mark = (int)MethodImplAttributes.AggressiveOptimization >> 8;
 

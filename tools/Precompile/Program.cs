@@ -57,13 +57,15 @@ bool Compile(string file)
         arguments.AddRange("--instruction-set", "x86-64-v3");
     }
 
-    // Kernels must inline spans and vectors. The runtime ignores a method if the code that it inlined has changed since.
+    // Kernels must inline spans and vectors. The runtime ignores a method if the code that it inlined has changed
+    // since.
     if (kernels[file].Exist)
     {
         arguments.AddRange("--opt-cross-module", "*", "--non-local-generics-module", file[..^".dll".Length]);
     }
 
-    using Process compiler = Process.Start(Path.Combine((string)AppContext.GetData("Crossgen")!, "crossgen2"), arguments);
+    using Process compiler =
+        Process.Start(Path.Combine((string)AppContext.GetData("Crossgen")!, "crossgen2"), arguments);
     compiler.WaitForExit();
     return compiler.ExitCode == 0;
 }

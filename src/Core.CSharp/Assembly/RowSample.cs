@@ -14,7 +14,9 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
     /// <summary>The share of the rows in which a positive coupling rivals the strongest negative one.</summary>
     public double CancellingShare { get; init; }
 
-    /// <summary>Elements of higher order have more positive couplings than linear ones, but seldom a large one.</summary>
+    /// <summary>
+    /// Elements of higher order have more positive couplings than linear ones, but seldom a large one.
+    /// </summary>
     public bool IsDiffusion => HasSmoothConstant && PositiveShare < (CancellingShare < 0.25 ? 0.25 : 0.2);
 
     [MethodImpl(Jit.Hot)]

@@ -73,7 +73,8 @@ public static partial class Auto
             ProlongatorSmoother[] smoothers =
                 method == AutoMethod.SmoothedAggregation ? [ProlongatorSmoother.FilteredJacobi] : [];
             CoarseLevel space = aggregates.With(new Recipe(smoothers, IsSingle: isSingle));
-            var choice = new AutoChoice(method) { Threshold = threshold, Degree = Degree, IsSinglePrecision = isSingle };
+            var choice =
+                new AutoChoice(method) { Threshold = threshold, Degree = Degree, IsSinglePrecision = isSingle };
             return Chosen(Hierarchy.Multigrid(space, Cycle.V, Relaxation.FourthKind(Degree), 1, 2), choice);
         }
 

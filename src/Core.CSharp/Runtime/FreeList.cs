@@ -21,7 +21,9 @@ internal sealed class FreeList
         }
     }
 
-    /// <summary>The smallest block that fits and is not wastefully large; of equals the latest, which is in cache.</summary>
+    /// <summary>
+    /// The smallest block that fits and is not wastefully large; of equals the latest, which is in cache.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public long[]? Take(int words)
     {

@@ -103,7 +103,9 @@ internal static class Pool
         return words > LargestSmallBlock ? 0 : ownList;
     }
 
-    /// <summary>Looks in every list before it gives up, so a task that moves to another thread allocates nothing.</summary>
+    /// <summary>
+    /// Looks in every list before it gives up, so a task that moves to another thread allocates nothing.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static long[]? Take(int words)
     {
