@@ -82,8 +82,7 @@ public static class WarmUp
 
         return LinearSystem.FromMatrix(
             CsrMatrix.FromCsr(nodes * block, starts, [.. columns], [.. values]),
-            new SystemOptions { BlockSize = block, NearNullspace = isElastic ? RigidBodyModes(
-                side, nodes, block) : [] });
+            new() { BlockSize = block, NearNullspace = isElastic ? RigidBodyModes(side, nodes, block) : [] });
     }
 
     /// <summary>A translation along each axis, and a rotation in the plane of each pair of axes.</summary>
