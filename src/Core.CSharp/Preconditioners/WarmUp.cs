@@ -5,9 +5,9 @@ public static class WarmUp
 {
     /// <summary>Solves a few small problems in the background. Call it early, while a core is idle.</summary>
     /// <returns>A task that nobody needs to await. It changes no result, and does not keep the process alive.</returns>
-    public static Task Start() => Start(int.MaxValue);
+    public static Task Start() => Start(1);
 
-    /// <summary>Solves only the first problems, which are the most common kinds.</summary>
+    /// <summary>Solves this many problems, and then more until other work needs the cores.</summary>
     internal static Task Start(int problems)
     {
         // The caller's scope would get this work's progress, and count its time.
@@ -30,7 +30,7 @@ public static class WarmUp
 
         // Its own team leaves the shared one free. Two threads are the fewest that run the parallel code.
         using IDisposable team = Threads.Use(2);
-        for (int problem = 0; problem < Math.Min(problems, systems.Length); problem++)
+        for (int problem = 0; problem < systems.Length && (problem < problems || !Threads.HasStarted); problem++)
         {
             Auto.Create(systems[problem]()).Solve();
         }

@@ -12,6 +12,9 @@ public static class Threads
     /// <summary>The threads that work started here will use: COARSEN_THREADS, or every core.</summary>
     public static int Count => Team.Size;
 
+    /// <summary>Whether any work has used the shared team.</summary>
+    internal static bool HasStarted => shared.IsValueCreated;
+
     internal static Team Team
     {
         [MethodImpl(Jit.Hot)]

@@ -7,7 +7,7 @@ public class WarmUpTests
     {
         static double[] Solve() => [.. Auto.Create(LinearSystem.FromMesh(Mesh.UnitSquare(80))).Solve().X];
         double[] before = Solve();
-        Task warmUp = WarmUp.Start();
+        Task warmUp = WarmUp.Start(int.MaxValue);
         Assert.Equal(before, Solve());
         await warmUp;
     }
