@@ -22,7 +22,7 @@ internal static class Compose
     /// </param>
     public static ApproximateInverse InTurn(ApproximateInverse[] stages, bool inSingle = false)
     {
-        LevelMatrix a = stages.Length > 0 ? stages[0].Matrix : throw Require.Error($"inTurn needs at least one term.");
+        LevelMatrix a = stages[0].Matrix;
         Operator<float>? single = inSingle && stages.All(stage => stage.InSingle is not null)
             ? new MultiplicativeComposition<float>(a.InSingle, [.. stages.Select(stage => stage.InSingle!)])
             : null;

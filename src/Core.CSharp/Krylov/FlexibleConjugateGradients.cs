@@ -23,7 +23,7 @@ internal sealed class FlexibleConjugateGradientMethod() : KrylovMethod(nameof(Fl
         Span<double> inverseEnergies = stackalloc double[window * width];
         Span<double> weights = stackalloc double[(window + 1) * width], both = stackalloc double[2 * width];
         Span<double> alpha = stackalloc double[width], phi = stackalloc double[width], last = stackalloc double[width];
-        Span<double> energies = both[..width], slopes = both[width..], squares = stackalloc double[width];
+        Span<double> energies = both[..width], slopes = both[width..];
         iteration.Project(r);
         for (long step = 1; ; step++)
         {
@@ -74,12 +74,7 @@ internal sealed class FlexibleConjugateGradientMethod() : KrylovMethod(nameof(Fl
                 lanes[lane].NoteAmplification(Math.Abs(alpha[lane]) * phi[lane]);
             }
 
-            KrylovKernels.Descend(alpha, q, r, squares);
-            iteration.ProjectRarely(step, r);
-            iteration.Rows.CompleteSums(squares);
-            iteration.Report(squares);
-            iteration.MeasureStep(next: false, alpha, p, x);
-            KrylovKernels.AddScaled(alpha, p, x);
+            iteration.TakeStep(step, alpha, p, q, r, x);
             if (!iteration.IsActive)
             {
                 return;

@@ -101,12 +101,7 @@ internal sealed class GmresMethod(int restart) : KrylovMethod(Invariant($"Gmres(
                 lanes[lane].NoteAmplification(step * Math.Abs(alpha[lane]) * Math.Sqrt(lengths[lane] / raw[lane]));
             }
 
-            KrylovKernels.Descend(alpha, q, r, squares);
-            iteration.ProjectRarely(step, r);
-            iteration.Rows.CompleteSums(squares);
-            iteration.Report(squares);
-            iteration.MeasureStep(next: false, alpha, p, x);
-            KrylovKernels.AddScaled(alpha, p, x);
+            iteration.TakeStep(step, alpha, p, q, r, x);
             if (!iteration.IsActive)
             {
                 return;

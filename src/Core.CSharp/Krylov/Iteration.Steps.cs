@@ -161,4 +161,17 @@ internal readonly ref partial struct Iteration
                 equations.NullSpace?.Advice);
         }
     }
+
+    /// <summary>Moves x by αp and r by −αq, for q = Ap, and reports the step and the new residual.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void TakeStep(long step, Span<double> alpha, Span<double> p, Span<double> q, Span<double> r, Span<double> x)
+    {
+        Span<double> squares = stackalloc double[alpha.Length];
+        KrylovKernels.Descend(alpha, q, r, squares);
+        ProjectRarely(step, r);
+        Rows.CompleteSums(squares);
+        Report(squares);
+        MeasureStep(next: false, alpha, p, x);
+        KrylovKernels.AddScaled(alpha, p, x);
+    }
 }

@@ -20,26 +20,9 @@ public static partial class Auto
 
         // With two unknowns to a node, the diagonal blocks save too few iterations to pay for themselves.
         RelaxationScaling scaling = blocks.Pattern.Rows.Size > 2 ? RelaxationScaling.NodeBlocks : default;
-        (ApproximateInverse Cycle, CoarseLevel Space) VCycle(bool isSingle)
-        {
-            CoarseLevel space = aggregates.With(new Recipe([ProlongatorSmoother.FilteredJacobi], IsSingle: isSingle));
-            ApproximateInverse cycle =
-                Hierarchy.Multigrid(space, Cycle.V, Relaxation.FourthKind(Degree, scaling), 1, 2);
-            var choice = new AutoChoice(AutoMethod.SmoothedAggregation)
-            {
-                Threshold = Strength,
-                Degree = Degree,
-                IsSinglePrecision = isSingle,
-                Scaling = scaling,
-                DetectedBlockSize = detected > 1 ? detected : 0,
-            };
-            return (Chosen(detected > 1 ? WithItsNodes(cycle) : cycle, choice), space);
-        }
-
-        (double[] scale, double lowest, double highest) = system.Level.Equilibration();
-        bool fits = highest / lowest < 1e-6 * SinglePrecision.WidestRange;
-        (ApproximateInverse best, CoarseLevel first) = VCycle(fits);
-        (best, first) = !fits || SuitsSingle(best.Operator, scale, RowSpace.Local) ? (best, first) : VCycle(false);
+        (ApproximateInverse best, CoarseLevel first) =
+            VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation, scaling, detected > 1 ? detected : 0);
+        best = detected > 1 ? WithItsNodes(best) : best;
         bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion
             || (system.Elements is null && GuessFactorWork(blocks.Pattern, first) > MostGuessedWork * system.NonZeros);
         return trusted || LowestEigenvalue(system, best) > SlowBelow

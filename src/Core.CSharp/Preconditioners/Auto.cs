@@ -40,7 +40,7 @@ public static partial class Auto
     /// <summary>The V-cycle on aggregates by strength, in single precision if one trial finds that safe.</summary>
     /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>
     internal static ApproximateInverse ByStrength(CoarseLevel aggregates) =>
-        VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation);
+        VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation).Cycle;
 
     /// <summary>A choice whose setup time includes that of the trials and of the methods that were rejected.</summary>
     internal static ApproximateInverse WithWholeTime(Func<ApproximateInverse> choose)
@@ -66,23 +66,37 @@ public static partial class Auto
     private static CoarseLevel StrongAggregates(LinearSystem system, double threshold) =>
         CoarseSpace.FromAggregates(Aggregates.ByStrength(system, threshold)).Level;
 
-    private static ApproximateInverse VCycleOn(CoarseLevel aggregates, double threshold, AutoMethod method)
+    /// <summary>The V-cycle and its first space, in single precision if one trial finds that safe.</summary>
+    private static (ApproximateInverse Cycle, CoarseLevel Space) VCycleOn(
+        CoarseLevel aggregates,
+        double threshold,
+        AutoMethod method,
+        RelaxationScaling scaling = RelaxationScaling.WeightedL1,
+        int detectedBlockSize = 0)
     {
-        ApproximateInverse VCycle(bool isSingle)
+        (ApproximateInverse Cycle, CoarseLevel Space) VCycle(bool isSingle)
         {
             ProlongatorSmoother[] smoothers =
                 method == AutoMethod.SmoothedAggregation ? [ProlongatorSmoother.FilteredJacobi] : [];
             CoarseLevel space = aggregates.With(new Recipe(smoothers, IsSingle: isSingle));
-            var choice =
-                new AutoChoice(method) { Threshold = threshold, Degree = Degree, IsSinglePrecision = isSingle };
-            return Chosen(Hierarchy.Multigrid(space, Cycle.V, Relaxation.FourthKind(Degree), 1, 2), choice);
+            var choice = new AutoChoice(method)
+            {
+                Threshold = threshold,
+                Degree = Degree,
+                IsSinglePrecision = isSingle,
+                Scaling = scaling,
+                DetectedBlockSize = detectedBlockSize,
+            };
+            var relaxation = Relaxation.FourthKind(Degree, scaling);
+            return (Chosen(Hierarchy.Multigrid(space, Cycle.V, relaxation, 1, 2), choice), space);
         }
 
         // The margin is for the coarse levels, whose scales spread further.
         LevelMatrix a = aggregates.Matrix;
         (double[] scale, double lowest, double highest) = a.Equilibration();
-        ApproximateInverse? single = highest / lowest < 1e-6 * SinglePrecision.WidestRange ? VCycle(true) : null;
-        return single is not null && SuitsSingle(single.Operator, scale, a.RowSpace) ? single : VCycle(false);
+        bool fits = highest / lowest < 1e-6 * SinglePrecision.WidestRange;
+        (ApproximateInverse Cycle, CoarseLevel Space) first = VCycle(fits);
+        return !fits || SuitsSingle(first.Cycle.Operator, scale, a.RowSpace) ? first : VCycle(false);
     }
 
     /// <summary>An estimate from above of λmin(BA), which is rough where the method is clearly fast.</summary>
@@ -96,12 +110,12 @@ public static partial class Auto
     /// <summary>The cycle on unsmoothed aggregates along the strongest couplings, if it is much better.</summary>
     /// <remarks>
     /// In thin elements, large couplings of both signs cancel. Aggregates must then be lines across the elements, and a
-    /// smoothed prolongator would no longer be constant along them.
+    /// smoothed prolongator would not be constant along them.
     /// </remarks>
     private static ApproximateInverse? OnLines(LinearSystem system, double lowestSoFar)
     {
         ApproximateInverse cycle =
-            VCycleOn(StrongAggregates(system, LineStrength), LineStrength, AutoMethod.UnsmoothedAggregation);
+            VCycleOn(StrongAggregates(system, LineStrength), LineStrength, AutoMethod.UnsmoothedAggregation).Cycle;
         return LowestEigenvalue(system, cycle) > Math.Max(SlowBelow / 2, 3 * lowestSoFar) ? cycle : null;
     }
 
