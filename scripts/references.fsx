@@ -9,5 +9,10 @@
 #r "Coarsen.Studies.dll"
 
 // The solver's code is compiled while F# Interactive checks the rest of the script.
-if System.Environment.ProcessorCount > 1 then
+// A rank of an MPI run has no idle core for that, and should run nothing else while it loads MPI.
+if
+    System.Environment.ProcessorCount > 1
+    && [ "PMI_RANK"; "PMIX_RANK" ]
+       |> List.forall (System.Environment.GetEnvironmentVariable >> isNull)
+then
     Coarsen.Core.WarmUp.Start() |> ignore

@@ -236,11 +236,17 @@ let main (words: string[]) : int =
             Array.tail words
         | None -> words
 
+    let memoryFunctions = Surroundings.memoryFunctions ()
     use file = File.CreateText $"rank{Ranks.Rank}.txt"
     file.AutoFlush <- true
     file.WriteLine Ranks.Library
 
-    for name, values in Seq.collect figures names do
+    let figuresOf (name: string) =
+        match name with
+        | "rewritten" -> seq { name, [| Convert.ToDouble(Surroundings.memoryFunctions () <> memoryFunctions) |] }
+        | _ -> figures name
+
+    for name, values in Seq.collect figuresOf names do
         file.WriteLine(name + "\t" + String.Join('\t', values))
 
     0

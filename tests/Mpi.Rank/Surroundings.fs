@@ -33,6 +33,12 @@ let nullReference () : float[] =
 let divisionByZero () : float[] =
     [| throws<DivideByZeroException> (fun () -> quotient 1 0 |> ignore) |]
 
+/// The first instructions of the C library's functions that map memory.
+let memoryFunctions () : int64 list =
+    let library = NativeLibrary.Load "libc.so.6"
+
+    [ for name in [ "mmap"; "munmap"; "madvise" ] -> Marshal.ReadInt64(NativeLibrary.GetExport(library, name)) ]
+
 /// Starts the library that COARSEN_MPI names, as a program with its own use for MPI does.
 let startMpi (level: int) : unit =
     let library = NativeLibrary.Load(Environment.GetEnvironmentVariable "COARSEN_MPI")

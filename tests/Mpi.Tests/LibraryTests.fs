@@ -70,6 +70,27 @@ let signals: Test =
           } ]
 
 [<Tests>]
+let runningCode: Test =
+    testList
+        "Starting MPI leaves the code that other threads run"
+        [ for mpi in libraries.Keys do
+              test mpi {
+                  for figures in figuresOf mpi 2 [ "rewritten" ] do
+                      Expect.equal figures["rewritten"] [| 0.0 |] "whether mmap was rewritten"
+              }
+
+          test "unless the user asks UCX to watch memory" {
+              use folder = new Folder()
+              let settings = [ "env"; "UCX_MEM_EVENTS=yes" ]
+
+              launch folder "mpich" 1 (settings @ rankProgram [ "rewritten" ])
+              |> ended 0
+              |> ignore
+
+              Expect.stringEnds (folder.Read "rank0.txt") "rewritten\t1\n" "whether mmap was rewritten"
+          } ]
+
+[<Tests>]
 let interfaces: Test =
     testList
         "The library's binary interface"

@@ -9,8 +9,6 @@ namespace Coarsen.Mpi;
 /// </remarks>
 internal sealed partial class SignalHandlers : IDisposable
 {
-    private const string UcxVariable = "UCX_ERROR_SIGNALS";
-
     // A struct sigaction is only saved and restored, so its layout does not matter. None is larger than this.
     private const int ActionBytes = 512;
 
@@ -19,9 +17,7 @@ internal sealed partial class SignalHandlers : IDisposable
     /// <summary>SIGILL, SIGBUS, SIGFPE and SIGSEGV.</summary>
     private static int[] Faults => [4, OperatingSystem.IsLinux() ? 7 : 10, 8, 11];
 
-    /// <summary>
-    /// Tells UCX to take no signal. Disposing of the result takes back any that another library took.
-    /// </summary>
+    /// <summary>Sets UCX up. Disposing of the result takes back any signal that another library took.</summary>
     /// <remarks>A user who names signals in UCX_ERROR_SIGNALS wants UCX's backtraces, and gets them.</remarks>
     public static SignalHandlers Protect()
     {
@@ -31,12 +27,7 @@ internal sealed partial class SignalHandlers : IDisposable
             return handlers;
         }
 
-        // .NET keeps a copy of the environment, and native code does not see changes to that.
-        string wanted = Environment.GetEnvironmentVariable(UcxVariable)
-            ?? Marshal.PtrToStringUTF8(GetVariable(UcxVariable))
-            ?? "";
-        _ = SetVariable(UcxVariable, wanted, overwrite: 1);
-        foreach (int signal in wanted.Length == 0 ? Faults : [])
+        foreach (int signal in UcxSettings.Apply().Length == 0 ? Faults : [])
         {
             byte[] action = new byte[ActionBytes];
             if (SignalAction(signal, null, action) == 0)
@@ -55,12 +46,6 @@ internal sealed partial class SignalHandlers : IDisposable
             _ = SignalAction(signal, action, null);
         }
     }
-
-    [LibraryImport("libc", EntryPoint = "getenv", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial nint GetVariable(string name);
-
-    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int SetVariable(string name, string value, int overwrite);
 
     [LibraryImport("libc", EntryPoint = "sigaction")]
     private static partial int SignalAction(int signal, [In] byte[]? action, [Out] byte[]? previous);
