@@ -25,6 +25,8 @@ let text (choice: Core.AutoChoice) : string =
 
           if choice.Method = Core.AutoMethod.SmoothedAggregation then
               $"smooth {FilteredJacobi}"
+          elif choice.Method = Core.AutoMethod.RootNode then
+              $"smooth {MinimalEnergy}"
 
           if choice.IsSinglePrecision then
               "singlePrecision"

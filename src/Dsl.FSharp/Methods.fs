@@ -47,6 +47,8 @@ type Smoother =
     | FilteredJacobi
     /// ∏(I − X/tᵢ), for these roots tᵢ.
     | Roots of roots: float list
+    /// Root-node interpolation with energy minimisation, on small aggregates: for rotated anisotropy.
+    | MinimalEnergy
 
     member internal this.ToCore() : Core.ProlongatorSmoother =
         match this with
@@ -64,6 +66,7 @@ type Smoother =
         | Spai -> Core.ProlongatorSmoother.Spai
         | SpaiOnPattern -> Core.ProlongatorSmoother.SpaiOnPattern
         | FilteredJacobi -> Core.ProlongatorSmoother.FilteredJacobi
+        | MinimalEnergy -> Core.ProlongatorSmoother.MinimalEnergy
         | Roots roots -> Core.ProlongatorSmoother.Roots(Stage.notNull "roots" roots)
 
     override this.ToString() : string =
@@ -78,6 +81,7 @@ type Smoother =
         | Spai -> "Spai"
         | SpaiOnPattern -> "SpaiOnPattern"
         | FilteredJacobi -> "FilteredJacobi"
+        | MinimalEnergy -> "MinimalEnergy"
         | Roots roots -> "Roots " + Text.list (List.map Text.number roots)
 
 /// The smoother that a cycle applies before and after its coarse correction.

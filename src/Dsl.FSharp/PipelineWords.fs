@@ -58,6 +58,7 @@ let private smoother =
           word0 "Spai" Spai
           word0 "SpaiOnPattern" SpaiOnPattern
           word0 "FilteredJacobi" FilteredJacobi
+          word0 "MinimalEnergy" MinimalEnergy
           word1 "Roots" (listOf number) Roots ]
 
 let rec private relaxation: Reader<Relaxation> =

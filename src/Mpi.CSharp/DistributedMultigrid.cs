@@ -26,6 +26,10 @@ public static class DistributedMultigrid
 
     /// <summary>The V-cycle of <see cref="Core.Auto"/> with decoupled aggregates, in single precision where that is safe.</summary>
     public static DistributedPreconditioner Auto(DistributedSystem system) =>
-        DistributedPreconditioner.Of(system, () => Core.Auto.WithWholeTime(() => Core.Auto.ByStrength(
-            DistributedSpace.FromAggregates(DistributedAggregates.ByStrength(system, Core.Auto.Strength)).Level)));
+        DistributedPreconditioner.Of(system, () => Core.Auto.WithWholeTime(() => Core.Auto.NeedsRoots(system.Pinned)
+            ? Core.Auto.OnRoots(StrongAggregates(system, Core.Auto.RootStrength))
+            : Core.Auto.ByStrength(StrongAggregates(system, Core.Auto.Strength))));
+
+    private static CoarseLevel StrongAggregates(DistributedSystem system, double threshold) =>
+        DistributedSpace.FromAggregates(DistributedAggregates.ByStrength(system, threshold)).Level;
 }

@@ -52,6 +52,7 @@ let private samples: Preconditioner list =
             Spai
             SpaiOnPattern
             FilteredJacobi
+            MinimalEnergy
             Roots [ 0.9; 1e-5 ] ] do
           space |> dropTolerance 0.01 |> smooth smoother |> twoGrid 1
       twoGridWith (Relaxation.Jacobi 2) space

@@ -136,6 +136,7 @@ let private words: Case list =
     let jacobi = relax (Relaxation.Jacobi 1)
     let correction = aggregate 8 >> smooth (Roots [ 0.75 ]) >> coarseCorrection
     let varying = coefficient (Checkerboard(3, 4.0))
+    let fibres = Tensor(SymmetricTensor(0.801, 0.201, 0.0, 0.4))
 
     [ solves "three-level Schwarz" (squareOf 65) threeLevels
       solves
@@ -155,6 +156,7 @@ let private words: Case list =
                |> subdomainsBy (Array.init (Problem.unknowns coarse) (fun _ -> 0))
                |> oneLevel)
            >> twoGrid 1)
+      solves "rotated anisotropy" (squareOf 270 |> coefficient fibres) auto
       solves "direct" square direct
       solves "unpreconditioned" square unpreconditioned
       solves "relax" square (relax (Relaxation.Roots [ 0.9; 0.4 ]))

@@ -14,6 +14,9 @@ public enum AutoMethod
 
     /// <summary>A V-cycle on aggregates by strength that are not smoothed.</summary>
     UnsmoothedAggregation,
+
+    /// <summary>A V-cycle on aggregates by strength, with root-node interpolation of minimal energy.</summary>
+    RootNode,
 }
 
 /// <summary>The method that <see cref="Auto"/> chose, with its parameters.</summary>
@@ -54,6 +57,7 @@ public sealed class AutoChoice
         {
             AutoMethod.SmoothedAggregation =>
                 Invariant($"aggregateByStrength {Threshold} |> smooth FilteredJacobi{cycle}"),
+            AutoMethod.RootNode => Invariant($"aggregateByStrength {Threshold} |> smooth MinimalEnergy{cycle}"),
             AutoMethod.UnsmoothedAggregation => Invariant($"aggregateByStrength {Threshold}{cycle}"),
             AutoMethod.Spectral =>
                 Invariant($"aggregateInto {Aggregates} |> spectral {Threshold} |> smooth (Chebyshev 1){cycle}"),

@@ -35,7 +35,7 @@ public static partial class Auto
 
     /// <summary>Chooses a method for the system, and sets it up.</summary>
     public static Preconditioner Create(LinearSystem system) =>
-        new(Require.NotNull(system), WithWholeTime(() => OnNodes(system) ?? Choose(system)));
+        new(Require.NotNull(system), WithWholeTime(() => OnNodes(system) ?? ForAnisotropy(system) ?? Choose(system)));
 
     /// <summary>The V-cycle on aggregates by strength, in single precision if one trial finds that safe.</summary>
     /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>
@@ -76,8 +76,12 @@ public static partial class Auto
     {
         (ApproximateInverse Cycle, CoarseLevel Space) VCycle(bool isSingle)
         {
-            ProlongatorSmoother[] smoothers =
-                method == AutoMethod.SmoothedAggregation ? [ProlongatorSmoother.FilteredJacobi] : [];
+            ProlongatorSmoother[] smoothers = method switch
+            {
+                AutoMethod.SmoothedAggregation => [ProlongatorSmoother.FilteredJacobi],
+                AutoMethod.RootNode => [ProlongatorSmoother.MinimalEnergy],
+                _ => [],
+            };
             CoarseLevel space = aggregates.With(new Recipe(smoothers, IsSingle: isSingle));
             var choice = new AutoChoice(method)
             {
