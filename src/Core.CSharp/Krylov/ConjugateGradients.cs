@@ -19,13 +19,14 @@ internal sealed class ConjugateGradientMethod() : KrylovMethod(nameof(ConjugateG
     {
         Span<Progress> lanes = iteration.Lanes;
         using Rented<double> direction = Pool.Rent<double>(r.Length), work = Pool.Rent<double>(r.Length);
-        Span<double> p = direction.Span, q = work.Span, z = work.Span;
+        Span<double> p = direction.Span, q = work.Span;
+        using var z = new PreconditionedResidual(iteration.B, work.Span);
         Span<double> alpha = stackalloc double[lanes.Length], beta = stackalloc double[lanes.Length];
         Span<double> rz = stackalloc double[lanes.Length], both = stackalloc double[2 * lanes.Length];
         Span<double> phi = stackalloc double[lanes.Length], sums = both[..lanes.Length], next = both[lanes.Length..];
         iteration.Project(r);
-        iteration.B.Apply(r, p);
-        iteration.Dot(r, p, rz);
+        z.Start(r, p, rz);
+        iteration.Rows.CompleteSums(rz);
         for (long step = 1; ; step++)
         {
             iteration.MultiplyAndDot(p, q, sums);
@@ -44,15 +45,14 @@ internal sealed class ConjugateGradientMethod() : KrylovMethod(nameof(ConjugateG
                 lanes[lane].NoteAmplification(alpha[lane] * phi[lane]);
             }
 
-            KrylovKernels.Descend(alpha, q, r, sums);
+            z.Descend(alpha, q, r, sums, changes: iteration.ProjectsAfter(step));
             iteration.ProjectRarely(step, r);
 
             // Among processes, rᵀr waits to be summed with rᵀz, unless this may be the last iteration, which needs no z.
             bool fused = iteration.Rows.IsShared && !lanes[0].MayEndNext;
             if (fused)
             {
-                iteration.B.Apply(r, z);
-                KrylovKernels.Dot(r, z, next);
+                z.Apply(r, next);
             }
 
             iteration.Rows.CompleteSums(fused ? both : sums);
@@ -60,14 +60,14 @@ internal sealed class ConjugateGradientMethod() : KrylovMethod(nameof(ConjugateG
             iteration.MeasureStep(next: false, alpha, p, x);
             if (!iteration.IsActive)
             {
-                KrylovKernels.Advance(alpha, beta, z, x, p);
+                KrylovKernels.AddScaled(alpha, p, x);
                 return;
             }
 
             if (!fused)
             {
-                iteration.B.Apply(r, z);
-                iteration.Dot(r, z, next);
+                z.Apply(r, next);
+                iteration.Rows.CompleteSums(next);
             }
 
             for (int lane = 0; lane < lanes.Length; lane++)
@@ -75,7 +75,7 @@ internal sealed class ConjugateGradientMethod() : KrylovMethod(nameof(ConjugateG
                 (beta[lane], rz[lane]) = (lanes[lane].Active ? next[lane] / rz[lane] : 0, next[lane]);
             }
 
-            KrylovKernels.Advance(alpha, beta, z, x, p);
+            z.Advance(alpha, beta, x, p);
             iteration.MeasureStep(next: true, alpha, p, x);
             iteration.WatchPlateaus(x);
             if (!iteration.IsActive)

@@ -39,11 +39,14 @@ internal readonly ref partial struct Iteration
     [MethodImpl(Jit.Inline)]
     public void ProjectRarely(long step, Span<double> r)
     {
-        if (long.IsPow2(step))
+        if (ProjectsAfter(step))
         {
             Project(r);
         }
     }
+
+    /// <summary>Whether <see cref="ProjectRarely"/> changes the residual after this step.</summary>
+    public bool ProjectsAfter(long step) => equations.NullSpace is not null && long.IsPow2(step);
 
     /// <summary>Notes the squared residuals of one iteration, and tells the caller.</summary>
     [MethodImpl(Jit.Hot)]

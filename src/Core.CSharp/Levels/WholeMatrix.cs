@@ -108,7 +108,8 @@ internal sealed class WholeMatrix : AssembledMatrix
     {
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Storage);
         double[] scale = Equilibration().Own;
-        return Blocks is { } a ? BlockConversion.Scaled(a, scale) : new SlicedMatrix<float>(
-            Local, scale, scale, layout);
+        return Blocks is { } a ? BlockConversion.Scaled(a, scale)
+            : StencilMatrix<float>.Of(Local, scale)
+                ?? (MatrixOperator<float>)new SlicedMatrix<float>(Local, scale, scale, layout);
     }
 }

@@ -16,10 +16,19 @@ public class SlicedMatrixTests
             "Diagonals" => Dense.WithPattern(5003, 5100, row => new[] { row - 40, row - 1, row, row + 1, row + 40 }.Where(column => (row + column) % 11 != 0)),
             "Narrow" => Dense.RandomMatrix(5003, 900, 7),
             "Wide" => Dense.RandomMatrix(1003, 70_000, 12),
-            _ => Dense.WithPattern(1003, 800, row => Enumerable.Range(row % 50, row % 8 == 3 ? 301 : row % 3)),
+            _ => Dense.WithPattern(1003, 800, row => Enumerable.Range(row % 50, row % 100 == 3 ? 301 : row % 3)),
         };
         Assert.Contains(Enum.Parse<SliceKind>(kind), Check<double>(a, 1e-14));
         Assert.Contains(Enum.Parse<SliceKind>(kind), Check<float>(a, 1e-5));
+    }
+
+    [Fact]
+    public void SortingRowsByLengthLeavesLittlePadding()
+    {
+        CsrMatrix a = Dense.WithPattern(2001, 3000, row => Enumerable.Range(row * 7 % 900, 8 + (row * 5 % 13)));
+        Assert.InRange(new SlicedMatrix<float>(a).Layout.ValueStarts[^1], a.NonZeros, 1.05 * a.NonZeros);
+        Check<double>(a, 1e-14);
+        Check<float>(a, 1e-5);
     }
 
     [Fact]
@@ -85,18 +94,25 @@ public class SlicedMatrixTests
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var sliced = new SlicedMatrix<T>(a);
+        CheckProduct(a, sliced, tolerance);
+        CheckProduct(a, new PlainRows<T>(a.ColumnCount, a.Pattern, Narrow<T>(a.Entries)), tolerance);
+        return [.. sliced.Layout.Shapes.Select(SliceLayout.Kind).Distinct()];
+    }
+
+    /// <summary>Compares the product of a format, with one vector and with eight, to a plain loop over a.</summary>
+    internal static void CheckProduct<T>(CsrMatrix a, MatrixOperator<T> format, double tolerance)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
         foreach (int lanes in new[] { 1, Multivector.Width })
         {
             // The vectors lie between NaNs, which show a read or a write beyond their ends.
             double[] x = Dense.RandomVector(a.ColumnCount * lanes, 3);
             T[] guard = [.. Enumerable.Repeat(T.NaN, 64)], input = [.. guard, .. Narrow<T>(x), .. guard];
             T[] output = [.. Enumerable.Repeat(T.NaN, (a.RowCount * lanes) + 128)];
-            sliced.Apply(input.AsSpan(64..^64), output.AsSpan(64..^64));
+            format.Apply(input.AsSpan(64..^64), output.AsSpan(64..^64));
             Dense.AssertClose(Dense.Multiply(a, x, lanes), output[64..^64].Select(double.CreateTruncating), tolerance);
             Assert.True(output[..64].Concat(output[^64..]).All(T.IsNaN));
         }
-
-        return [.. sliced.Layout.Shapes.Select(SliceLayout.Kind).Distinct()];
     }
 
     /// <summary>Each bit of terms turns one on. The first term is the result itself.</summary>

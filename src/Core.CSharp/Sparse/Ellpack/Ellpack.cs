@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Coarsen.Core;
 
@@ -63,6 +64,13 @@ internal sealed class Ellpack : TiledMatrix<float>
         {
             uint* j = (uint*)indices;
             float* p = entries, y = result, end = result + product.Length;
+            for (; Avx.IsSupported && lanes == 1 && y + 8 <= end; y += 8, j += 8 * Width, p += 8 * Width)
+            {
+                // The horizontal sums leave the even rows in the lower half, and the odd rows in the upper.
+                Vector256<float> sums = Avx.HorizontalAdd(FourRows(p, j, x), FourRows(p + 16, j + 16, x));
+                Vector256.Shuffle(sums, Vector256.Create(0, 4, 1, 5, 2, 6, 3, 7)).Store(y);
+            }
+
             for (; lanes == 1 && y < end; y++, j += Width, p += Width)
             {
                 *y = (p[0] * x[j[0]]) + (p[1] * x[j[1]]) + ((p[2] * x[j[2]]) + (p[3] * x[j[3]]));
@@ -74,5 +82,14 @@ internal sealed class Ellpack : TiledMatrix<float>
                 ((p[0] * rows[j[0]]) + (p[1] * rows[j[1]]) + ((p[2] * rows[j[2]]) + (p[3] * rows[j[3]]))).Store(y);
             }
         }
+    }
+
+    /// <summary>The terms of four rows, summed in pairs.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static unsafe Vector256<float> FourRows(float* p, uint* j, float* x)
+    {
+        Prefetch.Ahead(p);
+        Prefetch.Ahead(j);
+        return Avx.HorizontalAdd(Vector256.Load(p) * Gather.At(x, j), Vector256.Load(p + 8) * Gather.At(x, j + 8));
     }
 }

@@ -21,53 +21,99 @@ internal sealed class PlainRows<T> : TiledMatrix<T>
 
     public T[] Entries { get; }
 
+    // A SIMD vector that is loaded from lane k of these has ones in its last k lanes.
+    private static ReadOnlySpan<long> Masks => [0, 0, 0, 0, -1, -1, -1, -1];
+
     [MethodImpl(Jit.Hot)]
     protected override unsafe void Multiply(int tile, int lanes, ReadOnlySpan<T> vector, Span<T> product)
     {
-        fixed (int* firstStart = &Pattern.Starts[FirstRow(tile)], indices = Pattern.Items)
-        fixed (T* value = Entries, x = vector, result = product)
+        fixed (int* starts = &Pattern.Starts[FirstRow(tile)], indices = Pattern.Items)
+        fixed (T* values = Entries, x = vector, y = product)
+        fixed (long* masks = Masks)
         {
-            uint* column = (uint*)indices, start = (uint*)firstStart;
-            T* y = result, end = result + product.Length;
-            nuint k = *start;
-            for (; lanes == 1 && y < end; y++)
+            if (lanes == 1)
             {
-                T even = T.Zero, odd = T.Zero;
-                nuint last = *++start;
-                for (; k + RunLength < last; even += odd, odd = T.Zero)
-                {
-                    for (nuint stop = k + RunLength; k < stop; k++)
-                    {
-                        odd += value[k] * x[column[k]];
-                    }
-                }
-
-                for (; k + 1 < last; k += 2)
-                {
-                    even += value[k] * x[column[k]];
-                    odd += value[k + 1] * x[column[k + 1]];
-                }
-
-                if (k < last)
-                {
-                    even += value[k] * x[column[k]];
-                    k++;
-                }
-
-                *y = even + odd;
+                MultiplyOne((uint*)starts, (uint*)indices, values, (T*)masks, x, y, y + product.Length);
             }
-
-            for (; y < end; y += Multivector.Width)
+            else
             {
-                LaneSums<T> sums = default;
-                for (nuint last = *++start; k < last; k++)
-                {
-                    sums.Add(value[k], x + (column[k] * (nuint)Multivector.Width));
-                }
-
-                sums.Store(y);
+                MultiplyEight((uint*)starts, (uint*)indices, values, x, y, y + product.Length);
             }
         }
+    }
+
+    /// <summary>The last SIMD vector of a row ends with the row, and the lanes that came before are masked.</summary>
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    private static unsafe void MultiplyOne(uint* start, uint* column, T* value, T* masks, T* x, T* y, T* end)
+    {
+        for (nuint width = (nuint)Vector256<T>.Count; y < end; y++, start++)
+        {
+            nuint k = start[0], last = start[1];
+            if (last < width || last - k > RunLength)
+            {
+                *y = SumInRuns(column + k, value + k, value + last, x);
+                continue;
+            }
+
+            Vector256<T> sums = default;
+            for (last -= width; k < last; k += width)
+            {
+                Prefetch.Ahead(value + k);
+                Prefetch.Ahead(column + k);
+                sums += Vector256.Load(value + k) * Gather.At(x, column + k);
+            }
+
+            Vector256<T> rest = Vector256.Load(value + last) * Gather.At(x, column + last);
+            *y = Vector256.Sum(sums + (rest & Vector256.Load(masks + (last + width - k))));
+        }
+    }
+
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    private static unsafe void MultiplyEight(uint* start, uint* column, T* value, T* x, T* y, T* end)
+    {
+        for (nuint k = *start; y < end; y += Multivector.Width)
+        {
+            LaneSums<T> sums = default;
+            Prefetch.Ahead(value + k);
+            Prefetch.Ahead(column + k);
+            for (nuint last = *++start; k < last; k++)
+            {
+                sums.Add(value[k], x + (column[k] * (nuint)Multivector.Width));
+            }
+
+            sums.Store(y);
+        }
+    }
+
+    /// <summary>The product of one row of any length.</summary>
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    public static unsafe T SumInRuns(uint* column, T* value, T* last, T* x)
+    {
+        int width = Vector256<T>.Count;
+        Vector256<T> sums = default;
+        while (value + RunLength < last)
+        {
+            Vector256<T> run = default;
+            for (T* stop = value + RunLength; value < stop; value += width, column += width)
+            {
+                run += Vector256.Load(value) * Gather.At(x, column);
+            }
+
+            sums += run;
+        }
+
+        for (; value + width <= last; value += width, column += width)
+        {
+            sums += Vector256.Load(value) * Gather.At(x, column);
+        }
+
+        T sum = Vector256.Sum(sums);
+        for (; value < last; value++, column++)
+        {
+            sum += *value * x[*column];
+        }
+
+        return sum;
     }
 }
 

@@ -9,19 +9,33 @@ internal sealed class InSingle(Operator<float> inner, double[] scale, RowSpace r
     private const double Smallest = 1e-18;
     private const double Largest = 1e12;
 
+    public double[] Scale => scale;
+
     [MethodImpl(Jit.Hot)]
     public override void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         using Rented<float> input = Pool.Rent<float>(x.Length), output = Pool.Rent<float>(x.Length);
-        double factor = 1, size = rows.CompleteMaximum(PrecisionChange.Narrow(x, scale, factor, input.Span));
+        double factor = ApplyInSingle(x, null, input.Span, output.Span);
+        PrecisionChange.Widen(output.Span, scale, factor, y);
+    }
+
+    /// <summary>input = Sx/c and output = B·input. Returns c, a power of two that keeps them in range.</summary>
+    /// <param name="x">The vector.</param>
+    /// <param name="knownSize">‖Sx‖₁ over the rows held here, if the input holds Sx already.</param>
+    /// <param name="input">B's input.</param>
+    /// <param name="output">B's output.</param>
+    [MethodImpl(Jit.Hot)]
+    public double ApplyInSingle(ReadOnlySpan<double> x, double? knownSize, Span<float> input, Span<float> output)
+    {
+        double factor = 1, size = rows.CompleteMaximum(knownSize ?? PrecisionChange.Narrow(x, scale, factor, input));
         if (size is > 0 and (< Smallest or > Largest))
         {
-            factor = Math.ScaleB(1, Math.Clamp(-Math.ILogB(size), -1000, 1000));
-            PrecisionChange.Narrow(x, scale, factor, input.Span);
+            factor = RowSpace.Normalizer(size);
+            PrecisionChange.Narrow(x, scale, factor, input);
         }
 
-        inner.Apply(input.Span, output.Span);
-        PrecisionChange.Widen(output.Span, scale, 1 / factor, y);
+        inner.Apply(input, output);
+        return 1 / factor;
     }
 }
 

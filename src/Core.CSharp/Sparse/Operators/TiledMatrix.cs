@@ -27,7 +27,9 @@ internal abstract class TiledMatrix<T>(int rows, int columns) : MatrixOperator<T
     }
 
     /// <summary>Sets the tiles, for a matrix of this many entries, in multiples of this many rows.</summary>
-    protected void Cut(long entries, int height) => tiling = new Tiling(Rows, entries, height);
+    protected void Cut(long entries, int height) => Cut(new Tiling(Rows, entries, height));
+
+    protected void Cut(Tiling tiles) => tiling = tiles;
 
     [MethodImpl(Jit.Inline)]
     protected int FirstRow(int tile) => tiling.FirstRow(tile);
@@ -64,15 +66,14 @@ internal abstract class TiledMatrix<T>(int rows, int columns) : MatrixOperator<T
 internal readonly struct Tiling
 {
     public const int MostRows = 256;
-    private const int EntriesPerTile = 2048;
     private const int EntriesPerTask = 16384;
     private readonly int rowCount;
     private readonly int tileRows;
 
-    public Tiling(int rowCount, long entries, int height)
+    public Tiling(int rowCount, long entries, int height, int entriesPerTile = 2048)
     {
         long meanLength = (entries / Math.Max(1, rowCount)) + 1;
-        (this.rowCount, tileRows) = (rowCount, Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(EntriesPerTile / meanLength)), height, MostRows));
+        (this.rowCount, tileRows) = (rowCount, Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(entriesPerTile / meanLength)), height, MostRows));
         (Count, PerTask) = (Loop.Chunks(rowCount, tileRows), (int)Math.Max(1, EntriesPerTask / (tileRows * meanLength)));
     }
 

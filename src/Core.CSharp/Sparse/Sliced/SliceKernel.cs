@@ -37,7 +37,8 @@ internal static unsafe class SliceKernel<T>
                     for (T* origin = x + (uint)*index++; value < last; value += Height, index += Height / 2)
                     {
                         Prefetch.Ahead(value);
-                        sum += Vector256.Load(value) * Gather(origin, (ushort*)index);
+                        Prefetch.Ahead(index);
+                        sum += Vector256.Load(value) * Gather.At(origin, (ushort*)index);
                     }
                 }
                 else if (kind == SliceKind.Wide)
@@ -45,7 +46,7 @@ internal static unsafe class SliceKernel<T>
                     for (; value < last; value += Height, index += Height)
                     {
                         Prefetch.Ahead(value);
-                        sum += Vector256.Load(value) * Gather(x, (uint*)index);
+                        sum += Vector256.Load(value) * Gather.At(x, (uint*)index);
                     }
                 }
                 else
@@ -67,50 +68,9 @@ internal static unsafe class SliceKernel<T>
         uint* column = (uint*)(lengths + Height);
         for (int row = 0; row < rows; row++)
         {
-            Vector256<T> sums = default;
-            T* last = value + lengths[row];
-            while (value + PlainRows<T>.RunLength < last)
-            {
-                Vector256<T> run = default;
-                for (T* stop = value + PlainRows<T>.RunLength; value < stop; value += Height, column += Height)
-                {
-                    run += Vector256.Load(value) * Gather(x, column);
-                }
-
-                sums += run;
-            }
-
-            for (; value + Height <= last; value += Height, column += Height)
-            {
-                sums += Vector256.Load(value) * Gather(x, column);
-            }
-
-            T sum = Vector256.Sum(sums);
-            for (; value < last; value++, column++)
-            {
-                sum += *value * x[*column];
-            }
-
-            y[row] = sum;
+            y[row] = PlainRows<T>.SumInRuns(column, value, value + lengths[row], x);
+            value += lengths[row];
+            column += lengths[row];
         }
     }
-
-    // Separate loads are as fast as a gather instruction on current x64 cores, and Arm64 has none.
-    [MethodImpl(Jit.Inline)]
-    private static Vector256<T> Gather<TIndex>(T* x, TIndex* i)
-        where TIndex : unmanaged
-    {
-        if (typeof(T) == typeof(double))
-        {
-            double* d = (double*)x;
-            return Vector256.Create(d[At(i, 0)], d[At(i, 1)], d[At(i, 2)], d[At(i, 3)]).As<double, T>();
-        }
-
-        float* f = (float*)x;
-        return Vector256.Create(f[At(i, 0)], f[At(i, 1)], f[At(i, 2)], f[At(i, 3)], f[At(i, 4)], f[At(i, 5)], f[At(i, 6)], f[At(i, 7)]).As<float, T>();
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static nuint At<TIndex>(TIndex* indices, int lane)
-        where TIndex : unmanaged => typeof(TIndex) == typeof(ushort) ? ((ushort*)indices)[lane] : ((uint*)indices)[lane];
 }

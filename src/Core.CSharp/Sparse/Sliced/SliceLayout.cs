@@ -1,6 +1,3 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
-
 namespace Coarsen.Core;
 
 /// <summary>How one slice of rows finds its columns.</summary>
@@ -19,16 +16,29 @@ internal enum SliceKind
     Ragged,
 }
 
-/// <summary>The pattern of a matrix in sliced ELLPACK form: one row to a SIMD lane, each slice padded to its longest row.</summary>
-/// <remarks>Slices are grouped into tiles, the unit in which a product is handed to an <see cref="Update{T}"/>.</remarks>
-internal sealed class SliceLayout
+/// <summary>
+/// The pattern of a matrix in sliced ELLPACK form: one row to a SIMD lane, each slice padded to its longest row.
+/// </summary>
+/// <remarks>
+/// Slices are grouped into tiles, the unit in which a product is handed to an <see cref="Update{T}"/>. The rows of a
+/// tile that does not lie on diagonals are sorted by length (SELL-C-σ), which leaves little padding and makes the
+/// lengths of the kernel's loops predictable.
+/// </remarks>
+internal sealed partial class SliceLayout
 {
+    // Enough rows to sort, even where each has some tens of entries.
+    private const int EntriesPerTile = 8192;
+
+    private readonly byte[] order;
+
     public SliceLayout(IndexLists rows, int columnCount, int height)
     {
         Height = height;
         RowCount = rows.Count;
-        Tiles = new Tiling(RowCount, rows.Starts[^1], height);
+        Tiles = new Tiling(RowCount, rows.Starts[^1], height, EntriesPerTile);
         Shapes = Arrays.Uninitialized<int>(Loop.Chunks(RowCount, height));
+        order = Arrays.Uninitialized<byte>(RowCount);
+        IsSorted = new bool[Tiles.Count];
         ValueStarts = new int[Tiles.Count + 1];
         IndexStarts = new int[Tiles.Count + 1];
         Loop.Ranges(Tiles.Count, (first, end) => Measure(rows, columnCount, first, end), Tiles.PerTask);
@@ -45,6 +55,9 @@ internal sealed class SliceLayout
 
     /// <summary>For each slice, four times its values in SIMD vectors, plus its kind.</summary>
     public int[] Shapes { get; }
+
+    /// <summary>Whether the rows of each tile are in another order than the matrix's.</summary>
+    public bool[] IsSorted { get; }
 
     public int[] ValueStarts { get; }
 
@@ -72,156 +85,12 @@ internal sealed class SliceLayout
     [MethodImpl(Jit.Inline)]
     public int FirstRow(int tile) => Tiles.FirstRow(tile);
 
-    /// <summary>Whether every entry of the slice lies on a diagonal through an entry of its longest row.</summary>
-    [MethodImpl(Jit.Hot)]
-    private bool LiesOnDiagonals(IndexLists rows, int first, int longest, int columnCount)
-    {
-        ReadOnlySpan<int> model = rows[longest];
-        if (model[0] < longest - first || model[^1] + (first + Height - longest) > columnCount)
-        {
-            return false;
-        }
-
-        for (int row = first; row < first + Height; row++)
-        {
-            int j = 0;
-            foreach (int column in rows[row])
-            {
-                int wanted = column + longest - row;
-                while (j < model.Length && model[j] < wanted)
-                {
-                    j++;
-                }
-
-                if (j == model.Length || model[j++] != wanted)
-                {
-                    return false;
-                }
-            }
-        }
-
-        return true;
-    }
-
+    /// <summary>The rows of a tile in the order of its slices' lanes, counted from its first row.</summary>
     [MethodImpl(Jit.Inline)]
-    private (int Longest, int Lowest, int Highest) Extent(IndexLists rows, int first)
-    {
-        int[] starts = rows.Starts, items = rows.Items;
-        int longest = first, width = 0, lowest = int.MaxValue, highest = 0;
-        for (int row = first; row < first + Height; row++)
-        {
-            int length = starts[row + 1] - starts[row];
-            if (length > 0)
-            {
-                lowest = Math.Min(lowest, items[starts[row]]);
-                highest = Math.Max(highest, items[starts[row + 1] - 1]);
-                longest = length > width ? row : longest;
-                width = Math.Max(width, length);
-            }
-        }
+    public Span<byte> OrderOf(int tile) => order.AsSpan(FirstRow(tile)..FirstRow(tile + 1));
 
-        return (longest, lowest, highest);
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private int Classify(IndexLists rows, int first, int columnCount)
-    {
-        int entries = rows.Starts[Math.Min(RowCount, first + Height)] - rows.Starts[first];
-        int ragged = (Loop.Chunks(entries, Height) << 2) | (int)SliceKind.Ragged;
-        if (first + Height > RowCount)
-        {
-            return ragged;
-        }
-
-        (int longest, int lowest, int highest) = Extent(rows, first);
-        int width = rows[longest].Length;
-        if ((width - 3L) * Height > 2L * entries)
-        {
-            return ragged;
-        }
-
-        SliceKind kind = width == 0 || LiesOnDiagonals(rows, first, longest, columnCount) ? SliceKind.Diagonals
-            : highest - lowest <= ushort.MaxValue ? SliceKind.Narrow : SliceKind.Wide;
-        return (width << 2) | (int)kind;
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void Measure(IndexLists rows, int columnCount, int firstTile, int endTile)
-    {
-        for (int tile = firstTile; tile < endTile; tile++)
-        {
-            for (int first = FirstRow(tile), slice = first / Height, end = FirstRow(tile + 1); first < end; first += Height)
-            {
-                int shape = Shapes[slice++] = Classify(rows, first, columnCount);
-                ValueStarts[tile + 1] += Width(shape) * Height;
-                IndexStarts[tile + 1] += IndexCount(shape, Height);
-            }
-        }
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void WriteIndices(IndexLists rows, int firstTile, int endTile)
-    {
-        Span<int> rest = Indices.Span[IndexStarts[firstTile]..];
-        for (int first = FirstRow(firstTile), slice = first / Height, end = FirstRow(endTile); first < end; first += Height)
-        {
-            int shape = Shapes[slice++];
-            Span<int> indices = rest[..IndexCount(shape, Height)];
-            rest = rest[indices.Length..];
-            if (Kind(shape) == SliceKind.Ragged)
-            {
-                WriteRagged(rows, first, indices);
-                continue;
-            }
-
-            (int longest, int lowest, _) = Extent(rows, first);
-            if (Kind(shape) == SliceKind.Diagonals)
-            {
-                ReadOnlySpan<int> model = rows[longest];
-                for (int j = 0; j < indices.Length; j++)
-                {
-                    indices[j] = model[j] - (longest - first);
-                }
-            }
-            else if (Kind(shape) == SliceKind.Narrow)
-            {
-                indices[0] = lowest;
-                WritePadded(rows, first, lowest, MemoryMarshal.Cast<int, ushort>(indices[1..]));
-            }
-            else
-            {
-                WritePadded(rows, first, 0, indices);
-            }
-        }
-    }
-
+    /// <summary>The part of a tile's order that belongs to the slice at this place.</summary>
     [MethodImpl(Jit.Inline)]
-    private void WritePadded<TIndex>(IndexLists rows, int first, int origin, Span<TIndex> indices)
-        where TIndex : IBinaryInteger<TIndex>
-    {
-        // Padding multiplies the entry at the origin by 0.
-        indices.Clear();
-        for (int lane = 0; lane < Height; lane++)
-        {
-            int place = lane;
-            foreach (int column in rows[first + lane])
-            {
-                indices[place] = TIndex.CreateTruncating(column - origin);
-                place += Height;
-            }
-        }
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void WriteRagged(IndexLists rows, int first, Span<int> indices)
-    {
-        int end = Math.Min(RowCount, first + Height);
-        indices.Clear();
-        for (int row = first; row < end; row++)
-        {
-            indices[row - first] = rows[row].Length;
-        }
-
-        rows.Items.AsSpan(rows.Starts[first]..rows.Starts[end]).CopyTo(indices[Height..]);
-    }
+    public ReadOnlySpan<byte> Members(ReadOnlySpan<byte> tileOrder, int place) =>
+        tileOrder.Slice(place, Math.Min(Height, tileOrder.Length - place));
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
@@ -9,68 +10,63 @@ internal sealed class SlicedMatrix<T> : TiledMatrix<T>
 {
     private readonly Rented<T> values; // Kept for the matrix's life and left to the collector.
 
-    /// <summary>Stores diag(left) · matrix · diag(right). A layout made for the same pattern may be passed for reuse.</summary>
+    /// <summary>
+    /// Stores diag(left) · matrix · diag(right). A layout made for the same pattern may be passed for reuse.
+    /// </summary>
     public SlicedMatrix(CsrMatrix matrix, double[]? left = null, double[]? right = null, SliceLayout? layout = null)
         : base(matrix.RowCount, matrix.ColumnCount)
     {
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Storage);
-        Layout = layout ?? new SliceLayout(matrix.Pattern, matrix.ColumnCount, Height);
-        Cut(matrix.NonZeros, Height);
-        values = Pool.Rent<T>(Layout.ValueStarts[^1]);
-        Loop.Ranges(Layout.Tiles.Count, (first, end) => WriteValues(matrix, left, right, first, end), Layout.Tiles.PerTask);
+        Layout = layout ?? new SliceLayout(matrix.Pattern, matrix.ColumnCount, Vector256<T>.Count);
+        Cut(Layout.Tiles);
+        values = new SliceValues<T>(Layout, matrix, left, right).Write();
     }
 
     public SliceLayout Layout { get; }
 
     /// <summary>The bytes of the matrix that one product reads.</summary>
-    public long Bytes => ((long)values.Span.Length * Unsafe.SizeOf<T>()) + (sizeof(int) * ((long)Layout.Indices.Span.Length + Layout.Shapes.Length));
-
-    private static int Height => Vector256<T>.Count;
+    public long Bytes => ((long)values.Span.Length * Unsafe.SizeOf<T>())
+        + (sizeof(int) * ((long)Layout.Indices.Span.Length + Layout.Shapes.Length));
 
     [MethodImpl(Jit.Hot)]
+    [SkipLocalsInit]
     protected override void Multiply(int tile, int lanes, ReadOnlySpan<T> vector, Span<T> product)
     {
+        bool isSorted = Layout.IsSorted[tile];
+        Span<T> sums = isSorted ? stackalloc T[product.Length] : product;
         if (lanes == 1)
         {
-            SliceKernel<T>.Multiply(Layout, tile, values.Span, vector, product);
+            SliceKernel<T>.Multiply(Layout, tile, values.Span, vector, sums);
         }
         else
         {
-            SliceBlockKernel<T>.Multiply(Layout, tile, values.Span, vector, product);
+            SliceBlockKernel<T>.Multiply(Layout, tile, values.Span, vector, sums);
+        }
+
+        if (isSorted && lanes == 1)
+        {
+            Scatter<T>(sums, Layout.OrderOf(tile), product);
+        }
+        else if (isSorted)
+        {
+            Scatter<Row>(MemoryMarshal.Cast<T, Row>(sums), Layout.OrderOf(tile), MemoryMarshal.Cast<T, Row>(product));
         }
     }
 
-    [MethodImpl(Jit.Hot)]
-    private void WriteValues(CsrMatrix matrix, double[]? left, double[]? right, int firstTile, int endTile)
+    [MethodImpl(Jit.Inline)]
+    private static void Scatter<TRow>(ReadOnlySpan<TRow> sorted, ReadOnlySpan<byte> order, Span<TRow> rows)
     {
-        Span<T> output = values.Span[Layout.ValueStarts[firstTile]..Layout.ValueStarts[endTile]];
-        ReadOnlySpan<int> indices = Layout.Indices.Span[Layout.IndexStarts[firstTile]..];
-        output.Clear();
-        for (int first = Layout.FirstRow(firstTile), end = Layout.FirstRow(endTile); first < end; first += Height)
+        sorted = sorted[..order.Length];
+        for (int place = 0; place < order.Length; place++)
         {
-            int shape = Layout.Shapes[first / Height], width = SliceLayout.Width(shape);
-            SliceKind kind = SliceLayout.Kind(shape);
-            int stride = kind == SliceKind.Ragged ? 1 : Height;
-            for (int lane = 0; lane < Math.Min(Height, end - first); lane++)
-            {
-                ReadOnlySpan<int> columns = matrix.ColumnsOf(first + lane);
-                ReadOnlySpan<double> entries = matrix.ValuesOf(first + lane);
-                double factor = left is null ? 1 : left[first + lane];
-                bool hasGaps = kind == SliceKind.Diagonals && columns.Length < width;
-                int place = kind == SliceKind.Ragged ? matrix.Starts[first + lane] - matrix.Starts[first] : lane;
-                for (int k = 0; k < columns.Length; k++, place += stride)
-                {
-                    while (hasGaps && indices[place / Height] + lane != columns[k])
-                    {
-                        place += Height;
-                    }
-
-                    output[place] = T.CreateTruncating(factor * entries[k] * (right is null ? 1 : right[columns[k]]));
-                }
-            }
-
-            output = output[(width * Height)..];
-            indices = indices[SliceLayout.IndexCount(shape, Height)..];
+            rows[order[place]] = sorted[place];
         }
+    }
+
+    /// <summary>One row of interleaved vectors.</summary>
+    [InlineArray(Multivector.Width)]
+    private struct Row
+    {
+        private T first;
     }
 }
