@@ -66,14 +66,16 @@ internal abstract class TiledMatrix<T>(int rows, int columns) : MatrixOperator<T
 internal readonly struct Tiling
 {
     public const int MostRows = 256;
+    public const int EntriesPerTile = 2048;
     private const int EntriesPerTask = 16384;
     private readonly int rowCount;
     private readonly int tileRows;
 
-    public Tiling(int rowCount, long entries, int height, int entriesPerTile = 2048)
+    public Tiling(int rowCount, long entries, int height, int entriesPerTile = EntriesPerTile)
     {
         long meanLength = (entries / Math.Max(1, rowCount)) + 1;
-        (this.rowCount, tileRows) = (rowCount, Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(entriesPerTile / meanLength)), height, MostRows));
+        int wanted = (int)BitOperations.RoundUpToPowerOf2((uint)(entriesPerTile / meanLength));
+        (this.rowCount, tileRows) = (rowCount, Math.Clamp(wanted, height, MostRows));
         (Count, PerTask) = (Loop.Chunks(rowCount, tileRows), (int)Math.Max(1, EntriesPerTask / (tileRows * meanLength)));
     }
 

@@ -153,7 +153,7 @@ internal sealed partial class SliceLayout
             {
                 int width = WidthOnDiagonals(rows, first + place, columnCount);
                 shapes[slice++] = width << 2;
-                excess += width < 0 ? 1 : -1;
+                excess += width < 0 && sorts ? 1 : -1;
             }
 
             IsSorted[tile] = excess > 0;

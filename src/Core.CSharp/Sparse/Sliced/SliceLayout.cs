@@ -21,21 +21,22 @@ internal enum SliceKind
 /// </summary>
 /// <remarks>
 /// Slices are grouped into tiles, the unit in which a product is handed to an <see cref="Update{T}"/>. The rows of a
-/// tile that does not lie on diagonals are sorted by length (SELL-C-σ), which leaves little padding and makes the
+/// tile that does not lie on diagonals may be sorted by length (SELL-C-σ), which leaves little padding and makes the
 /// lengths of the kernel's loops predictable.
 /// </remarks>
 internal sealed partial class SliceLayout
 {
     // Enough rows to sort, even where each has some tens of entries.
-    private const int EntriesPerTile = 8192;
+    private const int EntriesPerSortedTile = 8192;
 
     private readonly byte[] order;
+    private readonly bool sorts;
 
-    public SliceLayout(IndexLists rows, int columnCount, int height)
+    public SliceLayout(IndexLists rows, int columnCount, int height, bool sorts)
     {
-        Height = height;
+        (Height, this.sorts) = (height, sorts);
         RowCount = rows.Count;
-        Tiles = new Tiling(RowCount, rows.Starts[^1], height, EntriesPerTile);
+        Tiles = new Tiling(RowCount, rows.Starts[^1], height, sorts ? EntriesPerSortedTile : Tiling.EntriesPerTile);
         Shapes = Arrays.Uninitialized<int>(Loop.Chunks(RowCount, height));
         order = Arrays.Uninitialized<byte>(RowCount);
         IsSorted = new bool[Tiles.Count];

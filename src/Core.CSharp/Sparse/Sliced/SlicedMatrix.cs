@@ -17,7 +17,10 @@ internal sealed class SlicedMatrix<T> : TiledMatrix<T>
         : base(matrix.RowCount, matrix.ColumnCount)
     {
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Storage);
-        Layout = layout ?? new SliceLayout(matrix.Pattern, matrix.ColumnCount, Vector256<T>.Count);
+
+        // Slices of four doubles have less padding to lose than those of eight floats.
+        bool sorts = typeof(T) == typeof(float);
+        Layout = layout ?? new SliceLayout(matrix.Pattern, matrix.ColumnCount, Vector256<T>.Count, sorts);
         Cut(Layout.Tiles);
         values = new SliceValues<T>(Layout, matrix, left, right).Write();
     }
