@@ -22,7 +22,7 @@ internal sealed record BoundMinimalEnergy(CsrMatrix Matrix) : BoundSmoother(Matr
 
     public override Ellpack SmoothShort(Tentative tentative) =>
         tentative is { CoarseNearNullspace: null, AggregateOf: { } labels }
-            ? RootNodeInterpolation.Prolongator(Matrix, labels, tentative.Size)
+            ? RootNodeInterpolation.Prolongator(Matrix, Matrix.RowCount, labels, tentative.Size)
             : throw new CoarsenException(
                 "The smoother MinimalEnergy needs one constant on each aggregate. This coarse space has other basis "
                 + "functions: those of a block size, a near-nullspace, a matrix with scaled rows and columns, a "

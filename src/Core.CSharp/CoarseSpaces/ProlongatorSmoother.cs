@@ -30,7 +30,7 @@ public sealed class ProlongatorSmoother
     /// <summary>I − 1.6X without its small entries, and no smoothing on a level where the coarse matrix would fill in: for small aggregates.</summary>
     public static ProlongatorSmoother FilteredJacobi { get; } = new(1, (a, _) => new BoundFilteredJacobi(a));
 
-    /// <summary>Root-node interpolation with energy minimisation: for anisotropy that the mesh does not follow.</summary>
+    /// <summary>Root-node interpolation with energy minimisation, for rotated anisotropy.</summary>
     /// <remarks>It needs one constant on each of some small aggregates, and must be the first smoother.</remarks>
     public static ProlongatorSmoother MinimalEnergy { get; } = new(2, (a, _) => new BoundMinimalEnergy(a));
 

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
@@ -19,32 +18,41 @@ internal sealed class RootNodeInterpolation(CsrMatrix a, int[] labels, int count
 
     // The sum for each aggregate, which is zero between rows. Place 0 collects what belongs to none.
     private readonly float[] sums = new float[count + 1];
-    private int[] neighbours = [], places = [];
-    private float[] weights = [];
+    private int[] places = [];
 
     /// <summary>The prolongator of low energy. It is not smoothed where the coarse matrix would fill in.</summary>
-    public static Ellpack Prolongator(CsrMatrix a, int[] labels, int count)
+    /// <remarks>The rows beyond this process's own keep the constants of their aggregates.</remarks>
+    public static Ellpack Prolongator(CsrMatrix a, int ownRows, int[] labels, int count)
     {
         void ForRows(Action<int, int, RootNodeInterpolation> body) =>
-            Loop.Ranges(a.RowCount, () => new RootNodeInterpolation(a, labels, count), body, a.RowsPerTask);
+            Loop.Ranges(ownRows, () => new RootNodeInterpolation(a, labels, count), body, a.RowsPerTask);
 
         Ellpack narrow = new(a.RowCount, count), p = new(a.RowCount, count);
-        using var shares = Pool.Rent<float>(a.RowCount);
+        WriteUnits(labels, ownRows, narrow);
+        WriteUnits(labels, ownRows, p);
+        using var shares = Pool.Rent<float>(ownRows);
         ForRows((start, end, own) => own.FirstMean(start, end, narrow, shares.Span));
         int[] roots = PinRoots(labels, count, shares.Span, narrow);
         ForRows((start, end, own) => own.SecondMean(start, end, narrow, roots, p));
-        if (!FilteredJacobi.FillsIn(a.NonZeros, count, () => CoarseFill.Entries(a, p.ColumnsOf)))
+        if (FilteredJacobi.FillsIn(a.NonZeros, count, () => CoarseFill.Entries(a, p.ColumnsOf)))
+        {
+            WriteUnits(labels, 0, p);
+        }
+        else
         {
             EnergyMinimization.Apply(a, p, narrow.Entries);
-            return p;
-        }
-
-        for (int row = 0; row < labels.Length; row++)
-        {
-            WriteUnit(labels, row, p);
         }
 
         return p;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void WriteUnits(int[] labels, int firstRow, Ellpack p)
+    {
+        for (int row = firstRow; row < p.Rows; row++)
+        {
+            WriteUnit(labels, row, p);
+        }
     }
 
     /// <summary>A single 1 for the row's aggregate, if it has one.</summary>
@@ -61,7 +69,7 @@ internal sealed class RootNodeInterpolation(CsrMatrix a, int[] labels, int count
     {
         int[] roots = Arrays.Filled(count, -1);
         float[] toBeat = Arrays.Filled(count, -1f);
-        for (int row = 0; row < labels.Length; row++)
+        for (int row = 0; row < shares.Length; row++)
         {
             int label = labels[row];
             if (label >= 0 && shares[row] > toBeat[label])
@@ -89,21 +97,25 @@ internal sealed class RootNodeInterpolation(CsrMatrix a, int[] labels, int count
         (int[] labelOf, float[] all, double[] scale) = (labels, sums, a.Scales.InverseRoots);
         for (int row = start; row < end; row++)
         {
-            (int length, float factor, double strongest) = FindNeighbours(row);
-            Span<int> list = neighbours.AsSpan(0, length);
-            ReadOnlySpan<float> terms = weights.AsSpan(0, length);
-            int distinct = 0;
-            for (int k = 0; k < list.Length; k++)
+            ReadOnlySpan<int> columns = a.ColumnsOf(row);
+            ReadOnlySpan<double> values = a.ValuesOf(row)[..columns.Length];
+            (double lowest, double excess) = Survey(values);
+            (int[] list, int distinct, int own) = (Places(columns.Length), 1, labelOf[row] + 1);
+            (all[own], list[0]) = (OwnWeight, own);
+            double inverse = 1 / lowest, cut = Strength * lowest;
+            float total = OwnWeight;
+            for (int k = 0; k < columns.Length; k++)
             {
-                // The places that are met for the first time move to the front, without a branch.
-                int place = labelOf[list[k]] + 1;
-                float sum = all[place];
-                (all[place], list[distinct]) = (sum + terms[k], place);
-                distinct += BitConverter.SingleToInt32Bits(sum) == 0 ? 1 : 0;
+                if (values[k] < cut)
+                {
+                    float weight = (float)(values[k] * inverse);
+                    total += weight;
+                    Add(all, list, ref distinct, labelOf[columns[k]] + 1, weight);
+                }
             }
 
-            shares[row] = (float)((all[labelOf[row] + 1] - OwnWeight) * strongest * scale[row] * scale[row]);
-            Drain(list[..distinct], factor, 0, p, row);
+            shares[row] = (float)((OwnWeight - all[own]) * lowest * scale[row] * scale[row]);
+            Drain(list.AsSpan(0, distinct), (float)(1 / (total - (excess * inverse))), 0, p, row);
         }
     }
 
@@ -111,9 +123,7 @@ internal sealed class RootNodeInterpolation(CsrMatrix a, int[] labels, int count
     [MethodImpl(Jit.Hot)]
     private void SecondMean(int start, int end, Ellpack narrow, int[] roots, Ellpack p)
     {
-        ReadOnlySpan<Vector128<int>> pattern = MemoryMarshal.Cast<int, Vector128<int>>(narrow.Indices);
-        ReadOnlySpan<Vector128<float>> entries = MemoryMarshal.Cast<float, Vector128<float>>(narrow.Entries);
-        float[] all = sums;
+        (int[] pattern, float[] entries, float[] all) = (narrow.Indices, narrow.Entries, sums);
         for (int row = start; row < end; row++)
         {
             if (labels[row] < 0 || roots[labels[row]] == row)
@@ -122,67 +132,59 @@ internal sealed class RootNodeInterpolation(CsrMatrix a, int[] labels, int count
                 continue;
             }
 
-            (int length, float factor, _) = FindNeighbours(row);
-            ReadOnlySpan<int> rows = neighbours.AsSpan(0, length);
-            ReadOnlySpan<float> rowWeights = weights.AsSpan(0, length);
-            (int[] list, int distinct) = (places, 0);
-            for (int k = 0; k < rows.Length; k++)
+            ReadOnlySpan<int> columns = a.ColumnsOf(row);
+            ReadOnlySpan<double> values = a.ValuesOf(row)[..columns.Length];
+            (double lowest, double excess) = Survey(values);
+            (int[] list, int distinct) = (Places(columns.Length), 0);
+            double inverse = 1 / lowest, cut = Strength * lowest;
+            float total = 0;
+            for (int k = 0; k < columns.Length; k++)
             {
-                Vector128<float> terms = rowWeights[k] * entries[rows[k]];
-                Vector128<int> used = ~Vector128.Equals(terms, Vector128<float>.Zero).AsInt32();
-                Vector128<int> four = (pattern[rows[k]] + Vector128<int>.One) & used;
-                (int q, int r, int s, int t) = (four[0], four[1], four[2], four[3]);
-                var before = Vector128.Create(all[q], all[r], all[s], all[t]);
-                Vector128<float> after = before + terms;
-                (all[q], all[r], all[s], all[t]) = (after[0], after[1], after[2], after[3]);
-                uint isNew = (Vector128.Equals(before.AsInt32(), default) & used).ExtractMostSignificantBits();
-                (list[distinct], distinct) = (q, distinct + (int)(isNew & 1));
-                (list[distinct], distinct) = (r, distinct + (int)((isNew >> 1) & 1));
-                (list[distinct], distinct) = (s, distinct + (int)((isNew >> 2) & 1));
-                (list[distinct], distinct) = (t, distinct + (int)(isNew >> 3));
+                if (values[k] < cut || columns[k] == row)
+                {
+                    float weight = columns[k] == row ? OwnWeight : (float)(values[k] * inverse);
+                    total += weight;
+                    for (int m = Ellpack.Width * columns[k], last = m + Ellpack.Width; m < last && entries[m] != 0; m++)
+                    {
+                        Add(all, list, ref distinct, pattern[m] + 1, weight * entries[m]);
+                    }
+                }
             }
 
-            Drain(list.AsSpan(0, distinct), factor, DropTolerance, p, row);
+            Drain(list.AsSpan(0, distinct), (float)(1 / (total - (excess * inverse))), DropTolerance, p, row);
         }
     }
 
-    /// <summary>Lists a row and its strong neighbours with their weights, which the factor turns into a mean.</summary>
-    /// <remarks>A positive row sum, as at a Dirichlet boundary, counts as a neighbour with the value 0.</remarks>
+    /// <summary>A row's most negative entry, and its sum if that is positive, as at a Dirichlet boundary.</summary>
+    /// <remarks>In a mean, that sum counts as a coupling to the value 0.</remarks>
     [MethodImpl(Jit.Inline)]
-    private (int Length, float Factor, double Strongest) FindNeighbours(int row)
+    private static (double Lowest, double Excess) Survey(ReadOnlySpan<double> values)
     {
-        ReadOnlySpan<int> columns = a.ColumnsOf(row);
-        ReadOnlySpan<double> values = a.ValuesOf(row)[..columns.Length];
-        if (columns.Length >= neighbours.Length)
-        {
-            int room = (2 * columns.Length) + 1;
-            (neighbours, weights, places) = (new int[room], new float[room], new int[Ellpack.Width * room]);
-        }
-
         double lowest = -1e-300, sum = 0;
         foreach (double value in values)
         {
             (lowest, sum) = (double.MinNative(lowest, value), sum + value);
         }
 
-        (int[] rows, float[] rowWeights) = (neighbours, weights);
-        (rows[0], rowWeights[0]) = (row, OwnWeight);
-        double inverse = 1 / lowest, cut = Strength * lowest;
-        int length = 1;
-        for (int k = 0; k < columns.Length; k++)
-        {
-            (rows[length], rowWeights[length]) = (columns[k], (float)(values[k] * inverse));
-            length += values[k] < cut ? 1 : 0;
-        }
-
-        float total = 0;
-        foreach (float weight in rowWeights.AsSpan(0, length))
-        {
-            total += weight;
-        }
-
-        return (length, (float)(1 / (total + double.MaxNative(0, -sum * inverse))), -lowest);
+        return (lowest, double.MaxNative(0, sum));
     }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Add(float[] sums, int[] list, ref int distinct, int place, float term)
+    {
+        float sum = sums[place];
+        if (BitConverter.SingleToInt32Bits(sum) == 0)
+        {
+            list[distinct++] = place;
+        }
+
+        sums[place] = sum + term;
+    }
+
+    /// <summary>Room for the places of a row of this length.</summary>
+    [MethodImpl(Jit.Inline)]
+    private int[] Places(int length) =>
+        places.Length > Ellpack.Width * length ? places : places = new int[(2 * Ellpack.Width * length) + 1];
 
     /// <summary>Writes the largest of the sums at these places as a row, and clears them.</summary>
     [MethodImpl(Jit.Inline)]

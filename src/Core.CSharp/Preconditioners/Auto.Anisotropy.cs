@@ -3,33 +3,37 @@ namespace Coarsen.Core;
 /// <content>The choice for anisotropy that the mesh does not follow.</content>
 /// <remarks>
 /// Such a matrix has positive couplings, but so have many on which the usual cycle is fast, and no single row tells
-/// them apart. Both cycles are therefore tried on a few small patches of the matrix.
+/// them apart. Both cycles are therefore tried on a small patch of the matrix.
 /// </remarks>
 public static partial class Auto
 {
     internal const double RootStrength = 0.5;
 
-    // In 3D, whose rows are longer, the larger coarse matrices cost as much as the fewer iterations save.
+    // In 3D, whose rows are longer, a patch is too few nodes wide to show the anisotropy.
     private const double LongestMeanRow = 12;
     private const double LeastPositiveShare = 0.04;
 
-    // The patches hold a small share of the rows, so that the trial costs little beside the setup.
-    private const int PatchRows = 1000;
-    private const int MostPatches = 3;
-    private const int RowsPerPatch = 64 * PatchRows;
-    private const int FewestRowsToTry = 16 * PatchRows;
-    private const int PatchSteps = 6;
+    // On a smaller matrix, the iterations that are saved do not repay the trials and the longer setup.
+    private const int FewestRowsForRoots = 50_000;
+    private const int PatchRows = 3000;
+    private const int MostDraws = 64;
 
-    // With λmin(BA) below this on the patches, the usual cycle needs 20 to 80 iterations on the whole matrix.
-    private const double SlowOnPatches = 0.48;
+    // Long relaxation leaves only the smooth errors that the coarse space misses. Those are what slows the cycle more
+    // and more as the matrix grows.
+    private const int PatchDegree = 10;
+    private const int PatchSteps = 5;
 
-    // If root-node interpolation stays below this, the matrix has another difficulty, which is left to other trials.
-    private const double LowestTrusted = 0.2;
+    // On the patch, λmin(BA) must be below the first for the usual cycle. Root-node interpolation must raise it by the
+    // second and above the third, or the matrix has another difficulty, which is left to the other trials.
+    private const double SlowOnPatch = 0.65;
+    private const double LeastGain = 1.1;
+    private const double LowestTrusted = 0.4;
 
     /// <summary>Whether root-node interpolation repays its setup. All processes call it together.</summary>
     /// <remarks>Each tries its own rows, and one is enough: the slowest part of a matrix sets the iterations.</remarks>
     internal static bool NeedsRoots(LevelMatrix a) =>
-        RowSample.SmoothVectors(a) is null && a.RowSpace.Any(OwnRowsNeedRoots(a));
+        a.Size.Unknowns >= FewestRowsForRoots && a.Size.NonZeros <= LongestMeanRow * a.Size.Unknowns
+        && RowSample.SmoothVectors(a) is null && a.RowSpace.Any(OwnRowsNeedRoots(a));
 
     /// <summary>The V-cycle with root-node interpolation.</summary>
     /// <param name="aggregates">The constants on aggregates with the threshold <see cref="RootStrength"/>.</param>
@@ -41,48 +45,60 @@ public static partial class Auto
 
     private static bool OwnRowsNeedRoots(LevelMatrix a)
     {
-        if (a.RowCount < FewestRowsToTry || a.Local.Starts[a.RowCount] > LongestMeanRow * a.RowCount
+        if (a.RowCount < PatchRows
             || RowSample.Of(a.Local) is not { HasSmoothConstant: true, PositiveShare: > LeastPositiveShare })
         {
             return false;
         }
 
-        var patches = new WholeMatrix(Patches(a.Local, a.RowCount));
-        return LowestOn(patches, Strength, AutoMethod.SmoothedAggregation) < SlowOnPatches
-            && LowestOn(patches, RootStrength, AutoMethod.RootNode) > LowestTrusted;
+        var patch = new WholeMatrix(Patch(a.Local, a.RowCount));
+        double usual = LowestOn(patch, Strength, AutoMethod.SmoothedAggregation);
+        return usual < SlowOnPatch
+            && LowestOn(patch, RootStrength, AutoMethod.RootNode) > Math.Max(LowestTrusted, LeastGain * usual);
     }
 
-    /// <summary>The principal submatrix on the neighbourhoods of a seeded sample of the own rows.</summary>
-    private static CsrMatrix Patches(CsrMatrix a, int ownRows)
+    /// <summary>The principal submatrix on the own rows around one of them.</summary>
+    private static CsrMatrix Patch(CsrMatrix a, int ownRows)
     {
-        var random = new SeededRandom(1);
         var search = new Neighbourhood(a);
-        int count = Math.Clamp(ownRows / RowsPerPatch, 1, MostPatches);
-        HashSet<int> all = [];
-        for (int patch = 0; patch < count; patch++)
+        List<int> rows = search.Grow([Centre(a, ownRows)], 0);
+        for (int before = 0; rows.Count > before && rows.Count < PatchRows; search.Extend(1))
         {
-            List<int> rows = search.Grow([random.Next(ownRows)], 0);
-            for (int before = 0; rows.Count > before && rows.Count < PatchRows; search.Extend(1))
-            {
-                before = rows.Count;
-            }
-
-            // One step from a hub may reach most of the matrix.
-            all.UnionWith(rows.GetRange(0, Math.Min(rows.Count, 2 * PatchRows)));
+            before = rows.Count;
         }
 
-        all.RemoveWhere(row => row >= ownRows);
-        int[] sorted = [.. all];
-        Array.Sort(sorted);
-        return Submatrices.Principal(a, sorted);
+        // One step from a hub may reach most of the matrix.
+        int[] kept = [.. rows.GetRange(0, Math.Min(rows.Count, 2 * PatchRows)).FindAll(row => row < ownRows)];
+        Array.Sort(kept);
+        return Submatrices.Principal(a, kept);
     }
 
-    /// <summary>An estimate from above of λmin(BA) for a V-cycle on the patches.</summary>
-    private static double LowestOn(WholeMatrix patches, double threshold, AutoMethod method)
+    /// <summary>A row from a seeded generator, with a positive coupling if a few draws find one.</summary>
+    private static int Centre(CsrMatrix a, int ownRows)
+    {
+        var random = new SeededRandom(1);
+        for (int draw = 1; ; draw++)
+        {
+            int row = random.Next(ownRows), positive = 0;
+            foreach (double value in a.ValuesOf(row))
+            {
+                positive += value > 0 ? 1 : 0;
+            }
+
+            if (positive > 1 || draw == MostDraws)
+            {
+                return row;
+            }
+        }
+    }
+
+    /// <summary>An estimate from above of λmin(BA) for a V-cycle on the patch.</summary>
+    private static double LowestOn(WholeMatrix patch, double threshold, AutoMethod method)
     {
         var rule = Aggregation.ByStrength(threshold);
-        var constants = AggregationTentative.Create(rule.Label(patches), null, rule);
-        var aggregates = new CoarseLevel(patches, new(constants, default), new(), []);
-        return patches.Spectrum(VCycleOn(aggregates, threshold, method).Cycle.Operator).Estimate(PatchSteps).Lowest;
+        var constants = AggregationTentative.Create(rule.Label(patch), null, rule);
+        var aggregates = new CoarseLevel(patch, new(constants, default), new(), []);
+        ApproximateInverse cycle = VCycleOn(aggregates, threshold, method, degree: PatchDegree).Cycle;
+        return patch.Spectrum(cycle.Operator).Estimate(PatchSteps).Lowest;
     }
 }

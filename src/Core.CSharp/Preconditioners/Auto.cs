@@ -72,7 +72,8 @@ public static partial class Auto
         double threshold,
         AutoMethod method,
         RelaxationScaling scaling = RelaxationScaling.WeightedL1,
-        int detectedBlockSize = 0)
+        int detectedBlockSize = 0,
+        int degree = Degree)
     {
         (ApproximateInverse Cycle, CoarseLevel Space) VCycle(bool isSingle)
         {
@@ -86,12 +87,12 @@ public static partial class Auto
             var choice = new AutoChoice(method)
             {
                 Threshold = threshold,
-                Degree = Degree,
+                Degree = degree,
                 IsSinglePrecision = isSingle,
                 Scaling = scaling,
                 DetectedBlockSize = detectedBlockSize,
             };
-            var relaxation = Relaxation.FourthKind(Degree, scaling);
+            var relaxation = Relaxation.FourthKind(degree, scaling);
             return (Chosen(Hierarchy.Multigrid(space, Cycle.V, relaxation, 1, 2), choice), space);
         }
 

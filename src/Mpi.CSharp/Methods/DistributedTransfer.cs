@@ -17,14 +17,18 @@ internal sealed class DistributedTransfer : Transfer
             .Where(smoother => smoother.Reach > 0 && basis.CoarseRows > 0)
             .Select(smoother => smoother.WithRadius((damping, estimate) =>
                 SpectralRadius.Of(damping == RichardsonDamping.FineMatrix ? a : Unsmoothed(a, basis), estimate)))];
-        int reach = smoothers.Sum(smoother => smoother.Reach);
+        bool onRoots = recipe is { IsSingle: true, DropTolerance: 0 } && basis.Modes is null
+            && smoothers is [var first] && first == ProlongatorSmoother.MinimalEnergy;
+        int reach = onRoots ? 1 : smoothers.Sum(smoother => smoother.Reach);
         DistributedMatrix wide = reach > 1 ? a.Widened(reach) : a;
         (Tentative tentative, halo) = basis.Over(wide.Columns);
         using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct);
         if (recipe is { IsSingle: true, DropTolerance: 0 } && smoothers is [var only]
-            && only == ProlongatorSmoother.FilteredJacobi && tentative.CoarseNearNullspace is null)
+            && (onRoots || only == ProlongatorSmoother.FilteredJacobi) && tentative.CoarseNearNullspace is null)
         {
-            Ellpack smoothed = FilteredJacobi.SmoothConstants(a.Local, tentative.AggregateOf!, halo.Size);
+            Ellpack smoothed = onRoots
+                ? RootNodeInterpolation.Prolongator(a.Local, a.RowCount, tentative.AggregateOf!, halo.Size)
+                : FilteredJacobi.SmoothConstants(a.Local, tentative.AggregateOf!, halo.Size);
             p = StoredProlongator.Of(new Ellpack(smoothed, a.RowCount, halo.Size));
             Coarse = Galerkin.Of(a, smoothed, (PlainRows<float>)p.InSingle.Restrict, halo);
             return;

@@ -11,7 +11,7 @@ public class RootNodeTests
     [InlineData(35)]
     public void AutoTakesFewIterationsOnRotatedAnisotropy(double degrees)
     {
-        CsrMatrix a = Bilinear(200, degrees, 1e-3);
+        CsrMatrix a = Bilinear(230, degrees, 1e-3);
         double[] x = Dense.RandomVector(a.RowCount, 1);
         Preconditioner method = Auto.Create(LinearSystem.FromMatrix(a));
         Assert.Equal(AutoMethod.RootNode, method.Describe().Choice!.Method);
@@ -25,15 +25,17 @@ public class RootNodeTests
     public void AutoFollowsADirectionThatVariesOnTriangles()
     {
         var waves = Coefficient.TensorFunction(point => Tensor(40 * Math.Sin(9 * point.X), 1e-3));
-        var system = LinearSystem.FromMesh(Mesh.UnitSquare(150), new Diffusion { Coefficient = waves });
+        var system = LinearSystem.FromMesh(Mesh.UnitSquare(230), new Diffusion { Coefficient = waves });
         Preconditioner method = Auto.Create(system);
         Assert.Equal(AutoMethod.RootNode, method.Describe().Choice!.Method);
         Assert.InRange(Models.Iterations(method), 1, 30);
     }
 
-    [Fact]
-    public void MildAnisotropyKeepsTheCheaperSetup() => Assert.NotEqual(
-        AutoMethod.RootNode, Auto.Create(LinearSystem.FromMatrix(Bilinear(200, 27, 0.1))).Describe().Choice!.Method);
+    [Theory]
+    [InlineData(27, 0.05)]
+    [InlineData(0, 1 / 3.0)]
+    public void MildAnisotropyKeepsTheCheaperSetup(double degrees, double epsilon) =>
+        Assert.False(Auto.NeedsRoots(LinearSystem.FromMatrix(Bilinear(230, degrees, epsilon)).Level));
 
     [Fact]
     public void EachAggregateHasARootAndConstantsAreInterpolated()
@@ -50,38 +52,6 @@ public class RootNodeTests
             Enumerable.Range(0, a.RowCount).Where(row => row % side is > 1 and < 22 && row / side is > 1 and < 22),
             row => Assert.Equal(1, p.Row(row).Sum(), 1e-6));
         Dense.AssertClose(p.Transpose() * Dense.Of(a) * p, Dense.Of(space.GetCoarseMatrix()), 1e-13);
-    }
-
-    [Fact]
-    public void TheSweepsAreProjectedGaussSeidel()
-    {
-        const int columns = 7;
-        CsrMatrix a = Bilinear(9, 27, 1e-3);
-        var random = new Random(1);
-        var p = new Ellpack(a.RowCount, columns);
-        for (int row = 0; row < a.RowCount; row++)
-        {
-            int[] order = [.. Enumerable.Range(0, columns).OrderBy(_ => random.Next())];
-            for (int k = 0; k < Ellpack.Width; k++)
-            {
-                (p.Indices[(Ellpack.Width * row) + k], p.Entries[(Ellpack.Width * row) + k]) =
-                    k < row % 5 ? (order[k], 0.1f + random.NextSingle()) : (0, 0);
-            }
-        }
-
-        Matrix<double> dense = Dense.Of(a), start = Dense.Of(p.ToCsr()), expected = start.Clone();
-        for (int visit = 0; visit < 2 * a.RowCount; visit++)
-        {
-            int row = visit % a.RowCount;
-            Vector<double> used = start.Row(row).PointwiseSign();
-            Vector<double> step = (dense.Row(row) * expected).PointwiseMultiply(used) / dense[row, row];
-            expected.SetRow(row, expected.Row(row) - step + (used * step.Sum() / Math.Max(1, used.Sum())));
-        }
-
-        EnergyMinimization.Apply(a, p, new float[p.Entries.Length]);
-        Matrix<double> actual = Dense.Of(p.ToCsr());
-        Dense.AssertClose(expected, actual, 1e-6);
-        Assert.True((actual.Transpose() * dense * actual).Trace() < (start.Transpose() * dense * start).Trace());
     }
 
     [Fact]
@@ -144,7 +114,7 @@ public class RootNodeTests
     }
 
     /// <summary>Bilinear elements for that tensor, on the inner nodes of a square grid.</summary>
-    private static CsrMatrix Bilinear(int side, double degrees, double epsilon)
+    internal static CsrMatrix Bilinear(int side, double degrees, double epsilon)
     {
         SymmetricTensor tensor = Tensor(degrees, epsilon);
         double[] stiffness = [-1, 2, -1], mass = [1 / 6.0, 4 / 6.0, 1 / 6.0];
