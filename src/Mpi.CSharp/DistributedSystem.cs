@@ -21,7 +21,7 @@ public sealed class DistributedSystem
         Notices = [.. draft.Notices.Union(own.OfType<string>())];
 
         // These are collective, and ranks without rows skip the work that would first ask for them.
-        _ = Pinned.Split;
+        _ = (Pinned.Split, Pinned.InBlocks);
         (Product, NonZeros) = (Conditioning.Product ?? Conditioning.Matrix.Operator, draft.Matrix.Size.NonZeros);
         BoxesPerSide = labels is null ? draft.BoxesPerSide(subdomains) : 0;
         subdomainOf = Timed.Later(() => labels ?? Cut());

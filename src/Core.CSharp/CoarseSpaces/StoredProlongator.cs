@@ -1,11 +1,13 @@
 namespace Coarsen.Core;
 
 /// <summary>A sparse prolongator with its transpose: what an update of the matrix's values keeps.</summary>
-internal abstract class StoredProlongator
+internal abstract class StoredProlongator : IProlongator
 {
     public abstract CsrMatrix P { get; }
 
     public CsrMatrix R => field ??= P.Transpose();
+
+    public (MatrixOperator<double> Prolong, MatrixOperator<double> Restrict) InDouble => (P.Operator, R.Operator);
 
     public abstract (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict) InSingle { get; }
 

@@ -18,7 +18,7 @@ internal sealed class StoredTransfer : Transfer
 
     public override LevelMatrix Coarse { get; }
 
-    public override (Operator<double> Prolong, Operator<double> Restrict) InDouble => (p.P.Operator, p.R.Operator);
+    public override (Operator<double> Prolong, Operator<double> Restrict) InDouble => p.InDouble;
 
     public override (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict) InSingle => p.InSingle;
 

@@ -40,6 +40,9 @@ internal abstract class LevelMatrix
     /// <summary>The vectors of low energy on the rows that are held here; null for the constant.</summary>
     public NearNullspace? NearNullspace { get; set; }
 
+    /// <summary><see cref="Local"/> as a matrix that has dense blocks; null unless its nodes suit them.</summary>
+    public virtual WholeMatrix? InBlocks => null;
+
     public abstract MatrixOperator<double> Operator { get; }
 
     /// <summary>The matrix in single precision, scaled so that its weighted ℓ1 diagonal is the identity.</summary>

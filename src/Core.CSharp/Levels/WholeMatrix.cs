@@ -28,6 +28,8 @@ internal sealed class WholeMatrix : AssembledMatrix
         ? null
         : LazyInitializer.EnsureInitialized(ref blocks, () => new(ToBlocks())).Item1);
 
+    public override WholeMatrix? InBlocks => Blocks is null ? null : this;
+
     /// <summary>The scales of a matrix that has <see cref="Blocks"/>.</summary>
     public BlockScales BlockScales => field ??= new(Blocks!);
 

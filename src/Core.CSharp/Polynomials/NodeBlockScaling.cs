@@ -12,21 +12,21 @@ internal static class NodeBlockScaling
     public static Scaling Instance { get; } =
         new(nameof(RelaxationScaling.NodeBlocks), InDouble) { BindInSingle = InSingle };
 
-    private static Operator<double> InDouble(LevelMatrix a) => a is WholeMatrix { Blocks: not null } whole
-        ? Damped(whole, whole.Operator, isScaled: false)
+    private static Operator<double> InDouble(LevelMatrix a) => a.InBlocks is not null
+        ? Damped(a, a.Operator, isScaled: false)
         : BlockDiagonal.DampedInverse(a);
 
-    private static Operator<float> InSingle(LevelMatrix a) => a is WholeMatrix { Blocks: not null } whole
-        ? Damped(whole, whole.InSingle, isScaled: true)
+    private static Operator<float> InSingle(LevelMatrix a) => a.InBlocks is not null
+        ? Damped(a, a.InSingle, isScaled: true)
         : SinglePrecision.ForSingles(a, BlockDiagonal.DampedInverse(a));
 
     /// <summary>M for the level's matrix, or for that matrix in the scaling of single precision.</summary>
     [MethodImpl(Jit.Hot)]
-    private static BlockMatrix<T> Damped<T>(WholeMatrix level, MatrixOperator<T> a, bool isScaled)
+    private static BlockMatrix<T> Damped<T>(LevelMatrix level, MatrixOperator<T> a, bool isScaled)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        NodeLayout nodes = level.Blocks!.Pattern.Rows;
-        (double[] inverses, double[] scale) = (level.InverseBlocks, level.Equilibration().Own);
+        NodeLayout nodes = level.InBlocks!.Blocks!.Pattern.Rows.First(level.RowCount);
+        (double[] inverses, double[] scale) = (level.InBlocks.InverseBlocks, level.Equilibration().Own);
         int[] identity = Arrays.Identity(nodes.Count + 1);
         var m = new BlockMatrix<T>(new BlockPattern(nodes, nodes, new(identity, identity[..^1])));
         using var start = Pool.Rent<T>(scale.Length);
@@ -53,30 +53,32 @@ internal static class NodeBlockScaling
                 }
             }
         }, 1024);
-        new Update<T>(m.Values) { First = new(1 / (Margin * Highest(a, m, start.Span)), m.Values) }.Run();
+        double bound = Margin * Highest(a, m, start.Span, level.RowSpace);
+        new Update<T>(m.Values) { First = new(1 / bound, m.Values) }.Run();
         return m;
     }
 
     /// <summary>
     /// λmax(MA) from below, by the Lanczos process from this vector. It is at least 1, the mean eigenvalue.
     /// </summary>
-    private static double Highest<T>(MatrixOperator<T> a, MatrixOperator<T> m, Span<T> r)
+    private static double Highest<T>(MatrixOperator<T> a, MatrixOperator<T> m, Span<T> r, RowSpace rows)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using Rented<T> first = Pool.Rent<T>(r.Length), second = Pool.Rent<T>(r.Length), third = Pool.Rent<T>(r.Length);
         Span<T> z = first.Span, before = second.Span, image = third.Span;
         var t = new Tridiagonal();
-        double norm = Math.Sqrt(m.Pass(1, r, new Update<T>(z) { DotWith = r })), back = 0;
+        double norm = Math.Sqrt(rows.CompleteSum(m.Pass(1, r, new Update<T>(z) { DotWith = r }))), back = 0;
         for (int step = 0; step < Steps && norm > (step == 0 ? 0 : 1e-4); step++)
         {
             // The Lanczos vector is r/norm, and z = Mr.
-            double entry = a.Pass(1 / norm, z, new Update<T>(image) { DotWith = z }) / norm;
+            double entry = rows.CompleteSum(a.Pass(1 / norm, z, new Update<T>(image) { DotWith = z })) / norm;
             var recurrence = new Update<T>(before) { First = new(1, image), Second = new(-entry / norm, r) };
             (recurrence with { Third = new(back, before) }).Run();
             Span<T> next = before;
             before = r;
             r = next;
-            double coupling = Math.Sqrt(Math.Max(0, m.Pass(1, r, new Update<T>(z) { DotWith = r })));
+            double square = rows.CompleteSum(m.Pass(1, r, new Update<T>(z) { DotWith = r }));
+            double coupling = Math.Sqrt(Math.Max(0, square));
             t.Add(entry, coupling);
             (back, norm) = (-coupling / norm, coupling);
         }

@@ -17,9 +17,7 @@ public static partial class Auto
         }
 
         CoarseLevel aggregates = StrongAggregates(system, Strength);
-
-        // With two unknowns to a node, the diagonal blocks save too few iterations to pay for themselves.
-        RelaxationScaling scaling = blocks.Pattern.Rows.Size > 2 ? RelaxationScaling.NodeBlocks : default;
+        RelaxationScaling scaling = ScalingFor(system.Level);
         (ApproximateInverse best, CoarseLevel first) =
             VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation, scaling, detected > 1 ? detected : 0);
         best = detected > 1 ? WithItsNodes(best) : best;
@@ -29,6 +27,12 @@ public static partial class Auto
             ? best
             : Direct(given) ?? Spectral(given) ?? best;
     }
+
+    /// <summary>With two unknowns to a node, the diagonal blocks save too few iterations to pay.</summary>
+    private static RelaxationScaling ScalingFor(LevelMatrix a) =>
+        a.InBlocks is { NearNullspace.Count: > 1 } local && a.RowSpace.Any(local.Blocks!.Pattern.Rows.Size > 2)
+            ? RelaxationScaling.NodeBlocks
+            : default;
 
     /// <summary>A cycle that gives the matrix of an update the nodes that were detected in its own.</summary>
     private static ApproximateInverse WithItsNodes(ApproximateInverse cycle) => cycle with

@@ -40,7 +40,7 @@ public static partial class Auto
     /// <summary>The V-cycle on aggregates by strength, in single precision if one trial finds that safe.</summary>
     /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>
     internal static ApproximateInverse ByStrength(CoarseLevel aggregates) =>
-        VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation).Cycle;
+        VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation, ScalingFor(aggregates.Matrix)).Cycle;
 
     /// <summary>A choice whose setup time includes that of the trials and of the methods that were rejected.</summary>
     internal static ApproximateInverse WithWholeTime(Func<ApproximateInverse> choose)

@@ -68,6 +68,37 @@ internal static class CsrImport
         Require.Length(values, rowStarts[^1], "The array of values");
     }
 
+    /// <summary>Refuses a bad entry in some rows of a square matrix, which begin at this row.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void RequireEntries(int[] starts, long[] columns, double[] values, long first, long size)
+    {
+        for (int row = 0, k = 0; row + 1 < starts.Length; row++)
+        {
+            for (int end = starts[row + 1]; k < end; k++)
+            {
+                if ((ulong)columns[k] >= (ulong)size)
+                {
+                    throw OutOfRange(first + row, columns[k], size, size);
+                }
+
+                if (!double.IsFinite(values[k]))
+                {
+                    throw NotFinite(first + row, columns[k], values[k]);
+                }
+            }
+        }
+    }
+
+    /// <summary>A copy of a process's rows, followed by rows of the identity up to a square of this size.</summary>
+    public static CsrMatrix WithGhosts(int[] starts, int[] columns, double[] values, int size)
+    {
+        int own = starts.Length - 1, ghosts = size - own, total = checked(columns.Length + ghosts);
+        (int[] indices, double[] entries) = (Arrays.Resized(columns, total), Arrays.Resized(values, total));
+        Arrays.Identity(size).AsSpan(own).CopyTo(indices.AsSpan(columns.Length));
+        entries.AsSpan(columns.Length).Fill(1);
+        return Canonicalize(size, [.. starts, .. Enumerable.Range(columns.Length + 1, ghosts)], indices, entries);
+    }
+
     /// <summary>Takes over arrays whose rows may be unsorted and hold repeats or zeros.</summary>
     public static CsrMatrix Canonicalize(int columnCount, int[] starts, int[] indices, double[] entries)
     {

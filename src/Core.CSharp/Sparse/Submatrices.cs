@@ -44,6 +44,38 @@ internal static class Submatrices
         return result;
     }
 
+    /// <summary>The principal submatrix on the first rows.</summary>
+    public static CsrMatrix Leading(CsrMatrix matrix, int count)
+    {
+        int[] starts = Arrays.Uninitialized<int>(count + 1);
+        Loop.Ranges(count, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int row = start; row < end; row++)
+            {
+                ReadOnlySpan<int> columns = matrix.ColumnsOf(row);
+                bool isCut = columns is [.., int last] && last >= count;
+                starts[row + 1] = isCut ? columns.IndexOfAnyInRange(count, int.MaxValue) : columns.Length;
+            }
+        });
+        int total = Arrays.CountsToStarts(starts);
+        var result = new CsrMatrix(count, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
+        Loop.Ranges(count, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            // Rows up to one that is cut lie end to end in both matrices, and are copied at once.
+            for (int first = start, row = start + 1; row <= end; row++)
+            {
+                int from = matrix.Starts[first], length = starts[row] - starts[first];
+                if (row == end || matrix.Starts[row] - from != length)
+                {
+                    Array.Copy(matrix.Indices, from, result.Indices, starts[first], length);
+                    Array.Copy(matrix.Entries, from, result.Entries, starts[first], length);
+                    first = row;
+                }
+            }
+        });
+        return result;
+    }
+
     /// <summary>For each index below count, where it stands in the list, or −1.</summary>
     [MethodImpl(Jit.Hot)]
     public static int[] Positions(int[] list, int count)

@@ -28,7 +28,8 @@ internal sealed partial class DistributedMatrix
     {
         int[] ghosts = [.. Enumerable.Range(halo.Own, halo.Ghosts.Length)];
         Entry[] foreign = Entry.Of(GalerkinChecks.RequireFinite(terms), ghosts, halo.GlobalOf, halo.GlobalOf);
-        return new DistributedMatrix(terms, halo.Layout, halo).SquareWith(Entry.Deliver(foreign, halo.Layout));
+        (Entry[] own, DistributedMatrix sum) = (Entry.Deliver(foreign, halo.Layout), new(terms, halo.Layout, halo));
+        return sum.SquareWith(own, sum.Split.Halo.Including(own));
     }
 
     public Entry[] OwnEntries() => Entry.Of(Local, Arrays.Identity(RowCount), Rows.GlobalOf, Columns.GlobalOf);

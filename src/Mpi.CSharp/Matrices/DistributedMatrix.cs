@@ -10,6 +10,7 @@ internal sealed partial class DistributedMatrix(CsrMatrix local, Layout rows, Ha
 {
     private (double[], double, double)? scale;
     private MatrixSize? size;
+    private Tuple<WholeMatrix?>? blocks;
 
     public Layout Rows { get; } = rows;
 
@@ -30,9 +31,14 @@ internal sealed partial class DistributedMatrix(CsrMatrix local, Layout rows, Ha
 
     public override (long First, long[] Ghosts) GlobalIndices => (Rows.First, Columns.Ghosts);
 
-    public override MatrixOperator<double> Operator => field ??= new HaloProduct<double>(Split);
+    public override WholeMatrix? InBlocks => (blocks ??= new(LocalBlocks.Of(this))).Item1;
 
-    public override MatrixOperator<float> InSingle => field ??= new HaloProduct<float>(Split, Equilibration().Own);
+    public override MatrixOperator<double> Operator =>
+        field ??= InBlocks is null ? new HaloProduct<double>(Split) : OverGhosts(LocalBlocks.InDouble(this));
+
+    public override MatrixOperator<float> InSingle => field ??= InBlocks is null
+        ? new HaloProduct<float>(Split, Equilibration().Own)
+        : new GhostProduct<float>(Columns, LocalBlocks.InSingle(this));
 
     public override DistributedMatrix With(CsrMatrix local) => Square(local, Columns, NearNullspace);
 

@@ -149,7 +149,7 @@ internal sealed class Halo
 
         double[] values = [.. modes.Values, .. Send(rows => modes.OnRows(rows).Values)];
         long[]? nodes = modes.NodeOf is null ? null : Extend([.. modes.NodeOf.Select(Layout.GlobalOf)]);
-        return new NearNullspace(modes.Count, values, nodes is null ? null : Labels.Compacted(nodes));
+        return new(modes.Count, values, nodes is null ? null : Labels.InOrderOfAppearance(Labels.Compacted(nodes)));
     }
 
     private static (int Rank, Range Range)[] Partners(int[] starts) =>

@@ -15,7 +15,8 @@ internal sealed class SplitRows
         (this.local, this.rowCount, int own) = (local, rowCount, halo.Own);
         bool HasGhost(int row) => local.ColumnsOf(row) is [.., int last] && last >= own;
         BorderRows = [.. Enumerable.Range(0, rowCount).Where(HasGhost)];
-        CsrMatrix border = Block(BorderRows, own, halo.Ghosts.Length);
+        int[] ghostOf = Submatrices.Positions([.. Enumerable.Range(own, halo.Ghosts.Length)], local.ColumnCount);
+        CsrMatrix border = Submatrices.Select(local, BorderRows, ghostOf, halo.Ghosts.Length);
         (Halo, int[] places) = Halo.Covering(halo.Layout, Arrays.Gather(halo.Ghosts, border.Indices));
         Border = new(Halo.Ghosts.Length, border.Starts, Array.ConvertAll(places, place => place - own), border.Entries);
     }
@@ -29,7 +30,7 @@ internal sealed class SplitRows
     /// <summary>Just the ghosts that have an entry.</summary>
     public Halo Halo { get; }
 
-    /// <summary>Own rows × own columns.</summary>
+    /// <summary>Own rows × own columns of a square matrix.</summary>
     public CsrMatrix Interior
     {
         get
@@ -37,13 +38,10 @@ internal sealed class SplitRows
             if (!interior.TryGetTarget(out CsrMatrix? matrix))
             {
                 bool isAll = local.RowCount == rowCount && local.ColumnCount == Halo.Own;
-                interior.SetTarget(matrix = isAll ? local : Block(Arrays.Identity(rowCount), 0, Halo.Own));
+                interior.SetTarget(matrix = isAll ? local : Submatrices.Leading(local, rowCount));
             }
 
             return matrix;
         }
     }
-
-    private CsrMatrix Block(int[] rows, int first, int columns) => Submatrices.Select(
-        local, rows, Submatrices.Positions([.. Enumerable.Range(first, columns)], local.ColumnCount), columns);
 }

@@ -59,7 +59,7 @@ internal sealed class Basis : ICoarsening
     public long CoarseRows => Columns.Total;
 
     /// <summary>Whether an <see cref="Aggregation"/> makes every level.</summary>
-    private bool HasSmallAggregates { get; init; }
+    public bool HasSmallAggregates { get; private init; }
 
     /// <summary>The modes, or constants, on sets of rows. Further levels partition each rank's own sets.</summary>
     /// <param name="a">The level's matrix.</param>

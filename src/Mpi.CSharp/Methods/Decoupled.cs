@@ -22,6 +22,12 @@ internal static class Decoupled
     /// </remarks>
     public static int[] By(DistributedMatrix a, Aggregation rule)
     {
+        if (a.InBlocks is not null)
+        {
+            int[] ofNodes = rule.Label(a);
+            return Isolate(a, ofNodes, row => ofNodes[row] < 0);
+        }
+
         CsrMatrix own = a.Split.Interior, whole = a.Local;
         own = new CsrMatrix(own.ColumnCount, own.Starts, own.Indices, own.Entries) { Scales = whole.Scales };
         int[] labels = rule.Label(own, a.NearNullspace);

@@ -9,7 +9,7 @@ namespace Coarsen.Mpi;
 internal sealed class DistributedTransfer : Transfer
 {
     private readonly Halo halo;
-    private readonly StoredProlongator p;
+    private readonly IProlongator p;
 
     public DistributedTransfer(DistributedMatrix a, Basis basis, Recipe recipe)
     {
@@ -23,6 +23,16 @@ internal sealed class DistributedTransfer : Transfer
         DistributedMatrix wide = reach > 1 ? a.Widened(reach) : a;
         (Tentative tentative, halo) = basis.Over(wide.Columns);
         using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct);
+        if (basis is { HasSmallAggregates: true, CoarseRows: > 0 } && BlockTransfer.Suits(a, basis.Modes, recipe))
+        {
+            var blocks = BlockSmoothing.Apply(a, new(tentative.Prolongator, tentative.CoarseNearNullspace!));
+            var border = new DistributedMatrix(blocks.ToCsr(a.Columns.Shared), a.Rows, halo).Extended(a.Columns);
+            (int[] places, halo) = (border.Columns.PlacesOf(halo), border.Columns);
+            p = blocks = blocks.WithGhosts(a.RowCount, border.Local, places, halo.Extend(basis.Modes)!.NodeOf!);
+            (Coarse = Galerkin.Of(a, blocks, halo)).NearNullspace = basis.Modes;
+            return;
+        }
+
         if (recipe is { IsSingle: true, DropTolerance: 0 } && smoothers is [var only]
             && (onRoots || only == ProlongatorSmoother.FilteredJacobi) && tentative.CoarseNearNullspace is null)
         {
@@ -37,8 +47,7 @@ internal sealed class DistributedTransfer : Transfer
         BoundSmoother[] bound = ProlongatorStorage.Bind(wide.Local, tentative, smoothers);
         CsrMatrix rows = ProlongatorStorage.Smoothed(tentative, bound, recipe.DropTolerance);
         var own = new DistributedMatrix(rows, a.Rows, halo);
-        Coarse = Galerkin.Of(a, own);
-        Coarse.NearNullspace = basis.Modes;
+        (Coarse = Galerkin.Of(a, own)).NearNullspace = basis.Modes;
         (halo, int[] columns) = halo.Tightened(rows.Indices[..own.NonZeros]);
         p = StoredProlongator.Of(new CsrMatrix(halo.Size, own.OwnRows.Starts, columns, rows.Entries[..own.NonZeros]));
     }
@@ -46,7 +55,7 @@ internal sealed class DistributedTransfer : Transfer
     public override LevelMatrix Coarse { get; }
 
     public override (Operator<double> Prolong, Operator<double> Restrict) InDouble =>
-        (new GhostProduct<double>(halo, p.P.Operator), new SummedProduct<double>(halo, p.R.Operator));
+        (new GhostProduct<double>(halo, p.InDouble.Prolong), new SummedProduct<double>(halo, p.InDouble.Restrict));
 
     public override (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict) InSingle =>
         (new GhostProduct<float>(halo, p.InSingle.Prolong), new SummedProduct<float>(halo, p.InSingle.Restrict));

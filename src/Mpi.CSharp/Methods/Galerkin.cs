@@ -9,12 +9,15 @@ internal static class Galerkin
         p = p.Extended(a.Columns);
         CsrMatrix r = p.OwnRows.Transpose();
         r = new CsrMatrix(a.Local.RowCount, r.Starts, r.Indices, r.Entries);
-        var coarse = DistributedMatrix.Summed(SparseProducts.Triple(r, a.Local, p.Local), p.Columns);
         double[] energies = GalerkinChecks.DiagonalEnergies(a.Local, r);
-        p.Columns.AddBack(energies.AsSpan(coarse.RowCount), energies);
-        Entry[] shifts = [.. coarse.Diagonal.Zip(energies, GalerkinChecks.DiagonalShift)
-            .Zip(coarse.Rows.Indices(), (shift, row) => new Entry(row, row, shift)).Where(entry => entry.Value > 0)];
-        return World.Any(shifts.Length > 0) ? coarse.SquareWith(shifts) : coarse;
+        return Summed(SparseProducts.Triple(r, a.Local, p.Local), energies, p.Columns);
+    }
+
+    /// <summary>The same with a prolongator of dense blocks, which has the rows of the ghosts.</summary>
+    public static DistributedMatrix Of(DistributedMatrix a, BlockProlongator p, Halo columns)
+    {
+        (BlockMatrix<double> terms, double[] energies) = BlockGalerkin.Terms(a.InBlocks!, p);
+        return Summed(BlockConversion.ToCsr(terms), energies, columns);
     }
 
     /// <summary>The product with a prolongator of four entries to a row, which is the one that auto uses.</summary>
@@ -44,5 +47,14 @@ internal static class Galerkin
         r = new PlainRows<float>(p.Rows, new IndexLists(starts, r.Pattern.Items), r.Entries);
         CsrMatrix sums = EllpackGalerkin.Of(r, a.Local, new Ellpack(p, p.Rows, wider.Size));
         return DistributedMatrix.Summed(wider.Size == columns.Size ? sums : Submatrices.Principal(sums, order), wider);
+    }
+
+    private static DistributedMatrix Summed(CsrMatrix terms, double[] energies, Halo columns)
+    {
+        var coarse = DistributedMatrix.Summed(terms, columns);
+        columns.AddBack(energies.AsSpan(coarse.RowCount), energies);
+        Entry[] shifts = [.. coarse.Diagonal.Zip(energies, GalerkinChecks.DiagonalShift)
+            .Zip(coarse.Rows.Indices(), (shift, row) => new Entry(row, row, shift)).Where(entry => entry.Value > 0)];
+        return World.Any(shifts.Length > 0) ? coarse.SquareWith(shifts) : coarse;
     }
 }

@@ -4,31 +4,22 @@ namespace Coarsen.Mpi;
 internal static class RowDrafts
 {
     /// <summary>The user's own rows, which follow those of the rank before.</summary>
-    [MethodImpl(Jit.Hot)]
     public static Draft OfLocalRows(int[] starts, long[] columns, double[] values, SystemOptions options)
     {
         CsrImport.RequireRowStarts(starts, columns.Length, values.Length);
         var layout = Layout.Of(starts.Length - 1);
         layout.RequireWholeNodes(options.CheckedFor(layout.Total).BlockSize);
-        Entry[] entries = Arrays.Uninitialized<Entry>(columns.Length);
-        for (int row = 0; row < layout.Count; row++)
-        {
-            for (int k = starts[row]; k < starts[row + 1]; k++)
-            {
-                (long i, long j, long size) = (layout.GlobalOf(row), columns[k], layout.Total);
-                entries[k] = j < 0 || j >= size ? throw CsrImport.OutOfRange(i, j, size, size)
-                    : double.IsFinite(values[k]) ? new Entry(i, j, values[k])
-                    : throw CsrImport.NotFinite(i, j, values[k]);
-            }
-        }
-
-        return Reduce(Square(layout, entries), layout.Indices(), options) with { TakesOwnRows = true };
+        CsrImport.RequireEntries(starts, columns, values, layout.First, layout.Total);
+        (Halo halo, int[] places) = Halo.Covering(layout, columns);
+        var matrix = DistributedMatrix.Square(CsrImport.WithGhosts(starts, places, values, halo.Size), halo);
+        return Reduce(matrix, layout.Indices(), options) with { TakesOwnRows = true };
     }
 
     /// <summary>Entries that any rank may hold, of a matrix of this size.</summary>
     public static Draft OfEntries(long size, Entry[] entries, SystemOptions options, int subdomains)
     {
-        DistributedMatrix matrix = Square(Layout.Even(size, subdomains, options.CheckedFor(size).BlockSize), entries);
+        var layout = Layout.Even(size, subdomains, options.CheckedFor(size).BlockSize);
+        var matrix = DistributedMatrix.Square(layout, Array.FindAll(entries, entry => entry.Value != 0));
         (matrix, long[] keys) = Redistribution.Improve(matrix, options.BlockSize) ?? (matrix, matrix.Rows.Indices());
         return Reduce(matrix, keys, options);
     }
@@ -68,9 +59,6 @@ internal static class RowDrafts
     /// <summary>A level of a method, whose input rows are its own rows.</summary>
     public static Draft OfLevel(DistributedMatrix level) =>
         Of(level, level, level.Rows.Indices(), new Numbering(level.RowCount, null), new()) with { IsLevel = true };
-
-    private static DistributedMatrix Square(Layout layout, Entry[] entries) =>
-        DistributedMatrix.Square(layout, Array.FindAll(entries, entry => entry.Value != 0));
 
     /// <summary>Takes out the fixed rows, and identity rows whose columns were left in place.</summary>
     private static Draft Reduce(DistributedMatrix input, long[] keys, SystemOptions options)

@@ -36,6 +36,23 @@ internal sealed class AggregateBases
         Coarse = new(modes.Count, size * modes.Count == r.Length ? r : r[..(size * modes.Count)], owners);
     }
 
+    /// <summary>The bases of a tentative prolongator that is given with its coarse modes and their nodes.</summary>
+    [MethodImpl(Jit.Hot)]
+    public AggregateBases(CsrMatrix q, NearNullspace coarse)
+    {
+        (Coarse, Width, labels) = (coarse, NodeLayout.Padded(coarse.Count), new int[q.RowCount]);
+        FirstColumn = IndexLists.Group(coarse.NodeOf, Labels.Count(coarse.NodeOf)).Starts;
+        Q = new double[checked((labels.Length + NodeLayout.LargestSize) * Width)];
+        for (int row = 0; row < labels.Length; row++)
+        {
+            labels[row] = q.ColumnsOf(row) is [int first, ..] ? coarse.NodeOf![first] : -1;
+            q.ValuesOf(row).CopyTo(Q.AsSpan(row * Width));
+        }
+    }
+
+    /// <summary>The aggregate of each row, or −1.</summary>
+    public int[] AggregateOf => labels;
+
     /// <summary>
     /// The entries of each row of Q in its aggregate's columns, padded with zeros, and some rows of zeros.
     /// </summary>

@@ -10,21 +10,47 @@ internal static class BlockGalerkin
     private const int NodesPerTask = 8;
 
     /// <summary>The pattern may be given, from a matrix with the pattern of this one.</summary>
-    public static BlockMatrix<double> Of(
-        BlockMatrix<double> a, double[] diagonal, BlockProlongator p, BlockPattern? pattern)
+    [MethodImpl(Jit.Hot)]
+    public static BlockMatrix<double> Of(WholeMatrix fine, BlockProlongator p, BlockPattern? pattern)
     {
+        (BlockMatrix<double> coarse, double[] energies) = Terms(fine, p, pattern);
+        NodeLayout nodes = coarse.Pattern.Rows;
+        for (int node = 0; node < nodes.Count; node++)
+        {
+            int place = coarse.Pattern.Diagonal[node] * coarse.Pattern.Area;
+            for (int row = nodes.Starts[node]; row < nodes.Starts[node + 1]; row++, place += nodes.Size + 1)
+            {
+                ref double entry = ref coarse.Values[place];
+                entry += GalerkinChecks.DiagonalShift(entry, energies[row]);
+                if (!double.IsFinite(entry))
+                {
+                    throw GalerkinChecks.Overflow();
+                }
+            }
+        }
+
+        return coarse;
+    }
+
+    /// <summary>What the rows held here add to PᵀAP, and to the energy of each column of P in diag(A).</summary>
+    /// <remarks>That sum is not symmetric at the border of a process, so the rows there are computed whole.</remarks>
+    public static (BlockMatrix<double> Matrix, double[] Energies) Terms(
+        WholeMatrix level, BlockProlongator p, BlockPattern? pattern = null)
+    {
+        BlockMatrix<double> a = level.Blocks!;
         using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct);
         var coarse = new BlockMatrix<double>(pattern ?? PatternOf(a.Pattern, p));
         (NodeLayout fine, NodeLayout nodes) = (p.Pattern.Rows, p.Pattern.Columns);
-        double[] padded = NodeLayout.WithPadding(diagonal);
+        (double[] padded, double[] energies) = (NodeLayout.WithPadding(level.Diagonal), new double[nodes.Rows]);
+        bool[] isWhole = p.BorderNodes(a.Pattern);
         Loop.Ranges(
             nodes.Count,
             () => new Scratch(fine.Count, nodes.Count),
-            (start, end, own) =>
-                BlockSizes.Dispatch(fine.Size, nodes.Size, new Rows(a, padded, p, coarse, own, start, end)),
+            (start, end, own) => BlockSizes.Dispatch(
+                fine.Size, nodes.Size, new Rows(a, padded, p, isWhole, coarse, energies, own, start, end)),
             Math.Max(1, Math.Min(nodes.Count / 16, NodesPerTask * 36 / p.Pattern.Area)));
-        Loop.Ranges(nodes.Count, (start, end) => Mirror(coarse, start, end), coarse.Pattern.NodesPerTask);
-        return coarse;
+        Loop.Ranges(nodes.Count, (start, end) => Mirror(coarse, isWhole, start, end), coarse.Pattern.NodesPerTask);
+        return (coarse, energies);
     }
 
     private static BlockPattern PatternOf(BlockPattern a, BlockProlongator p)
@@ -49,14 +75,15 @@ internal static class BlockGalerkin
 
     /// <summary>Writes the blocks beyond the diagonal.</summary>
     [MethodImpl(Jit.Hot)]
-    private static void Mirror(BlockMatrix<double> coarse, int start, int end)
+    private static void Mirror(BlockMatrix<double> coarse, bool[] isWhole, int start, int end)
     {
         BlockPattern pattern = coarse.Pattern;
         (int size, int area) = (pattern.Rows.Size, pattern.Area);
         Span<double> values = coarse.Values;
         for (int node = start; node < end; node++)
         {
-            for (int block = pattern.Nodes.Starts[node + 1] - 1; pattern.Nodes.Items[block] > node; block--)
+            int last = pattern.Nodes.Starts[node + 1] - 1;
+            for (int block = last; !isWhole[node] && pattern.Nodes.Items[block] > node; block--)
             {
                 // A block without a mirror image stems from stored zeros of A.
                 int mirror = pattern.PlaceOf(pattern.Nodes.Items[block], node);
@@ -91,7 +118,9 @@ internal static class BlockGalerkin
         BlockMatrix<double> a,
         double[] diagonal,
         BlockProlongator p,
+        bool[] isWhole,
         BlockMatrix<double> coarse,
+        double[] energies,
         Scratch scratch,
         int start,
         int end) : IBlockWork
@@ -111,7 +140,7 @@ internal static class BlockGalerkin
                 }
 
                 ReadOnlySpan<int> columns = coarse.Pattern.Nodes[node];
-                columns = columns[..(columns.BinarySearch(node) + 1)];
+                columns = isWhole[node] ? columns : columns[..(columns.BinarySearch(node) + 1)];
                 int row = (columns.Length + 1) * TCoarse.Value * stride;
                 int needed = checked(row + ((int)Math.Min(terms, a.Pattern.Rows.Count) * TFine.Value * stride));
                 scratch.Sums = needed <= scratch.Sums.Length ? scratch.Sums : new double[needed + (needed / 2)];
@@ -123,7 +152,7 @@ internal static class BlockGalerkin
                 fixed (double* sums = scratch.Sums)
                 {
                     int reached = SumColumn<TFine, TCoarse>(node, sums + row);
-                    Restrict<TFine, TCoarse>(node, reached, sums + row, sums);
+                    Restrict<TFine, TCoarse>(columns[^1], reached, sums + row, sums);
                     Write<TFine, TCoarse>(node, columns, sums + (TCoarse.Value * stride));
                     scratch.Sums.AsSpan(0, row + (reached * TFine.Value * stride)).Clear();
                 }
@@ -173,9 +202,9 @@ internal static class BlockGalerkin
             return count;
         }
 
-        /// <summary>Sums PⱼKᵀ·(AP)ⱼI for K ≤ I. Row by row, that is block (I, K) column by column.</summary>
+        /// <summary>Sums PⱼKᵀ·(AP)ⱼI up to a K. Row by row, that is block (I, K) column by column.</summary>
         [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
-        private void Restrict<TFine, TCoarse>(int node, int count, double* column, double* sums)
+        private void Restrict<TFine, TCoarse>(int highest, int count, double* column, double* sums)
             where TFine : struct, IBlockSize
             where TCoarse : struct, IBlockSize
         {
@@ -186,7 +215,7 @@ internal static class BlockGalerkin
                 foreach (int fine in scratch.Reached.AsSpan(0, count))
                 {
                     scratch.SlotOfFine[fine] = 0;
-                    for (nint k = starts[fine], last = starts[fine + 1]; k < last && items[k] <= node; k++)
+                    for (nint k = starts[fine], last = starts[fine + 1]; k < last && items[k] <= highest; k++)
                     {
                         double* left = prolongator + (k * TFine.Value * TCoarse.Value);
                         double* sum = sums + ((nint)slots[items[k]] * TCoarse.Value * stride);
@@ -230,20 +259,16 @@ internal static class BlockGalerkin
                 }
             }
 
-            double* energies = stackalloc double[NodeLayout.LargestSize];
-            energy.Store(energies);
-            Span<double> own = values[^(size * size)..];
+            double* lanes = stackalloc double[NodeLayout.LargestSize];
+            energy.Store(lanes);
+            NodeLayout nodes = p.Pattern.Columns;
+            new Span<double>(lanes, nodes.RowsOf(node)).CopyTo(energies.AsSpan(nodes.Starts[node]));
+            Span<double> own = values[(columns.BinarySearch(node) * size * size)..];
             for (int c = 0; c < size; c++)
             {
-                own[c * (size + 1)] += GalerkinChecks.DiagonalShift(own[c * (size + 1)], energies[c]);
                 for (int r = 0; r < c; r++)
                 {
                     own[(c * size) + r] = own[(r * size) + c];
-                }
-
-                if (!double.IsFinite(own[c * (size + 1)]))
-                {
-                    throw GalerkinChecks.Overflow();
                 }
             }
         }

@@ -3,20 +3,27 @@ using System.Numerics;
 namespace Coarsen.Core;
 
 /// <summary>A prolongator of dense blocks, each stored row by row, with the pattern of its transpose.</summary>
-internal sealed class BlockProlongator
+internal sealed partial class BlockProlongator : IProlongator
 {
+    private Tuple<BlockMatrix<double>, BlockMatrix<double>>? inDouble;
+    private Tuple<BlockMatrix<float>, BlockMatrix<float>>? inSingle;
+
     /// <param name="pattern">The blocks.</param>
     /// <param name="values">Their entries, and one more for the SIMD load of the last row.</param>
-    public BlockProlongator(BlockPattern pattern, double[] values)
+    /// <param name="own">The rows that are held here. Those of ghosts follow, and are not in the transpose.</param>
+    public BlockProlongator(BlockPattern pattern, double[] values, int own)
     {
-        (Pattern, Values) = (pattern, values);
-        int[] places = Arrays.Identity(pattern.Count);
+        (Pattern, Own, Values) = (pattern, pattern.FirstRows(own), values);
+        int[] places = Arrays.Identity(Own.Count);
         (IndexLists lists, Transposed) = Transposition.Of(
-            pattern.Rows.Count, pattern.Nodes.Starts, pattern.Nodes.Items, places, pattern.Columns.Count);
+            Own.Rows.Count, pattern.Nodes.Starts, pattern.Nodes.Items, places, pattern.Columns.Count);
         Supports = lists;
     }
 
     public BlockPattern Pattern { get; }
+
+    /// <summary>The blocks of the rows that are held here.</summary>
+    public BlockPattern Own { get; }
 
     public double[] Values { get; }
 
@@ -26,18 +33,20 @@ internal sealed class BlockProlongator
     /// <summary>For each item of <see cref="Supports"/>, the place of its block.</summary>
     public int[] Transposed { get; }
 
-    public Tuple<BlockMatrix<double>, BlockMatrix<double>> InDouble => field ??= Operators<double>();
+    public (MatrixOperator<double> Prolong, MatrixOperator<double> Restrict) InDouble =>
+        (inDouble ??= Operators<double>()).ToValueTuple();
 
-    public Tuple<BlockMatrix<float>, BlockMatrix<float>> InSingle => field ??= Operators<float>();
+    public (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict) InSingle =>
+        (inSingle ??= Operators<float>()).ToValueTuple();
 
-    public CsrMatrix ToCsr() => BlockConversion.ToCsr(InDouble.Item1);
+    public CsrMatrix ToCsr() => BlockConversion.ToCsr((BlockMatrix<double>)InDouble.Prolong);
 
     /// <summary>P and its transpose, in the form for products with vectors.</summary>
     private Tuple<BlockMatrix<T>, BlockMatrix<T>> Operators<T>()
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Storage);
-        BlockMatrix<T> p = new(Pattern), r = new(new BlockPattern(Pattern.Columns, Pattern.Rows, Supports));
+        BlockMatrix<T> p = new(Own), r = new(new BlockPattern(Own.Columns, Own.Rows, Supports));
         (int height, int width, int area) = (Pattern.Rows.Size, Pattern.Columns.Size, Pattern.Area);
         int[] source = new int[area];
         for (int place = 0; place < area; place++)
@@ -45,7 +54,7 @@ internal sealed class BlockProlongator
             source[place] = (place % height * width) + (place / height);
         }
 
-        Loop.Ranges(Pattern.Count, [MethodImpl(Jit.Hot)] (start, end) =>
+        Loop.Ranges(Own.Count, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             Span<T> prolong = p.Values, restrict = r.Values;
             for (int block = start; block < end; block++)

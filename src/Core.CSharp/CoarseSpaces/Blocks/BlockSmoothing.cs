@@ -24,38 +24,58 @@ internal sealed partial class BlockSmoothing
     private readonly double[] modes, inverseModes;
     private readonly double[] weights;
 
-    private BlockSmoothing(WholeMatrix level, AggregateBases bases, int[] labels)
+    private BlockSmoothing(AssembledMatrix level, AggregateBases bases)
     {
-        (a, this.bases, width) = (level.Blocks!, bases, bases.Width);
+        (a, this.bases, width) = (level.InBlocks!.Blocks!, bases, bases.Width);
         nodes = a.Pattern.Rows;
-        inverseDiagonal = level.InverseBlocks;
-        aggregateOf = Arrays.Gather(labels, nodes.Starts[..^1]);
+        inverseDiagonal = level.InBlocks.InverseBlocks;
+        aggregateOf = Arrays.Gather(bases.AggregateOf, nodes.Starts[..^1]);
         int count = bases.FirstColumn.Length - 1;
         (modes, inverseModes) = (new double[(count * width * width) + 1], new double[(count * width * width) + 1]);
-        weights = new double[count];
-        foreach (int aggregate in aggregateOf)
-        {
-            if (aggregate >= 0)
-            {
-                weights[aggregate]++;
-            }
-        }
-
+        weights = NodesOfAggregates(level, bases.AggregateOf);
         Loop.Ranges(count, InvertModes, 256);
     }
 
-    public static BlockProlongator Apply(WholeMatrix level, AggregateBases bases, int[] labels)
+    /// <summary>All processes call it together. The bases cover the ghosts, whose rows of P mean nothing.</summary>
+    public static BlockProlongator Apply(AssembledMatrix level, AggregateBases bases)
     {
         using IDisposable? step = Setup.Begin(SetupStep.Smoothing);
-        var smoothing = new BlockSmoothing(level, bases, labels);
+        var smoothing = new BlockSmoothing(level, bases);
         BlockProlongator p = smoothing.Build(Omega);
-        return FillsIn(level, p.Pattern) ? smoothing.Build(0) : p;
+        return FillsIn(level.InBlocks!, p.Pattern) ? smoothing.Build(0) : p;
     }
 
     private static bool FillsIn(WholeMatrix level, BlockPattern p) => FilteredJacobi.FillsIn(
         level.Size.NonZeros,
         p.Columns.Rows,
         () => CoarseFill.Entries(level.BlockScales.Couplings, node => p.Nodes[node]) * p.Columns.Size);
+
+    /// <summary>The size of a ghost's aggregate comes from the process that holds it.</summary>
+    [MethodImpl(Jit.Hot)]
+    private double[] NodesOfAggregates(AssembledMatrix level, int[] labels)
+    {
+        double[] sizes = new double[bases.FirstColumn.Length - 1];
+        foreach (int aggregate in aggregateOf)
+        {
+            if (aggregate >= 0)
+            {
+                sizes[aggregate]++;
+            }
+        }
+
+        double[] ofRows = level.RowSpace.IsShared
+            ? level.Extend(Array.ConvertAll(labels, aggregate => aggregate < 0 ? 0 : sizes[aggregate]))
+            : [];
+        for (int ghost = level.RowCount; ghost < ofRows.Length; ghost++)
+        {
+            if (labels[ghost] >= 0)
+            {
+                sizes[labels[ghost]] = ofRows[ghost];
+            }
+        }
+
+        return sizes;
+    }
 
     private BlockProlongator Build(double omega)
     {
@@ -78,7 +98,8 @@ internal sealed partial class BlockSmoothing
             parts[part].Columns.CopyTo(columns, starts[part * grain]);
             own.Span.CopyTo(values.AsSpan(starts[part * grain] * area));
         });
-        return new(new BlockPattern(nodes, new NodeLayout(bases.FirstColumn, width), new(starts, columns)), values);
+        var pattern = new BlockPattern(nodes, new NodeLayout(bases.FirstColumn, width), new(starts, columns));
+        return new(pattern, values, nodes.Rows);
     }
 
     /// <summary>R is upper triangular where it is square.</summary>

@@ -18,12 +18,14 @@ internal sealed class BlockMatrix<T> : MatrixOperator<T>
 
     /// <summary>A matrix whose values the caller then writes.</summary>
     public BlockMatrix(BlockPattern pattern)
+        : this(pattern, Allocate(pattern))
+    {
+    }
+
+    private BlockMatrix(BlockPattern pattern, Rented<T> values)
         : base(pattern.Rows.Rows, pattern.Columns.Rows)
     {
-        (Pattern, nodesPerTask) = (pattern, pattern.NodesPerTask);
-        Arrays.RequireRoom((double)pattern.Count * pattern.Area, Unsafe.SizeOf<T>(), "A matrix of blocks", Remedy);
-        values = Pool.Rent<T>((pattern.Count * pattern.Area) + Slack);
-        values.Span[^Slack..].Clear();
+        (Pattern, this.values, nodesPerTask) = (pattern, values, pattern.NodesPerTask);
         overhangs = Columns > 0 && pattern.Columns.RowsOf(pattern.Columns.Count - 1) < pattern.Columns.Size;
     }
 
@@ -32,6 +34,9 @@ internal sealed class BlockMatrix<T> : MatrixOperator<T>
     public Span<T> Values => values.Span;
 
     private static string Remedy => "Use fewer unknowns or near-nullspace vectors, or distribute the problem.";
+
+    /// <summary>The first rows, which must be whole nodes, over the same values.</summary>
+    public BlockMatrix<T> FirstRows(int count) => new(Pattern.FirstRows(count), values);
 
     /// <summary>The blocks of one node's rows.</summary>
     [MethodImpl(Jit.Inline)]
@@ -62,6 +67,14 @@ internal sealed class BlockMatrix<T> : MatrixOperator<T>
 
         return Loop.Sum(
             Pattern.Rows.Count, nodesPerTask, new Job(this, lanes, weight, overhangs ? padded.Span : x, update));
+    }
+
+    private static Rented<T> Allocate(BlockPattern pattern)
+    {
+        Arrays.RequireRoom((double)pattern.Count * pattern.Area, Unsafe.SizeOf<T>(), "A matrix of blocks", Remedy);
+        Rented<T> values = Pool.Rent<T>((pattern.Count * pattern.Area) + Slack);
+        values.Span[^Slack..].Clear();
+        return values;
     }
 
     private readonly ref struct Job(

@@ -44,6 +44,13 @@ internal sealed class BlockPattern(NodeLayout rows, NodeLayout columns, IndexLis
         return new(starts, items);
     }
 
+    /// <summary>The blocks of the first rows, which must be whole nodes.</summary>
+    public BlockPattern FirstRows(int count)
+    {
+        NodeLayout first = Rows.First(count);
+        return count == Rows.Rows ? this : new(first, Columns, new(Nodes.Starts[..(first.Count + 1)], Nodes.Items));
+    }
+
     /// <summary>The first column of each block in one node's rows.</summary>
     [MethodImpl(Jit.Inline)]
     public ReadOnlySpan<int> FirstColumnsOf(int node) =>

@@ -43,6 +43,10 @@ internal sealed record NodeLayout(int[] Starts, int Size)
         return largest is >= 2 and <= LargestSize ? new(starts, Padded(largest)) : null;
     }
 
+    /// <summary>The nodes of the first rows, which must be whole nodes.</summary>
+    public NodeLayout First(int rows) =>
+        rows == Rows ? this : new(Starts[..(Array.BinarySearch(Starts, rows) + 1)], Size);
+
     public bool SameAs(NodeLayout other) => Size == other.Size && Starts.AsSpan().SequenceEqual(other.Starts);
 
     [MethodImpl(Jit.Inline)]
