@@ -13,6 +13,9 @@ let text (choice: Core.AutoChoice) : string =
     [ if choice.DetectedBlockSize > 0 then
           $"blockSize {choice.DetectedBlockSize}"
 
+      if choice.FindsRotations then
+          "findRotations"
+
       match choice.Method with
       | Core.AutoMethod.Direct -> yield! [ "subdomains 1"; "localSolver LocalSolver.Exact"; "oneLevel" ]
       | Core.AutoMethod.Spectral ->

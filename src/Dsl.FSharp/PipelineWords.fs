@@ -133,6 +133,7 @@ let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>
                 word1 "fixVertices" indices fixVertices
                 word1 "nearNullspace" (unprintable "VECTORS") nearNullspace
                 word1 "blockSize" integer blockSize
+                word0 "findRotations" findRotations
                 word0 "exactEntries" exactEntries
                 word0 "distribute" distribute
                 word1 "subdomains" integer subdomains

@@ -194,6 +194,7 @@ module internal Plan =
               FixedRows = [||]
               BlockSize = 1
               ExactEntries = false
+              FindRotations = false
               NearNullspace = [||] }
 
         create statement whole None

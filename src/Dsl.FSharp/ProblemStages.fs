@@ -151,6 +151,10 @@ let nearNullspace (vectors: float[] seq) (problem: Problem) : Problem =
 let blockSize (size: int) (problem: Problem) : Problem =
     restate $"blockSize {Text.integer size}" (fun statement -> { statement with BlockSize = size }) problem
 
+/// Recovers an elastic body's rigid-body modes from its matrix, as its near-nullspace. It needs `blockSize` 2 or 3.
+let findRotations (problem: Problem) : Problem =
+    restate "findRotations" (fun statement -> { statement with FindRotations = true }) problem
+
 /// Declares a matrix's entries exact, so that row sums in their last digit are not taken for a singular matrix's rounding.
 let exactEntries (problem: Problem) : Problem =
     restate "exactEntries" (fun statement -> { statement with ExactEntries = true }) problem

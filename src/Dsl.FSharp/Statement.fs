@@ -43,6 +43,7 @@ type internal Statement =
         FixedRows: int[]
         BlockSize: int
         ExactEntries: bool
+        FindRotations: bool
         NearNullspace: float[][]
     }
 
@@ -52,6 +53,7 @@ module internal Statement =
             FixedRows = statement.FixedRows,
             BlockSize = statement.BlockSize,
             ExactEntries = statement.ExactEntries,
+            FindRotations = statement.FindRotations,
             NearNullspace = statement.NearNullspace,
             CountRowsFromOne = statement.File.IsSome
         )
@@ -74,7 +76,11 @@ module internal Statement =
     let private optionsInSlot (slot: string) (statement: Statement) : Core.SystemOptions option =
         if statement.FixedRows.Length > 0 then
             Stage.fail $"The method in '{slot}' must keep the unknowns of its problem. Leave out 'fixVertices' there."
-        elif statement.BlockSize = 1 && statement.NearNullspace.Length = 0 then
+        elif
+            statement.BlockSize = 1
+            && statement.NearNullspace.Length = 0
+            && not statement.FindRotations
+        then
             None
         else
             Some(optionsOf statement)
@@ -94,6 +100,8 @@ module internal Statement =
         | Input.Mesh mesh -> Core.LinearSystem.FromMesh(mesh, equationOf statement, options)
         | Input.Operator _ when statement.FixedRows.Length > 0 ->
             Stage.fail "'fixVertices' needs the entries of a matrix. Leave the fixed rows out of the operator itself."
+        | Input.Operator _ when statement.FindRotations ->
+            Stage.fail "'findRotations' needs the entries of a matrix. Give it to the problem that preconditions this."
         | Input.Operator(size, multiply) ->
             if
                 statement.BlockSize <> 1

@@ -14,6 +14,7 @@ let private samples: Preconditioner list =
     [ auto (unitCube 3)
       auto (rectangle (2.5, 1e-7) (4, 3) |> refine 1)
       auto (load "a \"b\"\\n\n|> é.msh" |> blockSize 3 |> exactEntries)
+      auto (load "body.mtx" |> blockSize 3 |> findRotations)
       auto (
           loadGraph "roads.txt"
           |> fixVertices [ 3..90 ]

@@ -59,3 +59,50 @@ type Body =
 
     member this.Held(stiffening: float) : Problem =
         this.Free stiffening |> fixVertices this.Clamped
+
+/// A cube of this many nodes each way, with bars along the edges and diagonals of its cells and its rigid-body modes.
+/// One side is clamped, and another slides in its plane, so that its nodes have two unknowns.
+let truss (side: int) : Problem =
+    let nodes = [ 0 .. side * side * side - 1 ]
+
+    let position (node: int) =
+        [| node % side; node / side % side; node / side / side |]
+
+    let bar (first: int) (second: int) =
+        let along = Array.map2 (fun p q -> float (q - p)) (position first) (position second)
+        let ends = Array.append along (Array.map (~-) along)
+        let square = Array.sumBy (fun x -> x * x) along
+
+        Array.init 6 (fun i -> 3 * (if i < 3 then first else second) + i % 3),
+        Array2D.init 6 6 (fun i j -> ends[i] * ends[j] / square / square)
+
+    let bars =
+        [ for first in nodes do
+              for second in first + 1 .. min nodes.Length (first + side * side + side + 2) - 1 do
+                  if Array.forall2 (fun p q -> abs (p - q) <= 1) (position first) (position second) then
+                      bar first second ]
+
+    let onRows (value: int[] -> int -> float) =
+        Array.init (3 * nodes.Length) (fun row -> value (position (row / 3)) (row % 3))
+
+    let modes =
+        [ for axis in 0..2 do
+              let next = (axis + 1) % 3
+              onRows (fun _ k -> if k = axis then 1.0 else 0.0)
+
+              onRows (fun x k ->
+                  if k = axis then float x[next]
+                  elif k = next then float -x[axis]
+                  else 0.0) ]
+
+    let supports =
+        [ for row in 0 .. 3 * nodes.Length - 1 do
+              let x = position (row / 3)
+
+              if x[0] = 0 || (x[1] = 0 && row % 3 = 1) then
+                  row ]
+
+    Problem.ofElements (3 * nodes.Length) bars
+    |> blockSize 3
+    |> nearNullspace modes
+    |> fixVertices supports

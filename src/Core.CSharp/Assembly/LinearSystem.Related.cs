@@ -31,11 +31,14 @@ public sealed partial class LinearSystem
         {
             BlockSize = options.BlockSize > 1 ? options.BlockSize : Options.BlockSize,
             NearNullspace = options.NearNullspace.Count > 0 ? options.NearNullspace : Options.NearNullspace,
+            FindRotations = options.FindRotations,
         };
 
         NearNullspace? modes = NearNullspace.Of(options, Numbering);
         modes = modes is { NodeOf: null } ? modes with { NodeOf = NearNullspace?.NodeOf } : modes;
-        return new LinearSystem(this, new WholeMatrix(Pinned) { NearNullspace = modes }, options);
+        var level = new WholeMatrix(Pinned) { NearNullspace = modes };
+        RotationRecovery.AddTo(level, options);
+        return new LinearSystem(this, level, options);
     }
 
     /// <summary>The system of another matrix, with this one's options and internal order.</summary>

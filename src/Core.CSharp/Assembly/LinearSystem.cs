@@ -10,6 +10,10 @@ public sealed partial class LinearSystem
     internal const string NoUnknowns =
         "The problem has no unknowns: every node or row is fixed, or lies in no element, so there is nothing to solve.";
 
+    private const string NoRotations =
+        "No rotations were found in the matrix, so the coarse spaces hold only the translations. Give the rigid-body "
+        + "modes as the near-nullspace.";
+
     private readonly Conditioning? conditioning;
     private readonly Lazy<RoundingModel>? rounding;
 
@@ -24,7 +28,8 @@ public sealed partial class LinearSystem
         conditioning = new Conditioning(system.Matrix(options), options.BlockSize);
         Level = conditioning.Pinned;
         Level.SystemOr(() => this);
-        string?[] own = [conditioning.Notice, Unknowns == 0 ? NoUnknowns : null];
+        string? rotations = like is not null || RotationRecovery.AddTo(Level, options) ? null : NoRotations;
+        string?[] own = [conditioning.Notice, Unknowns == 0 ? NoUnknowns : rotations];
         Notices = [.. Mesh?.Notices ?? Graph?.Notices ?? [], .. own.OfType<string>()];
         SetupCost = clock.Stop();
     }

@@ -12,6 +12,10 @@ public sealed record SystemOptions
     /// <summary>Vectors that the coarse spaces must hold, each with one entry to a row. The default is the constant of each of a node's unknowns.</summary>
     public IReadOnlyList<double[]> NearNullspace { get; init; } = [];
 
+    /// <summary>Whether to recover an elastic body's rigid-body modes from its matrix, as its near-nullspace.</summary>
+    /// <remarks>It needs a <see cref="BlockSize"/> of 2 or 3, and an isotropic material.</remarks>
+    public bool FindRotations { get; init; }
+
     /// <summary>Whether messages count rows from 1, as files do.</summary>
     public bool CountRowsFromOne { get; init; }
 

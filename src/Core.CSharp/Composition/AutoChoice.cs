@@ -45,6 +45,9 @@ public sealed class AutoChoice
     /// <summary>The block size that was found in the pattern of a matrix that came without one; otherwise 0.</summary>
     public int DetectedBlockSize { get; internal init; }
 
+    /// <summary>Whether an elastic body's rotations were recovered from its matrix.</summary>
+    public bool FindsRotations { get; internal set; }
+
     /// <summary>The choice as the stages of a pipeline.</summary>
     public override string ToString()
     {
@@ -53,7 +56,7 @@ public sealed class AutoChoice
         relaxation = Scaling == default ? relaxation : $"Relaxation.Scaled(Scaling.{Scaling}, {relaxation})";
         string cycle = $"{precision} |> multigridWith V ({relaxation})";
         string nodes = DetectedBlockSize > 0 ? Invariant($"blockSize {DetectedBlockSize} |> ") : "";
-        return nodes + Method switch
+        return nodes + (FindsRotations ? "findRotations |> " : "") + Method switch
         {
             AutoMethod.SmoothedAggregation =>
                 Invariant($"aggregateByStrength {Threshold} |> smooth FilteredJacobi{cycle}"),

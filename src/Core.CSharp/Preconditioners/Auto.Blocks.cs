@@ -6,11 +6,18 @@ public static partial class Auto
     // The factor's work is guessed from the first coarse level. No trial is made where the guess is above this.
     private const double MostGuessedWork = 5_000;
 
+    // Elasticity couples different components with both signs, so at least this share of the couplings is positive.
+    private const double ElasticShare = 0.1;
+
     /// <summary>The method for a matrix that is stored in dense blocks; null for any other.</summary>
     private static ApproximateInverse? OnNodes(LinearSystem given)
     {
         int detected = given is { NearNullspace: null, HasEntries: true } ? given.DetectedBlockSize : 1;
-        LinearSystem system = detected > 1 ? given.WithOptions(new() { BlockSize = detected }) : given;
+        int size = Math.Max(detected, given.Options.BlockSize);
+        bool seeks = size is 2 or 3 && given.Options is { NearNullspace.Count: 0, FindRotations: false }
+            && HasSmoothTranslations(given.Pinned) && RowSample.Of(given.Pinned).PositiveShare > ElasticShare;
+        LinearSystem system =
+            detected > 1 || seeks ? given.WithOptions(new() { BlockSize = size, FindRotations = seeks }) : given;
         if (system.Level is not WholeMatrix { NearNullspace.Count: > 1, Blocks: { } blocks })
         {
             return null;
@@ -20,12 +27,28 @@ public static partial class Auto
         RelaxationScaling scaling = ScalingFor(system.Level);
         (ApproximateInverse best, CoarseLevel first) =
             VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation, scaling, detected > 1 ? detected : 0);
+        best.Summary.Choice!.FindsRotations = seeks && system.NearNullspace!.Count > size;
         best = detected > 1 ? WithItsNodes(best) : best;
         bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion
             || (system.Elements is null && GuessFactorWork(blocks.Pattern, first) > MostGuessedWork * system.NonZeros);
         return trusted || LowestEigenvalue(system, best) > SlowBelow
             ? best
             : Direct(given) ?? Spectral(given) ?? best;
+    }
+
+    /// <summary>Whether most of a sample of rows nearly sum to zero, as they do not in a short time step.</summary>
+    private static bool HasSmoothTranslations(CsrMatrix a)
+    {
+        const int samples = 64;
+        var random = new SeededRandom(1);
+        int smooth = 0;
+        for (int sample = 0; sample < samples && a.RowCount > 0; sample++)
+        {
+            int row = random.Next(a.RowCount);
+            smooth += Math.Abs(RowSums.Of(a.ValuesOf(row)).Sum) < 0.01 * a[row, row] ? 1 : 0;
+        }
+
+        return 2 * smooth > samples;
     }
 
     /// <summary>With two unknowns to a node, the diagonal blocks save too few iterations to pay.</summary>

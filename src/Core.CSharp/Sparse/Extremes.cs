@@ -51,4 +51,19 @@ internal static class Extremes
 
         return finite;
     }
+
+    /// <summary>The values, with the lowest and highest positive ones on all processes; 1 without any.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static (double[] Own, double Lowest, double Highest) WithPositiveRange(double[] values, RowSpace all)
+    {
+        double lowest = double.MaxValue, highest = 0;
+        foreach (double value in values)
+        {
+            (lowest, highest) =
+                value > 0 ? (double.MinNative(lowest, value), double.MaxNative(highest, value)) : (lowest, highest);
+        }
+
+        (lowest, highest) = (-all.CompleteMaximum(-lowest), all.CompleteMaximum(highest));
+        return highest > 0 ? (values, lowest, highest) : (values, 1, 1);
+    }
 }

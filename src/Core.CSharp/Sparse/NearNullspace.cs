@@ -26,6 +26,11 @@ internal sealed record NearNullspace(int Count, double[] Values, int[]? NodeOf)
         Func<double[], string, double[]> toUnknowns,
         RowSpace all)
     {
+        if (options.FindRotations && all != RowSpace.Local)
+        {
+            throw Require.Error($"The rotations of distributed rows cannot be found. Give them as the near-nullspace.");
+        }
+
         int blockSize = options.BlockSize, given = options.NearNullspace.Count;
         if (blockSize == 1 && given == 0)
         {

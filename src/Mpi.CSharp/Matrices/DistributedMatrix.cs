@@ -60,18 +60,8 @@ internal sealed partial class DistributedMatrix(CsrMatrix local, Layout rows, Ha
         return (SquareWith([], both), Empty(Rows, Rows).SquareWith(mirrored, both).Local);
     }
 
-    public override (double[] Own, double Lowest, double Highest) Equilibration()
-    {
-        if (scale is null)
-        {
-            double[] own = Local.Scales.Equilibration[..RowCount];
-            double lowest = -World.Max(-own.Where(value => value > 0).DefaultIfEmpty(double.MaxValue).Min());
-            double highest = World.Max(own.DefaultIfEmpty().Max());
-            scale = highest > 0 ? (own, lowest, highest) : (own, 1, 1);
-        }
-
-        return scale.Value;
-    }
+    public override (double[] Own, double Lowest, double Highest) Equilibration() =>
+        scale ??= Extremes.WithPositiveRange(Local.Scales.Equilibration[..RowCount], RowSpace);
 
     /// <summary>Rank 0 gathers the matrix and factors it.</summary>
     public override Operator<double>? Factor(string what, string remedy)

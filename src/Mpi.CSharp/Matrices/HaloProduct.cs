@@ -10,7 +10,8 @@ internal sealed class HaloProduct<T>(SplitRows rows, double[]? scale = null)
 {
     private readonly Halo halo = rows.Halo;
     private readonly int[] borderRows = rows.BorderRows;
-    private readonly SlicedMatrix<T> interior = new(rows.Interior, scale, scale);
+    private readonly MatrixOperator<T> interior =
+        StencilMatrix<T>.Of(rows.Interior, scale) ?? (TiledMatrix<T>)new SlicedMatrix<T>(rows.Interior, scale, scale);
     private readonly SlicedMatrix<T> border = scale is null
         ? new(rows.Border)
         : new(rows.Border, Arrays.Gather(scale, rows.BorderRows), rows.Halo.GhostsOf(scale));

@@ -7,7 +7,7 @@ internal sealed class SplitRows
     private readonly int rowCount;
 
     // Nearly as large as the matrix, needed only in a setup, and quickly copied again.
-    private readonly WeakReference<CsrMatrix?> interior = new(null);
+    private readonly WeakReference interior = new(null);
 
     /// <summary>Collective.</summary>
     public SplitRows(CsrMatrix local, int rowCount, Halo halo)
@@ -31,17 +31,6 @@ internal sealed class SplitRows
     public Halo Halo { get; }
 
     /// <summary>Own rows × own columns of a square matrix.</summary>
-    public CsrMatrix Interior
-    {
-        get
-        {
-            if (!interior.TryGetTarget(out CsrMatrix? matrix))
-            {
-                bool isAll = local.RowCount == rowCount && local.ColumnCount == Halo.Own;
-                interior.SetTarget(matrix = isAll ? local : Submatrices.Leading(local, rowCount));
-            }
-
-            return matrix;
-        }
-    }
+    public CsrMatrix Interior => interior.Target as CsrMatrix
+        ?? (CsrMatrix)(interior.Target = local.RowCount == rowCount ? local : Submatrices.Leading(local, rowCount));
 }

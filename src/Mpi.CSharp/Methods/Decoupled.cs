@@ -22,16 +22,11 @@ internal static class Decoupled
     /// </remarks>
     public static int[] By(DistributedMatrix a, Aggregation rule)
     {
-        if (a.InBlocks is not null)
-        {
-            int[] ofNodes = rule.Label(a);
-            return Isolate(a, ofNodes, row => ofNodes[row] < 0);
-        }
-
-        CsrMatrix own = a.Split.Interior, whole = a.Local;
-        own = new CsrMatrix(own.ColumnCount, own.Starts, own.Indices, own.Entries) { Scales = whole.Scales };
-        int[] labels = rule.Label(own, a.NearNullspace);
+        CsrMatrix whole = a.Local;
+        int[] labels = a.InBlocks is not null ? rule.Label(a) : rule.Label(Scaled(a.Split.Interior), a.NearNullspace);
         return Isolate(a, labels, a.NearNullspace?.NodeOf is null ? IsPulledAway : row => labels[row] < 0);
+
+        CsrMatrix Scaled(CsrMatrix b) => new(b.RowCount, b.Starts, b.Indices, b.Entries) { Scales = whole.Scales };
 
         [MethodImpl(Jit.Hot)]
         bool IsPulledAway(int row)

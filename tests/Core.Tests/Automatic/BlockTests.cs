@@ -131,7 +131,8 @@ public class BlockTests
 
         Preconditioner bare = Auto.Create(LinearSystem.FromMatrix(a));
         Assert.Equal(3, bare.Describe().Choice!.DetectedBlockSize);
-        LinearSystem told = LinearSystem.FromMatrix(a, new() { BlockSize = 3 });
+        Assert.True(bare.Describe().Choice!.FindsRotations);
+        LinearSystem told = LinearSystem.FromMatrix(a, new() { BlockSize = 3, FindRotations = true });
         Assert.Equal(Multigrid.Create(Space(told).InSinglePrecision(), Cycle.V, OnNodes).Solve().X, bare.Solve().X);
 
         CsrMatrix doubled = SparseProducts.Add(1, a, 1, a);

@@ -20,7 +20,8 @@ internal sealed class BlockScales
             pattern.Rows.Count,
             (start, end) => BlockSizes.Dispatch(size, size, new Measure(this, start, end)),
             pattern.NodesPerTask);
-        EquilibrationRange = PositiveRange(Equilibration);
+        (_, double lowest, double highest) = Extremes.WithPositiveRange(Equilibration, RowSpace.Local);
+        EquilibrationRange = (lowest, highest);
     }
 
     public double[] Diagonal { get; }
@@ -34,19 +35,6 @@ internal sealed class BlockScales
     /// The Frobenius norms of the blocks of the matrix with a unit diagonal, negative off the diagonal.
     /// </summary>
     public CsrMatrix Couplings { get; }
-
-    [MethodImpl(Jit.Hot)]
-    private static (double Lowest, double Highest) PositiveRange(double[] values)
-    {
-        double lowest = double.MaxValue, highest = 0;
-        foreach (double value in values)
-        {
-            (lowest, highest) =
-                value > 0 ? (double.MinNative(lowest, value), double.MaxNative(highest, value)) : (lowest, highest);
-        }
-
-        return highest > 0 ? (lowest, highest) : (1, 1);
-    }
 
     [MethodImpl(Jit.Hot)]
     private void ReadDiagonal(int[] places, int start, int end)

@@ -79,6 +79,10 @@ internal unsafe struct ShortVector<T, TSize>
         new(wide * other.wide, narrow * other.narrow);
 
     [MethodImpl(Jit.Inline)]
+    public readonly ShortVector<T, TSize> Minus(ShortVector<T, TSize> other) =>
+        new(wide - other.wide, narrow - other.narrow);
+
+    [MethodImpl(Jit.Inline)]
     public readonly ShortVector<T, TSize> Abs() => new(Vector256.Abs(wide), Vector128.Abs(narrow));
 
     /// <summary>The sum of the entries of a vector of doubles, without its spare lane.</summary>
