@@ -28,7 +28,8 @@ internal sealed class DistributedTransfer : Transfer
             var blocks = BlockSmoothing.Apply(a, new(tentative.Prolongator, tentative.CoarseNearNullspace!));
             var border = new DistributedMatrix(blocks.ToCsr(a.Columns.Shared), a.Rows, halo).Extended(a.Columns);
             (int[] places, halo) = (border.Columns.PlacesOf(halo), border.Columns);
-            p = blocks = blocks.WithGhosts(a.RowCount, border.Local, places, halo.Extend(basis.Modes)!.NodeOf!);
+            blocks = blocks.WithGhosts(a.RowCount, border.Local, places, halo.Extend(basis.Modes)!.NodeOf!);
+            p = blocks;
             (Coarse = Galerkin.Of(a, blocks, halo)).NearNullspace = basis.Modes;
             return;
         }
