@@ -12,13 +12,19 @@ internal static class Labels
     public static T[] Distinct<T>(T[] labels, (T First, T End) without = default)
         where T : struct, IBinaryInteger<T>
     {
+        // Labels repeat within a short range, so a small cache saves most of the hashing.
+        const int cached = 1024;
         HashSet<T> seen = [];
+        T[] recent = new T[cached];
+        recent[0] = T.One;
         for (int i = 0; i < labels.Length; i++)
         {
             T label = labels[i];
             bool counts = label >= T.Zero && (label < without.First || label >= without.End);
-            if (counts && (i == 0 || label != labels[i - 1]))
+            ref T slot = ref recent[int.CreateTruncating(label) & (cached - 1)];
+            if (counts && slot != label)
             {
+                slot = label;
                 seen.Add(label);
             }
         }

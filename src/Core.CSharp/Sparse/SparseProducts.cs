@@ -55,6 +55,13 @@ internal static class SparseProducts
             }
 
             int place = sum is null ? 0 : starts[row];
+            if (m == yEnd && alpha == 1)
+            {
+                x.ColumnsOf(row).CopyTo(sum!.Indices.AsSpan(place));
+                x.ValuesOf(row).CopyTo(sum.Entries.AsSpan(place));
+                continue;
+            }
+
             for (; k < xEnd || m < yEnd; place++)
             {
                 int left = k < xEnd ? x.Indices[k] : int.MaxValue, right = m < yEnd ? y.Indices[m] : int.MaxValue;

@@ -44,6 +44,34 @@ internal static class Submatrices
         return result;
     }
 
+    /// <summary>The given rows and columns, in their order.</summary>
+    public static CsrMatrix Select(CsrMatrix matrix, int[] rows, int[] columns) =>
+        Select(matrix, rows, Positions(columns, matrix.ColumnCount), columns.Length);
+
+    /// <summary>Those of the first rows that have entries from some column on, and the columns of these.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static (int[] Rows, int[] Columns) Reaching(CsrMatrix matrix, int rowCount, int firstColumn)
+    {
+        List<int> rows = [];
+        bool[] reached = new bool[matrix.ColumnCount - firstColumn];
+        for (int row = 0; row < rowCount; row++)
+        {
+            ReadOnlySpan<int> columns = matrix.ColumnsOf(row);
+            int k = columns.Length - 1;
+            for (; k >= 0 && columns[k] >= firstColumn; k--)
+            {
+                reached[columns[k] - firstColumn] = true;
+            }
+
+            if (k < columns.Length - 1)
+            {
+                rows.Add(row);
+            }
+        }
+
+        return ([.. rows], [.. Enumerable.Range(firstColumn, reached.Length).Where(j => reached[j - firstColumn])]);
+    }
+
     /// <summary>The principal submatrix on the first rows.</summary>
     public static CsrMatrix Leading(CsrMatrix matrix, int count)
     {

@@ -56,7 +56,7 @@ internal sealed class Halo
 
     /// <summary>Collective. This halo with the columns of the entries as well.</summary>
     public Halo Including(Entry[] entries) =>
-        new(Layout, Labels.Distinct([.. Ghosts, .. entries.Select(entry => entry.Column)], Layout.Range));
+        new(Layout, Labels.Distinct([.. Ghosts, .. Array.ConvertAll(entries, e => e.Column)], Layout.Range));
 
     /// <summary>Collective. The halo of just the ghosts among some local indices, and their numbers in it.</summary>
     public (Halo Halo, int[] Places) Tightened(int[] indices) => Covering(Layout, Array.ConvertAll(indices, GlobalOf));

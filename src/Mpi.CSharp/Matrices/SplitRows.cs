@@ -5,6 +5,7 @@ internal sealed class SplitRows
 {
     private readonly CsrMatrix local;
     private readonly int rowCount;
+    private readonly int[] ghosts;
 
     // Nearly as large as the matrix, needed only in a setup, and quickly copied again.
     private readonly WeakReference interior = new(null);
@@ -12,20 +13,16 @@ internal sealed class SplitRows
     /// <summary>Collective.</summary>
     public SplitRows(CsrMatrix local, int rowCount, Halo halo)
     {
-        (this.local, this.rowCount, int own) = (local, rowCount, halo.Own);
-        bool HasGhost(int row) => local.ColumnsOf(row) is [.., int last] && last >= own;
-        BorderRows = [.. Enumerable.Range(0, rowCount).Where(HasGhost)];
-        int[] ghostOf = Submatrices.Positions([.. Enumerable.Range(own, halo.Ghosts.Length)], local.ColumnCount);
-        CsrMatrix border = Submatrices.Select(local, BorderRows, ghostOf, halo.Ghosts.Length);
-        (Halo, int[] places) = Halo.Covering(halo.Layout, Arrays.Gather(halo.Ghosts, border.Indices));
-        Border = new(Halo.Ghosts.Length, border.Starts, Array.ConvertAll(places, place => place - own), border.Entries);
+        (this.local, this.rowCount) = (local, rowCount);
+        (BorderRows, ghosts) = Submatrices.Reaching(local, rowCount, halo.Own);
+        Halo = new Halo(halo.Layout, Array.ConvertAll(ghosts, halo.GlobalOf));
     }
 
     /// <summary>The rows that have an entry in a ghost's column.</summary>
     public int[] BorderRows { get; }
 
     /// <summary>Those rows × the ghosts of <see cref="Halo"/>.</summary>
-    public CsrMatrix Border { get; }
+    public CsrMatrix Border => field ??= Submatrices.Select(local, BorderRows, ghosts);
 
     /// <summary>Just the ghosts that have an entry.</summary>
     public Halo Halo { get; }
