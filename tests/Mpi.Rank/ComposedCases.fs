@@ -88,7 +88,7 @@ let private elasticity: Case list =
         |> rhs (body.OnRows(fun x y direction -> sin (float (x + 2 * y + direction))))
 
     [ solves "elasticity by auto" held auto
-      built pcgWith "a truss by auto" (fun spread -> truss 14 |> spread |> auto)
+      built pcgWith "a truss by auto" (fun spread -> truss 15 |> spread |> auto)
       built pcgWith "elasticity from a file" fromFile
       solves "a free elastic body by auto" loaded auto
       solves "elasticity by multigrid" held (aggregateInto 120 >> smooth (Chebyshev 1) >> multigrid V 2)

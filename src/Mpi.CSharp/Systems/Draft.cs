@@ -43,6 +43,9 @@ internal sealed record Draft(
     /// <summary>For a graph, the weight that ties each own unknown to the fixed vertices; otherwise null.</summary>
     public double[]? Grounding { get; init; }
 
+    /// <summary>The survey of the matrix, if it has been made.</summary>
+    public MatrixSurvey? Survey { get; init; }
+
     private Placement[] Moves { get; init; } = [];
 
     private long[]? MovedKeys { get; init; }
@@ -65,7 +68,7 @@ internal sealed record Draft(
     /// <summary>The matrix after the core's checks. A sum of element matrices is taken as symmetric.</summary>
     public CheckedMatrix Checked()
     {
-        (MatrixChecks checks, MatrixSurvey survey) = (new(Options.FirstRow, UnknownKeys), MatrixSurvey.Of(Matrix));
+        var (checks, survey) = (new MatrixChecks(Options.FirstRow, UnknownKeys), Survey ?? MatrixSurvey.Of(Matrix));
         return new(Matrix, IsAssembled ? Matrix : checks.Checked(Matrix, survey), survey.MayFloat, checks)
         {
             IsExact = IsAssembled || Whole is not null || Options.ExactEntries,
@@ -87,6 +90,7 @@ internal sealed record Draft(
         Moves = [.. Moves, move],
         MovedKeys = move.Forward(UnknownKeys()),
         Elements = null,
+        Survey = null,
     };
 
     /// <summary>Takes the k-th unknown in the input's order to where another draft has its k-th.</summary>

@@ -65,12 +65,12 @@ internal static class RowDrafts
     {
         Require.AtLeast((int)Math.Min(1, input.Rows.Total), 1, "The number of rows of the matrix");
         bool[] isFixed = Draft.MarkFixed(keys, input.Rows.Total, options);
-        (_, Constraints constraints) = SystemDraft.Constrain(input, isFixed, new(options.FirstRow, () => keys));
+        var (survey, constraints) = SystemDraft.Constrain(input, isFixed, new(options.FirstRow, () => keys));
         var numbering = Numbering.Without(isFixed);
         var layout = Layout.Of(numbering.Unknowns);
         if (layout.Total == input.Rows.Total)
         {
-            return Of(input, input, keys, numbering, constraints);
+            return Of(input, input, keys, numbering, constraints) with { Survey = survey };
         }
 
         long[] rows = input.Extend(Array.ConvertAll(numbering.UnknownOf, row => row < 0 ? -1 : layout.GlobalOf(row)));
