@@ -160,7 +160,7 @@ public sealed partial class LinearSystem
     /// <summary>A product with the matrix that needs no further copy of it, beside a cycle on this level.</summary>
     internal MatrixOperator<double> UnslicedProduct(LevelMatrix level) =>
         level is WholeMatrix { Blocks: { } blocks } && level.Local == Matrix ? blocks
-            : StencilMatrix<double>.Of(Matrix) ?? (MatrixOperator<double>)Matrix.Unsliced;
+            : Matrix.Stencils ?? (MatrixOperator<double>)Matrix.Unsliced;
 
     internal RightHandSide RightHandSide(double[]? b) => Loads.Reduce(b);
 

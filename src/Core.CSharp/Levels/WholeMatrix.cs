@@ -1,9 +1,14 @@
+using System.Runtime.Intrinsics;
+
 namespace Coarsen.Core;
 
 /// <summary>A level's matrix that one process holds whole.</summary>
 /// <remarks>It is given in compressed rows or in dense blocks, and the other form is made when first needed.</remarks>
 internal sealed class WholeMatrix : AssembledMatrix
 {
+    // A matrix with fewer entries stays in the cache as floats, which are quicker to multiply there.
+    private const int FewestInFixedPoint = 1 << 18;
+
     private readonly BlockMatrix<double>? givenBlocks;
     private readonly MatrixSize size;
     private CsrMatrix? rows;
@@ -91,7 +96,7 @@ internal sealed class WholeMatrix : AssembledMatrix
         }
 
         bool same = earlier.Local.Pattern.SameAs(Local.Pattern);
-        layout ??= same ? (earlier.single as SlicedMatrix<float>)?.Layout : null;
+        layout ??= same ? earlier.layout : null;
         blockPattern ??= same ? earlier.blocks?.Item1?.Pattern : null;
         return same;
     }
@@ -110,8 +115,20 @@ internal sealed class WholeMatrix : AssembledMatrix
     {
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Storage);
         double[] scale = Equilibration().Own;
-        return Blocks is { } a ? BlockConversion.Scaled(a, scale)
-            : StencilMatrix<float>.Of(Local, scale)
-                ?? (MatrixOperator<float>)new SlicedMatrix<float>(Local, scale, scale, layout);
+        if (Blocks is { } a)
+        {
+            return BlockConversion.Scaled(a, scale);
+        }
+
+        if (StencilMatrix<float>.Of(Local, scale) is { } stencils)
+        {
+            return stencils;
+        }
+
+        // Fixed point keeps the energy of the constant alone, and only where no large couplings cancel.
+        layout ??= new SliceLayout(Local.Pattern, Local.ColumnCount, Vector256<float>.Count, sorts: true);
+        bool isShort = Local.NonZeros >= FewestInFixedPoint && NearNullspace is null && RowSample.Of(Local).IsDiffusion;
+        return (isShort ? FixedPointMatrix.Of(Local, scale, layout) : null)
+            ?? (MatrixOperator<float>)new SlicedMatrix<float>(Local, scale, scale, layout);
     }
 }

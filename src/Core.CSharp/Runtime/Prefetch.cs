@@ -22,14 +22,8 @@ internal static unsafe class Prefetch
     [MethodImpl(Jit.Inline)]
     public static void Ahead(void* address) => At((byte*)address + Distance);
 
-    /// <summary>The same for an entry of a vector, if the reference is not null.</summary>
+    /// <summary>The same for an entry of a vector.</summary>
     [MethodImpl(Jit.Inline)]
     public static void Ahead<T>(ref T vector, nuint index)
-        where T : unmanaged
-    {
-        if (!Unsafe.IsNullRef(ref vector))
-        {
-            Ahead((T*)Unsafe.AsPointer(ref vector) + index);
-        }
-    }
+        where T : unmanaged => Ahead(Unsafe.AsPointer(ref Unsafe.Add(ref vector, index)));
 }

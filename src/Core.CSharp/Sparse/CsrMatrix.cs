@@ -5,6 +5,7 @@ public sealed class CsrMatrix : ILinearOperator
 {
     private SlicedMatrix<double>? sliced;
     private RowScales? scales;
+    private Tuple<StencilMatrix<double>?>? stencils;
 
     /// <summary>Takes over arrays that already keep the invariant.</summary>
     internal CsrMatrix(int columnCount, int[] starts, int[] indices, double[] entries)
@@ -53,6 +54,9 @@ public sealed class CsrMatrix : ILinearOperator
 
     /// <summary>The matrix for products that are too few to repay the SIMD form.</summary>
     internal PlainRows<double> Unsliced => field ??= new(ColumnCount, Pattern, Entries);
+
+    /// <summary>The matrix as runs of repeated rows, found when first needed; null if too few rows repeat.</summary>
+    internal StencilMatrix<double>? Stencils => (stencils ??= new(StencilMatrix<double>.Of(this))).Item1;
 
     /// <summary>The rows to a task of a setup loop: some tens of thousands of entries.</summary>
     internal int RowsPerTask => (int)Math.Clamp(32768L * RowCount / Math.Max(1, NonZeros), 16, Loop.Grain);

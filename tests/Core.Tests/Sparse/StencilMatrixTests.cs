@@ -22,14 +22,24 @@ public class StencilMatrixTests
     {
         CsrMatrix a = Grid(100, 100, row => 4.1 + (1e-15 * (row % 7)));
         Assert.Null(StencilMatrix<double>.Of(a));
-        SlicedMatrixTests.CheckProduct(a, StencilMatrix<float>.Of(a)!, 1e-5);
+        SlicedMatrixTests.CheckProduct(a, StencilMatrix<float>.Of(a, Arrays.Filled(a.RowCount, 1.0))!, 1e-5);
+    }
+
+    [Fact]
+    public void DenseAndEmptyRowsMayLieAmongTheRuns()
+    {
+        CsrMatrix pattern = Dense.WithPattern(
+            5000, 5000, row => row == 700 ? Enumerable.Range(3, 777) : row / 20 == 100 ? [] : [row - 1, row + 9]);
+        var a = new CsrMatrix(5000, pattern.Starts, pattern.Indices, Arrays.Filled(pattern.NonZeros, 0.3));
+        SlicedMatrixTests.CheckProduct(a, a.Stencils!, 1e-14);
+        SlicedMatrixTests.CheckProduct(a, StencilMatrix<float>.Of(a, Arrays.Filled(5000, 1.0))!, 1e-5);
     }
 
     [Fact]
     public void VaryingCoefficientsAndShortLinesAreLeftToOtherFormats()
     {
-        Assert.Null(StencilMatrix<float>.Of(Grid(100, 100, row => 5 + Math.Sin(row))));
-        Assert.Null(StencilMatrix<float>.Of(Grid(6, 1000, _ => 4)));
+        Assert.Null(StencilMatrix<double>.Of(Grid(100, 100, row => 5 + Math.Sin(row))));
+        Assert.Null(StencilMatrix<double>.Of(Grid(6, 1000, _ => 4)));
     }
 
     private static CsrMatrix Grid(int width, int height, Func<int, double> diagonal)

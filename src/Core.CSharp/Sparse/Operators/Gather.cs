@@ -14,14 +14,14 @@ internal static unsafe class Gather
         where T : unmanaged
     {
         uint* pairs = (uint*)offsets;
-        uint a = pairs[0], b = pairs[1];
+        nuint a = pairs[0], b = pairs[1];
         if (typeof(T) == typeof(double))
         {
             double* wide = (double*)x;
             return Vector256.Create(wide[Low(a)], wide[High(a)], wide[Low(b)], wide[High(b)]).As<double, T>();
         }
 
-        uint c = pairs[2], d = pairs[3];
+        nuint c = pairs[2], d = pairs[3];
         float* f = (float*)x;
         return Vector256.Create(
             f[Low(a)], f[High(a)], f[Low(b)], f[High(b)], f[Low(c)], f[High(c)], f[Low(d)], f[High(d)]).As<float, T>();
@@ -46,10 +46,10 @@ internal static unsafe class Gather
     }
 
     [MethodImpl(Jit.Inline)]
-    private static nuint Low(uint pair) => (ushort)pair;
+    private static nuint Low(nuint pair) => (ushort)pair;
 
     [MethodImpl(Jit.Inline)]
-    private static nuint High(uint pair) => pair >> 16;
+    private static nuint High(nuint pair) => pair >> 16;
 
     [MethodImpl(Jit.Inline)]
     private static nuint Low(ulong pair) => (uint)pair;

@@ -20,6 +20,8 @@ internal readonly ref struct Term<T>(double weight, ReadOnlySpan<T> vector)
 internal readonly ref struct Update<T>(Span<T> result)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const int Piece = 256;
+
     public Span<T> Result { get; } = result;
 
     public Term<T> Rhs { get; init; }
@@ -46,51 +48,85 @@ internal readonly ref struct Update<T>(Span<T> result)
     [MethodImpl(Jit.Hot)]
     public double Run(int start, int end, Term<T> product)
     {
-        int length = end - start;
+        int length = end - start, whole = length & -Vector256<T>.Count;
         bool interleaved = !Scale.IsEmpty && Scale.Length != Result.Length;
-        ref T y = ref MemoryMarshal.GetReference(Result[start..end]);
-        ref T p = ref Window(product.Vector, 0, length);
-        ref T b = ref Window(Rhs.Vector, start, length);
-        ref T s = ref interleaved ? ref Window(Scale, start / Multivector.Width, length / Multivector.Width) : ref Window(Scale, start, length);
-        ref T u = ref Window(First.Vector, start, length);
-        ref T v = ref Window(Second.Vector, start, length);
-        ref T w = ref Window(Third.Vector, start, length);
-        ref T d = ref Window(DotWith, start, length);
-        Vector256<T> cp = Splat(product.Weight), cb = Splat(Rhs.Weight);
-        Vector256<T> cu = Splat(First.Weight), cv = Splat(Second.Weight), cw = Splat(Third.Weight), dot = default;
+        var weights = new Weights(Splat(product), Splat(Rhs), Splat(First), Splat(Second), Splat(Third));
+        ref T zeros = ref Neutral.Zeros[0], ones = ref Neutral.Ones[0];
+        Vector256<T> dot = default;
+        for (int done = 0; done < whole; done += Piece)
+        {
+            int first = start + done, count = Math.Min(Piece, whole - done), shift = interleaved ? 3 : 0;
+            RunPiece(
+                ref Window(product.Vector, done, count, ref zeros),
+                ref Window(Rhs.Vector, first, count, ref zeros),
+                ref Window(Scale, first >> shift, count >> shift, ref ones),
+                ref Window(First.Vector, first, count, ref zeros),
+                ref Window(Second.Vector, first, count, ref zeros),
+                ref Window(Third.Vector, first, count, ref zeros),
+                ref Window(DotWith, first, count, ref zeros),
+                Result.Slice(first, count),
+                interleaved,
+                weights,
+                ref dot);
+        }
 
-        // The tests are the same for every vector, so they predict perfectly and cost less than the loads.
-        nuint i = 0;
-        for (nuint last = (nuint)(length & -Vector256<T>.Count); i < last; i += (nuint)Vector256<T>.Count)
+        double total = DotWith.IsEmpty ? 0 : double.CreateTruncating(Vector256.Sum(dot));
+        return whole == length ? total : total + RunTail(start, whole, length, product);
+    }
+
+    /// <summary>An absent term reads zeros from the first-level cache, which costs far less than a branch.</summary>
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    private static void RunPiece(
+        ref T p,
+        ref T b,
+        ref T s,
+        ref T u,
+        ref T v,
+        ref T w,
+        ref T d,
+        Span<T> result,
+        bool interleaved,
+        in Weights weights,
+        ref Vector256<T> dot)
+    {
+        ref T y = ref MemoryMarshal.GetReference(result);
+        (Vector256<T> cp, Vector256<T> cb, Vector256<T> sums) = (weights.Product, weights.Rhs, dot);
+        (Vector256<T> cu, Vector256<T> cv, Vector256<T> cw) = (weights.First, weights.Second, weights.Third);
+        for (nuint i = 0, count = (nuint)result.Length; i < count; i += (nuint)Vector256<T>.Count)
         {
             Prefetch.Ahead(ref b, i);
-            Prefetch.Ahead(ref s, interleaved ? i / Multivector.Width : i);
+            Prefetch.Ahead(ref v, i);
             Prefetch.Ahead(ref y, i);
-            Vector256<T> sum = Add(Add(default, cp, ref p, i), cb, ref b, i);
-            if (!Unsafe.IsNullRef(ref s))
+            Vector256<T> sum = Add(cp * Vector256.LoadUnsafe(ref p, i), cb, ref b, i);
+            if (interleaved)
             {
-                sum *= interleaved ? Vector256.Create(Unsafe.Add(ref s, i / Multivector.Width)) : Vector256.LoadUnsafe(ref s, i);
+                sum *= Vector256.Create(Unsafe.Add(ref s, i / Multivector.Width));
+            }
+            else
+            {
+                Prefetch.Ahead(ref s, i);
+                sum *= Vector256.LoadUnsafe(ref s, i);
             }
 
             sum = Add(Add(Add(sum, cu, ref u, i), cv, ref v, i), cw, ref w, i);
             sum.StoreUnsafe(ref y, i);
-            dot = Add(dot, sum, ref d, i);
+            sums = Add(sums, sum, ref d, i);
         }
 
-        double total = double.CreateTruncating(Vector256.Sum(dot));
-        return (int)i == length ? total : total + RunTail(start, (int)i, length, product);
+        dot = sums;
     }
 
     [MethodImpl(Jit.Inline)]
-    private static ref T Window(ReadOnlySpan<T> vector, int start, int length) =>
-        ref vector.IsEmpty ? ref Unsafe.NullRef<T>() : ref MemoryMarshal.GetReference(vector.Slice(start, length));
+    private static ref T Window(ReadOnlySpan<T> vector, int start, int length, ref T absent) =>
+        ref vector.IsEmpty ? ref absent : ref MemoryMarshal.GetReference(vector.Slice(start, length));
 
     [MethodImpl(Jit.Inline)]
-    private static Vector256<T> Splat(double weight) => Vector256.Create(T.CreateTruncating(weight));
+    private static Vector256<T> Splat(Term<T> term) =>
+        Vector256.Create(T.CreateTruncating(term.Vector.IsEmpty ? 0 : term.Weight));
 
     [MethodImpl(Jit.Inline)]
     private static Vector256<T> Add(Vector256<T> sum, Vector256<T> weight, ref T vector, nuint i) =>
-        Unsafe.IsNullRef(ref vector) ? sum : sum + (weight * Vector256.LoadUnsafe(ref vector, i));
+        sum + (weight * Vector256.LoadUnsafe(ref vector, i));
 
     [MethodImpl(Jit.Inline)]
     private static T At(Term<T> term, int i) => term.Vector.IsEmpty ? T.Zero : T.CreateTruncating(term.Weight) * term.Vector[i];
@@ -108,6 +144,21 @@ internal readonly ref struct Update<T>(Span<T> result)
         }
 
         return double.CreateTruncating(dot);
+    }
+
+    private readonly record struct Weights(
+        Vector256<T> Product, Vector256<T> Rhs, Vector256<T> First, Vector256<T> Second, Vector256<T> Third);
+
+    private static class Neutral
+    {
+        public static readonly T[] Zeros = new T[Piece], Ones = Filled();
+
+        private static T[] Filled()
+        {
+            var ones = new T[Piece];
+            Array.Fill(ones, T.One);
+            return ones;
+        }
     }
 
     private readonly ref struct Job(Update<T> update) : IRangeJob

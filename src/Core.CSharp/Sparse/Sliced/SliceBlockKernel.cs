@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
 
-/// <summary>The product of one tile with eight interleaved vectors. <see cref="SlicedMatrix{T}"/> has checked the lengths.</summary>
+/// <summary>The product of one tile, whose values are given, with eight interleaved vectors of checked length.</summary>
 internal static unsafe class SliceBlockKernel<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -14,10 +14,10 @@ internal static unsafe class SliceBlockKernel<T>
     [MethodImpl(Jit.Hot)]
     public static void Multiply(SliceLayout layout, int tile, ReadOnlySpan<T> values, ReadOnlySpan<T> block, Span<T> product)
     {
-        fixed (T* allValues = values, x = block, result = product)
+        fixed (T* first = values, x = block, result = product)
         fixed (int* allIndices = layout.Indices.Span, shapes = layout.Shapes)
         {
-            T* value = allValues + layout.ValueStarts[tile];
+            T* value = first;
             int* index = allIndices + layout.IndexStarts[tile];
             int* shape = shapes + (layout.FirstRow(tile) / Height);
             for (T* y = result, end = result + product.Length; y < end; y += Height * Multivector.Width, shape++)

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Coarsen.Core;
 
 /// <content>The writing of each slice's columns.</content>
@@ -48,17 +46,20 @@ internal sealed partial class SliceLayout
     }
 
     [MethodImpl(Jit.Hot)]
-    private static void WriteNarrow(IndexLists rows, int first, ReadOnlySpan<byte> members, Span<int> indices)
+    private static unsafe void WriteNarrow(IndexLists rows, int first, ReadOnlySpan<byte> members, Span<int> indices)
     {
         int origin = indices[0] = Extent(rows, first, members).Lowest;
-        Span<ushort> offsets = MemoryMarshal.Cast<int, ushort>(indices[1..]);
-        for (int lane = 0; lane < members.Length; lane++)
+        nint height = members.Length;
+        fixed (int* slice = indices, starts = &rows.Starts[first], items = rows.Items)
         {
-            int place = lane;
-            foreach (int column in rows[first + members[lane]])
+            for (int lane = 0; lane < height; lane++)
             {
-                offsets[place] = (ushort)(column - origin);
-                place += members.Length;
+                ushort* place = (ushort*)(slice + 1) + lane;
+                int* column = items + starts[members[lane]], end = items + starts[members[lane] + 1];
+                for (Prefetch.Ahead(column); column < end; column++, place += height)
+                {
+                    *place = (ushort)(*column - origin);
+                }
             }
         }
     }

@@ -1,11 +1,26 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
 namespace Coarsen.Core;
 
 /// <summary>Writes diag(left) · matrix · diag(right) in the order of a <see cref="SliceLayout"/>.</summary>
-/// <typeparam name="TValue">double or float.</typeparam>
-internal sealed class SliceValues<TValue>(SliceLayout layout, CsrMatrix matrix, double[]? left, double[]? right)
+/// <remarks>
+/// The entries of a slice are first transposed as they are, and then scaled and rounded four rows at a time. The layout
+/// was made from this pattern, so every place lies inside its slice.
+/// </remarks>
+/// <typeparam name="TValue">double, float, or short for a <see cref="FixedPointMatrix"/>.</typeparam>
+internal sealed unsafe class SliceValues<TValue>(SliceLayout layout, CsrMatrix matrix, double[]? left, double[]? right)
     where TValue : unmanaged
 {
+    private const int Lanes = 4;
+
     private readonly Rented<TValue> values = Pool.Rent<TValue>(layout.ValueStarts[^1]);
+
+    /// <summary>For fixed point: receives the diagonal that restores each row's sum in the unscaled matrix.</summary>
+    public float[] Corrections { get; init; } = [];
+
+    /// <summary>Whether a correction was too large, which ends the writing.</summary>
+    public bool HasFailed { get; private set; }
 
     public Rented<TValue> Write()
     {
@@ -13,66 +28,166 @@ internal sealed class SliceValues<TValue>(SliceLayout layout, CsrMatrix matrix, 
         return values;
     }
 
+    /// <summary>Stores four scaled entries. In fixed point, returns their errors over their columns' scales.</summary>
     [MethodImpl(Jit.Inline)]
-    private static TValue Rounded(double value) =>
-        typeof(TValue) == typeof(double) ? (TValue)(object)value : (TValue)(object)(float)value;
+    private static Vector256<double> Store(
+        Vector256<double> rowScale, Vector256<double> entries, Vector256<double> columnScale, TValue* place)
+    {
+        if (typeof(TValue) == typeof(double))
+        {
+            (rowScale * entries * columnScale).Store((double*)place);
+            return default;
+        }
+
+        if (typeof(TValue) == typeof(float))
+        {
+            Vector256.Narrow(rowScale * entries * columnScale, default).GetLower().Store((float*)place);
+            return default;
+        }
+
+        // The scales are multiplied first, so that both triangles get the same bits.
+        Vector256<double> exact = rowScale * columnScale * entries * FixedPointMatrix.One;
+        Vector256<double> rounded = Vector256.Truncate(exact);
+        Vector128<int> whole = Avx.IsSupported
+            ? Avx.ConvertToVector128Int32(rounded)
+            : Vector128.ConvertToInt32(Vector256.Narrow(rounded, rounded).GetLower());
+        *(long*)place = Vector128.Narrow(whole, whole).AsInt64().ToScalar();
+        return Vector256.AndNot((exact - rounded) / columnScale, Vector256.Equals(columnScale, default));
+    }
 
     [MethodImpl(Jit.Hot)]
     private void WriteTiles(int firstTile, int endTile)
     {
-        int height = layout.Height;
-        Span<TValue> output = values.Span[layout.ValueStarts[firstTile]..layout.ValueStarts[endTile]];
-        ReadOnlySpan<int> indices = layout.Indices.Span[layout.IndexStarts[firstTile]..];
-        output.Clear();
-        for (int tile = firstTile, slice = layout.FirstRow(tile) / height; tile < endTile; tile++)
+        int height = layout.Height, slice = layout.FirstRow(firstTile) / height, widest = 0;
+        foreach (int shape in layout.Shapes.AsSpan(slice..Loop.Chunks(layout.FirstRow(endTile), height)))
         {
-            ReadOnlySpan<byte> order = layout.OrderOf(tile);
-            for (int place = 0, first = layout.FirstRow(tile); place < order.Length; place += height)
+            widest = Math.Max(widest, SliceLayout.Kind(shape) == SliceKind.Ragged ? 0 : SliceLayout.Width(shape));
+        }
+
+        using var scratch = Pool.Rent<double>(widest * height);
+        fixed (TValue* firstValue = values.Span)
+        fixed (int* firstIndex = layout.Indices.Span)
+        fixed (double* entries = scratch.Span)
+        {
+            TValue* output = firstValue + layout.ValueStarts[firstTile];
+            int* index = firstIndex + layout.IndexStarts[firstTile];
+            for (int tile = firstTile; tile < endTile && !HasFailed; tile++)
             {
-                int shape = layout.Shapes[slice++], width = SliceLayout.Width(shape);
-                SliceKind kind = SliceLayout.Kind(shape);
-                ReadOnlySpan<int> diagonals = kind == SliceKind.Diagonals ? indices[..width] : default;
-                WriteSlice(first, layout.Members(order, place), kind == SliceKind.Ragged, diagonals, output);
-                output = output[(width * height)..];
-                indices = indices[SliceLayout.IndexCount(shape, height)..];
+                ReadOnlySpan<byte> order = layout.OrderOf(tile);
+                for (int place = 0, first = layout.FirstRow(tile); place < order.Length; place += height)
+                {
+                    int shape = layout.Shapes[slice++], count = SliceLayout.Width(shape) * height;
+                    ReadOnlySpan<byte> members = layout.Members(order, place);
+                    if (SliceLayout.Kind(shape) == SliceKind.Ragged)
+                    {
+                        WriteRagged(first, members, new(output, count));
+                    }
+                    else
+                    {
+                        Transpose(first, members, shape, index, entries);
+                        Scale(first, members, shape, index, entries, output);
+                    }
+
+                    output += count;
+                    index += SliceLayout.IndexCount(shape, height);
+                }
+
+                if (typeof(TValue) == typeof(short)
+                    && !FixedPointMatrix.Allows(Corrections.AsSpan(layout.FirstRow(tile), order.Length)))
+                {
+                    HasFailed = true;
+                }
             }
         }
     }
 
-    /// <summary>The layout was made from this pattern, so every place lies inside the slice.</summary>
     [MethodImpl(Jit.Hot)]
-    private unsafe void WriteSlice(
-        int first, ReadOnlySpan<byte> members, bool isRagged, ReadOnlySpan<int> diagonals, Span<TValue> output)
+    private void Transpose(int first, ReadOnlySpan<byte> members, int shape, int* index, double* entries)
     {
-        fixed (int* starts = matrix.Starts, columns = matrix.Indices)
-        fixed (double* entries = matrix.Entries, rowScale = left, columnScale = right)
-        fixed (TValue* slice = output)
+        nint width = SliceLayout.Width(shape), height = members.Length;
+        fixed (int* starts = &matrix.Starts[first], columns = matrix.Indices)
+        fixed (double* source = matrix.Entries)
         {
-            nint stride = isRagged ? 1 : members.Length;
-            TValue* place = slice;
-            for (int lane = 0; lane < members.Length; lane++)
+            for (nint lane = 0; lane < height; lane++)
             {
-                nint row = first + members[lane], k = starts[row], end = starts[row + 1];
-                double factor = rowScale is null ? 1 : rowScale[row];
-                place = isRagged ? place : slice + lane;
-                if (columnScale is null || end - k < diagonals.Length)
+                nint k = starts[members[(int)lane]], end = starts[members[(int)lane] + 1];
+                double* place = entries + lane, last = entries + (width * height);
+                Prefetch.Ahead(source + k);
+                if (end - k < width && SliceLayout.Kind(shape) == SliceKind.Diagonals)
                 {
-                    for (int j = 0; k < end; k++, j++, place += stride)
+                    for (int* diagonal = index; k < end; diagonal++, place += height)
                     {
-                        for (; !diagonals.IsEmpty && diagonals[j] + lane != columns[k]; j++)
-                        {
-                            place += stride;
-                        }
-
-                        *place = Rounded(factor * entries[k] * (columnScale is null ? 1 : columnScale[columns[k]]));
+                        *place = *diagonal + lane == columns[k] ? source[k++] : 0;
                     }
                 }
 
-                for (; k < end; k++, place += stride)
+                for (; k < end; k++, place += height)
                 {
-                    *place = Rounded(factor * entries[k] * columnScale[(uint)columns[k]]);
+                    *place = source[k];
+                }
+
+                for (; place < last; place += height)
+                {
+                    *place = 0;
                 }
             }
         }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Scale(int first, ReadOnlySpan<byte> members, int shape, int* index, double* entries, TValue* output)
+    {
+        nint width = SliceLayout.Width(shape), height = members.Length;
+        SliceKind kind = SliceLayout.Kind(shape);
+        fixed (double* scale = right)
+        {
+            for (int lane = 0; lane < height; lane += Lanes)
+            {
+                ReadOnlySpan<byte> rows = members.Slice(lane, Lanes);
+                Vector256<double> errors = default, rowScale = left is null ? Vector256<double>.One : Vector256.Create(
+                    left[first + rows[0]], left[first + rows[1]], left[first + rows[2]], left[first + rows[3]]);
+                for (nint j = 0, k = lane; j < width; j++, k += height)
+                {
+                    Vector256<double> columnScale = scale is null ? Vector256<double>.One
+                        : kind == SliceKind.Narrow ? Gather.At(scale + *index, (ushort*)(index + 1) + k)
+                        : kind == SliceKind.Wide ? Gather.At(scale, (uint*)index + k)
+                        : Vector256.Load(scale + index[j] + lane);
+                    errors += Store(rowScale, Vector256.Load(entries + k), columnScale, output + k);
+                }
+
+                if (typeof(TValue) == typeof(short))
+                {
+                    errors *= rowScale * (1.0 / FixedPointMatrix.One);
+                    float[] corrections = Corrections;
+                    (corrections[first + rows[0]], corrections[first + rows[1]]) = ((float)errors[0], (float)errors[1]);
+                    (corrections[first + rows[2]], corrections[first + rows[3]]) = ((float)errors[2], (float)errors[3]);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void WriteRagged(int first, ReadOnlySpan<byte> members, Span<TValue> output)
+    {
+        TValue* four = stackalloc TValue[Lanes];
+        int place = 0;
+        foreach (int member in members)
+        {
+            int row = first + member;
+            double factor = left is null ? 1 : left[row], errors = 0;
+            for (int k = matrix.Starts[row]; k < matrix.Starts[row + 1]; k++)
+            {
+                var columnScale = Vector256.Create(right is null ? 1 : right[matrix.Indices[k]]);
+                errors += Store(Vector256.Create(factor), Vector256.Create(matrix.Entries[k]), columnScale, four)[0];
+                output[place++] = *four;
+            }
+
+            if (typeof(TValue) == typeof(short))
+            {
+                Corrections[row] = (float)(errors * factor / FixedPointMatrix.One);
+            }
+        }
+
+        output[place..].Clear();
     }
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
@@ -32,44 +31,6 @@ internal sealed class SlicedMatrix<T> : TiledMatrix<T>
         + (sizeof(int) * ((long)Layout.Indices.Span.Length + Layout.Shapes.Length));
 
     [MethodImpl(Jit.Hot)]
-    [SkipLocalsInit]
-    protected override void Multiply(int tile, int lanes, ReadOnlySpan<T> vector, Span<T> product)
-    {
-        bool isSorted = Layout.IsSorted[tile];
-        Span<T> sums = isSorted ? stackalloc T[product.Length] : product;
-        if (lanes == 1)
-        {
-            SliceKernel<T>.Multiply(Layout, tile, values.Span, vector, sums);
-        }
-        else
-        {
-            SliceBlockKernel<T>.Multiply(Layout, tile, values.Span, vector, sums);
-        }
-
-        if (isSorted && lanes == 1)
-        {
-            Scatter<T>(sums, Layout.OrderOf(tile), product);
-        }
-        else if (isSorted)
-        {
-            Scatter<Row>(MemoryMarshal.Cast<T, Row>(sums), Layout.OrderOf(tile), MemoryMarshal.Cast<T, Row>(product));
-        }
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static void Scatter<TRow>(ReadOnlySpan<TRow> sorted, ReadOnlySpan<byte> order, Span<TRow> rows)
-    {
-        sorted = sorted[..order.Length];
-        for (int place = 0; place < order.Length; place++)
-        {
-            rows[order[place]] = sorted[place];
-        }
-    }
-
-    /// <summary>One row of interleaved vectors.</summary>
-    [InlineArray(Multivector.Width)]
-    private struct Row
-    {
-        private T first;
-    }
+    protected override void Multiply(int tile, int lanes, ReadOnlySpan<T> vector, Span<T> product) =>
+        SliceKernel<T, T>.Multiply(Layout, tile, lanes, values.Span, vector, product);
 }

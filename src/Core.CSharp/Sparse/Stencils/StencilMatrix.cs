@@ -10,6 +10,7 @@ internal sealed class StencilMatrix<T> : TiledMatrix<T>
 {
     // Tiles share their stencils in groups of this many.
     private const int TilesPerGroup = 64;
+    private const int RowsPerGroup = TilesPerGroup * Tiling.MostRows;
 
     // Smaller matrices stay in the cache in any form.
     private const int FewestRows = 4096;
@@ -25,11 +26,15 @@ internal sealed class StencilMatrix<T> : TiledMatrix<T>
     {
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Storage);
         Cut(matrix.NonZeros, Tiling.MostRows);
+        StencilRuns<double>[]? unscaled = scale is null ? null : matrix.Stencils?.groups;
         groups = Loop.Map(
-            Rows, (start, end) => new StencilRuns<T>(matrix, scale, start, end), TilesPerGroup * Tiling.MostRows);
+            Rows,
+            (start, end) => new StencilRuns<T>(matrix, scale, unscaled?[start / RowsPerGroup], start, end),
+            RowsPerGroup);
     }
 
-    /// <summary>diag(scale) · matrix · diag(scale); null unless most rows of a sample lie in long runs.</summary>
+    /// <summary>A matrix in doubles, or diag(scale) · matrix · diag(scale) in floats.</summary>
+    /// <returns>Null unless most rows of a sample lie in long runs.</returns>
     public static StencilMatrix<T>? Of(CsrMatrix matrix, double[]? scale = null)
     {
         if (matrix.RowCount < FewestRows)
@@ -42,7 +47,10 @@ internal sealed class StencilMatrix<T> : TiledMatrix<T>
         for (int sample = 0; sample < Samples && misses <= MostMisses; sample++)
         {
             int row = random.Next(matrix.RowCount - reach - 1), end = row + reach + 1;
-            misses += StencilRuns<T>.EndOfRun(matrix, scale, row, end) < end ? 1 : 0;
+            int next = scale is null
+                ? RepeatedRows.Exactly(matrix, row, end)
+                : RepeatedRows.InSingle(matrix, scale, row, end);
+            misses += next < end ? 1 : 0;
         }
 
         return misses <= MostMisses ? new(matrix, scale) : null;
@@ -60,7 +68,11 @@ internal sealed class StencilMatrix<T> : TiledMatrix<T>
             {
                 nint length = run.Rows * lanes;
                 StencilEntry<T>* first = entries + run.Start, end = first + run.Length;
-                if (length >= Vector256<T>.Count)
+                if (run.Length > RepeatedRows.Longest && lanes == 1)
+                {
+                    *y = SumInParts(first, end, x);
+                }
+                else if (length >= Vector256<T>.Count)
                 {
                     MultiplyLong(first, end, lanes, x, y, length);
                 }
@@ -105,6 +117,19 @@ internal sealed class StencilMatrix<T> : TiledMatrix<T>
             sumC.Store(y + c);
             sumD.Store(y + d);
         }
+    }
+
+    /// <summary>In one long sum, rounding would falsify the residual of a dense row.</summary>
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    private static unsafe T SumInParts(StencilEntry<T>* first, StencilEntry<T>* end, T* x)
+    {
+        T sum = T.Zero, part = T.Zero;
+        for (; first < end; first += RepeatedRows.Longest, sum += part)
+        {
+            MultiplyShort(first, first + Math.Min(RepeatedRows.Longest, end - first), x, &part, 1);
+        }
+
+        return sum;
     }
 
     [MethodImpl(Jit.Inline)]

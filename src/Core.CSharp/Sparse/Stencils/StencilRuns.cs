@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Coarsen.Core;
 
 /// <summary>An entry of a stencil: its column less its row, and its value.</summary>
@@ -21,16 +19,24 @@ internal sealed class StencilRuns<T>
     private StencilEntry<T>[] entries = new StencilEntry<T>[256];
     private int entryCount;
 
+    /// <param name="matrix">The matrix.</param>
+    /// <param name="scale">The scale; null for the matrix itself in double precision.</param>
+    /// <param name="unscaled">The runs of the same rows without the scale, if there are any.</param>
+    /// <param name="start">The first row.</param>
+    /// <param name="end">The row after the last.</param>
     [MethodImpl(Jit.Hot)]
-    public StencilRuns(CsrMatrix matrix, double[]? scale, int start, int end)
+    public StencilRuns(CsrMatrix matrix, double[]? scale, StencilRuns<double>? unscaled, int start, int end)
     {
         tileStarts = new int[Loop.Chunks(end - start, Tiling.MostRows) + 1];
         Span<int> known = stackalloc int[Remembered];
-        for (int tile = 1, row = start, count = 0; row < end; tileStarts[tile++] = count)
+        for (int tile = 1, row = start, count = 0, whole = 0, wholeEnd = start; row < end; tileStarts[tile++] = count)
         {
             for (int stop = (int)Math.Min(end, (long)row + Tiling.MostRows), next; row < stop; row = next)
             {
-                next = EndOfRun(matrix, scale, row, stop);
+                wholeEnd += unscaled is not null && row == wholeEnd ? unscaled.runs[whole++].Rows : 0;
+                next = scale is null ? RepeatedRows.Exactly(matrix, row, stop)
+                    : unscaled is null ? RepeatedRows.InSingle(matrix, scale, row, stop)
+                    : RepeatedRows.InScales(matrix, scale, row, wholeEnd);
                 runs = count < runs.Length ? runs : Arrays.Resized(runs, 2 * count);
                 runs[count++] = new(next - row, Store(matrix, scale, row, known), matrix.ColumnsOf(row).Length);
             }
@@ -38,43 +44,6 @@ internal sealed class StencilRuns<T>
     }
 
     public StencilEntry<T>[] Entries => entries;
-
-    /// <summary>The first row after this one that does not repeat it, or the end.</summary>
-    [MethodImpl(Jit.Hot)]
-    [SkipLocalsInit]
-    public static unsafe int EndOfRun(CsrMatrix matrix, double[]? scale, int first, int end)
-    {
-        int length = matrix.ColumnsOf(first).Length, row = first + 1;
-        if (length > PlainRows<double>.RunLength)
-        {
-            return row;
-        }
-
-        Span<StencilEntry<T>> stencil = stackalloc StencilEntry<T>[length];
-        Write(matrix, scale, first, stencil);
-        fixed (int* starts = matrix.Starts, columns = &MemoryMarshal.GetReference(matrix.ColumnsOf(first)))
-        fixed (double* values = &MemoryMarshal.GetReference(matrix.ValuesOf(first)), scales = scale)
-        fixed (StencilEntry<T>* model = stencil)
-        {
-            int* column = columns + length;
-            for (double* value = values + length; row < end && starts[row + 1] - starts[row] == length; row++)
-            {
-                double factor = scales is null ? 1 : scales[row];
-                Prefetch.Ahead(value);
-                Prefetch.Ahead(column);
-                for (StencilEntry<T>* entry = model; entry < model + length; entry++, column++, value++)
-                {
-                    T weight = Rounded(scales is null ? *value : factor * *value * scales[*column]);
-                    if (*column - row != entry->Offset || Bits(weight) != Bits(entry->Weight))
-                    {
-                        return row;
-                    }
-                }
-            }
-        }
-
-        return row;
-    }
 
     [MethodImpl(Jit.Inline)]
     public ReadOnlySpan<StencilRun> RunsOf(int tile) => runs.AsSpan(tileStarts[tile]..tileStarts[tile + 1]);
