@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+
 namespace Coarsen.Core;
 
 /// <summary>Compiles the code of <see cref="Auto"/> ahead of the first solve.</summary>
@@ -32,8 +34,20 @@ public static class WarmUp
         using IDisposable team = Threads.Use(2);
         for (int problem = 0; problem < systems.Length && (problem < problems || !Threads.HasStarted); problem++)
         {
-            Auto.Create(systems[problem]()).Solve();
+            LinearSystem system = systems[problem]();
+            Auto.Create(system).Solve();
+            if (problem == 0)
+            {
+                MultiplyInFixedPoint(system.Pinned);
+            }
         }
+    }
+
+    /// <summary>Only levels far larger than these take this form.</summary>
+    private static void MultiplyInFixedPoint(CsrMatrix a)
+    {
+        var layout = new SliceLayout(a.Pattern, a.ColumnCount, Vector256<float>.Count, sorts: true);
+        FixedPointMatrix.Of(a, a.Scales.Equilibration, layout)?.Apply(new float[a.RowCount], new float[a.RowCount]);
     }
 
     /// <summary>A lattice with a spring between any two nodes whose squared distance is at most the reach.</summary>

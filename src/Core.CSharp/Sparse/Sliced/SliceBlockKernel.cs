@@ -3,7 +3,8 @@ using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
 
-/// <summary>The product of one tile, whose values are given, with eight interleaved vectors of checked length.</summary>
+/// <summary>The product of one tile, whose values are given, with eight interleaved vectors.</summary>
+/// <remarks><see cref="TiledMatrix{T}"/> has checked the lengths.</remarks>
 internal static unsafe class SliceBlockKernel<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
