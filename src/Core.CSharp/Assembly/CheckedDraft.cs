@@ -60,6 +60,11 @@ internal sealed record CheckedDraft(SystemDraft Draft, CsrMatrix Symmetric, int[
     /// </summary>
     private static int[]? OrderOf(CsrMatrix a, Numbering numbering, int blockSize)
     {
+        if (blockSize > 1 && numbering.Unknowns == numbering.Size)
+        {
+            return LocalityOrdering.Pays(a.Pattern) ? NodeDetection.BreadthFirst(a.Pattern, blockSize) : null;
+        }
+
         int[]? order = LocalityOrdering.For(a.Pattern);
         return order is null || blockSize == 1
             ? order

@@ -43,39 +43,23 @@ internal static class BlockDiagonal
         return inverse;
     }
 
-    /// <summary>Gauss–Jordan elimination without pivoting, in the block's own rows of the result.</summary>
+    /// <summary>Writes the inverse of one node's block into its rows of the result.</summary>
     [MethodImpl(Jit.Hot)]
     private static void InvertBlock(CsrMatrix a, ReadOnlySpan<int> rows, CsrMatrix result)
     {
-        int size = rows.Length;
-        foreach (int row in rows)
+        int size = rows.Length, area = size * size;
+        using var rented = Pool.Rent<double>(2 * area);
+        Span<double> block = rented.Span[..area], given = rented.Span[area..];
+        for (int k = 0; k < area; k++)
         {
-            rows.CopyTo(result.Indices.AsSpan(result.Starts[row]));
-            for (int j = 0; j < size; j++)
-            {
-                result.Entries[result.Starts[row] + j] = a[row, rows[j]];
-            }
+            block[k] = given[k] = a[rows[k / size], rows[k % size]];
         }
 
-        for (int k = 0; k < size; k++)
+        NodeDiagonal.Invert(block, size, given, Noise);
+        for (int i = 0; i < size; i++)
         {
-            Span<double> pivotRow = result.Entries.AsSpan(result.Starts[rows[k]], size);
-            double reciprocal = pivotRow[k] > Noise * a[rows[k], rows[k]] ? 1 / pivotRow[k] : 0;
-            pivotRow[k] = 1;
-            foreach (ref double entry in pivotRow)
-            {
-                entry *= reciprocal;
-            }
-
-            for (int i = 0; i < size; i++)
-            {
-                if (i != k)
-                {
-                    Span<double> other = result.Entries.AsSpan(result.Starts[rows[i]], size);
-                    (double factor, other[k]) = (other[k], 0);
-                    DenseVectors.AddScaled(-factor, pivotRow, other);
-                }
-            }
+            rows.CopyTo(result.Indices.AsSpan(result.Starts[rows[i]]));
+            block.Slice(i * size, size).CopyTo(result.Entries.AsSpan(result.Starts[rows[i]]));
         }
     }
 }

@@ -8,8 +8,10 @@ internal static class LocalityOrdering
     private const int Ahead = 8;
 
     /// <summary>The old number of each new row, or null where the matrix is as well ordered as it is.</summary>
-    public static int[]? For(IndexLists pattern) =>
-        pattern.Count < SmallestWorthOrdering || IsLocal(pattern) ? null : BreadthFirst(pattern);
+    public static int[]? For(IndexLists pattern) => Pays(pattern) ? BreadthFirst(pattern) : null;
+
+    /// <summary>Whether the matrix is large and badly ordered.</summary>
+    public static bool Pays(IndexLists pattern) => pattern.Count >= SmallestWorthOrdering && !IsLocal(pattern);
 
     /// <summary>Cuthill and McKee's order without the sort by degree: level sets, each component from a vertex of low degree.</summary>
     [MethodImpl(Jit.Hot)]

@@ -81,22 +81,28 @@ internal sealed partial class BlockSmoothing
     {
         int grain = a.Pattern.NodesPerTask, area = nodes.Size * width, count = weights.Length;
         int[] starts = new int[nodes.Count + 1];
-        var parts = new (int[] Columns, Rented<double> Values)[Loop.Chunks(nodes.Count, grain)];
+
+        // One large buffer holds the tasks' blocks, as the next level's matrix can then take it from the pool.
+        using var shared = Pool.Rent<double>(checked(nodes.Count * MostBlocks * area));
+        var parts = new (int[] Columns, double[]? Excess)[Loop.Chunks(nodes.Count, grain)];
+        Span<double> Room(int start) =>
+            shared.Span.Slice(start * MostBlocks * area, Math.Min(grain, nodes.Count - start) * MostBlocks * area);
         Loop.Ranges(nodes.Count, () => new Scratch(count), (start, end, own) =>
         {
             own.Count = 0;
             BlockSizes.Dispatch(nodes.Size, width, new Rows(this, omega, own, starts, start, end));
-            parts[start / grain] = (own.Columns[..own.Count], Pool.Rent<double>(own.Count * area));
-            own.Values.AsSpan(0, own.Count * area).CopyTo(parts[start / grain].Values.Span);
+            Span<double> blocks = own.Values.AsSpan(0, own.Count * area);
+            parts[start / grain] = (own.Columns[..own.Count], blocks.TryCopyTo(Room(start)) ? null : blocks.ToArray());
         }, grain);
         int[] columns = Arrays.Uninitialized<int>(Arrays.CountsToStarts(starts));
         double[] values = Arrays.Uninitialized<double>(checked((columns.Length * area) + 1));
         values[^1] = 0;
         Loop.Each(parts.Length, part =>
         {
-            using Rented<double> own = parts[part].Values;
-            parts[part].Columns.CopyTo(columns, starts[part * grain]);
-            own.Span.CopyTo(values.AsSpan(starts[part * grain] * area));
+            (int[] own, double[]? excess) = parts[part];
+            own.CopyTo(columns, starts[part * grain]);
+            Span<double> blocks = excess ?? Room(part * grain)[..(own.Length * area)];
+            blocks.CopyTo(values.AsSpan(starts[part * grain] * area));
         });
         var pattern = new BlockPattern(nodes, new NodeLayout(bases.FirstColumn, width), new(starts, columns));
         return new(pattern, values, nodes.Rows);

@@ -27,6 +27,26 @@ internal static class NodeDetection
         return 1;
     }
 
+    /// <summary>A breadth-first order of whole nodes, which reads only the first row of each.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static int[] BreadthFirst(IndexLists pattern, int blockSize)
+    {
+        int count = pattern.Count / blockSize;
+        int[] nodeOf = NodeLayout.Uniform(count, blockSize).NodeOfRows();
+        IndexLists graph = BlockPattern.Collect(
+            count, count, 1024, [MethodImpl(Jit.Hot)] (node, set) => set.Add(pattern[node * blockSize], nodeOf), false);
+        int[] nodes = LocalityOrdering.BreadthFirst(graph), order = Arrays.Uninitialized<int>(pattern.Count);
+        for (int node = 0, row = 0; node < count; node++)
+        {
+            for (int k = 0; k < blockSize; k++)
+            {
+                order[row++] = (nodes[node] * blockSize) + k;
+            }
+        }
+
+        return order;
+    }
+
     /// <summary>An order in which each node's rows follow its first one, ascending.</summary>
     /// <param name="order">The old number of each new row.</param>
     /// <param name="inputs">The input row of each old row, ascending.</param>

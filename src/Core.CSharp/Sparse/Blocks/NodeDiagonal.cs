@@ -19,9 +19,41 @@ internal static class NodeDiagonal
         return inverses;
     }
 
-    /// <summary>Gauss–Jordan elimination without pivoting.</summary>
-    private readonly unsafe struct Inversion(
-        BlockMatrix<double> a, int[] places, double[] inverses, int start, int end) : IBlockWork
+    /// <summary>Inverts a block in place, by Gauss–Jordan elimination without pivoting.</summary>
+    /// <param name="block">Its entries.</param>
+    /// <param name="size">Its rows.</param>
+    /// <param name="given">A copy of the block.</param>
+    /// <param name="noise">A row is left out if its pivot has cancelled to this fraction of its diagonal entry.</param>
+    [MethodImpl(Jit.Inline)]
+    public static void Invert(Span<double> block, int size, ReadOnlySpan<double> given, double noise)
+    {
+        for (int k = 0; k < size; k++)
+        {
+            Span<double> pivotRow = block.Slice(k * size, size);
+            double reciprocal = pivotRow[k] > noise * Math.Abs(given[k * (size + 1)]) ? 1 / pivotRow[k] : 0;
+            pivotRow[k] = 1;
+            for (int j = 0; j < size; j++)
+            {
+                pivotRow[j] *= reciprocal;
+            }
+
+            for (int i = 0; i < size; i++)
+            {
+                if (i != k)
+                {
+                    Span<double> other = block.Slice(i * size, size);
+                    (double factor, other[k]) = (other[k], 0);
+                    for (int j = 0; j < size; j++)
+                    {
+                        other[j] -= factor * pivotRow[j];
+                    }
+                }
+            }
+        }
+    }
+
+    private readonly struct Inversion(BlockMatrix<double> a, int[] places, double[] inverses, int start, int end)
+        : IBlockWork
     {
         [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
         public void Run<TRows, TColumns>()
@@ -29,48 +61,17 @@ internal static class NodeDiagonal
             where TColumns : struct, IBlockSize
         {
             int area = TRows.Value * TRows.Value;
-            fixed (double* values = a.Values, all = inverses)
-            {
-                // All blocks are fetched first, in one loop whose cache misses overlap.
-                for (int node = start; node < end; node++)
-                {
-                    new Span<double>(values + (places[node] * area), area)
-                        .CopyTo(new Span<double>(all + (node * area), area));
-                }
+            ReadOnlySpan<double> values = a.Values;
 
-                for (int node = start; node < end; node++)
-                {
-                    Invert<TRows>(values + (places[node] * area), all + (node * area));
-                }
+            // All blocks are fetched first, in one loop whose cache misses overlap.
+            for (int node = start; node < end; node++)
+            {
+                values.Slice(places[node] * area, area).CopyTo(inverses.AsSpan(node * area));
             }
-        }
 
-        [MethodImpl(Jit.Inline)]
-        private static void Invert<TSize>(double* block, double* inverse)
-            where TSize : struct, IBlockSize
-        {
-            for (int k = 0; k < TSize.Value; k++)
+            for (int node = start; node < end; node++)
             {
-                double* pivotRow = inverse + (k * TSize.Value);
-                double reciprocal = pivotRow[k] > Noise * Math.Abs(block[k * (TSize.Value + 1)]) ? 1 / pivotRow[k] : 0;
-                pivotRow[k] = 1;
-                for (int j = 0; j < TSize.Value; j++)
-                {
-                    pivotRow[j] *= reciprocal;
-                }
-
-                for (double* other = inverse; other < inverse + (TSize.Value * TSize.Value); other += TSize.Value)
-                {
-                    if (other != pivotRow)
-                    {
-                        double factor = other[k];
-                        other[k] = 0;
-                        for (int j = 0; j < TSize.Value; j++)
-                        {
-                            other[j] -= factor * pivotRow[j];
-                        }
-                    }
-                }
+                Invert(inverses.AsSpan(node * area, area), TRows.Value, values.Slice(places[node] * area, area), Noise);
             }
         }
     }

@@ -17,6 +17,9 @@ internal sealed record NodeLayout(int[] Starts, int Size)
     /// <summary>The smallest block that has kernels and holds this many rows.</summary>
     public static int Padded(int rows) => rows <= 3 ? Math.Max(2, rows) : LargestSize;
 
+    public static NodeLayout Uniform(int count, int size) =>
+        new(Array.ConvertAll(Arrays.Identity(count + 1), node => node * size), size);
+
     /// <summary>The layout of these nodes; null unless they are consecutive, in order, and of 2 to 6 rows.</summary>
     [MethodImpl(Jit.Hot)]
     public static NodeLayout? Of(int[]? nodeOf)

@@ -19,6 +19,22 @@ internal abstract class MatrixOperator<T>(int rows, int columns) : Operator<T>(r
     /// <summary>r = b − Ax.</summary>
     [MethodImpl(Jit.Hot)]
     public void Residual(ReadOnlySpan<T> b, ReadOnlySpan<T> x, Span<T> r) => Pass(-1, x, new Update<T>(r) { Rhs = new(1, b) });
+
+    /// <summary>The interleaved vectors of a product whose operands fit and lie apart; 0 without rows.</summary>
+    [MethodImpl(Jit.Inline)]
+    protected int CheckedLanes(ReadOnlySpan<T> x, ReadOnlySpan<T> result)
+    {
+        int lanes = Multivector.WidthOf(result.Length, Rows);
+        if (Rows == 0)
+        {
+            return 0;
+        }
+
+        Require.Length(x.Length, Columns * lanes, "The vector");
+        return x.Overlaps(result)
+            ? throw new CoarsenException("The result of a product must not overlap the vector that is multiplied.")
+            : lanes;
+    }
 }
 
 /// <summary>Any square operator as a matrix. Its product is combined with other vectors in a second pass.</summary>

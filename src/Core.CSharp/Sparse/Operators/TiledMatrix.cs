@@ -11,16 +11,10 @@ internal abstract class TiledMatrix<T>(int rows, int columns) : MatrixOperator<T
     [MethodImpl(Jit.Hot)]
     public sealed override double Pass(double weight, ReadOnlySpan<T> x, scoped in Update<T> update)
     {
-        int lanes = Multivector.WidthOf(update.Result.Length, Rows);
-        if (Rows == 0)
+        int lanes = CheckedLanes(x, update.Result);
+        if (lanes == 0)
         {
             return 0;
-        }
-
-        Require.Length(x.Length, Columns * lanes, "The vector");
-        if (x.Overlaps(update.Result))
-        {
-            throw Require.Error($"The result of a product must not overlap the vector that is multiplied.");
         }
 
         return Loop.Sum(tiling.Count, tiling.PerTask, new Job(this, lanes, weight, x, update));
