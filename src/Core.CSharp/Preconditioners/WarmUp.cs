@@ -46,7 +46,7 @@ public static class WarmUp
     /// <summary>Only levels far larger than these take this form.</summary>
     private static void MultiplyInFixedPoint(CsrMatrix a)
     {
-        var layout = new SliceLayout(a.Pattern, a.ColumnCount, Vector256<float>.Count, sorts: true);
+        var layout = new SliceLayout(a.Pattern, a.ColumnCount, Vector256<float>.Count);
         FixedPointMatrix.Of(a, a.Scales.Equilibration, layout)?.Apply(new float[a.RowCount], new float[a.RowCount]);
     }
 

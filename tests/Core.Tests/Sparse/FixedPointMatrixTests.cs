@@ -62,7 +62,7 @@ public class FixedPointMatrixTests
     }
 
     private static FixedPointMatrix? Stored(CsrMatrix a) =>
-        FixedPointMatrix.Of(a, a.Scales.Equilibration, new SliceLayout(a.Pattern, a.ColumnCount, 8, sorts: true));
+        FixedPointMatrix.Of(a, a.Scales.Equilibration, new SliceLayout(a.Pattern, a.ColumnCount, 8));
 
     private static CsrMatrix Laplacian(int vertices, IEnumerable<(int, int)> edges, Func<double> weight)
     {

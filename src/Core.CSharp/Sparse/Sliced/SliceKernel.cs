@@ -41,7 +41,9 @@ internal static unsafe class SliceKernel<T, TValue>
         }
         else if (isSorted)
         {
-            Scatter<Row>(MemoryMarshal.Cast<T, Row>(sums), layout.OrderOf(tile), MemoryMarshal.Cast<T, Row>(product));
+            // Only floats are sorted, and eight of them are one SIMD vector.
+            Span<Vector256<float>> rows = MemoryMarshal.Cast<T, Vector256<float>>(product);
+            Scatter(MemoryMarshal.Cast<T, Vector256<float>>(sums), layout.OrderOf(tile), rows);
         }
     }
 
@@ -63,17 +65,26 @@ internal static unsafe class SliceKernel<T, TValue>
                 Vector256<T> sum = default;
                 if (kind == SliceKind.Diagonals)
                 {
-                    for (Prefetch.Ahead(index); value < last; value += Height, index++)
+                    // These loops are bound by their number of instructions, so two steps share their prefetches.
+                    Prefetch.Ahead(index);
+                    for (; value + Height < last; value += 2 * Height, index += 2)
                     {
                         Prefetch.Ahead(value);
-                        sum += Load(value) * Vector256.Load(x + (uint)*index);
+                        sum += Load(value) * Vector256.Load(x + (uint)index[0]);
+                        sum += Load(value + Height) * Vector256.Load(x + (uint)index[1]);
+                    }
+
+                    if (value < last)
+                    {
+                        Prefetch.Ahead(value);
+                        sum += Load(value) * Vector256.Load(x + (uint)*index++);
+                        value += Height;
                     }
                 }
                 else if (kind == SliceKind.Narrow)
                 {
-                    // The loop is bound by its number of instructions, so two steps share their prefetches.
                     T* origin = x + (uint)*index++;
-                    for (TValue* pairs = last - Height; value < pairs; value += 2 * Height, index += Height)
+                    for (; value + Height < last; value += 2 * Height, index += Height)
                     {
                         Prefetch.Ahead(value);
                         Prefetch.Ahead(index);
@@ -150,20 +161,25 @@ internal static unsafe class SliceKernel<T, TValue>
         return widened;
     }
 
-    [MethodImpl(Jit.Inline)]
+    [MethodImpl(Jit.Hot)]
     private static void Scatter<TRow>(ReadOnlySpan<TRow> sorted, ReadOnlySpan<byte> order, Span<TRow> rows)
+        where TRow : unmanaged
     {
-        sorted = sorted[..order.Length];
-        for (int place = 0; place < order.Length; place++)
+        fixed (TRow* first = sorted[..order.Length], to = rows[..order.Length])
+        fixed (byte* places = order)
         {
-            rows[order[place]] = sorted[place];
-        }
-    }
+            TRow* from = first;
+            byte* row = places, end = places + order.Length;
+            for (; row + 4 <= end; row += 4, from += 4)
+            {
+                (nuint a, nuint b, nuint c, nuint d) = (row[0], row[1], row[2], row[3]);
+                (to[a], to[b], to[c], to[d]) = (from[0], from[1], from[2], from[3]);
+            }
 
-    /// <summary>One row of interleaved vectors.</summary>
-    [InlineArray(Multivector.Width)]
-    private struct Row
-    {
-        private T first;
+            for (; row < end; row++, from++)
+            {
+                to[*row] = *from;
+            }
+        }
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+
 namespace Coarsen.Core;
 
 /// <summary>How one slice of rows finds its columns.</summary>
@@ -21,7 +23,7 @@ internal enum SliceKind
 /// </summary>
 /// <remarks>
 /// Slices are grouped into tiles, the unit in which a product is handed to an <see cref="Update{T}"/>. The rows of a
-/// tile that does not lie on diagonals may be sorted by length (SELL-C-σ), which leaves little padding and makes the
+/// tile of floats off the diagonals are sorted by length (SELL-C-σ), which leaves little padding and makes the
 /// lengths of the kernel's loops predictable.
 /// </remarks>
 internal sealed partial class SliceLayout
@@ -32,9 +34,10 @@ internal sealed partial class SliceLayout
     private readonly byte[] order;
     private readonly bool sorts;
 
-    public SliceLayout(IndexLists rows, int columnCount, int height, bool sorts)
+    public SliceLayout(IndexLists rows, int columnCount, int height)
     {
-        (Height, this.sorts) = (height, sorts);
+        // Slices of four doubles have less padding to lose than those of eight floats.
+        (Height, sorts) = (height, height == Vector256<float>.Count);
         RowCount = rows.Count;
         Tiles = new Tiling(RowCount, rows.Starts[^1], height, sorts ? EntriesPerSortedTile : Tiling.EntriesPerTile);
         Shapes = Arrays.Uninitialized<int>(Loop.Chunks(RowCount, height));

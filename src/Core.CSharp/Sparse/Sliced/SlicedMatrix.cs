@@ -16,10 +16,7 @@ internal sealed class SlicedMatrix<T> : TiledMatrix<T>
         : base(matrix.RowCount, matrix.ColumnCount)
     {
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.Storage);
-
-        // Slices of four doubles have less padding to lose than those of eight floats.
-        bool sorts = typeof(T) == typeof(float);
-        Layout = layout ?? new SliceLayout(matrix.Pattern, matrix.ColumnCount, Vector256<T>.Count, sorts);
+        Layout = layout ?? new SliceLayout(matrix.Pattern, matrix.ColumnCount, Vector256<T>.Count);
         Cut(Layout.Tiles);
         values = new SliceValues<T>(Layout, matrix, left, right).Write();
     }

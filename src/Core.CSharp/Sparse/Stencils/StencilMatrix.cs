@@ -87,15 +87,14 @@ internal sealed class StencilMatrix<T> : TiledMatrix<T>
         }
     }
 
-    /// <summary>Four SIMD vectors at a time. Any that would pass the run's end overlap the one before.</summary>
+    /// <summary>Four SIMD vectors at a time, then two. One that would pass the run's end is moved back.</summary>
     [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
     private static unsafe void MultiplyLong(
         StencilEntry<T>* first, StencilEntry<T>* end, nint lanes, T* x, T* y, nint length)
     {
-        nint height = Vector256<T>.Count, last = length - height;
-        for (nint i = 0; i < length; i += 4 * height)
+        nint height = Vector256<T>.Count, last = length - height, i = 0;
+        for (; i + (2 * height) < length; i += 4 * height)
         {
-            nint a = Math.Min(i, last), b = Math.Min(i + height, last);
             nint c = Math.Min(i + (2 * height), last), d = Math.Min(i + (3 * height), last);
             Vector256<T> sumA = default, sumB = default, sumC = default, sumD = default;
             T* source = x;
@@ -103,19 +102,35 @@ internal sealed class StencilMatrix<T> : TiledMatrix<T>
             {
                 var weight = Vector256.Create(entry->Weight);
                 source = x + (entry->Offset * lanes);
-                sumA += weight * Vector256.Load(source + a);
-                sumB += weight * Vector256.Load(source + b);
+                sumA += weight * Vector256.Load(source + i);
+                sumB += weight * Vector256.Load(source + i + height);
                 sumC += weight * Vector256.Load(source + c);
                 sumD += weight * Vector256.Load(source + d);
             }
 
             // Only the last diagonal reaches entries of x that no earlier row has read.
-            Prefetch.Ahead(source + a);
+            Prefetch.Ahead(source + i);
             Prefetch.Ahead(source + c);
-            sumA.Store(y + a);
-            sumB.Store(y + b);
+            sumA.Store(y + i);
+            sumB.Store(y + i + height);
             sumC.Store(y + c);
             sumD.Store(y + d);
+        }
+
+        if (i < length)
+        {
+            Vector256<T> sumA = default, sumB = default;
+            i = Math.Min(i, last);
+            for (StencilEntry<T>* entry = first; entry < end; entry++)
+            {
+                var weight = Vector256.Create(entry->Weight);
+                T* source = x + (entry->Offset * lanes);
+                sumA += weight * Vector256.Load(source + i);
+                sumB += weight * Vector256.Load(source + last);
+            }
+
+            sumA.Store(y + i);
+            sumB.Store(y + last);
         }
     }
 
