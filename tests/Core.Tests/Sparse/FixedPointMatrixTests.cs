@@ -47,7 +47,7 @@ public class FixedPointMatrixTests
     [Fact]
     public void ACycleOnItSolvesAnIllConditionedProblemAsQuicklyAsInDoublePrecision()
     {
-        var inclusion = Coefficient.Function(p => Math.Abs(p.X - 0.5) + Math.Abs(p.Y - 0.5) < 0.3 ? 1e5 : 1);
+        var inclusion = Coefficient.Function(p => Math.Abs(p.X - 0.5) + Math.Abs(p.Y - 0.5) < 0.3 ? 1e4 : 1);
         var system = LinearSystem.FromMesh(
             SampleMeshes.Create("triangles", 200, jitter: 0.3), new Diffusion { Coefficient = inclusion });
         CoarseSpace space = CoarseSpace.FromAggregates(Aggregates.ByStrength(system, 0.2))

@@ -13,9 +13,8 @@ internal sealed class FixedPointMatrix : TiledMatrix<float>
     /// <summary>The stored integer of an entry 1.</summary>
     public const int One = short.MaxValue - 1;
 
-    // A lower diagonal shows a coupling that matters in a light row, and is lost beside a heavy one. A higher one comes
-    // from positive couplings, and may raise the spectrum by as much.
-    private const float LowestCorrection = -1f / 8, HighestCorrection = 1f / 64;
+    // A larger change of the diagonal shows a coupling that matters in a light row, and is lost beside a heavy one.
+    private const float LargestCorrection = 1f / 64;
 
     private readonly SliceLayout layout;
     private readonly Rented<short> values; // Kept for the matrix's life and left to the collector.
@@ -49,7 +48,7 @@ internal sealed class FixedPointMatrix : TiledMatrix<float>
     {
         foreach (float correction in corrections)
         {
-            if (correction is not (>= LowestCorrection and <= HighestCorrection))
+            if (!(Math.Abs(correction) <= LargestCorrection))
             {
                 return false;
             }
