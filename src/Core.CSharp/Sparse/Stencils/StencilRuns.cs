@@ -15,7 +15,7 @@ internal sealed class StencilRuns<T>
     private const int Remembered = 256;
 
     private readonly int[] tileStarts;
-    private StencilRun[] runs = new StencilRun[256];
+    private readonly StencilRun[] runs = new StencilRun[256];
     private StencilEntry<T>[] entries = new StencilEntry<T>[256];
     private int entryCount;
 
