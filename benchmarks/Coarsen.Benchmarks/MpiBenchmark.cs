@@ -4,7 +4,7 @@ using System.Text.Json;
 namespace Coarsen.Benchmarks;
 
 /// <summary>Distributed auto beside one process and beside PETSc, and its traffic beside the cost model of docs/mpi.md.</summary>
-/// <remarks>The arguments choose among the parts time, petsc, memory and scaling.</remarks>
+/// <remarks>The arguments choose among the parts time, petsc, memory and scaling, or are "matrices" and files.</remarks>
 internal static class MpiBenchmark
 {
     private static readonly int[] Cube = [101, 101, 101];
@@ -15,6 +15,18 @@ internal static class MpiBenchmark
         {
             int[] values = Array.ConvertAll(numbers, number => int.Parse(number, CultureInfo.InvariantCulture));
             MpiRank.Run(kind == "ranks", values[0], values[1..]);
+            return;
+        }
+
+        if (arguments is ["matrix", string holder, string path])
+        {
+            MpiMatrix.Run(holder == "ranks", path);
+            return;
+        }
+
+        if (arguments is ["matrices", .. string[] paths])
+        {
+            Matrices(paths);
             return;
         }
 
@@ -37,6 +49,21 @@ internal static class MpiBenchmark
         foreach ((string name, MpiRank run) in new[] { ("one process, 2 threads", one), ("2 ranks, Open MPI", Best(1)), ("2 ranks, MPICH", Best(2)) })
         {
             Harness.Row(name, $"{run.Assembly:0.000}", $"{run.Method:0.000}", $"{run.Iterations}", $"{(run.Assembly + run.Method) / (one.Assembly + one.Method):0.00}");
+        }
+    }
+
+    private static void Matrices(string[] paths)
+    {
+        Harness.Header("matrix", "run", "setup, s", "solve, s", "iterations");
+        string[] self = ["dotnet", typeof(MpiMatrix).Assembly.Location, "mpi", "matrix"];
+        foreach (string path in paths)
+        {
+            string name = Path.GetFileName(path);
+            foreach ((string? mpi, string kind) in new[] { (null, "process"), ("openmpi", "ranks") })
+            {
+                MpiMatrix run = Last<MpiMatrix>(Launch(mpi, 2, mpi is null ? 2 : 1, [.. self, kind, path]));
+                Harness.Row(name, kind, $"{run.Setup:0.00}", $"{run.Solve:0.00}", $"{run.Iterations}");
+            }
         }
     }
 
