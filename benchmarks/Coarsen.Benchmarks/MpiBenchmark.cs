@@ -4,7 +4,7 @@ using System.Text.Json;
 namespace Coarsen.Benchmarks;
 
 /// <summary>Distributed auto beside one process and beside PETSc, and its traffic beside the cost model of docs/mpi.md.</summary>
-/// <remarks>The arguments choose among the parts time, petsc, memory and scaling, or are "matrices" and files.</remarks>
+/// <remarks>The arguments choose among time, petsc, memory and scaling, or are "matrices" and files.</remarks>
 internal static class MpiBenchmark
 {
     private static readonly int[] Cube = [101, 101, 101];

@@ -86,7 +86,8 @@ internal static class Submatrices
             }
         });
         int total = Arrays.CountsToStarts(starts);
-        var result = new CsrMatrix(count, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
+        var result =
+            new CsrMatrix(count, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
         Loop.Ranges(count, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             // Rows up to one that is cut lie end to end in both matrices, and are copied at once.

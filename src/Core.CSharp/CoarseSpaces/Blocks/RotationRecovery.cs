@@ -17,7 +17,7 @@ internal static class RotationRecovery
     private const double Tolerance = 2e-4;
     private const int MostSteps = 30;
 
-    /// <summary>Gives a level its rigid-body modes if the options ask for it, and returns false if it has none.</summary>
+    /// <summary>Gives a level its rigid-body modes if the options ask for it. Returns false if that fails.</summary>
     public static bool AddTo(LevelMatrix level, SystemOptions options)
     {
         if (!options.FindRotations)
@@ -29,7 +29,7 @@ internal static class RotationRecovery
         {
             throw new CoarsenException(
                 Invariant($"Finding the rotations needs a block size of 2 or 3 and no near-nullspace, but the block ")
-                + Invariant($"size is {options.BlockSize}, with {options.NearNullspace.Count} near-nullspace vectors."));
+                + Invariant($"size is {options.BlockSize}, with {options.NearNullspace.Count} vectors given."));
         }
 
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.TentativeProlongator);
@@ -44,7 +44,7 @@ internal static class RotationRecovery
         return true;
     }
 
-    /// <summary>The V-cycle for one component of L, and its scaling; null if single precision does not hold it.</summary>
+    /// <summary>The V-cycle for one component of L, and its scaling; null if floats do not hold it.</summary>
     private static (Operator<double> Cycle, double[] Scale)? CycleFor(BlockMatrix<double> a)
     {
         // The shift is of the order of the lowest eigenvalue that is not zero.
