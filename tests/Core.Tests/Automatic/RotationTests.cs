@@ -14,17 +14,24 @@ public class RotationTests
         Matrix<double> a = Dense.Of(level.Local);
         double[] x = Dense.RandomVector(a.RowCount, 3), sx = new double[x.Length], lx = new double[x.Length];
         double[] s = new double[x.Length], l = new double[x.Length];
+        double Trace(int row, int column) => a.SubMatrix(row, d, column, d).Trace();
+        int[] firsts = [.. Enumerable.Range(0, x.Length / d).Select(node => d * node)];
+        bool[] isSupported = [.. firsts.Select(i => firsts.Sum(j => Trace(i, j)) > 0.05 * Trace(i, i))];
+        Assert.Contains(true, isSupported);
         for (int i = 0; i < x.Length; i++)
         {
             for (int j = 0, own = i - (i % d); j < x.Length; j++)
             {
                 int other = j - (j % d);
                 s[i] += 0.5 * (a[i, j] + a[own + (j % d), other + (i % d)]) * (x[j] - x[own + (j % d)]);
-                l[i] += a[own + (j % d), j] * (x[other + (i % d)] - x[i]);
+                double weight = isSupported[i / d] && isSupported[j / d]
+                    ? Math.Min(Trace(own, other), -a.SubMatrix(own, d, other, d).FrobeniusNorm())
+                    : Trace(own, other);
+                l[i] += j % d == i % d ? weight * (x[j] - x[i]) : 0;
             }
         }
 
-        EdgeForms.Apply(level.Blocks!, x, sx, lx);
+        new EdgeForms(level.Blocks!).Apply(x, sx, lx);
         Dense.AssertClose(s, sx, 1e-13);
         Dense.AssertClose(l, lx, 1e-13);
     }

@@ -10,7 +10,7 @@ namespace Coarsen.Core;
 internal static class RotationRecovery
 {
     // The positions' quotient lies between these for Poisson's ratios from 0 to 1/2, with a margin. A Laplacian for
-    // each component has at most 1/2, and a higher quotient belongs to a field on the elements that a support cuts.
+    // each component has at most 1/2.
     private const double LowestQuotient = 0.7, HighestQuotient = 2.1;
 
     // With this squared residual the rotations serve about as well as the true ones. It takes 12 to 20 steps.
@@ -34,8 +34,14 @@ internal static class RotationRecovery
 
         using IDisposable? phase = PhaseClock.Enter(SetupPhase.TentativeProlongator);
         if (level.InBlocks?.Blocks is not { Pattern.Rows: { IsUniform: true } nodes } a
-            || nodes.Size != options.BlockSize || CycleFor(a) is not (var cycle, var scale)
-            || Positions(a, cycle, scale) is not { } positions)
+            || nodes.Size != options.BlockSize)
+        {
+            return false;
+        }
+
+        var forms = new EdgeForms(a);
+        if (CycleFor(forms, nodes) is not (var cycle, var scale)
+            || Positions(forms, nodes.Rows, cycle, scale) is not { } positions)
         {
             return false;
         }
@@ -45,11 +51,10 @@ internal static class RotationRecovery
     }
 
     /// <summary>The V-cycle for one component of L, and its scaling; null if floats do not hold it.</summary>
-    private static (Operator<double> Cycle, double[] Scale)? CycleFor(BlockMatrix<double> a)
+    private static (Operator<double> Cycle, double[] Scale)? CycleFor(EdgeForms forms, NodeLayout nodes)
     {
         // The shift is of the order of the lowest eigenvalue that is not zero.
-        NodeLayout nodes = a.Pattern.Rows;
-        var laplacian = new WholeMatrix(EdgeForms.Laplacian(a, 0.2 * Math.Pow(nodes.Count, -2.0 / nodes.Size)));
+        var laplacian = new WholeMatrix(forms.Laplacian(0.2 * Math.Pow(nodes.Count, -2.0 / nodes.Size)));
         (double[] scale, double lowest, double highest) = laplacian.Equilibration();
         if (!(highest < 1e-6 * SinglePrecision.WidestRange * lowest))
         {
@@ -64,9 +69,8 @@ internal static class RotationRecovery
     }
 
     [MethodImpl(Jit.Hot)]
-    private static double[]? Positions(BlockMatrix<double> a, Operator<double> cycle, double[] scale)
+    private static double[]? Positions(EdgeForms forms, int n, Operator<double> cycle, double[] scale)
     {
-        int n = a.Rows;
         using var work = Pool.Rent<double>(checked(7 * n));
         work.Span.Clear();
         double[] x = new double[n];
@@ -81,7 +85,7 @@ internal static class RotationRecovery
 
         RowSpace rows = RowSpace.Local;
         OnComponents(cycle, r, x);
-        EdgeForms.Apply(a, x, sx, lx);
+        forms.Apply(x, sx, lx);
         double norm = rows.Dot(x, lx), quotient = rows.Dot(x, sx) / norm, before = double.PositiveInfinity;
         for (int step = 0; step < MostSteps && norm > 0 && quotient < HighestQuotient; step++)
         {
@@ -95,7 +99,7 @@ internal static class RotationRecovery
             }
 
             double slope = new Update<double>(p) { First = new(1, z), Second = new(beta, p), DotWith = r }.Run();
-            EdgeForms.Apply(a, p, sp, lp);
+            forms.Apply(p, sp, lp);
 
             // The quotient of x + tp is largest at a root of c₂t² + c₁t + c₀.
             double mixed = rows.Dot(p, lx), length = rows.Dot(p, lp), curve = rows.Dot(p, sp) - (quotient * length);

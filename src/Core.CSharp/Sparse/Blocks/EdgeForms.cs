@@ -2,13 +2,42 @@ namespace Coarsen.Core;
 
 /// <summary>Two energies that the blocks of a stiffness matrix give the differences along its edges.</summary>
 /// <remarks>
-/// (Sx)ᵢ = Σⱼ ½(Aᵢⱼ + Aᵢⱼᵀ)(xⱼ − xᵢ) and (Lx)ᵢ = Σⱼ tr(Aᵢⱼ)(xⱼ − xᵢ). Neither reads a diagonal block, so neither
-/// feels the body's supports. The nodes must all have 2 rows, or all 3.
+/// (Sx)ᵢ = Σⱼ ½(Aᵢⱼ + Aᵢⱼᵀ)(xⱼ − xᵢ) and (Lx)ᵢ = Σⱼ wᵢⱼ(xⱼ − xᵢ), where wᵢⱼ is the trace of Aᵢⱼ. So both are those of
+/// the body without its supports. The nodes must all have 2 rows, or all 3.
 /// </remarks>
-internal static class EdgeForms
+internal sealed class EdgeForms
 {
+    // A node is tied to a support if the traces of its blocks sum to this share of the diagonal one's.
+    private const double SupportedShare = 0.05;
+
+    private readonly BlockMatrix<double> a;
+    private readonly double[] weights;
+
+    public EdgeForms(BlockMatrix<double> a)
+    {
+        (this.a, weights) = (a, Arrays.Uninitialized<double>(a.Pattern.Count));
+        (IndexLists nodes, int[] diagonal, int area) = (a.Pattern.Nodes, a.Pattern.Diagonal, a.Pattern.Area);
+        bool[] isSupported = new bool[nodes.Count];
+        Loop.Ranges(nodes.Count, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            ReadOnlySpan<double> values = a.Values;
+            for (int node = start; node < end; node++)
+            {
+                double sum = 0;
+                for (int block = nodes.Starts[node]; block < nodes.Starts[node + 1]; block++)
+                {
+                    ReadOnlySpan<double> own = values.Slice(block * area, area);
+                    sum += weights[block] = own[0] + own[^1] + (area > 4 ? own[4] : 0);
+                }
+
+                isSupported[node] = Math.Abs(sum) > SupportedShare * weights[diagonal[node]];
+            }
+        }, a.Pattern.NodesPerTask);
+        Loop.Ranges(nodes.Count, (start, end) => StiffenCutEdges(isSupported, start, end));
+    }
+
     /// <summary>Sx and Lx.</summary>
-    public static unsafe void Apply(BlockMatrix<double> a, ReadOnlySpan<double> x, Span<double> sx, Span<double> lx)
+    public unsafe void Apply(ReadOnlySpan<double> x, Span<double> sx, Span<double> lx)
     {
         Require.Length(x.Length, a.Rows, "The vector");
         Require.Length(Math.Min(sx.Length, lx.Length), a.Rows, "The product");
@@ -22,38 +51,59 @@ internal static class EdgeForms
             (nint from, nint s, nint l, int size) = ((nint)vector, (nint)first, (nint)second, a.Pattern.Rows.Size);
             Loop.Ranges(
                 a.Pattern.Rows.Count,
-                (start, end) =>
-                    BlockSizes.Dispatch(size, size, new Rows(a, (double*)from, (double*)s, (double*)l, start, end)),
+                (start, end) => BlockSizes.Dispatch(
+                    size, size, new Rows(a, weights, (double*)from, (double*)s, (double*)l, start, end)),
                 a.Pattern.NodesPerTask);
         }
     }
 
     /// <summary>L without its positive couplings, with its diagonal raised by this fraction. It is definite.</summary>
-    public static CsrMatrix Laplacian(BlockMatrix<double> a, double shift)
+    public CsrMatrix Laplacian(double shift)
     {
-        (IndexLists nodes, int[] diagonal, int area) = (a.Pattern.Nodes, a.Pattern.Diagonal, a.Pattern.Area);
-        double[] entries = Arrays.Uninitialized<double>(a.Pattern.Count);
+        (IndexLists nodes, int[] diagonal) = (a.Pattern.Nodes, a.Pattern.Diagonal);
+        double[] entries = Arrays.Uninitialized<double>(weights.Length);
         Loop.Ranges(nodes.Count, [MethodImpl(Jit.Hot)] (start, end) =>
         {
-            ReadOnlySpan<double> values = a.Values;
             for (int node = start; node < end; node++)
             {
                 double sum = 0;
                 for (int block = nodes.Starts[node]; block < nodes.Starts[node + 1]; block++)
                 {
-                    ReadOnlySpan<double> own = values.Slice(block * area, area);
-                    double trace = own[0] + own[^1] + (area > 4 ? own[4] : 0);
-                    sum -= entries[block] = block == diagonal[node] ? 0 : double.MinNative(0, trace);
+                    sum -= entries[block] = block == diagonal[node] ? 0 : double.MinNative(0, weights[block]);
                 }
 
                 entries[diagonal[node]] = (1 + shift) * sum;
             }
-        }, a.Pattern.NodesPerTask);
+        });
         return new(nodes.Count, nodes.Starts, nodes.Items, entries);
     }
 
+    /// <summary>An edge between two supported nodes may hold a part of an element, on which S can outweigh L.</summary>
+    /// <remarks>Its weight therefore gets at least the size of its block's Frobenius norm.</remarks>
+    [MethodImpl(Jit.Hot)]
+    private void StiffenCutEdges(bool[] isSupported, int start, int end)
+    {
+        (IndexLists nodes, int area) = (a.Pattern.Nodes, a.Pattern.Area);
+        for (int node = start; node < end; node++)
+        {
+            for (int block = nodes.Starts[node]; isSupported[node] && block < nodes.Starts[node + 1]; block++)
+            {
+                if (isSupported[nodes.Items[block]])
+                {
+                    double norm = 0;
+                    foreach (double entry in a.Values.Slice(block * area, area))
+                    {
+                        norm = double.Hypot(norm, entry);
+                    }
+
+                    weights[block] = Math.Min(weights[block], -norm);
+                }
+            }
+        }
+    }
+
     private readonly unsafe struct Rows(
-        BlockMatrix<double> a, double* x, double* sx, double* lx, int start, int end) : IBlockWork
+        BlockMatrix<double> a, double[] weights, double* x, double* sx, double* lx, int start, int end) : IBlockWork
     {
         [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
         public void Run<TSize, TSame>()
@@ -61,7 +111,7 @@ internal static class EdgeForms
             where TSame : struct, IBlockSize
         {
             double* lanes = stackalloc double[2 * NodeLayout.LargestSize];
-            fixed (double* values = a.Values)
+            fixed (double* values = a.Values, w = weights)
             fixed (int* starts = a.Pattern.Nodes.Starts, columns = a.Pattern.FirstColumns)
             {
                 double* block = values + ((nint)starts[start] * TSize.Value * TSize.Value);
@@ -76,8 +126,7 @@ internal static class EdgeForms
                         Prefetch.Ahead(block);
                         ShortVector<double, TSize> edge = ShortVector<double, TSize>.Load(x + columns[k]).Minus(own);
                         edge.Store(lanes);
-                        lanes[4] = block[0] + block[TSize.Value + 1] + (TSize.Value > 2 ? block[8] : 0);
-                        traces.Add(lanes + 4, edge);
+                        traces.Add(w + k, edge);
                         product.Add(lanes, block);
                         product.Add(lanes + 1, block + TSize.Value);
                         first.Add(ShortVector<double, TSize>.Load(block).Times(edge));
