@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+
 namespace Coarsen.Core;
 
 /// <summary>One damped Jacobi step on a tentative prolongator, without its small entries: the smoother for small aggregates.</summary>
@@ -5,7 +7,7 @@ namespace Coarsen.Core;
 internal static class FilteredJacobi
 {
     // The usual 4/3 assumes λmax(D⁻¹A) = 1. Beyond the five-point stencil, most of the spectrum lies well below that.
-    private const double Omega = 1.6;
+    public const double Omega = 1.6;
     private const double DropTolerance = 0.03;
 
     // A long row of A reaches many aggregates slightly, and each entry of P costs that row in the Galerkin product.
@@ -21,11 +23,16 @@ internal static class FilteredJacobi
     public static Recurrence Step { get; } = Recurrence.Power(1, Omega);
 
     /// <summary>Smooths the 0s and 1s of aggregates straight from their labels, and keeps at most four entries to a row.</summary>
-    public static Ellpack SmoothConstants(CsrMatrix a, int[] labels, int count)
+    /// <remarks>Without a Galerkin product nothing can fill in.</remarks>
+    public static Ellpack SmoothConstants(CsrMatrix a, int[] labels, int count, bool isGalerkin = true)
     {
         var p = new Ellpack(a.RowCount, count);
-        Loop.Ranges(a.RowCount, () => new double[count + 1], (start, end, sums) => WriteSmoothed(a, labels, start, end, sums, p), a.RowsPerTask);
-        if (FillsIn(a, p.ColumnsOf, count, 1))
+        Loop.Ranges(
+            a.RowCount,
+            () => new JacobiRows(a, labels, lumps: true),
+            (start, end, step) => WriteSmoothed(a, labels, start, end, step, p),
+            a.RowsPerTask);
+        if (isGalerkin && FillsIn(a, p.ColumnsOf, count, 1))
         {
             Loop.Ranges(a.RowCount, (start, end) => WriteUnsmoothed(labels, start, end, p));
         }
@@ -71,59 +78,30 @@ internal static class FilteredJacobi
         }
     }
 
-    /// <summary>Rows of (I − ωD⁻¹A)P̃. The sums are zero before and after; their place 0 collects the rows in no aggregate.</summary>
+    /// <summary>Rows of (I − ωD⁻¹A)P̃.</summary>
     [MethodImpl(Jit.Hot)]
-    private static void WriteSmoothed(CsrMatrix a, int[] labels, int start, int end, double[] sums, Ellpack p)
+    private static void WriteSmoothed(CsrMatrix a, int[] labels, int start, int end, JacobiRows step, Ellpack p)
     {
-        // The labels of all columns first: one loop whose cache misses overlap.
-        int offset = a.Starts[start];
-        ReadOnlySpan<int> columns = a.Indices.AsSpan(offset..a.Starts[end]);
-        using var rented = Pool.Rent<int>(columns.Length);
-        Span<int> allPlaces = rented.Span[..columns.Length];
-        for (int k = 0; k < columns.Length; k++)
+        Span<int> rows = stackalloc int[JacobiRows.Lanes];
+        for (int first = start; first < end; first += rows.Length)
         {
-            allPlaces[k] = labels[columns[k]] + 1;
-        }
-
-        double[] unit = a.Scales.Equilibration, roots = a.Scales.InverseRoots;
-        float[] strongest = a.Scales.Strongest;
-        for (int row = start; row < end; row++)
-        {
-            ReadOnlySpan<double> values = a.ValuesOf(row);
-            Span<int> places = allPlaces.Slice(a.Starts[row] - offset, values.Length);
-
-            // A step beyond 1/aᵢᵢ would overshoot the value that the row's neighbours give it.
-            double factor = -double.MinNative(Omega * unit[row] * unit[row], roots[row] * roots[row]), total = 1;
-            int own = labels[row] + 1;
-            sums[own] = 1;
-
-            // Small positive couplings are lumped on the diagonal. Large ones cancel negative ones, and must stay.
-            double ceiling = strongest[row] > 0 ? 0 : double.PositiveInfinity;
-            int distinct = 0;
-            for (int k = 0; k < places.Length; k++)
+            Vector256.CreateSequence(first, 1).CopyTo(rows);
+            step.Form(rows[..Math.Min(rows.Length, end - first)]);
+            ReadOnlySpan<int> aggregates = step.Aggregates;
+            ReadOnlySpan<float> entries = step.Entries;
+            for (int lane = 0, row = first; lane < rows.Length && row < end; lane++, row++)
             {
-                int lumped = -(values[k] > ceiling ? 1 : 0), place = (own & lumped) | (places[k] & ~lumped);
-                double term = factor * values[k], sum = sums[place];
-                (sums[place], total) = (sum + term, total + term);
+                InterpolationTruncation largest = default;
+                for (int k = lane; k < entries.Length; k += JacobiRows.Lanes)
+                {
+                    largest.Offer(aggregates[k], entries[k]);
+                }
 
-                // The places that are met for the first time move to the front, without a branch.
-                places[distinct] = place;
-                distinct += BitConverter.DoubleToInt64Bits(sum) == 0 ? 1 : 0;
+                double own = labels[row] < 0 ? 0 : 1, total = own + (step.Factors[lane] * step.RowSums[lane]);
+                largest.Offer(labels[row], own * (1 + step.Inside[lane]));
+                double drop = DropPerEntry * (a.Starts[row + 1] - a.Starts[row]);
+                largest.Write(total, double.ClampNative(drop, DropTolerance, LargestDrop), p, row);
             }
-
-            total -= sums[0];
-            sums[0] = 0;
-            InterpolationTruncation largest = default;
-            foreach (int place in places[..distinct])
-            {
-                largest.Offer(place - 1, sums[place]);
-                sums[place] = 0;
-            }
-
-            // The sum of the row's own aggregate did not start at zero, so it is not among those places.
-            largest.Offer(labels[row], sums[own]);
-            sums[own] = 0;
-            largest.Write(total, Math.Clamp(DropPerEntry * places.Length, DropTolerance, LargestDrop), p, row);
         }
     }
 }

@@ -13,6 +13,12 @@ internal static class ProlongatorStorage
 
     public static Transfer Choose(WholeMatrix fine, Tentative tentative, Recipe recipe)
     {
+        if (recipe.IsSparsified)
+        {
+            SparsifiedMatrix.RequireSuited(recipe, tentative is { CoarseNearNullspace: null, AggregateOf: not null });
+            return StoredTransfer.Sparsified(fine, tentative.AggregateOf!, tentative.Size);
+        }
+
         if (BlockTransfer.Create(fine, tentative, recipe) is { } blocks)
         {
             return blocks;

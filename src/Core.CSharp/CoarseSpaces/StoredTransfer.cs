@@ -6,6 +6,9 @@ internal sealed class StoredTransfer : Transfer
     private readonly WholeMatrix fine;
     private readonly StoredProlongator p;
 
+    /// <summary>The aggregates of a sparsified coarse matrix; null for a Galerkin product.</summary>
+    private readonly int[]? labels;
+
     /// <param name="fine">The matrix A.</param>
     /// <param name="p">The prolongator.</param>
     /// <param name="modes">The coarse near-nullspace.</param>
@@ -16,16 +19,38 @@ internal sealed class StoredTransfer : Transfer
         Coarse = new WholeMatrix(p.Galerkin(fine.Local, pattern)) { NearNullspace = modes };
     }
 
+    private StoredTransfer(WholeMatrix fine, StoredProlongator p, int[] labels, int count)
+    {
+        (this.fine, this.p, this.labels) = (fine, p, labels);
+        Coarse = new WholeMatrix(SparsifiedMatrix.Of(fine.Local, fine.RowCount, labels, count));
+    }
+
     public override LevelMatrix Coarse { get; }
+
+    public CsrMatrix Prolongator => p.P;
 
     public override (Operator<double> Prolong, Operator<double> Restrict) InDouble => p.InDouble;
 
     public override (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict) InSingle => p.InSingle;
 
+    /// <summary>The smoothed constants of aggregates, with a <see cref="SparsifiedMatrix"/> below them.</summary>
+    public static StoredTransfer Sparsified(WholeMatrix fine, int[] labels, int count)
+    {
+        Ellpack smoothed;
+        using (Setup.Begin(SetupStep.Smoothing))
+        {
+            smoothed = FilteredJacobi.SmoothConstants(fine.Local, labels, count, isGalerkin: false);
+        }
+
+        return new(fine, StoredProlongator.Of(smoothed), labels, count);
+    }
+
     public override Transfer For(LevelMatrix a)
     {
         WholeMatrix whole = WholeMatrix.Of(a);
         IndexLists? pattern = whole.TakesPatternOf(fine) ? Coarse.Local.Pattern : null;
-        return new StoredTransfer(whole, p, Coarse.NearNullspace, pattern);
+        return labels is null
+            ? new StoredTransfer(whole, p, Coarse.NearNullspace, pattern)
+            : new StoredTransfer(whole, p, labels, Coarse.RowCount);
     }
 }

@@ -60,7 +60,7 @@ internal sealed class CoarseLevel
         LevelMatrix coarse = Transfer.Coarse;
         (ICoarsening next, Cost cost) =
             PhaseClock.Run(SetupPhase.TentativeProlongator, () => Coarsening.Next(coarse, ratio));
-        return new(new Origin(coarse, next, [cost], new(), []), Recipe, coarseSolver);
+        return new(new Origin(coarse, next, [cost], new(), []), Recipe with { IsSparsified = false }, coarseSolver);
     }
 
     /// <summary>P · coarse · Pᵀ, for an approximate inverse of the coarse matrix.</summary>
@@ -80,7 +80,7 @@ internal sealed class CoarseLevel
             InSingle = single,
             InDouble = single is null && coarse.InDouble is null ? null : Once.Later(() => InDouble(throughout: true)),
             Traits = coarse.Traits with { RankBound = Math.Min(size.Unknowns, coarse.Traits.RankBound) },
-            Highest = coarse.Highest,
+            Highest = Recipe.IsSparsified ? double.PositiveInfinity : coarse.Highest,
             Parts = [new(coarse, Slot.CoarseSolver)],
             Depth = Compose.Above(coarse.Depth),
             Costs = [.. origin.Costs.Append(transfer.Value.Cost).Append(cost).Union(coarse.Costs)],

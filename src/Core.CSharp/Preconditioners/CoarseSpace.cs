@@ -88,6 +88,13 @@ public sealed partial class CoarseSpace
     /// <remarks>The iteration around it stays in double precision.</remarks>
     public CoarseSpace InSinglePrecision() => With(Level.Recipe with { IsSingle = true });
 
+    /// <summary>This space, with a coarse matrix that couples only the aggregates that touch, in place of PᵀAP.</summary>
+    /// <remarks>
+    /// It is far cheaper to make, and as good for isotropic diffusion. It needs constants on aggregates, smoothed by
+    /// <see cref="ProlongatorSmoother.FilteredJacobi"/>. The levels below it are Galerkin products.
+    /// </remarks>
+    public CoarseSpace Sparsify() => With(Level.Recipe with { IsSparsified = true });
+
     /// <summary>This space, with a method in place of the exact coarse solve.</summary>
     /// <remarks>
     /// The method gets the system of PᵀAP, whose rows are P's columns in order, with its near-nullspace.
@@ -121,13 +128,14 @@ public sealed partial class CoarseSpace
     public CsrMatrix GetProlongator()
     {
         BoundSmoother[] smoothers = ProlongatorStorage.Bind(System.Pinned, Tentative, Level.Recipe.Smoothers);
-        CsrMatrix p = BlockTransfer.Smooth(WholeMatrix.Of(System.Level), Tentative, Level.Recipe)?.ToCsr()
+        CsrMatrix p = (Level.Recipe.IsSparsified ? ((StoredTransfer)Level.Transfer).Prolongator : null)
+            ?? BlockTransfer.Smooth(WholeMatrix.Of(System.Level), Tentative, Level.Recipe)?.ToCsr()
             ?? ProlongatorStorage.Smoothed(Tentative, smoothers, Level.Recipe.DropTolerance);
         return System.Order is not { } order ? p
             : Submatrices.Select(p, Submatrices.Positions(order, p.RowCount), Arrays.Identity(Size), Size);
     }
 
-    /// <summary>The coarse matrix PᵀAP.</summary>
+    /// <summary>The coarse matrix: PᵀAP, unless it is sparsified.</summary>
     public CsrMatrix GetCoarseMatrix() => Level.Transfer.Coarse.Local;
 
     private CoarseSpace With(Recipe recipe) => new(this, Level.With(recipe));
