@@ -31,6 +31,9 @@ let text (choice: Core.AutoChoice) : string =
           elif choice.Method = Core.AutoMethod.RootNode then
               $"smooth {MinimalEnergy}"
 
+          if choice.IsSparsified then
+              "sparsify"
+
           if choice.IsSinglePrecision then
               "singlePrecision"
 

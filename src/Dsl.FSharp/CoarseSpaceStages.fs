@@ -172,6 +172,17 @@ module CoarseSpaceStages =
             Stage.later (fun () -> space.Distributed.WithDropTolerance tolerance)
         )
 
+    /// Replaces PᵀAP by a matrix that couples only the aggregates that touch, which is far cheaper to make.
+    /// It needs `smooth FilteredJacobi`, and suits isotropic diffusion.
+    let sparsify (space: CoarseSpace) : CoarseSpace =
+        CoarseSpace(
+            space.Then "sparsify",
+            space.Problem,
+            space.Making,
+            Stage.later (fun () -> space.Built.Sparsify()),
+            Stage.later (fun () -> space.Distributed.Sparsify())
+        )
+
     /// Makes `twoGrid` and `multigrid V` store and apply their levels in single precision.
     /// The iteration stays in double.
     let singlePrecision (space: CoarseSpace) : CoarseSpace =

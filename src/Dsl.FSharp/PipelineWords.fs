@@ -167,6 +167,7 @@ let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>
                 word0 "unsmoothed" unsmoothed
                 word1 "coarseSolver" method coarseSolver
                 word1 "dropTolerance" number dropTolerance
+                word0 "sparsify" sparsify
                 word0 "singlePrecision" singlePrecision ]
           after
               [ word0 "additive" additive

@@ -63,6 +63,9 @@ public sealed class DistributedSpace
     /// <summary>This space, for a two-grid method or V-cycle that is stored, applied and sent in single precision.</summary>
     public DistributedSpace InSinglePrecision() => With(Level.Recipe with { IsSingle = true });
 
+    /// <inheritdoc cref="CoarseSpace.Sparsify"/>
+    public DistributedSpace Sparsify() => With(Level.Recipe with { IsSparsified = true });
+
     /// <inheritdoc cref="CoarseSpace.WithCoarseSolver"/>
     public DistributedSpace WithCoarseSolver(Func<DistributedSystem, DistributedPreconditioner> method) =>
         new(System, Level.SolvedBy(DistributedPreconditioner.OnLevels(method, Slot.CoarseSolver)));

@@ -34,7 +34,7 @@ let private prolongators (_: string) : string list = [ ""; "smooth FilteredJacob
 let neighbours (stages: string) : string list =
     [ vary @"Relaxation\.\w+ (\d+)" (steps [ "1"; "2"; "3"; "4"; "6"; "10"; "16" ])
       vary @"aggregateByStrength (\S+)" (steps [ "0.0"; "0.1"; "0.2"; "0.5" ])
-      vary @"aggregateByStrength \S+ \|> ((?:smooth FilteredJacobi \|> )?)" prolongators
+      vary @"aggregateByStrength \S+ \|> ((?:smooth \w+ \|> )?(?:sparsify \|> )?)" prolongators
       vary @"aggregateInto (\d+) \|> s" (fun count -> [ string (max 1 (int count / 3)); string (2L * int64 count) ])
       vary @"smooth \(\w+ (\d+)\)" (steps [ "1"; "2"; "4" ])
       otherCycles ]

@@ -58,6 +58,7 @@ let private samples: Preconditioner list =
           space |> dropTolerance 0.01 |> smooth smoother |> twoGrid 1
       twoGridWith (Relaxation.Jacobi 2) space
       multigrid V 1 (aggregateByStrength 0.25 square |> singlePrecision)
+      multigrid V 1 (aggregateByStrength 0.25 square |> smooth FilteredJacobi |> sparsify)
       multigrid (Amli 2) 0 space
       square |> localMethod unpreconditioned |> restricted |> krylovSteps 2
       aggregatePairwise 2 square

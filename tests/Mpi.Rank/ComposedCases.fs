@@ -158,6 +158,8 @@ let private words: Case list =
                |> oneLevel)
            >> twoGrid 1)
       solves "rotated anisotropy" (squareOf 270 |> coefficient fibres) auto
+      solves "sparsified by auto" (squareOf 230) auto
+      solves "sparsified" square (aggregateByStrength 0.2 >> smooth FilteredJacobi >> sparsify >> twoGrid 1)
       solves "direct" square direct
       solves "unpreconditioned" square unpreconditioned
       solves "relax" square (relax (Relaxation.Roots [ 0.9; 0.4 ]))

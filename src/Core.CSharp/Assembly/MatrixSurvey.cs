@@ -8,6 +8,9 @@ namespace Coarsen.Core;
 /// </param>
 internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositive, bool MayFloat)
 {
+    // With it, the product of two indices depends on their sum as well, which tells the pairs apart.
+    private const ulong Offset = 0xD1B54A32D192ED03;
+
     /// <summary>All processes call it together. <see cref="FirstNotPositive"/> is of the rows held here.</summary>
     public static MatrixSurvey Of(AssembledMatrix a)
     {
@@ -58,8 +61,8 @@ internal readonly record struct MatrixSurvey(ulong Asymmetry, int FirstNotPositi
                 // The key is the same for an entry and its mirror image, and the signed distance is opposite.
                 long i = first + row, j = columns[k] < own ? first + columns[k] : ghosts[columns[k] - own];
                 long distance = j - i;
-                ulong key = BitConverter.DoubleToUInt64Bits(values[k]) + ((ulong)(i + j) * 0x9E3779B97F4A7C15);
-                asymmetry += (ulong)distance * SeededRandom.Hash(key + ((ulong)(distance * distance) * 0xD1B54A32D192ED03));
+                ulong key = BitConverter.DoubleToUInt64Bits(values[k]) + (((ulong)i + Offset) * ((ulong)j + Offset));
+                asymmetry += (ulong)distance * SeededRandom.Hash(key);
                 positive |= (distance == 0) & (values[k] > 0);
             }
 

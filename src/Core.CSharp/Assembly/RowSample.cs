@@ -14,6 +14,9 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
     /// <summary>The share of the rows in which a positive coupling rivals the strongest negative one.</summary>
     public double CancellingShare { get; init; }
 
+    /// <summary>The share of the rows whose negative couplings amount to fewer than three equal ones.</summary>
+    public double NarrowShare { get; init; }
+
     /// <summary>
     /// Elements of higher order have more positive couplings than linear ones, but seldom a large one.
     /// </summary>
@@ -24,24 +27,28 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
     {
         var random = new SeededRandom(1);
         double[] scale = a.Scales.InverseRoots;
-        double positive = 0, all = double.Epsilon, deficit = 0, scaledDeficit = 0, cancelling = 0;
+        double positive = 0, all = double.Epsilon, deficit = 0, scaledDeficit = 0, cancelling = 0, narrow = 0;
         for (int sample = 0; sample < Math.Min(Samples, a.RowCount); sample++)
         {
             int row = a.RowCount <= Samples ? sample : random.Next(a.RowCount);
             double sum = 0, size = double.Epsilon, scaledSum = 0, scaledSize = double.Epsilon;
+            double pull = 0, squares = 0;
             for (int k = a.Starts[row]; k < a.Starts[row + 1]; k++)
             {
                 double value = a.Entries[k], scaled = value * scale[row] * scale[a.Indices[k]], coupling = a.Indices[k] == row ? 0 : scaled;
                 (sum, size, scaledSum, scaledSize) = (sum + value, size + Math.Abs(value), scaledSum + scaled, scaledSize + Math.Abs(scaled));
                 (positive, all) = (positive + Math.Max(0, coupling), all + Math.Abs(coupling));
+                double share = Math.Min(0, value * scale[row] * scale[row]);
+                (pull, squares) = (pull + share, squares + (share * share));
             }
 
+            narrow += pull * pull < 2.9 * squares ? 1.0 / Math.Min(Samples, a.RowCount) : 0;
             cancelling += a.Scales.Strongest[row] < 0 ? 1.0 / Math.Min(Samples, a.RowCount) : 0;
             deficit += Math.Max(0, -sum / size) / Math.Min(Samples, a.RowCount);
             scaledDeficit += Math.Max(0, -scaledSum / scaledSize) / Math.Min(Samples, a.RowCount);
         }
 
-        return new RowSample(positive / all, deficit, scaledDeficit) { CancellingShare = cancelling };
+        return new RowSample(positive / all, deficit, scaledDeficit) { CancellingShare = cancelling, NarrowShare = narrow };
     }
 
     /// <summary>A level's near-nullspace for small aggregates. All processes call it together.</summary>

@@ -13,10 +13,10 @@ internal static class ProlongatorStorage
 
     public static Transfer Choose(WholeMatrix fine, Tentative tentative, Recipe recipe)
     {
-        if (recipe.IsSparsified)
+        SparsifiedMatrix.RequireSuited(recipe, tentative is { CoarseNearNullspace: null, AggregateOf: not null });
+        if (recipe.IsSparsified && tentative.Size > 0)
         {
-            SparsifiedMatrix.RequireSuited(recipe, tentative is { CoarseNearNullspace: null, AggregateOf: not null });
-            return StoredTransfer.Sparsified(fine, tentative.AggregateOf!, tentative.Size);
+            return StoredTransfer.Sparsified(fine, tentative);
         }
 
         if (BlockTransfer.Create(fine, tentative, recipe) is { } blocks)

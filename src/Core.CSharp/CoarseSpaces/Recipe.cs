@@ -3,7 +3,7 @@ namespace Coarsen.Core;
 /// <summary>How a coarse space is smoothed and stored, on every level.</summary>
 internal sealed record Recipe(ProlongatorSmoother[] Smoothers, double DropTolerance = 0, bool IsSingle = false)
 {
-    /// <summary>Whether a <see cref="SparsifiedMatrix"/> stands in for the first PᵀAP.</summary>
+    /// <summary>Whether a <see cref="SparsifiedMatrix"/> stands in for PᵀAP.</summary>
     public bool IsSparsified { get; init; }
 
     /// <summary>The layers of nodes by which a basis function grows.</summary>

@@ -27,8 +27,9 @@ internal sealed class SparsifiedMatrix
         (this.a, this.members, step, sums) = (a, members, new(a, labels, lumps: false), new(members.Count));
 
     /// <summary>The part that the first rows of A give. The parts of all processes add up to the matrix.</summary>
-    public static CsrMatrix Of(CsrMatrix a, int ownRows, int[] labels, int count)
+    public static CsrMatrix Of(CsrMatrix a, int ownRows, Tentative constants)
     {
+        (int[] labels, int count) = (constants.AggregateOf!, constants.Size);
         using IDisposable? phase = Setup.Begin(SetupStep.GalerkinProduct);
         var members = IndexLists.Group(labels.AsSpan(0, ownRows), count);
         CsrMatrix oneSided = RowBuilder.Build(
@@ -43,9 +44,18 @@ internal sealed class SparsifiedMatrix
         return GalerkinChecks.RequireFinite(mean);
     }
 
-    /// <summary>Refuses a coarse space whose basis functions are not those that the weights stand for.</summary>
+    /// <summary>Whether the aggregates of a sparsified level touch more others than those of a mesh in space do.</summary>
+    /// <remarks>Only then is the next level sparsified too: on a mesh, that would cost iterations.</remarks>
+    public static bool WouldFillIn(MatrixSize level) => level.NonZeros > 27 * level.Unknowns;
+
+    /// <summary>Refuses to sparsify under a space whose basis functions are not those that the weights stand for.</summary>
     public static void RequireSuited(Recipe recipe, bool hasConstants)
     {
+        if (!recipe.IsSparsified)
+        {
+            return;
+        }
+
         if (recipe is not { DropTolerance: 0, Smoothers: [var only] } || only != ProlongatorSmoother.FilteredJacobi)
         {
             throw new CoarsenException(

@@ -7,7 +7,7 @@ internal sealed class StoredTransfer : Transfer
     private readonly StoredProlongator p;
 
     /// <summary>The aggregates of a sparsified coarse matrix; null for a Galerkin product.</summary>
-    private readonly int[]? labels;
+    private readonly Tentative? constants;
 
     /// <param name="fine">The matrix A.</param>
     /// <param name="p">The prolongator.</param>
@@ -19,10 +19,10 @@ internal sealed class StoredTransfer : Transfer
         Coarse = new WholeMatrix(p.Galerkin(fine.Local, pattern)) { NearNullspace = modes };
     }
 
-    private StoredTransfer(WholeMatrix fine, StoredProlongator p, int[] labels, int count)
+    private StoredTransfer(WholeMatrix fine, StoredProlongator p, Tentative constants)
     {
-        (this.fine, this.p, this.labels) = (fine, p, labels);
-        Coarse = new WholeMatrix(SparsifiedMatrix.Of(fine.Local, fine.RowCount, labels, count));
+        (this.fine, this.p, this.constants) = (fine, p, constants);
+        Coarse = new WholeMatrix(SparsifiedMatrix.Of(fine.Local, fine.RowCount, constants));
     }
 
     public override LevelMatrix Coarse { get; }
@@ -34,23 +34,23 @@ internal sealed class StoredTransfer : Transfer
     public override (MatrixOperator<float> Prolong, MatrixOperator<float> Restrict) InSingle => p.InSingle;
 
     /// <summary>The smoothed constants of aggregates, with a <see cref="SparsifiedMatrix"/> below them.</summary>
-    public static StoredTransfer Sparsified(WholeMatrix fine, int[] labels, int count)
+    public static StoredTransfer Sparsified(WholeMatrix fine, Tentative constants)
     {
         Ellpack smoothed;
         using (Setup.Begin(SetupStep.Smoothing))
         {
-            smoothed = FilteredJacobi.SmoothConstants(fine.Local, labels, count, isGalerkin: false);
+            smoothed = FilteredJacobi.SmoothConstants(fine.Local, constants.AggregateOf!, constants.Size, isGalerkin: false);
         }
 
-        return new(fine, StoredProlongator.Of(smoothed), labels, count);
+        return new(fine, StoredProlongator.Of(smoothed), constants);
     }
 
     public override Transfer For(LevelMatrix a)
     {
         WholeMatrix whole = WholeMatrix.Of(a);
         IndexLists? pattern = whole.TakesPatternOf(fine) ? Coarse.Local.Pattern : null;
-        return labels is null
+        return constants is null
             ? new StoredTransfer(whole, p, Coarse.NearNullspace, pattern)
-            : new StoredTransfer(whole, p, labels, Coarse.RowCount);
+            : new StoredTransfer(whole, p, constants);
     }
 }

@@ -36,6 +36,9 @@ public sealed class AutoChoice
     /// <summary>The degree of the cycle's fourth-kind relaxation; 0 for a factorisation.</summary>
     public int Degree { get; internal init; }
 
+    /// <summary>Whether a sparsified coarse matrix stands in for the first Galerkin product.</summary>
+    public bool IsSparsified { get; internal init; }
+
     /// <summary>Whether the cycle is stored and applied in single precision.</summary>
     public bool IsSinglePrecision { get; internal init; }
 
@@ -51,10 +54,10 @@ public sealed class AutoChoice
     /// <summary>The choice as the stages of a pipeline.</summary>
     public override string ToString()
     {
-        string precision = IsSinglePrecision ? " |> singlePrecision" : "";
+        string storage = (IsSparsified ? " |> sparsify" : "") + (IsSinglePrecision ? " |> singlePrecision" : "");
         string relaxation = Invariant($"Relaxation.FourthKind {Degree}");
         relaxation = Scaling == default ? relaxation : $"Relaxation.Scaled(Scaling.{Scaling}, {relaxation})";
-        string cycle = $"{precision} |> multigridWith V ({relaxation})";
+        string cycle = $"{storage} |> multigridWith V ({relaxation})";
         string nodes = DetectedBlockSize > 0 ? Invariant($"blockSize {DetectedBlockSize} |> ") : "";
         return nodes + (FindsRotations ? "findRotations |> " : "") + Method switch
         {

@@ -60,7 +60,8 @@ internal sealed class CoarseLevel
         LevelMatrix coarse = Transfer.Coarse;
         (ICoarsening next, Cost cost) =
             PhaseClock.Run(SetupPhase.TentativeProlongator, () => Coarsening.Next(coarse, ratio));
-        return new(new Origin(coarse, next, [cost], new(), []), Recipe with { IsSparsified = false }, coarseSolver);
+        Recipe below = Recipe with { IsSparsified = Recipe.IsSparsified && SparsifiedMatrix.WouldFillIn(coarse.Size) };
+        return new(new Origin(coarse, next, [cost], new(), []), below, coarseSolver);
     }
 
     /// <summary>P · coarse · Pᵀ, for an approximate inverse of the coarse matrix.</summary>

@@ -30,6 +30,12 @@ public static partial class Auto
     private const double MostFactorWork = 20_000;
     private const int MostEntriesToOrder = 20_000_000;
 
+    // A sparsified coarse matrix costs iterations where couplings cancel, or where a few of them decide many rows.
+    // On a small matrix it saves nothing that could be noticed.
+    private const double MostCancellingRows = 0.25;
+    private const double MostNarrowRows = 0.15;
+    private const int FewestRowsToSparsify = 50_000;
+
     private const int RowsPerAgglomerate = 400;
     private const double SpectralThreshold = 0.005;
 
@@ -39,8 +45,11 @@ public static partial class Auto
 
     /// <summary>The V-cycle on aggregates by strength, in single precision if one trial finds that safe.</summary>
     /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>
-    internal static ApproximateInverse ByStrength(CoarseLevel aggregates) =>
-        VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation, ScalingFor(aggregates.Matrix)).Cycle;
+    internal static ApproximateInverse ByStrength(CoarseLevel aggregates)
+    {
+        CoarseLevel space = aggregates.With(aggregates.Recipe with { IsSparsified = SuitsSparsifying(aggregates.Matrix) });
+        return VCycleOn(space, Strength, AutoMethod.SmoothedAggregation, ScalingFor(aggregates.Matrix)).Cycle;
+    }
 
     /// <summary>A choice whose setup time includes that of the trials and of the methods that were rejected.</summary>
     internal static ApproximateInverse WithWholeTime(Func<ApproximateInverse> choose)
@@ -63,6 +72,12 @@ public static partial class Auto
             : Direct(system) ?? (rows.HasSmoothConstant ? OnLines(system, lowest) : null) ?? Spectral(system) ?? cycle;
     }
 
+    /// <summary>Whether the matrix is of diffusion in all directions. All processes call it together.</summary>
+    private static bool SuitsSparsifying(LevelMatrix a) =>
+        a.Size.Unknowns >= FewestRowsToSparsify && RowSample.SmoothVectors(a) is null && !a.RowSpace.Any(
+            RowSample.Of(a.Local)
+                is not { IsDiffusion: true, CancellingShare: < MostCancellingRows, NarrowShare: < MostNarrowRows });
+
     private static CoarseLevel StrongAggregates(LinearSystem system, double threshold) =>
         CoarseSpace.FromAggregates(Aggregates.ByStrength(system, threshold)).Level;
 
@@ -83,11 +98,12 @@ public static partial class Auto
                 AutoMethod.RootNode => [ProlongatorSmoother.MinimalEnergy],
                 _ => [],
             };
-            CoarseLevel space = aggregates.With(new Recipe(smoothers, IsSingle: isSingle));
+            CoarseLevel space = aggregates.With(aggregates.Recipe with { Smoothers = smoothers, IsSingle = isSingle });
             var choice = new AutoChoice(method)
             {
                 Threshold = threshold,
                 Degree = degree,
+                IsSparsified = space.Recipe.IsSparsified,
                 IsSinglePrecision = isSingle,
                 Scaling = scaling,
                 DetectedBlockSize = detectedBlockSize,

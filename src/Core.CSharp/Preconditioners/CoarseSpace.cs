@@ -91,7 +91,7 @@ public sealed partial class CoarseSpace
     /// <summary>This space, with a coarse matrix that couples only the aggregates that touch, in place of PᵀAP.</summary>
     /// <remarks>
     /// It is far cheaper to make, and as good for isotropic diffusion. It needs constants on aggregates, smoothed by
-    /// <see cref="ProlongatorSmoother.FilteredJacobi"/>. The levels below it are Galerkin products.
+    /// <see cref="ProlongatorSmoother.FilteredJacobi"/>. On a mesh, the further levels are Galerkin products.
     /// </remarks>
     public CoarseSpace Sparsify() => With(Level.Recipe with { IsSparsified = true });
 
@@ -128,7 +128,7 @@ public sealed partial class CoarseSpace
     public CsrMatrix GetProlongator()
     {
         BoundSmoother[] smoothers = ProlongatorStorage.Bind(System.Pinned, Tentative, Level.Recipe.Smoothers);
-        CsrMatrix p = (Level.Recipe.IsSparsified ? ((StoredTransfer)Level.Transfer).Prolongator : null)
+        CsrMatrix p = (Level.Recipe.IsSparsified ? (Level.Transfer as StoredTransfer)?.Prolongator : null)
             ?? BlockTransfer.Smooth(WholeMatrix.Of(System.Level), Tentative, Level.Recipe)?.ToCsr()
             ?? ProlongatorStorage.Smoothed(Tentative, smoothers, Level.Recipe.DropTolerance);
         return System.Order is not { } order ? p

@@ -23,6 +23,7 @@ internal sealed class DistributedTransfer : Transfer
         DistributedMatrix wide = reach > 1 ? a.Widened(reach) : a;
         (Tentative tentative, halo) = basis.Over(wide.Columns);
         using IDisposable? step = Setup.Begin(SetupStep.GalerkinProduct);
+        SparsifiedMatrix.RequireSuited(recipe, basis.Modes is null);
         if (basis is { HasSmallAggregates: true, CoarseRows: > 0 } && BlockTransfer.Suits(a, basis.Modes, recipe))
         {
             var blocks = BlockSmoothing.Apply(a, new(tentative.Prolongator, tentative.CoarseNearNullspace!));
@@ -34,14 +35,16 @@ internal sealed class DistributedTransfer : Transfer
             return;
         }
 
-        if (recipe is { IsSingle: true, DropTolerance: 0 } && smoothers is [var only]
+        if (recipe is { IsSingle: true, DropTolerance: 0 } or { IsSparsified: true } && smoothers is [var only]
             && (onRoots || only == ProlongatorSmoother.FilteredJacobi) && tentative.CoarseNearNullspace is null)
         {
             Ellpack smoothed = onRoots
                 ? RootNodeInterpolation.Prolongator(a.Local, a.RowCount, tentative.AggregateOf!, halo.Size)
-                : FilteredJacobi.SmoothConstants(a.Local, tentative.AggregateOf!, halo.Size);
+                : FilteredJacobi.SmoothConstants(a.Local, tentative.AggregateOf!, halo.Size, !recipe.IsSparsified);
             p = StoredProlongator.Of(new Ellpack(smoothed, a.RowCount, halo.Size));
-            Coarse = Galerkin.Of(a, smoothed, (PlainRows<float>)p.InSingle.Restrict, halo);
+            Coarse = recipe.IsSparsified
+                ? DistributedMatrix.Summed(SparsifiedMatrix.Of(a.Local, a.RowCount, tentative), halo)
+                : Galerkin.Of(a, smoothed, (PlainRows<float>)p.InSingle.Restrict, halo);
             return;
         }
 
