@@ -48,7 +48,7 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
             scaledDeficit += Math.Max(0, -scaledSum / scaledSize) / Math.Min(Samples, a.RowCount);
         }
 
-        return new RowSample(positive / all, deficit, scaledDeficit) { CancellingShare = cancelling, NarrowShare = narrow };
+        return new(positive / all, deficit, scaledDeficit) { CancellingShare = cancelling, NarrowShare = narrow };
     }
 
     /// <summary>A level's near-nullspace for small aggregates. All processes call it together.</summary>

@@ -66,7 +66,8 @@ internal sealed class JacobiRows(CsrMatrix a, int[] labels, bool lumps)
     private unsafe void Interleave(ReadOnlySpan<int> rows, int length)
     {
         Require.Length(labels.Length, a.ColumnCount, "The labels");
-        (double[] unit, double[] roots, float[] strongest) = (scales.Equilibration, scales.InverseRoots, scales.Strongest);
+        double[] unit = scales.Equilibration, roots = scales.InverseRoots;
+        float[] strongest = scales.Strongest;
         fixed (int* indices = a.Indices, labelOf = labels, firstLabel = termLabels)
         fixed (double* entries = a.Entries)
         fixed (float* firstTerm = terms)
@@ -81,8 +82,8 @@ internal sealed class JacobiRows(CsrMatrix a, int[] labels, bool lumps)
             {
                 // A step beyond 1/aᵢᵢ would overshoot the value that the row's neighbours give it.
                 int row = rows[lane];
-                double factor = -double.MinNative(FilteredJacobi.Omega * unit[row] * unit[row], roots[row] * roots[row]);
-                double sum = 0;
+                double damped = FilteredJacobi.Omega * unit[row] * unit[row];
+                double factor = -double.MinNative(damped, roots[row] * roots[row]), sum = 0;
                 for (nint k = a.Starts[row], end = a.Starts[row + 1], place = lane; k < end; k++, place += Lanes)
                 {
                     (int label, double value) = (labelOf[(uint)indices[k]], entries[k]);
@@ -106,7 +107,8 @@ internal sealed class JacobiRows(CsrMatrix a, int[] labels, bool lumps)
         Vector256<float> floor = Vector256.Create<float>(floors), inside = default, lost = default;
         for (int k = 0; k < length; k += Lanes)
         {
-            (Vector256<int> label, Vector256<float> term) = (Vector256.Create(termLabels, k), Vector256.Create(terms, k));
+            var label = Vector256.Create(termLabels, k);
+            var term = Vector256.Create(terms, k);
             Vector256<int> isOwn = Vector256.Equals(label, ownLabel) | Vector256.LessThan(term, floor).AsInt32();
             Vector256<int> isLost = Vector256.AndNot(label, isOwn) | (ownLabel & isOwn);
             inside += term & isOwn.AsSingle();
@@ -118,10 +120,9 @@ internal sealed class JacobiRows(CsrMatrix a, int[] labels, bool lumps)
         }
 
         inside.CopyTo(Inside);
-        for (uint lanes = (~Vector256.Equals(lost, default)).ExtractMostSignificantBits(); lanes != 0; lanes &= lanes - 1)
+        for (int lane = lost == default ? Lanes : 0; lane < Lanes; lane++)
         {
-            int lane = System.Numerics.BitOperations.TrailingZeroCount(lanes);
-            RowSums[lane] -= lost[lane] / Factors[lane];
+            RowSums[lane] -= lost[lane] == 0 ? 0 : lost[lane] / Factors[lane];
         }
 
         return highest;

@@ -7,9 +7,9 @@ namespace Coarsen.Core;
 /// </summary>
 /// <remarks>
 /// An unsmoothed basis function drops from 1 to 0 across the face between its aggregate I and another, J. The smoothed
-/// ones spread that drop, and leave about pᵢᵢ − pᵢⱼ of it to the couplings of a row i of I. Each coupling across a face is
-/// weighted so, the two sides are averaged, and a face whose sum is positive is left out. The diagonal keeps the row sums
-/// of the unsmoothed coarse matrix. So the result is an M-matrix with a dominant diagonal, and it is semidefinite.
+/// ones spread that drop, and leave about p(i, I) − p(i, J) of it to the couplings of a row i of I. Each coupling
+/// across a face is weighted so, the two sides are averaged, and a face whose sum is positive is left out. The diagonal
+/// keeps the row sums of the unsmoothed coarse matrix. So the result is diagonally dominant, and hence semidefinite.
 /// </remarks>
 internal sealed class SparsifiedMatrix
 {
@@ -44,11 +44,11 @@ internal sealed class SparsifiedMatrix
         return GalerkinChecks.RequireFinite(mean);
     }
 
-    /// <summary>Whether the aggregates of a sparsified level touch more others than those of a mesh in space do.</summary>
+    /// <summary>Whether the aggregates of a sparsified level have more neighbours than those of a mesh.</summary>
     /// <remarks>Only then is the next level sparsified too: on a mesh, that would cost iterations.</remarks>
     public static bool WouldFillIn(MatrixSize level) => level.NonZeros > 27 * level.Unknowns;
 
-    /// <summary>Refuses to sparsify under a space whose basis functions are not those that the weights stand for.</summary>
+    /// <summary>Refuses to sparsify with other basis functions than those that the weights stand for.</summary>
     public static void RequireSuited(Recipe recipe, bool hasConstants)
     {
         if (!recipe.IsSparsified)

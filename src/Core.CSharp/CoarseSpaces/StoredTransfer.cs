@@ -39,7 +39,8 @@ internal sealed class StoredTransfer : Transfer
         Ellpack smoothed;
         using (Setup.Begin(SetupStep.Smoothing))
         {
-            smoothed = FilteredJacobi.SmoothConstants(fine.Local, constants.AggregateOf!, constants.Size, isGalerkin: false);
+            smoothed =
+                FilteredJacobi.SmoothConstants(fine.Local, constants.AggregateOf!, constants.Size, isGalerkin: false);
         }
 
         return new(fine, StoredProlongator.Of(smoothed), constants);

@@ -47,8 +47,9 @@ public static partial class Auto
     /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>
     internal static ApproximateInverse ByStrength(CoarseLevel aggregates)
     {
-        CoarseLevel space = aggregates.With(aggregates.Recipe with { IsSparsified = SuitsSparsifying(aggregates.Matrix) });
-        return VCycleOn(space, Strength, AutoMethod.SmoothedAggregation, ScalingFor(aggregates.Matrix)).Cycle;
+        LevelMatrix a = aggregates.Matrix;
+        CoarseLevel space = aggregates.With(aggregates.Recipe with { IsSparsified = SuitsSparsifying(a) });
+        return VCycleOn(space, Strength, AutoMethod.SmoothedAggregation, ScalingFor(a)).Cycle;
     }
 
     /// <summary>A choice whose setup time includes that of the trials and of the methods that were rejected.</summary>

@@ -88,7 +88,7 @@ public sealed partial class CoarseSpace
     /// <remarks>The iteration around it stays in double precision.</remarks>
     public CoarseSpace InSinglePrecision() => With(Level.Recipe with { IsSingle = true });
 
-    /// <summary>This space, with a coarse matrix that couples only the aggregates that touch, in place of PᵀAP.</summary>
+    /// <summary>This space, with a matrix that couples only the aggregates that touch in place of PᵀAP.</summary>
     /// <remarks>
     /// It is far cheaper to make, and as good for isotropic diffusion. It needs constants on aggregates, smoothed by
     /// <see cref="ProlongatorSmoother.FilteredJacobi"/>. On a mesh, the further levels are Galerkin products.

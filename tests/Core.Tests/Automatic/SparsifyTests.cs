@@ -75,7 +75,8 @@ public class SparsifyTests
         Preconditioner method = Auto.Create(system);
         Assert.True(method.Describe().Choice!.IsSparsified);
         Assert.Contains("FilteredJacobi |> sparsify", method.Describe().ChosenStages, StringComparison.Ordinal);
-        Preconditioner galerkin = Multigrid.Create(Space(system).InSinglePrecision(), Cycle.V, Relaxation.FourthKind(2));
+        Preconditioner galerkin =
+            Multigrid.Create(Space(system).InSinglePrecision(), Cycle.V, Relaxation.FourthKind(2));
         Assert.InRange(method.Solve().Iterations, 1, galerkin.Solve().Iterations + 1);
         Assert.True(method.Describe().Levels[1].NonZeros < galerkin.Describe().Levels[1].NonZeros / 2);
         using (Threads.Use(3))
@@ -102,7 +103,8 @@ public class SparsifyTests
     public void OtherBasisFunctionsAreRefused()
     {
         var system = LinearSystem.FromMesh(Mesh.UnitSquare(8));
-        var onNodes = LinearSystem.FromMatrix(LinearSystem.FromMesh(Mesh.UnitSquare(9)).GetMatrix(), new() { BlockSize = 2 });
+        CsrMatrix even = LinearSystem.FromMesh(Mesh.UnitSquare(9)).GetMatrix();
+        var onNodes = LinearSystem.FromMatrix(even, new() { BlockSize = 2 });
         static string Refusal(CoarseSpace space) =>
             Assert.Throws<CoarsenException>(space.Sparsify().GetCoarseMatrix).Message;
 
@@ -140,8 +142,7 @@ public class SparsifyTests
 
         int[] labels = [.. Enumerable.Range(0, rows).Select(row => row % 11 == 5 ? -1 : random.Next(1 + (rows / 4)))];
         Labels.Compact(labels);
-        var a = CsrMatrix.FromTriplets(
-            rows, rows, [.. entries.Select(e => e.I)], [.. entries.Select(e => e.J)], [.. entries.Select(e => e.Value)]);
-        return (a, labels);
+        int[] starts = [.. entries.Select(entry => entry.I)], ends = [.. entries.Select(entry => entry.J)];
+        return (CsrMatrix.FromTriplets(rows, rows, starts, ends, [.. entries.Select(entry => entry.Value)]), labels);
     }
 }
