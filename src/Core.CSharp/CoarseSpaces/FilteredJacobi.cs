@@ -92,13 +92,20 @@ internal static class FilteredJacobi
             for (int lane = 0, row = first; lane < rows.Length && row < end; lane++, row++)
             {
                 InterpolationTruncation largest = default;
+                double total = 0;
                 for (int k = lane; k < entries.Length; k += JacobiRows.Lanes)
                 {
                     largest.Offer(aggregates[k], entries[k]);
+                    total += entries[k];
                 }
 
-                double own = labels[row] < 0 ? 0 : 1, total = own + (step.Factors[lane] * step.RowSums[lane]);
-                largest.Offer(labels[row], own * (1 + step.Inside[lane]));
+                if (labels[row] >= 0)
+                {
+                    // The row's sum decides whether constants are kept, so it is taken from A in double precision.
+                    largest.Offer(labels[row], 1 + step.Inside[lane]);
+                    total = 1 + (step.Factors[lane] * step.RowSums[lane]);
+                }
+
                 double drop = DropPerEntry * (a.Starts[row + 1] - a.Starts[row]);
                 largest.Write(total, double.ClampNative(drop, DropTolerance, LargestDrop), p, row);
             }

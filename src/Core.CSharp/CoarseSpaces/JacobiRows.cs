@@ -27,7 +27,7 @@ internal sealed class JacobiRows(CsrMatrix a, int[] labels, bool lumps)
     /// <summary>The entry of −ωD⁻¹ for each row.</summary>
     public double[] Factors { get; } = new double[Lanes];
 
-    /// <summary>The sum of each row of A, without the columns that are in no aggregate.</summary>
+    /// <summary>For the rows in an aggregate, their sums in A over the columns that are in one too.</summary>
     public double[] RowSums { get; } = new double[Lanes];
 
     /// <summary>Each row's entry for its own aggregate.</summary>
@@ -110,9 +110,8 @@ internal sealed class JacobiRows(CsrMatrix a, int[] labels, bool lumps)
             var label = Vector256.Create(termLabels, k);
             var term = Vector256.Create(terms, k);
             Vector256<int> isOwn = Vector256.Equals(label, ownLabel) | Vector256.LessThan(term, floor).AsInt32();
-            Vector256<int> isLost = Vector256.AndNot(label, isOwn) | (ownLabel & isOwn);
             inside += term & isOwn.AsSingle();
-            lost += term & (isLost >> 31).AsSingle();
+            lost += term & Vector256.AndNot(label >> 31, isOwn).AsSingle();
             label |= isOwn;
             highest = Vector256.Max(highest, label);
             label.CopyTo(termLabels, k);

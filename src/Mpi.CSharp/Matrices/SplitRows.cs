@@ -29,5 +29,5 @@ internal sealed class SplitRows
 
     /// <summary>Own rows × own columns of a square matrix.</summary>
     public CsrMatrix Interior => interior.Target as CsrMatrix
-        ?? (CsrMatrix)(interior.Target = local.RowCount == rowCount ? local : Submatrices.Leading(local, rowCount));
+        ?? (CsrMatrix)(interior.Target = local.ColumnCount == rowCount ? local : Submatrices.Leading(local, rowCount));
 }

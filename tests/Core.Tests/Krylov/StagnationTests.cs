@@ -9,9 +9,12 @@ public sealed class StagnationTests
         const int n = 46_341;
         Entry[] entries = [.. Networks.Laplacian(Networks.Path(n), (_, _) => 1), (0, 0, 1), (n - 1, n - 1, 1)];
         Preconditioner method = Auto.Create(LinearSystem.FromMatrix(Networks.Matrix(entries)));
-        double[] truth = [.. Enumerable.Range(1, n).Select(k => k * (n + 1.0 - k) / 2)];
-        Solution solution = method.Solve();
-        AssertAtFloor(method, null, solution);
+
+        // With b = 1 the solution would be exact in doubles, and the residual would have no floor.
+        double[] b = Arrays.Filled(n, 0.7);
+        double[] truth = [.. Enumerable.Range(1, n).Select(k => 0.7 * k * (n + 1.0 - k) / 2)];
+        Solution solution = method.Solve(b);
+        AssertAtFloor(method, b, solution);
         Assert.InRange(solution.Iterations, 1, 30);
         Assert.InRange(solution.AttainableTolerance!.Value, 1e-7, 1e-6);
         Dense.AssertClose(truth, solution.X, 1e-8);
