@@ -56,11 +56,13 @@ public class RotationTests
         Dense.AssertClose(Preconditioner.Direct(told).Solve().X, method.Solve().X, 1e-6);
     }
 
-    [Fact]
-    public void AMatrixThatIsNotElasticKeepsItsTranslations()
+    [Theory]
+    [InlineData(0.1)]
+    [InlineData(0.8)]
+    public void AMatrixThatIsNotElasticKeepsItsTranslations(double mixed)
     {
         Matrix<double> laplacian = Dense.Of(LinearSystem.FromMesh(Mesh.UnitSquare(10)).GetMatrix());
-        Matrix<double> coupling = Matrix<double>.Build.DenseOfArray(new[,] { { 1, 0.1 }, { 0.1, 1 } });
+        Matrix<double> coupling = Matrix<double>.Build.DenseOfArray(new[,] { { 1, mixed }, { mixed, 1 } });
         (int, int, double)[] entries = [.. laplacian.KroneckerProduct(coupling).EnumerateIndexed()];
         int size = 2 * laplacian.RowCount;
         var a = CsrMatrix.FromTriplets(

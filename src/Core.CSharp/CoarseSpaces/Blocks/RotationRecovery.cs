@@ -17,6 +17,9 @@ internal static class RotationRecovery
     private const double Tolerance = 2e-4;
     private const int MostSteps = 30;
 
+    // The positions have a spread near 1. Diffusion with coupled components has a high quotient too, but no spread.
+    private const double LeastSpread = 0.02;
+
     /// <summary>Gives a level its rigid-body modes if the options ask for it. Returns false if that fails.</summary>
     public static bool AddTo(LevelMatrix level, SystemOptions options)
     {
@@ -112,7 +115,29 @@ internal static class RotationRecovery
             (quotient, before) = (quotient + (t * ((2 * slope) + (t * curve)) / norm), now);
         }
 
-        return norm > 0 && quotient is > LowestQuotient and < HighestQuotient ? x : null;
+        bool isHigh = norm > 0 && quotient is > LowestQuotient and < HighestQuotient;
+        return isHigh && Spread(x, lx, n / scale.Length, norm) > LeastSpread ? x : null;
+    }
+
+    /// <summary>The determinant of the components' Gram matrix in L, scaled so that its diagonal has mean 1.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static double Spread(ReadOnlySpan<double> x, ReadOnlySpan<double> lx, int d, double norm)
+    {
+        Span<double> g = [0, 0, 0, 0, 0, 0, 0, 0, d == 2 ? 1 : 0];
+        double unit = d / norm;
+        for (int first = 0; first < x.Length; first += d)
+        {
+            for (int i = 0; i < d; i++)
+            {
+                for (int j = i; j < d; j++)
+                {
+                    g[(3 * i) + j] += x[first + i] * lx[first + j] * unit;
+                }
+            }
+        }
+
+        return (g[0] * g[4] * g[8]) + (2 * g[1] * g[2] * g[5])
+            - (g[0] * g[5] * g[5]) - (g[4] * g[2] * g[2]) - (g[8] * g[1] * g[1]);
     }
 
     [MethodImpl(Jit.Hot)]
