@@ -1,6 +1,6 @@
 namespace Coarsen.Core;
 
-/// <summary>A transfer whose prolongator is a sparse matrix, which an update keeps.</summary>
+/// <summary>A transfer whose prolongator is a sparse matrix. An update keeps it for a Galerkin product.</summary>
 internal sealed class StoredTransfer : Transfer
 {
     private readonly WholeMatrix fine;
@@ -50,8 +50,10 @@ internal sealed class StoredTransfer : Transfer
     {
         WholeMatrix whole = WholeMatrix.Of(a);
         IndexLists? pattern = whole.TakesPatternOf(fine) ? Coarse.Local.Pattern : null;
+
+        // The weights of a sparsified matrix stand for the P of the same A, so the two are made again together.
         return constants is null
             ? new StoredTransfer(whole, p, Coarse.NearNullspace, pattern)
-            : new StoredTransfer(whole, p, constants);
+            : Sparsified(whole, constants);
     }
 }

@@ -48,7 +48,8 @@ public sealed partial class Preconditioner : ILinearOperator
     /// This preconditioner for a system with the same unknowns and pattern, at a fraction of a setup's cost.
     /// </summary>
     /// <remarks>
-    /// Subdomains, aggregates and stored prolongators are kept; coarse matrices, smoothers and factors are made anew.
+    /// Subdomains, aggregates and stored prolongators are kept; coarse matrices, smoothers and factors are made anew,
+    /// and so is the prolongator of a sparsified coarse matrix.
     /// A user's operator and the B of <see cref="ApplyTo"/> stay as they are, but a slot's method that returned one is
     /// called again.
     /// </remarks>

@@ -100,6 +100,18 @@ public class SparsifyTests
     }
 
     [Fact]
+    public void AnUpdateToLargeJumpsStaysFast()
+    {
+        var stripes = Coefficient.Function(point => (int)(7 * point.X) % 2 == 0 ? 1 : 1e6);
+        var striped = LinearSystem.FromMesh(Mesh.UnitSquare(80), new Diffusion { Coefficient = stripes });
+        CoarseSpace space = Space(LinearSystem.FromMesh(Mesh.UnitSquare(80)));
+        int Iterations(CoarseSpace own) =>
+            Multigrid.TwoGrid(own, Relaxation.FourthKind(2)).Update(striped).Solve().Iterations;
+
+        Assert.InRange(Iterations(space.Sparsify()), 1, Iterations(space) + 2);
+    }
+
+    [Fact]
     public void OtherBasisFunctionsAreRefused()
     {
         var system = LinearSystem.FromMesh(Mesh.UnitSquare(8));
