@@ -24,6 +24,8 @@ internal static unsafe class MixedKernels
         Span<double> sums)
     {
         int length = scale.Length * sums.Length;
+
+        // Unlike Loop.Run, Loop.Sum runs its job once where there are no rows.
         using var partial = Pool.Rent<Eight>(Math.Max(1, Loop.Chunks(length, Grain)));
         fixed (double* image = q[..length], residual = r[..length], scales = scale)
         fixed (float* rounded = narrow[..length])
@@ -40,7 +42,7 @@ internal static unsafe class MixedKernels
     [MethodImpl(Jit.Hot)]
     public static void Dot(ReadOnlySpan<float> x, ReadOnlySpan<float> y, Span<double> sums)
     {
-        using var partial = Pool.Rent<Eight>(Math.Max(1, Loop.Chunks(x.Length, Grain)));
+        using var partial = Pool.Rent<Eight>(Loop.Chunks(x.Length, Grain));
         fixed (float* left = x, right = y[..x.Length])
         fixed (Eight* parts = partial.Span)
         {
