@@ -32,13 +32,16 @@ let generated: Test =
               use folder = new Folder()
               let n = 46341
               let file = folder.Write("A.mtx", laplacian n)
-              let figures, notices = solve folder 1 [ file ]
+
+              // With b = 1 the solution would be exact in doubles, and the residual would have no floor.
+              let system = [ file; "--rhs"; folder.Write("b.txt", String.replicate n "0.7\n") ]
+              let figures, notices = solve folder 1 system
               has [ "status", "Stagnated" ] figures
               Expect.stringContains notices "as good as double precision allows. A tolerance of 1e-7" "the notice"
-              let truth = [| for k in 1..n -> float k * float (n + 1 - k) / 2.0 |]
+              let truth = [| for k in 1..n -> 0.7 * float k * float (n + 1 - k) / 2.0 |]
               Expect.isLessThan (errorOf (folder.Path "x.txt") truth) 1e-8 "the error"
 
-              solve folder 0 [ file; "--tol"; string figures["attainableTolerance"] ]
+              solve folder 0 (system @ [ "--tol"; string figures["attainableTolerance"] ])
               |> ignore
           }
 
