@@ -14,7 +14,7 @@ namespace Coarsen.Core;
 internal sealed class SparsifiedMatrix
 {
     // At the corner of an aggregate the estimate is near zero, though the row's couplings still carry their share.
-    internal const float LeastWeight = 0.3f;
+    private const float LeastWeight = 0.3f;
     private const int Lanes = JacobiRows.Lanes;
     private const int Ahead = 3 * Lanes;
 
@@ -104,7 +104,8 @@ internal sealed class SparsifiedMatrix
                 int lane = (member - first) % Lanes;
                 if (lane == 0)
                 {
-                    Fetch(members.Items.AsSpan(Math.Min(last, member + Ahead)..Math.Min(last, member + Ahead + Lanes)));
+                    int ahead = Math.Min(last, member + Ahead);
+                    a.Fetch(members.Items.AsSpan(ahead..Math.Min(last, ahead + Lanes)));
                     step.Form(members.Items.AsSpan(member..Math.Min(last, member + Lanes)));
                     Weigh();
                 }
@@ -149,24 +150,6 @@ internal sealed class SparsifiedMatrix
         for (int k = lane; k < aggregates.Length && aggregates[k] >= 0; k += Lanes)
         {
             sums.Add(aggregates[k], unscale * entries[k]);
-        }
-    }
-
-    /// <summary>The rows of an aggregate lie far apart, in more streams than the processor follows by itself.</summary>
-    [MethodImpl(Jit.Hot)]
-    private unsafe void Fetch(ReadOnlySpan<int> rows)
-    {
-        fixed (int* starts = a.Starts, indices = a.Indices)
-        fixed (double* entries = a.Entries)
-        {
-            foreach (int row in rows)
-            {
-                nint first = starts[row], last = starts[row + 1];
-                Prefetch.At(starts + row + 16);
-                Prefetch.At(indices + last);
-                Prefetch.At(entries + ((first + last) >> 1));
-                Prefetch.At(entries + last);
-            }
         }
     }
 }

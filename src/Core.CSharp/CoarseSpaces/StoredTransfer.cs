@@ -5,9 +5,7 @@ internal sealed class StoredTransfer : Transfer
 {
     private readonly WholeMatrix fine;
     private readonly StoredProlongator p;
-
-    /// <summary>The aggregates of a sparsified coarse matrix; null for a Galerkin product.</summary>
-    private readonly Tentative? constants;
+    private readonly bool isSparsified;
 
     /// <param name="fine">The matrix A.</param>
     /// <param name="p">The prolongator.</param>
@@ -21,7 +19,7 @@ internal sealed class StoredTransfer : Transfer
 
     private StoredTransfer(WholeMatrix fine, StoredProlongator p, Tentative constants)
     {
-        (this.fine, this.p, this.constants) = (fine, p, constants);
+        (this.fine, this.p, isSparsified) = (fine, p, true);
         Coarse = new WholeMatrix(SparsifiedMatrix.Of(fine.Local, fine.RowCount, constants));
     }
 
@@ -46,14 +44,12 @@ internal sealed class StoredTransfer : Transfer
         return new(fine, StoredProlongator.Of(smoothed), constants);
     }
 
-    public override Transfer For(LevelMatrix a)
+    public override Transfer? For(LevelMatrix a)
     {
         WholeMatrix whole = WholeMatrix.Of(a);
         IndexLists? pattern = whole.TakesPatternOf(fine) ? Coarse.Local.Pattern : null;
 
         // The weights of a sparsified matrix stand for the P of the same A, so the two are made again together.
-        return constants is null
-            ? new StoredTransfer(whole, p, Coarse.NearNullspace, pattern)
-            : Sparsified(whole, constants);
+        return isSparsified ? null : new StoredTransfer(whole, p, Coarse.NearNullspace, pattern);
     }
 }

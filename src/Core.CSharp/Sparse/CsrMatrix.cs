@@ -118,5 +118,25 @@ public sealed class CsrMatrix : ILinearOperator
     [MethodImpl(Jit.Inline)]
     internal ReadOnlySpan<double> ValuesOf(int row) => Entries.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
 
+    /// <summary>Prefetches rows that lie far apart, and the starts of the rows just beyond them.</summary>
+    [MethodImpl(Jit.Hot)]
+    internal unsafe void Fetch(ReadOnlySpan<int> rows)
+    {
+        fixed (int* starts = Starts, indices = Indices)
+        fixed (double* entries = Entries)
+        {
+            foreach (int row in rows)
+            {
+                nint first = starts[row], last = starts[row + 1] - 1;
+                Prefetch.At(starts + row + 16);
+                Prefetch.At(indices + first);
+                Prefetch.At(indices + last);
+                Prefetch.At(entries + first);
+                Prefetch.At(entries + ((first + last) >> 1));
+                Prefetch.At(entries + last);
+            }
+        }
+    }
+
     private SlicedMatrix<double> Slice() => new(this);
 }

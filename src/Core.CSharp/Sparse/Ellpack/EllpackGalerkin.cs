@@ -60,7 +60,7 @@ internal sealed unsafe class EllpackGalerkin(PlainRows<float> r, CsrMatrix a, El
         int first = r.Pattern.Starts[row], length = r.Pattern.Starts[row + 1] - first;
         sums.Sum(WriteRowsOfA(r.Pattern.Items.AsSpan(first, length), r.Entries.AsSpan(first, length)));
         int count = sums.Count;
-        FetchRowsOfA(r.Pattern[Math.Min(row + 1, end - 1)]);
+        a.Fetch(r.Pattern[Math.Min(row + 1, end - 1)]);
         if (count > columns.Length)
         {
             (columns, values) = (new int[2 * count], new double[2 * count]);
@@ -69,26 +69,6 @@ internal sealed unsafe class EllpackGalerkin(PlainRows<float> r, CsrMatrix a, El
         sums.Drain(columns, values, sorted: false);
         WriteRowsOfP(count);
         return count;
-    }
-
-    /// <summary>Asks for what the next row will read, and for the starts beyond it, which the rows after that will.</summary>
-    [MethodImpl(Jit.Hot)]
-    private void FetchRowsOfA(ReadOnlySpan<int> rows)
-    {
-        fixed (int* starts = a.Starts, indices = a.Indices)
-        fixed (double* entries = a.Entries)
-        {
-            foreach (int row in rows)
-            {
-                nint first = starts[row], last = starts[row + 1] - 1;
-                Prefetch.At(starts + row + 16);
-                Prefetch.At(indices + first);
-                Prefetch.At(indices + last);
-                Prefetch.At(entries + first);
-                Prefetch.At(entries + ((first + last) >> 1));
-                Prefetch.At(entries + last);
-            }
-        }
     }
 
     [MethodImpl(Jit.Hot)]
