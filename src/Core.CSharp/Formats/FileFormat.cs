@@ -32,4 +32,40 @@ public enum FileFormat
 
     /// <summary>A table with a row of a matrix in each row.</summary>
     Dense,
+
+    /// <summary>A VTK XML unstructured grid (.vtu).</summary>
+    Vtu,
+
+    /// <summary>A legacy VTK mesh (.vtk).</summary>
+    Vtk,
+
+    /// <summary>An Abaqus input file (.inp).</summary>
+    Abaqus,
+
+    /// <summary>A Wavefront OBJ surface.</summary>
+    Obj,
+
+    /// <summary>An OFF surface.</summary>
+    Off,
+
+    /// <summary>An STL surface.</summary>
+    Stl,
+
+    /// <summary>A PLY surface.</summary>
+    Ply,
+
+    /// <summary>A DIMACS graph.</summary>
+    Dimacs,
+
+    /// <summary>A sparse matrix of SciPy, or an archive of NumPy arrays (.npz).</summary>
+    Npz,
+
+    /// <summary>A NumPy array (.npy).</summary>
+    Npy,
+
+    /// <summary>A MATLAB .mat file of version 5, as its options -v6 and -v7 write it.</summary>
+    Matlab,
+
+    /// <summary>PETSc's binary matrices and vectors.</summary>
+    Petsc,
 }

@@ -26,6 +26,13 @@ public sealed record ReadOptions
     /// <summary>Whether every edge of a graph gets the weight 1.</summary>
     public bool IgnoreWeights { get; init; }
 
+    /// <summary>What to read from a file that holds several arrays. By default the only one that fits is read.</summary>
+    /// <remarks>
+    /// It is a variable of a .mat or .npz file, such as "K" or "Problem.A", a member of a zip or tar archive, or the
+    /// position of an object in a PETSc file, counted from 1.
+    /// </remarks>
+    public string? Variable { get; init; }
+
     /// <summary>How messages word the options that they suggest, for a program with a syntax of its own.</summary>
     /// <remarks>It gets options that hold only the suggested choice. By default they are worded as C#.</remarks>
     public Func<ReadOptions, string>? Wording { get; init; }
@@ -69,6 +76,7 @@ public sealed record ReadOptions
             Header is bool header ? $"Header = {(header ? "true" : "false")}" : null,
             HashNames ? "HashNames = true" : null,
             IgnoreWeights ? "IgnoreWeights = true" : null,
+            Variable is null ? null : $"Variable = \"{Variable}\"",
         ];
         return $"ReadOptions {{ {string.Join(", ", settings.OfType<string>())} }}";
     }

@@ -41,6 +41,7 @@ internal static class ForeignFormats
     [
         new("a binary .npz archive of SciPy or NumPy")
         {
+            Choice = FileFormat.Npz,
             Test = head => head.Begins("PK\x03\x04") && head.Holds(".npy"),
             Extensions = [".npz"],
             Advice = $"In Python, load it with scipy.sparse.load_npz or numpy.load, and {MmWrite}.",
@@ -48,12 +49,14 @@ internal static class ForeignFormats
         },
         new("a binary NumPy array (.npy)")
         {
+            Choice = FileFormat.Npy,
             Signatures = ["\x93NUMPY"],
             Advice = $"In Python, load it with numpy.load, and {MmWrite}.",
             VectorAdvice = SaveText,
         },
         new("a binary MATLAB .mat file")
         {
+            Choice = FileFormat.Matlab,
             Signatures = ["MATLAB 5.0 MAT", "MATLAB 7.3 MAT", "Octave-1-"],
             Extensions = [".mat"],
             Advice = "In MATLAB or Octave, run [i, j, v] = find(A); dlmwrite('A.txt', [i j v], 'precision', 17), "
@@ -71,6 +74,7 @@ internal static class ForeignFormats
         },
         new("a binary PETSc matrix or vector")
         {
+            Choice = FileFormat.Petsc,
             // The class ids 1211216 and 1211214, big-endian, as integers of 32 or 64 bits.
             Signatures = ["\0\x12{P", "\0\x12{N", "\0\0\0\0\0\x12{P", "\0\0\0\0\0\x12{N"],
             Advice = Petsc,
@@ -130,15 +134,8 @@ internal static class ForeignFormats
 
     private static KnownFormat[] Meshes() =>
     [
-        Mesh("a VTK XML file (VTU)", [".vtu", ".vtp", ".pvtu"], head => head.Holds("<VTKFile")),
-        Mesh("a legacy VTK file", [".vtk"], head => head.Holds("# vtk DataFile")),
         Mesh("an XDMF mesh", [".xdmf", ".xmf"], head => head.Holds("<Xdmf")),
         Mesh("a DOLFIN XML mesh", [], head => head.Holds("<dolfin")),
-        Mesh("an Abaqus input file", [".inp"], TextSignatures.IsAbaqus),
-        Mesh("a Wavefront OBJ surface", [".obj"], TextSignatures.IsObj),
-        Mesh("an OFF surface", [".off"], TextSignatures.IsOff),
-        Mesh("an STL surface", [".stl"], head => head.FirstRowBegins("solid") && head.HasLine("facet normal")),
-        Mesh("a PLY surface", [".ply"], head => head.Begins("ply\n") || head.Begins("ply\r")),
         Mesh("a Nastran bulk data file", [".bdf", ".nas"], head => head.HasLine("BEGIN BULK")),
         Mesh("a Tecplot file", [".tec"], head => head.HasLine("VARIABLES =", "VARIABLES=") && head.HasLine("ZONE")),
         Mesh("a Kratos mesh", [".mdpa"], head => head.FirstRow == "Begin ModelPartData"),
@@ -187,11 +184,6 @@ internal static class ForeignFormats
 
     private static KnownFormat[] Graphs() =>
     [
-        new("a DIMACS graph")
-        {
-            Test = TextSignatures.IsDimacs,
-            Advice = "Make an edge list of it, as with: awk '/^[ae] /{ print $2, $3, $4 } /^[0-9]/' FILE > edges.txt",
-        },
         Graph("a GraphML graph", "read_graphml", [".graphml"], head => head.Holds("<graphml")),
         Graph("a GEXF graph", "read_gexf", [".gexf"], head => head.Holds("<gexf")),
         Graph("a GML graph", "read_gml", [".gml"], TextSignatures.IsGml),

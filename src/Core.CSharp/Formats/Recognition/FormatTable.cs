@@ -50,6 +50,8 @@ internal static class FormatTable
         new("a dense matrix") { Choice = FileFormat.Dense, Read = DenseReader.Read },
     ];
 
+    private static IEnumerable<KnownFormat> Others => MeshFormats.All.Concat(ForeignFormats.All);
+
     public static InputFile Read(Source source, ReadOptions options)
     {
         var head = new FileHead(source);
@@ -104,24 +106,26 @@ internal static class FormatTable
         // No option makes text of an archive, but a test of text may be wrong.
         return head.IsText || Recognize(head) is not { Read: null } binary
             ? Array.Find(Readable, format => format.Choice == options.Format)
+                ?? Others.First(format => format.Choice == options.Format)
             : binary;
     }
 
     // Compiling every test takes longer than reading a small graph, and most of them cannot match rows of numbers.
     private static KnownFormat? Recognize(FileHead head) =>
         Array.Find(Readable, format => format.Recognizes(head))
-        ?? (head.HasOnlyNumbers ? ForeignFormats.NumericTables : ForeignFormats.All)
+        ?? (head.HasOnlyNumbers ? ForeignFormats.NumericTables : Others)
             .FirstOrDefault(format => format.Recognizes(head));
 
     private static KnownFormat? ByExtension(FileHead head) =>
-        Array.Find(ForeignFormats.All, format => format.Extensions.Contains(head.Extension));
+        Others.FirstOrDefault(format => format.Extensions.Contains(head.Extension));
 
     private static InputFile ReadUnmarked(Source source, FileHead head, ReadOptions options)
     {
         if (!head.IsText)
         {
-            throw ByExtension(head)?.Refusal(options) ?? Require.Error(
+            KnownFormat format = ByExtension(head) ?? throw Require.Error(
                 $"the file holds null bytes, so it is binary or damaged, and in no format that is known.");
+            return format.Read?.Invoke(source, options) ?? throw format.Refusal(options);
         }
 
         if (!options.HashNames && head.AfterComments().AtEnd)
@@ -136,7 +140,16 @@ internal static class FormatTable
                 $" If its rows are a matrix's entries, use {options.Choosing(FileFormat.Triplets)}.");
         }
 
-        return GraphReader.Read(source, options, () => ByExtension(head)) ?? throw Unknown(head, options);
+        // Where the file is no graph, the reader of the format that its name suggests reads it or names its fault.
+        KnownFormat? named = null;
+        try
+        {
+            return GraphReader.Read(source, options, () => named = ByExtension(head)) ?? throw Unknown(head, options);
+        }
+        catch (CoarsenException) when (named is { Read: not null })
+        {
+            return named.Read(source, options);
+        }
     }
 
     private static CoarsenException Unknown(FileHead head, ReadOptions options) => new(

@@ -13,17 +13,10 @@ internal static class Decoding
     /// <param name="firstBytes">The start of the content after any gzip, and before any change of encoding.</param>
     public static Stream Open(Stream file, out byte[] firstBytes)
     {
-        var stream = new PeekedStream(file, ownsInner: false);
-        for (int layer = 0; layer < MostGzipLayers && stream.Head is [0x1F, 0x8B, ..]; layer++)
-        {
-            stream.MustNotRunOut = true;
-            stream = new PeekedStream(new GZipStream(stream, CompressionMode.Decompress), ownsInner: true);
-        }
-
-        firstBytes = stream.Head.ToArray();
+        Stream stream = Unzip(file, out firstBytes);
 
         // Without a byte-order mark, the zeros beside the first ASCII characters give the encoding away.
-        Encoding? wide = stream.Head switch
+        Encoding? wide = firstBytes switch
         {
             [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, not 0, 0, 0, 0, ..] => Encoding.UTF32,
             [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, 0, 0, 0, not 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
@@ -32,6 +25,20 @@ internal static class Decoding
             _ => null,
         };
         return wide is null ? stream : Encoding.CreateTranscodingStream(stream, wide, Encoding.UTF8);
+    }
+
+    /// <summary>As <see cref="Open"/>, but without a change of encoding.</summary>
+    public static Stream Unzip(Stream file, out byte[] firstBytes)
+    {
+        var stream = new PeekedStream(file, ownsInner: false);
+        for (int layer = 0; layer < MostGzipLayers && stream.Head is [0x1F, 0x8B, ..]; layer++)
+        {
+            stream.MustNotRunOut = true;
+            stream = new PeekedStream(new GZipStream(stream, CompressionMode.Decompress), ownsInner: true);
+        }
+
+        firstBytes = stream.Head.ToArray();
+        return stream;
     }
 
     /// <summary>A name as UTF-8 or, where it is not that, as Latin-1, which gives different bytes different names.</summary>

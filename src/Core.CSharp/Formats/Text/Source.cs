@@ -21,6 +21,9 @@ internal sealed class Source
     /// <summary>The extension before any .gz, in lower case and with its dot.</summary>
     public string Extension => ExtensionOf(Path);
 
+    /// <summary>The bytes that the file takes as it is stored, which may be compressed.</summary>
+    public long Length => file.Length;
+
     /// <summary>The first bytes of the content, once it has been scanned. Binary formats are known by them.</summary>
     public ReadOnlySpan<byte> FirstBytes => firstBytes;
 
@@ -59,6 +62,14 @@ internal sealed class Source
         file.Position = 0;
         content = Decoding.Open(file, out firstBytes);
         return new Scanner(content, file.Length);
+    }
+
+    /// <summary>The content after any gzip, in its own encoding. It ends the use of any earlier scanner.</summary>
+    public Stream OpenBytes()
+    {
+        content?.Dispose();
+        file.Position = 0;
+        return content = Decoding.Unzip(file, out firstBytes);
     }
 
     private static Stream Open(string path)
