@@ -3,13 +3,24 @@ using System.Runtime.InteropServices;
 namespace Coarsen.Core;
 
 /// <summary>An immutable mesh of surface or volume elements, with named regions and boundaries.</summary>
-public sealed class Mesh
+public sealed partial class Mesh
 {
+    /// <summary>The number of a group that has only a name.</summary>
+    internal const int Unnumbered = int.MinValue;
+
     internal Mesh(int dimension, double[] points, IndexLists elements)
     {
         Dimension = dimension;
         Points = points;
         Elements = elements;
+    }
+
+    private Mesh(Mesh other)
+        : this(other.Dimension, other.Points, other.Elements)
+    {
+        (Regions, Boundaries, CellFields) = (other.Regions, other.Boundaries, other.CellFields);
+        (ElementTags, HigherOrderNodes, Notices) = (other.ElementTags, other.HigherOrderNodes, other.Notices);
+        (Grid, Lineage, Part) = (other.Grid, other.Lineage, other.Part);
     }
 
     /// <summary>2 for a surface, which need not lie in the plane z = 0, and 3 for a volume.</summary>
@@ -81,6 +92,18 @@ public sealed class Mesh
     public static Mesh Rectangle(double width, double height, int cellsAcross, int cellsUp) =>
         StructuredMeshes.Create([cellsAcross, cellsUp], [Require.Positive(width, "The width"), Require.Positive(height, "The height")]);
 
+    /// <summary>A mesh from its nodes and the 0-based corners of each element, in Gmsh's or VTK's order.</summary>
+    /// <remarks>
+    /// Three corners make a triangle, five a pyramid, six a prism and eight a hexahedron. Four make a quadrilateral
+    /// or a tetrahedron: tetrahedra do not lie in one plane, and neighbours among them share three corners.
+    /// </remarks>
+    public static Mesh Create(IReadOnlyList<Point> nodes, IReadOnlyList<int[]> elements) =>
+        MeshFromArrays.Create(nodes, elements, null);
+
+    /// <summary>A surface (dimension 2) or a volume (3) from its nodes and the 0-based corners of each element.</summary>
+    public static Mesh Create(IReadOnlyList<Point> nodes, IReadOnlyList<int[]> elements, int dimension) =>
+        MeshFromArrays.Create(nodes, elements, dimension);
+
     /// <summary>Halves every edge, the given number of times. The old nodes keep their numbers.</summary>
     public Mesh Refine(int times = 1)
     {
@@ -96,9 +119,7 @@ public sealed class Mesh
     }
 
     /// <summary>The 0-based corner nodes of an element.</summary>
-    public ReadOnlySpan<int> NodesOf(int element) => (uint)element < ElementCount
-        ? Elements[element]
-        : throw Require.Error($"There is no element {element}: the mesh has {ElementCount}, counted from 0.");
+    public ReadOnlySpan<int> NodesOf(int element) => Elements[Existing(element)];
 
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Dimension}D mesh, {NodeCount} nodes, {ElementCount} elements");
@@ -128,4 +149,8 @@ public sealed class Mesh
             ? Invariant($"element {Part?.Origin(element) ?? element} (counting from 0) near {Centroid(element)}")
             : Invariant($"element {ElementTags[element]} near {Centroid(element)}");
     }
+
+    private int Existing(int element) => (uint)element < ElementCount
+        ? element
+        : throw Require.Error($"There is no element {element}: the mesh has {ElementCount}, counted from 0.");
 }

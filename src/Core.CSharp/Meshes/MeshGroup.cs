@@ -12,6 +12,9 @@ internal sealed record MeshGroup<T>(string Name, int Number, T Members)
     /// <summary>The dimension of the group's cells.</summary>
     public int Dimension { get; init; }
 
+    /// <summary>Further names, in any case, that mean this group if no group has that very name.</summary>
+    public IReadOnlyList<string> AlsoCalled { get; init; } = [];
+
     /// <summary>The kind of cells and the number, such as "curve 3". No other group has this name.</summary>
     public string QualifiedName => Invariant($"{Kind} {Number}");
 
@@ -23,7 +26,13 @@ internal sealed record MeshGroup<T>(string Name, int Number, T Members)
         MeshGroup<T>[] found = [.. groups.Where(group => group.Name == name)];
         if (found.Length == 0)
         {
-            found = [.. groups.Where(group => Invariant($"{group.Number}") == name || group.QualifiedName == name)];
+            found = [.. groups.Where(group => group.Number != Mesh.Unnumbered
+                && (Invariant($"{group.Number}") == name || group.QualifiedName == name))];
+        }
+
+        if (found.Length == 0)
+        {
+            found = [.. groups.Where(group => group.AlsoCalled.Contains(name, StringComparer.OrdinalIgnoreCase))];
         }
 
         if (found.Length == 0)

@@ -61,6 +61,7 @@ internal sealed class Refinement
         {
             Regions = [.. mesh.Regions.Select(group => group with { Members = ChildrenOf(group.Members) })],
             Boundaries = [.. mesh.Boundaries.Select(group => group with { Members = refinement.Split(group.Members, false).Cells })],
+            CellFields = mesh.CellFields,
             HigherOrderNodes = refinement.Extend(mesh.HigherOrderNodes),
             Notices = mesh.Notices,
             Grid = mesh.Grid is { } grid ? grid with { Cells = [.. grid.Cells.Select(count => 2 * count)] } : null,
