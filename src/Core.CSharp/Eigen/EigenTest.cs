@@ -1,0 +1,130 @@
+namespace Coarsen.Core;
+
+/// <summary>The stopping test of LOBPCG: which pairs are finished, and whether their values are right.</summary>
+/// <remarks>
+/// The block holds the null vectors that the iteration has met, then the wanted pairs, then guards. A small residual
+/// shows that a pair is an eigenpair, but not that none is missing below it. What the random start held of a missing
+/// eigenvector is not damped, so it must have moved into the guards, whose residuals therefore have to be small too.
+/// </remarks>
+internal sealed class EigenTest(Pencil pencil, int count, int width, double tolerance)
+{
+    private const double GuardTolerance = 0.05;
+
+    // A residual within this factor of the rounding errors of its rows may never fall further.
+    private const double NearFloor = 100;
+
+    // Values within these multiples of their resolution count as zero, above and below it.
+    private const double Zero = 2, NegativeZero = -1000;
+
+    private readonly (double Value, double Residual, int Iteration)[] marks =
+        [.. Enumerable.Repeat((double.PositiveInfinity, double.PositiveInfinity, 0), width)];
+
+    private int iteration;
+
+    public RitzPair[] Pairs { get; } = new RitzPair[width];
+
+    /// <summary>The first pairs, whose values are zero to rounding.</summary>
+    public int NullVectors { get; private set; }
+
+    /// <summary>The largest relative residual of the wanted pairs.</summary>
+    public double Largest => Wanted.Select(RelativeResidual).DefaultIfEmpty(1).Max();
+
+    /// <summary>The status if every pair is finished; otherwise null.</summary>
+    public SolveStatus? Verdict => !All.All(IsFinished) ? null
+        : All.All(IsAccepted) ? SolveStatus.Converged
+        : SolveStatus.Stagnated;
+
+    private IEnumerable<int> All => Enumerable.Range(0, width);
+
+    private IEnumerable<int> Wanted => All.Skip(NullVectors).Take(count);
+
+    /// <summary>Takes note of the pairs, which have just been measured.</summary>
+    public void Observe(int number)
+    {
+        iteration = number;
+        if (Pairs[0].Value < NegativeZero * Pairs[0].Resolution && !pencil.IsSemidefinite)
+        {
+            throw MatrixChecks.NotPositiveDefinite(
+                Invariant($"it has an eigenvalue of {pencil.Unscaled(Pairs[0].Value):G3} or less"));
+        }
+
+        NullVectors = pencil.MayHideNullVectors ? Pairs.TakeWhile(pair => pair.Value <= Zero * pair.Resolution).Count() : 0;
+        for (int j = 0; j < width; j++)
+        {
+            (RitzPair pair, (double value, double residual, _)) = (Pairs[j], marks[j]);
+            if (pair.Value < value - (4 * Uncertainty(j)))
+            {
+                marks[j] = (pair.Value, pair.Residual, iteration);
+            }
+            else if (pair.Residual < residual / 2)
+            {
+                marks[j] = (value, pair.Residual, iteration);
+            }
+        }
+    }
+
+    /// <summary>A null vector's residual is relative to the lowest value that is not zero.</summary>
+    public double RelativeResidual(int column) => Pairs[column].Residual == 0
+        ? 0
+        : Pairs[column].Residual / Math.Abs(Pairs[Math.Clamp(NullVectors, column, width - 1)].Value);
+
+    /// <summary>The panels that need new directions. The others are locked softly: they stay in the basis.</summary>
+    /// <remarks>The guards keep pace with the last wanted pair, whose convergence they speed up.</remarks>
+    public int[] ActivePanels()
+    {
+        int last = NullVectors + count - 1;
+        IEnumerable<int> active = All.Where(j => !IsFinished(j) || (j > last && !IsFinished(last)));
+        return [.. active.Select(j => j / VectorPanel.Width).Distinct()];
+    }
+
+    public IEnumerable<string> Notices(SolveStatus status)
+    {
+        if (NullVectors > 0)
+        {
+            yield return Invariant($"Eigenvalues that are zero to rounding were left out as null vectors: {NullVectors}.");
+        }
+
+        if (status == SolveStatus.Converged && Largest > tolerance)
+        {
+            yield return Invariant($"Rounding keeps the residuals at up to {Largest:0.0e0}, above the tolerance. The ")
+                + Invariant($"estimated relative error of the eigenvalues is {Wanted.Max(ValueError):0.0e0}.");
+        }
+        else if (status == SolveStatus.Stagnated && All.All(j => IsAccepted(j) || IsNearFloor(j)))
+        {
+            double error = Wanted.Max(ValueError);
+            yield return Invariant($"Rounding is the limit: it keeps the residuals at up to {Largest:0.0e0}. ")
+                + (error < 0.01
+                    ? Invariant($"A tolerance of {Math.Pow(10, Math.Ceiling(Math.Log10(3 * error))):0e0} can be met.")
+                    : "The lowest eigenvalues are too small beside the largest entries to be verified.");
+        }
+        else if (status is SolveStatus.Stagnated or SolveStatus.IterationLimit)
+        {
+            string reason = Largest <= tolerance
+                ? "The residuals meet the tolerance, but a lower eigenvalue is not ruled out yet. "
+                : "The eigenvalues are upper bounds. ";
+            yield return reason + (status == SolveStatus.Stagnated
+                ? "The iteration makes no more progress. Use a stronger preconditioner."
+                : "Allow more iterations, or use a stronger preconditioner.");
+        }
+    }
+
+    private bool IsGuard(int j) => j >= NullVectors + count;
+
+    private bool MeetsTolerance(int j) => RelativeResidual(j) <= (IsGuard(j) ? GuardTolerance : tolerance);
+
+    private bool IsNearFloor(int j) => Pairs[j].Residual <= NearFloor * Pairs[j].Floor;
+
+    /// <summary>A slow iteration has long plateaus, so the patience grows with the number of iterations.</summary>
+    private bool IsFinished(int j) => MeetsTolerance(j)
+        || iteration - marks[j].Iteration >= (IsNearFloor(j) ? 4 + (iteration / 10) : 50 + (iteration / 2));
+
+    private bool IsAccepted(int j) =>
+        MeetsTolerance(j) || (IsNearFloor(j) && (j < NullVectors || IsGuard(j) || ValueError(j) <= tolerance));
+
+    /// <summary>How far rounding moves a value from one iteration to the next.</summary>
+    private double Uncertainty(int j) =>
+        (pencil.IsInDifferences ? 0 : Pairs[j].Noise) + (16 * RoundingModel.Epsilon * Math.Abs(Pairs[j].Value));
+
+    /// <summary>The relative error of a value whose residual is at the floor.</summary>
+    private double ValueError(int j) => Math.Pow(RelativeResidual(j), 2) + (Uncertainty(j) / Math.Abs(Pairs[j].Value));
+}

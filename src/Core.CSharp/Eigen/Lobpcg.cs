@@ -1,0 +1,92 @@
+namespace Coarsen.Core;
+
+/// <summary>Knyazev's locally optimal block preconditioned conjugate gradients, for the lowest eigenpairs.</summary>
+internal sealed class Lobpcg : IDisposable
+{
+    // Each null vector that only the iteration finds takes a column of the block.
+    private const int MostNullVectors = 200;
+
+    private readonly Pencil pencil;
+    private readonly Operator<double> inverse;
+    private readonly int count;
+    private readonly EigenOptions options;
+    private SearchBasis basis;
+
+    public Lobpcg(Pencil pencil, Operator<double> inverse, int count, EigenOptions options)
+    {
+        Pencil.RequireModes(count, pencil.Rows, pencil.NullVectors);
+        (this.pencil, this.inverse, this.count, this.options) = (pencil, inverse, count, options);
+        basis = new(pencil, WidthFor(count));
+        Test = new(pencil, count, basis.Width, options.Tolerance);
+    }
+
+    public EigenTest Test { get; private set; }
+
+    /// <summary>The largest relative residual at the start and after each iteration.</summary>
+    public List<double> History { get; } = [];
+
+    public SolveStatus Run()
+    {
+        basis.Start(null);
+        for (int iteration = 0; ; iteration++)
+        {
+            Measure(iteration);
+            History.Add(Test.Largest);
+            if (iteration > 0)
+            {
+                options.Callback?.Invoke(iteration, History[^1]);
+            }
+
+            SolveStatus? status = Test.Verdict
+                ?? (options.Cancellation.IsCancellationRequested ? SolveStatus.Cancelled
+                    : iteration >= options.MaxIterations ? SolveStatus.IterationLimit
+                    : basis.Step(inverse, Test.ActivePanels()) ? null
+                    : SolveStatus.Diverged);
+            if (status is not null)
+            {
+                return status.Value;
+            }
+        }
+    }
+
+    /// <summary>A Ritz vector over the unknowns, in the internal order.</summary>
+    public double[] Vector(int column) => basis.Vector(column);
+
+    public void Dispose() => basis.Dispose();
+
+    /// <summary>The pairs and their guards, in whole panels; or the whole space, if [X P W] would nearly fill it.</summary>
+    private int WidthFor(int pairs)
+    {
+        long width = VectorPanel.Width * (((long)pairs + Math.Max(2, pairs / 8) + VectorPanel.Width - 1) / VectorPanel.Width);
+        return 4 * width < pencil.Dimension ? (int)width : pencil.Dimension;
+    }
+
+    /// <summary>Measures the pairs, and widens the block if null vectors have taken the places of its guards.</summary>
+    private void Measure(int iteration)
+    {
+        while (true)
+        {
+            basis.Measure(Test.Pairs);
+            Test.Observe(iteration);
+            int found = Test.NullVectors;
+            Pencil.RequireModes(count, pencil.Rows, pencil.NullVectors + found);
+            if (WidthFor(count + found) <= basis.Width)
+            {
+                return;
+            }
+
+            if (found > MostNullVectors)
+            {
+                throw new CoarsenException(
+                    Invariant($"The matrix has more than {MostNullVectors} null vectors that its row sums and its ")
+                    + "near-nullspace do not show. Give it as a graph or an assembled Laplacian, or add a multiple of "
+                    + "the mass matrix to it.");
+            }
+
+            using SearchBasis narrower = basis;
+            basis = new(pencil, WidthFor(count + found + (found / 2)));
+            basis.Start(narrower);
+            Test = new(pencil, count, basis.Width, options.Tolerance);
+        }
+    }
+}
