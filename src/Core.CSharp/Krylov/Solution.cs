@@ -60,9 +60,40 @@ public sealed class Solution
     /// <summary>The time of this solve; in a block solve, of the whole block.</summary>
     public TimeSpan SolveTime { get; internal set; }
 
+    /// <summary>The time that a time step has reached; 0 for a steady solve.</summary>
+    public double Time { get; internal set; }
+
+    /// <summary>The number of a time step, from 1; 0 for the initial state and for a steady solve.</summary>
+    public int Step { get; internal set; }
+
+    /// <summary>For a time step, the system of K with its mesh, which writers need; null for a steady solve.</summary>
+    public LinearSystem? System { get; internal set; }
+
+    /// <summary>Whether this is a time step whose x cannot be trusted, so that no step may follow it.</summary>
+    internal bool EndsRun { get; set; }
+
+    /// <summary>Throws if this is a time step that has failed or was cancelled.</summary>
+    internal void RequireSound()
+    {
+        if (EndsRun && Status == SolveStatus.Cancelled)
+        {
+            throw new OperationCanceledException(Invariant($"Time step {Step} was cancelled."));
+        }
+
+        if (EndsRun)
+        {
+            string advice = "Allow more iterations, or use a stronger method or a shorter time step.";
+            throw new CoarsenException(
+                Invariant($"Time step {Step}, to t = {Time:G9}, did not converge: {Status} after {Iterations} ")
+                + Invariant($"iteration{(Iterations == 1 ? "" : "s")}, with the residual {Residual:0.0e0}. ")
+                + string.Join(' ', [.. Notices, advice]));
+        }
+    }
+
     /// <inheritdoc/>
     public override string ToString() =>
-        Invariant($"{Status} after {Iterations} iteration{(Iterations == 1 ? "" : "s")}: residual {Residual:0.0e0}, ")
+        (System is null ? "" : Invariant($"Step {Step}, t = {Time:G9}: "))
+        + Invariant($"{Status} after {Iterations} iteration{(Iterations == 1 ? "" : "s")}: residual {Residual:0.0e0}, ")
         + Invariant($"estimated error {ErrorEstimate:0.0e0}, energy {Energy:G9}, ")
         + Invariant($"setup {SetupTime.TotalSeconds:0.000} s, solve {SolveTime.TotalSeconds:0.000} s");
 }

@@ -95,7 +95,8 @@ internal static class AtomicFile
         : target.StartsWith(@"\\.\", StringComparison.Ordinal)
             || Path.GetDirectoryName(target) is "/dev" or "/dev/fd" or "/dev/pts";
 
-    private static string Guarded(string path, Func<string> work)
+    /// <summary>Runs work on the file system, and words its failure as one to write this path.</summary>
+    public static T Guarded<T>(string path, Func<T> work)
     {
         try
         {

@@ -47,7 +47,7 @@ internal static class MatrixMarketWriter
     }
 
     /// <summary>The format has no place for the ids of a graph's vertices but its comments.</summary>
-    public static void WriteArrayHeader(Stream file, long length, IReadOnlyList<string>? ids)
+    public static void WriteArrayHeader(Stream file, long length, IReadOnlyList<string>? ids, int columns = 1)
     {
         file.Write("%%MatrixMarket matrix array real general\n"u8);
         foreach (string id in ids ?? [])
@@ -55,7 +55,7 @@ internal static class MatrixMarketWriter
             file.Write(Encoding.UTF8.GetBytes($"% vertex {id}\n"));
         }
 
-        file.Write(Encoding.ASCII.GetBytes(Invariant($"{length} 1\n")));
+        file.Write(Encoding.ASCII.GetBytes(Invariant($"{length} {columns}\n")));
     }
 
     /// <summary>Writes one value to a line.</summary>

@@ -18,45 +18,41 @@ internal static class SolutionWriter
             MeshOf(system, path);
         }
 
-        return extension is ".vtu" or ".mtx" or ".mm" or ".csv" or ".txt"
+        return extension is ".vtu" or ".mtx" or ".mm" or ".csv" or ".txt" or ".npy"
             ? extension
-            : throw Require.Error($"{path}: the extension names no format. Use .mtx, .csv, .txt or, for a mesh, .vtu; .gz may follow.");
+            : throw new CoarsenException(
+                $"{path}: the extension names no format. Use .mtx, .csv, .txt, .npy or, for a mesh, .vtu; "
+                + ".gz may follow.");
     }
 
-    public static Mesh MeshOf(LinearSystem system, string path) =>
-        system.Mesh ?? throw Require.Error($"{path}: a VTU file needs a mesh, and this problem has none. Use .mtx, .csv or .txt.");
+    public static Mesh MeshOf(LinearSystem system, string path) => system.Mesh ?? throw Require.Error(
+        $"{path}: a VTU file needs a mesh, and this problem has none. Use .mtx, .csv, .txt or .npy.");
 
-    /// <summary>The coefficient and the region of each element. A tensor has ParaView's order: xx, yy, zz, xy, yz, xz.</summary>
-    public static Dictionary<string, double[]> ElementFields(LinearSystem system, Mesh mesh)
+    /// <summary>Writes vectors of one length as the columns of a table, in any format but VTU.</summary>
+    public static void WriteColumns(Stream file, string format, double[][] columns, string[] names, LinearSystem system)
     {
-        CoefficientValues coefficient = ((DiffusionElements)system.Elements!).Coefficient;
-        IEnumerable<int> elements = Enumerable.Range(0, mesh.ElementCount);
-        Dictionary<string, double[]> fields = new()
+        IReadOnlyList<string>? ids = system.Graph?.Ids;
+        if (format == ".npy")
         {
-            ["coefficient"] = coefficient.Tensors is { } tensors
-                ? [.. elements.Select(element => tensors[tensors.Length == 1 ? 0 : element]).SelectMany(t => new[] { t.Xx, t.Yy, t.Zz, t.Xy, t.Yz, t.Xz })]
-                : [.. elements.Select(coefficient.ScalarOf)],
-        };
-        if (mesh.Regions.Count > 0)
-        {
-            double[] numbers = fields["region"] = Arrays.Filled(mesh.ElementCount, -1.0);
-            foreach (MeshGroup<int[]> region in mesh.Regions)
-            {
-                Array.ForEach(region.Members, element => numbers[element] = region.Number);
-            }
+            NpyWriter.Write(file, columns);
         }
-
-        return fields;
+        else if (format is ".csv" or ".txt")
+        {
+            WriteTitles(file, format, names, ids);
+            WriteTable(file, format == ".csv", columns, system.Options.FirstRow, ids);
+        }
+        else
+        {
+            MatrixMarketWriter.WriteArrayHeader(file, system.Size, ids, columns.Length);
+            Array.ForEach(columns, column => MatrixMarketWriter.WriteValues(file, column));
+        }
     }
 
     /// <summary>Writes what precedes the rows of a text format.</summary>
     public static void WriteHeader(Stream file, string format, long size, IReadOnlyList<string>? ids)
     {
-        if (format == ".csv")
-        {
-            file.Write(ids is null ? "index,value\n"u8 : "id,value\n"u8);
-        }
-        else if (format != ".txt")
+        WriteTitles(file, format, ["value"], ids);
+        if (format is not (".csv" or ".txt"))
         {
             MatrixMarketWriter.WriteArrayHeader(file, size, ids);
         }
@@ -74,13 +70,35 @@ internal static class SolutionWriter
             return;
         }
 
-        using var text = new StreamWriter(file, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
-        for (int row = 0; row < values.Length; row++)
+        WriteTable(file, csv, [values], first, ids);
+    }
+
+    private static void WriteTitles(Stream file, string format, string[] names, IReadOnlyList<string>? ids)
+    {
+        if (format == ".csv")
         {
-            text.Write(ids is null ? (row + first).ToString(CultureInfo.InvariantCulture) : Quoted(ids[row]));
-            text.Write(csv ? ',' : ' ');
-            text.Write(values[row].ToString(CultureInfo.InvariantCulture));
-            text.Write('\n');
+            string titles = string.Join(',', names.Select(Quoted));
+            file.Write(Encoding.UTF8.GetBytes($"{(ids is null ? "index" : "id")},{titles}\n"));
+        }
+    }
+
+    private static void WriteTable(Stream file, bool csv, double[][] columns, long first, IReadOnlyList<string>? ids)
+    {
+        using var text = new StreamWriter(file, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
+        char delimiter = csv ? ',' : ' ';
+        for (int row = 0; row < columns[0].Length; row++)
+        {
+            if (csv || ids is not null)
+            {
+                text.Write(ids is null ? (row + first).ToString(CultureInfo.InvariantCulture) : Quoted(ids[row]));
+                text.Write(delimiter);
+            }
+
+            for (int column = 0; column < columns.Length; column++)
+            {
+                text.Write(columns[column][row].ToString(CultureInfo.InvariantCulture));
+                text.Write(column + 1 < columns.Length ? delimiter : '\n');
+            }
         }
     }
 
