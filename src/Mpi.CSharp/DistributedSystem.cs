@@ -69,15 +69,21 @@ public sealed class DistributedSystem
     /// <param name="options">The fixed nodes.</param>
     /// <param name="subdomains">Boxes where this is a square (in 3D a cube); otherwise the partitioner's parts.</param>
     public static DistributedSystem FromGrid(int[] cells, double[] sizes, Diffusion? equation = null, SystemOptions? options = null, int subdomains = 0) =>
-        Create(options, subdomains, Require.NotNull(cells).Length, known =>
-        {
-            Require.Length(Require.NotNull(sizes).Length, cells.Length is 2 or 3 ? cells.Length : throw Require.Error($"A grid has 2 or 3 directions, not {cells.Length}."), "The array of sizes");
-            return Lattice.Assemble([.. cells], [.. sizes.Select(size => Require.Positive(size, "The length of a side"))], equation ?? new(), known, subdomains);
-        });
+        OnGrid(cells, sizes, equation ?? new(), options, subdomains);
+
+    /// <summary>As <see cref="FromGrid"/>, for the equation of <see cref="LinearSystem.FromElasticity"/>.</summary>
+    public static DistributedSystem FromElasticGrid(
+        int[] cells, double[] sizes, Elasticity equation, SystemOptions? options = null, int subdomains = 0) =>
+        OnGrid(cells, sizes, Require.NotNull(equation), options, subdomains);
 
     /// <summary>Partitions a mesh that every rank holds, refines each part in place, and assembles a diffusion equation on it.</summary>
     public static DistributedSystem FromMesh(Mesh mesh, int refinements = 0, Diffusion? equation = null, SystemOptions? options = null, int subdomains = 0) =>
-        Create(options, subdomains, Require.NotNull(mesh).Dimension, known => PatchAssembly.Assemble(mesh, refinements, equation ?? new(), known, subdomains));
+        OnMesh(mesh, refinements, equation ?? new(), options, subdomains);
+
+    /// <summary>As <see cref="FromMesh"/>, for the equation of <see cref="LinearSystem.FromElasticity"/>.</summary>
+    public static DistributedSystem FromElasticity(
+        Mesh mesh, Elasticity equation, int refinements = 0, SystemOptions? options = null, int subdomains = 0) =>
+        OnMesh(mesh, refinements, Require.NotNull(equation), options, subdomains);
 
     /// <summary>Whether <see cref="FromFile"/> reads this file: square Matrix Market coordinates, real or integer, general or symmetric.</summary>
     public static bool ReadsInSlices(string path) => MatrixSlices.Recognizes(path);
@@ -148,7 +154,25 @@ public sealed class DistributedSystem
 
     /// <summary>An own unknown as a message names it.</summary>
     internal string NameOf(int unknown) => Invariant(
-        $"{(Draft.IsAssembled ? "node" : "row")} {Draft.KeyOf(unknown) + FirstRow} (counting from {FirstRow})");
+        $"{(Draft is { IsAssembled: true, Options.BlockSize: 1 } ? "node" : "row")} {Draft.KeyOf(unknown) + FirstRow}")
+        + Invariant($" (counting from {FirstRow})");
+
+    private static DistributedSystem OnGrid(
+        int[] cells, double[] sizes, IEquation equation, SystemOptions? options, int subdomains)
+    {
+        int dimension = Require.NotNull(cells).Length is 2 or 3
+            ? cells.Length
+            : throw Require.Error($"A grid has 2 or 3 directions, not {cells.Length}.");
+        Require.Length(Require.NotNull(sizes).Length, dimension, "The array of sizes");
+        double[] sides = [.. sizes.Select(size => Require.Positive(size, "The length of a side"))];
+        return Create(equation.Checked(options ?? new(), dimension), subdomains, dimension, known =>
+            Lattice.Assemble([.. cells], sides, equation, known, subdomains));
+    }
+
+    private static DistributedSystem OnMesh(
+        Mesh mesh, int refinements, IEquation equation, SystemOptions? options, int subdomains) =>
+        Create(equation.Checked(options ?? new(), Require.NotNull(mesh).Dimension), subdomains, mesh.Dimension, known =>
+            PatchAssembly.Assemble(mesh, refinements, equation, known, subdomains));
 
     private static DistributedSystem Create(
         SystemOptions? options, int subdomains, int dimension, Func<SystemOptions, Draft> make) => Ranks.Together(() =>

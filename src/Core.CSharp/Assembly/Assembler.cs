@@ -34,8 +34,11 @@ internal sealed class Assembler
     /// <summary>The product of the fixed columns with their values, which the right-hand side loses.</summary>
     public double[]? Lift { get; }
 
-    /// <summary>The elements, if they are those of a mesh of triangles alone.</summary>
-    private DiffusionElements? Triangles => elements.Rows.Items.Length == 3L * elements.Count ? elements as DiffusionElements : null;
+    /// <summary>The elements, if they are those of a mesh of triangles alone, and their rows sum to zero.</summary>
+    private DiffusionElements? Triangles =>
+        elements is DiffusionElements { Reaction: null, Robin: null } plain && plain.Rows.Items.Length == 3L * plain.Count
+            ? plain
+            : null;
 
     private CsrMatrix SumElements(IndexLists touching, int unknowns) =>
         RowBuilder.Build(unknowns, unknowns, 1 << BlockShift, () => new Scratch(elements.RowCount), (start, end, scratch, buffer, lengths) =>

@@ -26,12 +26,35 @@ public sealed class Boundary
         return all.Any(nodes.Length > 0) ? nodes : throw Empty("node");
     }
 
-    internal int[][] Faces(Mesh mesh, Lazy<IndexLists> outer, RowSpace all)
+    /// <summary>The faces of some conditions, each with the last condition that names it.</summary>
+    /// <remarks>With a row space, all processes call it together, and a condition without a face is refused.</remarks>
+    internal static OrderedDictionary<(int, int, int, int), (int[] Face, T Condition)> FacesOf<T>(
+        IEnumerable<T> conditions, Func<T, Boundary> on, Mesh mesh, Lazy<IndexLists> outer, RowSpace? all)
+    {
+        OrderedDictionary<(int, int, int, int), (int[] Face, T Condition)> faces = [];
+        foreach (T condition in conditions)
+        {
+            foreach (int[] face in on(condition).Faces(mesh, outer, all))
+            {
+                faces[BoundaryFaces.Key(face)] = (face, condition);
+            }
+        }
+
+        return faces;
+    }
+
+    /// <summary>The faces of the whole mesh's boundary, found when they are first needed.</summary>
+    internal static Lazy<IndexLists> OuterFaces(Mesh mesh) => new(() => mesh.Part?.Outer ?? BoundaryFaces.Of(mesh));
+
+    internal static CoarsenException NullCondition() =>
+        Require.Error($"A boundary condition, or its boundary or its value, is null.");
+
+    private int[][] Faces(Mesh mesh, Lazy<IndexLists> outer, RowSpace? all)
     {
         int[][] faces = [.. Cells(mesh, outer)
             .SelectMany(cells => Enumerable.Range(0, cells.Count).Select(cell => cells[cell].ToArray()))
             .Where(face => face.Length >= mesh.Dimension && face.All(node => Holds(mesh, node)))];
-        return all.Any(faces.Length > 0) ? faces : throw Empty(mesh.Dimension == 2 ? "edge" : "face");
+        return all is null || all.Any(faces.Length > 0) ? faces : throw Empty(mesh.Dimension == 2 ? "edge" : "face");
     }
 
     private IndexLists[] Cells(Mesh mesh, Lazy<IndexLists> outer) =>

@@ -1,12 +1,14 @@
 namespace Coarsen.Core;
 
-/// <summary>The coefficient a of −∇·(a∇u) = f, constant on each element.</summary>
+/// <summary>The coefficient a of −∇·(a∇u) = f, or Young's modulus, constant on each element.</summary>
 /// <remarks>Functions are evaluated at the elements' centroids, from several threads at once.</remarks>
 public sealed class Coefficient
 {
     private readonly Func<Mesh, CoefficientValues> evaluate;
 
     private Coefficient(Func<Mesh, CoefficientValues> evaluate) => this.evaluate = evaluate;
+
+    internal bool IsTensor { get; private init; }
 
     /// <summary>The same positive value everywhere.</summary>
     public static Coefficient Constant(double value)
@@ -41,8 +43,15 @@ public sealed class Coefficient
     public static Coefficient PerElement(ReadOnlySpan<double> values)
     {
         double[] copy = values.ToArray();
-        return Scalar(mesh => Inherit(mesh, copy)
+        return Scalar(mesh => mesh.Inherit(copy)
             ?? throw Require.Error($"The coefficient has {copy.Length} values, but the mesh has {mesh.Part?.Counts[^1] ?? mesh.ElementCount} elements."));
+    }
+
+    /// <summary>A cell field of the mesh, such as one of a VTK file. Its values pass to refined elements.</summary>
+    public static Coefficient CellField(string name)
+    {
+        Require.NotNull(name);
+        return Scalar(mesh => mesh.ScalarField(name));
     }
 
     /// <summary>A value to each named region. Every element needs one; where regions overlap, the later holds.</summary>
@@ -96,7 +105,8 @@ public sealed class Coefficient
         int bad = Array.FindIndex(result, tensor => !tensor.IsPositiveDefinite(flat));
         return bad < 0 ? new CoefficientValues([1], result) : throw Require.Error(
             $"The coefficient tensor must be finite and positive definite in {(flat ? "x and y" : "x, y and z")}, but is not on {mesh.NameOf(bad)}.");
-    });
+    })
+    { IsTensor = true };
 
     private static T[] AtCentroids<T>(Mesh mesh, Func<Point, T> value)
         where T : unmanaged
@@ -109,33 +119,6 @@ public sealed class Coefficient
                 result[element] = value(mesh.Centroid(element));
             }
         });
-        return result;
-    }
-
-    private static double[]? Inherit(Mesh mesh, double[] values)
-    {
-        if (mesh.Part is { } part)
-        {
-            Func<int, long>? place = values.Length == part.Counts[^1] ? part.Number : values.Length == part.Counts[0] ? part.Origin : null;
-            return place is null ? null : [.. Enumerable.Range(0, mesh.ElementCount).Select(element => values[place(element)])];
-        }
-
-        if (values.Length == mesh.ElementCount)
-        {
-            return values;
-        }
-
-        if (mesh.Lineage is not { } lineage || Inherit(lineage.Parent, values) is not { } parents)
-        {
-            return null;
-        }
-
-        double[] result = Arrays.Uninitialized<double>(mesh.ElementCount);
-        for (int parent = 0; parent < parents.Length; parent++)
-        {
-            result.AsSpan(lineage.FirstChild[parent]..lineage.FirstChild[parent + 1]).Fill(parents[parent]);
-        }
-
         return result;
     }
 }

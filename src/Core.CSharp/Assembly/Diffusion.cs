@@ -5,12 +5,21 @@ namespace Coarsen.Core;
 /// <param name="Value">The value of u, or the flux a ∂u/∂n along the outward normal.</param>
 public sealed record BoundaryCondition(Boundary On, Func<Point, double> Value);
 
-/// <summary>The equation −∇·(a∇u) = f and its boundary conditions. The default is −Δu = 1 with u = 0 on the boundary.</summary>
+/// <summary>The condition a ∂u/∂n + αu = g. For cooling towards a temperature T, g = αT.</summary>
+/// <param name="On">Where the condition holds.</param>
+/// <param name="Alpha">The coefficient α ≥ 0, called from several threads at once.</param>
+/// <param name="Value">The value g.</param>
+public sealed record RobinCondition(Boundary On, Func<Point, double> Alpha, Func<Point, double> Value);
+
+/// <summary>
+/// The equation −∇·(a∇u) + cu = f and its boundary conditions. The default is −Δu = 1 with u = 0 on the boundary.
+/// </summary>
 /// <remarks>
-/// Once a value is prescribed anywhere, the boundary that no condition names is insulated. Until then it has u = 0.
-/// Of two conditions of one kind the later holds, and a prescribed value holds over a flux.
+/// Once a value or a Robin condition is prescribed anywhere, the boundary that no condition names is insulated. Until
+/// then it has u = 0. Of two conditions of one kind the later holds, and a prescribed value holds over the other kinds.
+/// A flux adds to the g of a Robin condition on the same face.
 /// </remarks>
-public sealed record Diffusion
+public sealed record Diffusion : IEquation
 {
     /// <summary>The coefficient a.</summary>
     public Coefficient Coefficient { get; init; } = Coefficient.Constant(1);
@@ -18,34 +27,45 @@ public sealed record Diffusion
     /// <summary>The source f, called from several threads at once; null means 1.</summary>
     public Func<Point, double>? Source { get; init; }
 
+    /// <summary>The reaction c ≥ 0, called from several threads at once; null means 0.</summary>
+    public Func<Point, double>? Reaction { get; init; }
+
     /// <summary>The prescribed values of u.</summary>
     public IReadOnlyList<BoundaryCondition> Dirichlet { get; init; } = [];
 
     /// <summary>The prescribed fluxes.</summary>
     public IReadOnlyList<BoundaryCondition> Neumann { get; init; } = [];
 
-    /// <summary>Marks the fixed nodes. Returns their values and each node's load from the fluxes, or null for all zeros.</summary>
-    /// <remarks>Where the mesh is one process's part, all processes call it together.</remarks>
-    internal (double[]? Values, double[]? FluxLoad) Impose(
-        Mesh mesh, SystemOptions options, bool[] isFixed, RowSpace all)
+    /// <summary>The Robin conditions.</summary>
+    public IReadOnlyList<RobinCondition> Robin { get; init; } = [];
+
+    bool IEquation.HasConditions => Dirichlet.Count + Neumann.Count + Robin.Count > 0;
+
+    SystemOptions IEquation.Checked(SystemOptions options, int dimension)
     {
-        bool othersAreFixed = options.CheckedForDiffusion().FixedRows.Count > 0;
-        if (Require.NotNull(Dirichlet).Concat(Require.NotNull(Neumann)).Any(condition => condition?.On is null || condition.Value is null))
-        {
-            throw Require.Error($"A boundary condition, or its boundary or its value, is null.");
-        }
+        Require.NotNull(Coefficient);
+        bool hasNull = Require.NotNull(Dirichlet).Concat(Require.NotNull(Neumann))
+            .Any(condition => condition?.On is null || condition.Value is null);
+        return hasNull || Require.NotNull(Robin).Any(robin => robin?.On is null || robin.Alpha is null || robin.Value is null)
+            ? throw Boundary.NullCondition()
+            : options.CheckedForDiffusion();
+    }
 
-        var outer = new Lazy<IndexLists>(() => mesh.Part?.Outer ?? BoundaryFaces.Of(mesh));
-        var fluxes = new OrderedDictionary<(int, int, int, int), (int[] Face, Func<Point, double> Flux)>();
-        foreach (BoundaryCondition condition in Neumann)
+    MeshElements IEquation.ElementsOn(Mesh mesh, Lazy<IndexLists> outer) =>
+        new DiffusionElements(mesh, Coefficient.On(mesh), Source)
         {
-            foreach (int[] face in condition.On.Faces(mesh, outer, all))
-            {
-                fluxes[BoundaryFaces.Key(face)] = (face, condition.Value);
-            }
-        }
+            Reaction = Reaction,
+            Robin = Robin.Count == 0
+                ? null
+                : new RobinFaces(mesh, Boundary.FacesOf(Robin, robin => robin.On, mesh, outer, null).Values),
+        };
 
-        for (int face = 0; Dirichlet.Count == 0 && !othersAreFixed && face < outer.Value.Count; face++)
+    Imposed IEquation.Impose(Mesh mesh, Lazy<IndexLists> outer, SystemOptions options, bool[] isFixed, RowSpace all)
+    {
+        var fluxes = Boundary.FacesOf(Neumann, condition => condition.On, mesh, outer, all);
+        var exchanges = Boundary.FacesOf(Robin, condition => condition.On, mesh, outer, all);
+        bool restIsZero = Dirichlet.Count + Robin.Count + options.FixedRows.Count == 0;
+        for (int face = 0; restIsZero && face < outer.Value.Count; face++)
         {
             if (fluxes.Count == 0 || !fluxes.ContainsKey(BoundaryFaces.Key(outer.Value[face])))
             {
@@ -67,23 +87,27 @@ public sealed record Diffusion
         }
 
         SystemDraft.FixUnused(mesh, isFixed);
-        return (values, fluxes.Count == 0 ? null : FluxLoad(mesh, fluxes.Values));
-    }
-
-    private static double[] FluxLoad(Mesh mesh, IEnumerable<(int[] Face, Func<Point, double> Flux)> fluxes)
-    {
-        double[] load = new double[mesh.NodeCount];
-        Span<double> shares = stackalloc double[4];
-        foreach ((int[] face, Func<Point, double> flux) in fluxes)
+        double[]? load = fluxes.Count + exchanges.Count == 0 ? null : new double[mesh.NodeCount];
+        foreach ((int[] face, BoundaryCondition flux) in fluxes.Values)
         {
-            shares.Clear();
-            CellQuadrature.AddLoad(mesh, face, false, flux, "The Neumann flux", shares);
-            for (int i = 0; i < face.Length; i++)
-            {
-                load[face[i]] += shares[i];
-            }
+            AddLoad(mesh, face, CellRule.Gauss(false, face.Length), flux.Value, "The Neumann flux", load!);
         }
 
-        return load;
+        foreach ((int[] face, RobinCondition robin) in exchanges.Values)
+        {
+            AddLoad(mesh, face, CellRule.Fine(false, face.Length), robin.Value, "The Robin value g", load!);
+        }
+
+        return new(values, load);
+    }
+
+    private static void AddLoad(Mesh mesh, int[] face, CellRule rule, Func<Point, double> f, string what, double[] load)
+    {
+        Span<double> shares = [0, 0, 0, 0];
+        new CellQuadrature(mesh.Positions, face, rule).AddLoad(f, what, shares);
+        for (int i = 0; i < face.Length; i++)
+        {
+            load[face[i]] += shares[i];
+        }
     }
 }

@@ -1,25 +1,37 @@
 namespace Coarsen.Core;
 
-/// <summary>The element matrices and loads of −∇·(a∇u) = f: P1 on simplices, Q1 on other cells.</summary>
+/// <summary>The element matrices and loads of −∇·(a∇u) + cu = f: P1 on simplices, Q1 on other cells.</summary>
 /// <remarks>Without a source function, f = 1.</remarks>
 internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient, Func<Point, double>? source)
-    : ElementSet(mesh.Elements, mesh.NodeCount)
+    : MaterialElements(mesh, 1, coefficient)
 {
     private const string SourceName = "The source f";
 
-    public CoefficientValues Coefficient => coefficient;
-
-    public Mesh Mesh => mesh;
-
     public Func<Point, double>? Source => source;
 
-    public override IndexLists Adjacency() => MeshGraphs.Dual(Rows, RowCount, mesh.Dimension);
+    public Func<Point, double>? Reaction { get; init; }
+
+    public RobinFaces? Robin { get; init; }
 
     [MethodImpl(Jit.Hot)]
     public override void Compute(int element, Span<double> matrix, Span<double> load)
     {
-        ReadOnlySpan<int> corners = Rows[element];
-        if (corners.Length != mesh.Dimension + 1)
+        Stiffness(element, matrix, load);
+        if (Reaction is not null)
+        {
+            ReadOnlySpan<int> corners = Mesh.Elements[element];
+            new CellQuadrature(Mesh.Positions, corners, CellRule.Fine(Mesh.Dimension == 3, corners.Length))
+                .AddMass(Reaction, "The reaction c", matrix);
+        }
+
+        Robin?.AddTo(element, matrix);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Stiffness(int element, Span<double> matrix, Span<double> load)
+    {
+        ReadOnlySpan<int> corners = Mesh.Elements[element];
+        if (corners.Length != Mesh.Dimension + 1)
         {
             Multilinear(element, corners, matrix, load);
             return;
@@ -90,11 +102,11 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
             throw ZeroVolume(element);
         }
 
-        double weight = coefficient.ScalarOf(element) / (2 * twiceArea);
+        double weight = Coefficient.ScalarOf(element) / (2 * twiceArea);
         a = weight * g0.Dot(g1);
         b = weight * g0.Dot(g2);
         c = weight * g1.Dot(g2);
-        if (coefficient.Tensors is not null)
+        if (Coefficient.Tensors is not null)
         {
             Point products = TensorProducts(element, p0, p1, p2);
             (a, b, c) = (weight * products.X, weight * products.Y, weight * products.Z);
@@ -109,14 +121,14 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
     {
         Point normal = p0.Minus(p2).Cross(p1.Minus(p0));
         normal = normal.Times(1 / Math.Sqrt(normal.Dot(normal)));
-        Point g1 = normal.Cross(p0.Minus(p2)), g2 = normal.Cross(p1.Minus(p0)), f0 = coefficient.Flux(element, normal.Cross(p2.Minus(p1)));
-        return new Point(f0.Dot(g1), f0.Dot(g2), coefficient.Flux(element, g1).Dot(g2));
+        Point g1 = normal.Cross(p0.Minus(p2)), g2 = normal.Cross(p1.Minus(p0)), f0 = Coefficient.Flux(element, normal.Cross(p2.Minus(p1)));
+        return new Point(f0.Dot(g1), f0.Dot(g2), Coefficient.Flux(element, g1).Dot(g2));
     }
 
     [MethodImpl(Jit.Hot)]
     private double Triangle(int element, ReadOnlySpan<int> corners, Span<double> matrix)
     {
-        ReadOnlySpan<Point> points = mesh.Positions;
+        ReadOnlySpan<Point> points = Mesh.Positions;
         double area = Couplings(element, points[corners[0]], points[corners[1]], points[corners[2]], out double a, out double b, out double c);
         (matrix[8], matrix[7], matrix[6]) = (-b - c, c, b);
         (matrix[5], matrix[4], matrix[3]) = (c, -a - c, a);
@@ -127,7 +139,7 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
     [MethodImpl(Jit.Hot)]
     private double Tetrahedron(int element, ReadOnlySpan<int> corners, Span<double> matrix)
     {
-        ReadOnlySpan<Point> points = mesh.Positions;
+        ReadOnlySpan<Point> points = Mesh.Positions;
         Point origin = points[corners[0]];
         Point u = points[corners[1]].Minus(origin), v = points[corners[2]].Minus(origin), w = points[corners[3]].Minus(origin);
         Point g1 = v.Cross(w), g2 = w.Cross(u), g3 = u.Cross(v), g0 = g1.Plus(g2).Plus(g3).Times(-1);
@@ -137,8 +149,8 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
             throw ZeroVolume(element);
         }
 
-        double weight = coefficient.ScalarOf(element) / (6 * determinant);
-        Point f0 = coefficient.Flux(element, g0), f1 = coefficient.Flux(element, g1), f2 = coefficient.Flux(element, g2);
+        double weight = Coefficient.ScalarOf(element) / (6 * determinant);
+        Point f0 = Coefficient.Flux(element, g0), f1 = Coefficient.Flux(element, g1), f2 = Coefficient.Flux(element, g2);
         double a = weight * f0.Dot(g1), b = weight * f0.Dot(g2), c = weight * f0.Dot(g3);
         double d = weight * f1.Dot(g2), e = weight * f1.Dot(g3), f = weight * f2.Dot(g3);
         (matrix[15], matrix[14], matrix[13], matrix[12]) = (-c - e - f, f, e, c);
@@ -157,12 +169,12 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
         Point common = default;
         foreach (int node in corners)
         {
-            common = common.Plus(mesh.Positions[node].Times(far));
+            common = common.Plus(Mesh.Positions[node].Times(far));
         }
 
         for (int i = 0; i < count; i++)
         {
-            total += load[i] = CellQuadrature.Evaluate(f, common.Plus(mesh.Positions[corners[i]].Times(extra)), SourceName);
+            total += load[i] = CellQuadrature.Evaluate(f, common.Plus(Mesh.Positions[corners[i]].Times(extra)), SourceName);
         }
 
         foreach (ref double entry in load)
@@ -175,25 +187,25 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
     private void Multilinear(int element, ReadOnlySpan<int> corners, Span<double> matrix, Span<double> load)
     {
         int count = corners.Length;
-        var rule = new CellQuadrature(mesh.Positions, corners, mesh.Dimension == 3);
-        Span<double> values = stackalloc double[8];
+        var rule = new CellQuadrature(Mesh.Positions, corners, CellRule.Gauss(Mesh.Dimension == 3, count));
         Span<Point> gradients = stackalloc Point[8];
         matrix[..(count * count)].Clear();
         load.Clear();
         for (int q = 0; q < rule.PointCount; q++)
         {
-            rule.MoveTo(q, values, gradients);
-            double weight = rule.Weight > 0 ? rule.Weight * coefficient.ScalarOf(element) : throw ZeroVolume(element);
+            rule.MoveTo(q);
+            rule.Gradients(gradients);
+            double weight = rule.Weight > 0 ? rule.Weight * Coefficient.ScalarOf(element) : throw ZeroVolume(element);
 
             // A cell that is only a little concave is usable, and stays so when refinement folds a sliver of it.
-            if (rule.HasFolded && mesh.Lineage is null)
+            if (rule.HasFolded && Mesh.Lineage is null)
             {
                 throw Tangled(element);
             }
 
             for (int i = 0; i < count; i++)
             {
-                Point flux = coefficient.Flux(element, gradients[i]);
+                Point flux = Coefficient.Flux(element, gradients[i]);
                 for (int j = i; j < count; j++)
                 {
                     matrix[(j * count) + i] = matrix[(i * count) + j] += weight * flux.Dot(gradients[j]);
@@ -201,13 +213,13 @@ internal sealed class DiffusionElements(Mesh mesh, CoefficientValues coefficient
             }
 
             double f = load.IsEmpty || source is null ? 1 : CellQuadrature.Evaluate(source, rule.Position, SourceName);
-            DenseVectors.AddScaled(rule.Weight * f, values[..load.Length], load);
+            DenseVectors.AddScaled(rule.Weight * f, rule.Values[..load.Length], load);
         }
     }
 
     private CoarsenException Tangled(int element) =>
-        Require.Error($"The mesh has a tangled element, part of which is inside out: {mesh.NameOf(element)}. List its corners in order around each face, or repair the mesh there.");
+        Require.Error($"The mesh has a tangled element, part of which is inside out: {Mesh.NameOf(element)}. List its corners in order around each face, or repair the mesh there.");
 
     private CoarsenException ZeroVolume(int element) =>
-        Require.Error($"The mesh has an element of zero volume{(mesh.Dimension == 2 ? " (area)" : "")}: {mesh.NameOf(element)}. Repair the mesh there.");
+        Require.Error($"The mesh has an element of zero volume{(Mesh.Dimension == 2 ? " (area)" : "")}: {Mesh.NameOf(element)}. Repair the mesh there.");
 }

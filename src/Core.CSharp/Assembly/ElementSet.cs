@@ -1,15 +1,20 @@
 namespace Coarsen.Core;
 
 /// <summary>Small symmetric semidefinite matrices whose sum is the system's matrix.</summary>
-/// <param name="rows">The rows of the whole system, fixed ones included, that each element couples.</param>
 /// <param name="rowCount">The rows of the whole system.</param>
-internal abstract class ElementSet(IndexLists rows, int rowCount)
+internal abstract class ElementSet(int rowCount)
 {
-    public IndexLists Rows { get; } = rows;
+    private readonly IndexLists? rows;
+
+    protected ElementSet(IndexLists rows, int rowCount)
+        : this(rowCount) => this.rows = rows;
+
+    /// <summary>The rows of the whole system, fixed ones included, that each element couples.</summary>
+    public virtual IndexLists Rows => rows!;
 
     public int RowCount { get; } = rowCount;
 
-    public int Count => Rows.Count;
+    public virtual int Count => Rows.Count;
 
     /// <summary>Which elements are neighbours, for agglomeration.</summary>
     public virtual IndexLists Adjacency() => MeshGraphs.Dual(Rows, RowCount, 1);

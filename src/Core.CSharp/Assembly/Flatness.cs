@@ -11,6 +11,11 @@ internal static class Flatness
     private const double OfEdges = 1e-28;
     private const double OfCoordinates = 1e-30;
 
+    /// <summary>A determinant above this is not flat, if the squares of the edges sum to no more than is given.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static double Bound(double squares, Point corner, bool volume) =>
+        Math.Sqrt((volume ? squares : 1) * squares * ((OfEdges * squares) + (OfCoordinates * corner.Dot(corner))));
+
     [MethodImpl(Jit.Inline)]
     public static bool OfArea(double squaredDeterminant, Point corner, Point u, Point v)
     {

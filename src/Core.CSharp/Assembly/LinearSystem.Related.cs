@@ -10,7 +10,7 @@ public sealed partial class LinearSystem
     {
         (Level, Options, conditioning, rounding) = (level, options, other.conditioning, other.rounding);
         (Numbering, Order, Loads, Notices) = (other.Numbering, other.Order, other.Loads, other.Notices);
-        (Mesh, Graph, Elements) = (other.Mesh, other.Graph, other.Elements);
+        (Mesh, Graph, Elements, equation) = (other.Mesh, other.Graph, other.Elements, other.equation);
         Level.SystemOr(() => this);
     }
 

@@ -20,6 +20,7 @@ public sealed partial class LinearSystem
     internal LinearSystem(SystemDraft draft, SystemOptions options, long started, LinearSystem? like = null)
     {
         using var clock = new PhaseClock(SetupPhase.Checks, started);
+        (options, equation, Motions) = (draft.Options ?? options, draft.Equation, draft.Motions);
         var system = CheckedDraft.Of(draft, options, like);
         (draft, Order, DetectedBlockSize) = (system.Draft, system.Order, system.DetectedBlockSize);
         (Numbering, Mesh, Graph, Elements, Options) =
@@ -30,7 +31,7 @@ public sealed partial class LinearSystem
         Level.SystemOr(() => this);
         string? rotations = like is not null || RotationRecovery.AddTo(Level, options) ? null : NoRotations;
         string?[] own = [conditioning.Notice, Unknowns == 0 ? NoUnknowns : rotations];
-        Notices = [.. Mesh?.Notices ?? Graph?.Notices ?? [], .. own.OfType<string>()];
+        Notices = [.. Mesh?.Notices ?? Graph?.Notices ?? [], .. Motions?.Notices ?? [], .. own.OfType<string>()];
         SetupCost = clock.Stop();
     }
 
@@ -168,7 +169,7 @@ public sealed partial class LinearSystem
     internal double[] ToSolution(double[] unknowns, double[]? fixedValues)
     {
         double[] values = Numbering.ToInput(unknowns, fixedValues);
-        if (Mesh?.HigherOrderNodes is { } weights)
+        if (HigherOrderRows is { } weights)
         {
             weights.Operator.AddTo(Arrays.Copy<double>(values), values, values);
         }
@@ -188,7 +189,7 @@ public sealed partial class LinearSystem
     internal string NameOf(int unknown)
     {
         int row = Numbering.InputOf(unknown), first = Options.FirstRow;
-        return Mesh is not null ? Invariant($"the node at {Mesh.Positions[row]}")
+        return Mesh is not null ? Invariant($"the node at {Mesh.Positions[row / Components]}")
             : Graph?.Ids is not null ? $"vertex '{Graph.Ids[row]}'"
             : Invariant($"{(Graph is null ? "row" : "vertex")} {row + first} (counting from {first})");
     }

@@ -5,6 +5,8 @@ namespace Coarsen.Core;
 /// </summary>
 /// <remarks>
 /// An elastic body with no support is one too. Its other null vectors are sought among the system's modes.
+/// A body that was assembled here tells its null vectors itself. Its components are the parts that can move, and their
+/// constants need not be null vectors.
 /// A component may span processes, and all of them call each method together.
 /// </remarks>
 internal sealed class NullSpace : INullSpace
@@ -25,7 +27,7 @@ internal sealed class NullSpace : INullSpace
     /// <summary>The unknowns held here of each floating component.</summary>
     public IndexLists Members => components.Members;
 
-    public string Advice => Enumerable.Range(0, Members.Count).Any(component => others.CountOn(component) < blockSize)
+    public string Advice => HasConstants && Enumerable.Range(0, Members.Count).Any(k => others.CountOn(k) < blockSize)
         ? " In a part of it nothing is fixed. If that is an elastic body, give its rigid-body modes as the "
             + "near-nullspace, or fix enough rows to hold it."
         : "";
@@ -34,6 +36,20 @@ internal sealed class NullSpace : INullSpace
 
     /// <summary>Whether the matrix takes a null vector only to the rounding errors of its saved entries.</summary>
     public bool IsApproximate => Imbalance > 0 && others.Exist;
+
+    private bool HasConstants => others.Constants > 0;
+
+    /// <summary>Where the null vectors were given, the error for a b that has no solution on a component.</summary>
+    private Func<int, CoarsenException>? Refusal { get; init; }
+
+    /// <summary>The nullspace that is spanned by known vectors.</summary>
+    /// <param name="components">Disjoint sets of rows.</param>
+    /// <param name="vectors">In the order of the members. The part of each on a set is a null vector, or zero.</param>
+    /// <param name="all">Completes sums over all rows.</param>
+    /// <param name="refusal">The error for a b that has no solution on a set.</param>
+    public static NullSpace Of(
+        RowSets components, IEnumerable<double[]> vectors, RowSpace all, Func<int, CoarsenException> refusal) =>
+        new(components, new NullVectors(components, vectors, all), 1, 0) { Refusal = refusal };
 
     /// <summary>The floating components, or null if there is none.</summary>
     /// <param name="a">The symmetric matrix. More null vectors are sought among its near-nullspace.</param>
@@ -73,6 +89,22 @@ internal sealed class NullSpace : INullSpace
         return SparseProducts.Add(1, a, 1, CsrMatrix.FromTriplets(a.RowCount, a.RowCount, rows, rows, springs));
     }
 
+    /// <summary>The number of null vectors on a component.</summary>
+    public int CountOn(int component) => others.CountOn(component) + others.Constants;
+
+    /// <summary>Writes one of a component's orthonormal null vectors, over its members.</summary>
+    public void CopyVector(int component, int k, Span<double> values)
+    {
+        if (k < others.Constants)
+        {
+            values[..Members[component].Length].Fill(1 / Math.Sqrt(sizes[component]));
+        }
+        else
+        {
+            others.VectorOn(component, k - others.Constants).CopyTo(values);
+        }
+    }
+
     /// <summary>Whether each of this many rows is in a floating component.</summary>
     public bool[] Mark(int rows) => components.Mark(rows);
 
@@ -92,7 +124,8 @@ internal sealed class NullSpace : INullSpace
                 : null;
             if (fault is not null)
             {
-                throw INullSpace.Inconsistent(sizes[component], nameOf(Members[component][0]), fault);
+                throw Refusal?.Invoke(component)
+                    ?? INullSpace.Inconsistent(sizes[component], nameOf(Members[component][0]), fault);
             }
         }
     }
@@ -106,7 +139,7 @@ internal sealed class NullSpace : INullSpace
         using var rented = Pool.Rent<double>(Members.Count);
         Span<double> sums = rented.Span;
         Sum(vector, sums);
-        for (int component = 0; component < sums.Length; component++)
+        for (int component = 0; HasConstants && component < sums.Length; component++)
         {
             double mean = sums[component] / sizes[component];
             foreach (int row in Members[component])
@@ -121,6 +154,12 @@ internal sealed class NullSpace : INullSpace
     [MethodImpl(Jit.Hot)]
     private void Sum(ReadOnlySpan<double> vector, Span<double> sums)
     {
+        if (!HasConstants)
+        {
+            sums.Clear();
+            return;
+        }
+
         for (int component = 0; component < sums.Length; component++)
         {
             double sum = 0;

@@ -20,11 +20,21 @@ internal sealed class NullVectors
     private readonly List<double[]> vectors = [];
     private readonly int[] counts;
 
+    /// <summary>Takes vectors that are known to be all the null vectors, so that no constant goes with them.</summary>
+    public NullVectors(RowSets components, IEnumerable<double[]> known, RowSpace all)
+    {
+        (this.components, this.all, counts) = (components, all, new int[components.Count]);
+        foreach (double[] vector in known)
+        {
+            Include(vector);
+        }
+    }
+
     /// <summary>Finds those of the modes that the matrix takes to zero, within its entries' precision.</summary>
     /// <remarks>The modes have an entry to each column of the matrix.</remarks>
     public NullVectors(RowSets components, CsrMatrix a, NearNullspace? modes, double precision, RowSpace all)
     {
-        (this.components, this.all, counts) = (components, all, new int[components.Count]);
+        (this.components, this.all, counts, Constants) = (components, all, new int[components.Count], 1);
         for (int mode = 0; mode < modes?.Count; mode++)
         {
             // Resetting the diagonal of a rounded matrix may have doubled the error of a row.
@@ -35,9 +45,14 @@ internal sealed class NullVectors
     /// <summary>Whether any component has such a vector.</summary>
     public bool Exist => vectors.Count > 0;
 
+    /// <summary>1 if each component's constant is a null vector beside these, and otherwise 0.</summary>
+    public int Constants { get; }
+
     private IndexLists Members => components.Members;
 
     public int CountOn(int component) => counts[component];
+
+    public ReadOnlySpan<double> VectorOn(int component, int k) => components.PartOf(vectors[k], component);
 
     /// <summary>The norm of the vector's part in these, on each component.</summary>
     public void PartsOf(ReadOnlySpan<double> vector, Span<double> norms)
@@ -81,7 +96,7 @@ internal sealed class NullVectors
     /// <remarks>This is Gram–Schmidt with pivoting, on the rows of the basis.</remarks>
     public List<int> Supports(double[] diagonal)
     {
-        int width = vectors.Count + 1;
+        int width = vectors.Count + Constants;
         double[] rest = ScaledRows(width), pivots = new double[counts.Length * width];
         List<int> supports = [];
         for (int step = 0; step < width; step++)
@@ -93,7 +108,7 @@ internal sealed class NullVectors
             double[] most = components.Maxima(component => best[component].Weight);
             double[] winners = components.Maxima(
                 component => best[component].Weight == most[component] ? -all.Part : double.MinValue);
-            bool IsHere(int component) => step <= counts[component] && winners[component] == -all.Part;
+            bool IsHere(int component) => step < counts[component] + Constants && winners[component] == -all.Part;
             IEnumerable<int> held = Enumerable.Range(0, counts.Length).Where(IsHere);
             supports.AddRange(held.Select(c => Members.Items[best[c].Place]));
             for (int k = 0; k < width && step + 1 < width; k++)
@@ -151,7 +166,7 @@ internal sealed class NullVectors
         double[] before = DotsWith(vector), constants = new double[vector.Length], sizes = components.Sizes;
         for (int component = 0; component < counts.Length; component++)
         {
-            components.PartOf(constants, component).Fill(1 / Math.Sqrt(sizes[component]));
+            components.PartOf(constants, component).Fill(Constants / Math.Sqrt(sizes[component]));
         }
 
         foreach (double[] known in (double[][])[constants, .. vectors, constants, .. vectors])
@@ -166,7 +181,7 @@ internal sealed class NullVectors
 
         double[] after = DotsWith(vector);
         int[] gaining = [.. Enumerable.Range(0, counts.Length)
-            .Where(c => Math.Sqrt(after[c]) > Dependent * Math.Sqrt(before[c]) && counts[c] + 1 < sizes[c])];
+            .Where(c => Math.Sqrt(after[c]) > Dependent * Math.Sqrt(before[c]) && counts[c] + Constants < sizes[c])];
         if (all.Any(gaining.Any(component => counts[component] == vectors.Count)))
         {
             vectors.Add(new double[vector.Length]);
@@ -188,10 +203,10 @@ internal sealed class NullVectors
         {
             for (int place = Members.Starts[component]; place < Members.Starts[component + 1]; place++)
             {
-                rows[place * width] = 1;
+                rows[place * width] = Constants;
                 for (int k = 0; k < counts[component]; k++)
                 {
-                    rows[(place * width) + k + 1] = Math.Sqrt(sizes[component]) * vectors[k][place];
+                    rows[(place * width) + k + Constants] = Math.Sqrt(sizes[component]) * vectors[k][place];
                 }
             }
         }
@@ -205,7 +220,7 @@ internal sealed class NullVectors
         int component, int step, double[] rest, ReadOnlySpan<double> pivot, double[] diagonal)
     {
         (int best, double most, int width) = (0, -1, pivot.Length);
-        pivot = pivot[..(counts[component] + 1)];
+        pivot = pivot[..(counts[component] + Constants)];
         int end = step < pivot.Length ? Members.Starts[component + 1] : 0;
         for (int place = Members.Starts[component]; place < end; place++)
         {

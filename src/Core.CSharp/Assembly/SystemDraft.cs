@@ -17,6 +17,14 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
 
     public Graph? Graph { get; init; }
 
+    public IEquation? Equation { get; init; }
+
+    /// <summary>The user's options with what the equation adds to them; null if they stay as they are.</summary>
+    public SystemOptions? Options { get; init; }
+
+    /// <summary>For an elastic body, the motions that its supports leave free; otherwise null.</summary>
+    public FreeMotions? Motions { get; init; }
+
     public static SystemDraft Of(CsrMatrix matrix, SystemOptions options)
     {
         MatrixChecks.RequireSquare(matrix);
@@ -49,33 +57,48 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
         return new SystemDraft(new Assembler(elements, numbering.UnknownOf, numbering.Unknowns, null).Matrix, numbering) { Elements = elements };
     }
 
-    public static SystemDraft Of(Mesh mesh, Diffusion equation, SystemOptions options)
+    public static SystemDraft Of(Mesh mesh, IEquation equation, SystemOptions options)
     {
-        options.CheckedForDiffusion();
+        options = equation.Checked(options, mesh.Dimension);
         DiffusionElements.RequireSoundOrigin(mesh);
-        var elements = new DiffusionElements(mesh, Require.NotNull(equation.Coefficient).On(mesh), equation.Source);
-        bool[] isFixed = options.MarkFixed(mesh.NodeCount);
-        (double[]? values, double[]? fluxLoad) = equation.Impose(mesh, options, isFixed, RowSpace.Local);
-        var numbering = Numbering.Without(isFixed);
-        var assembled = new Assembler(elements, numbering.UnknownOf, numbering.Unknowns, values);
-        if (fluxLoad is not null)
+        Lazy<IndexLists> outer = Boundary.OuterFaces(mesh);
+        MeshElements elements = equation.ElementsOn(mesh, outer);
+        bool[] isFixed = options.MarkFixed(elements.RowCount);
+        (double[]? values, double[]? load) = equation.Impose(mesh, outer, options, isFixed, RowSpace.Local);
+        SystemDraft draft = Of(elements, isFixed, values, options);
+        if (load is not null)
         {
-            DenseVectors.AddScaled(1, numbering.ToUnknowns(fluxLoad, "The flux"), assembled.Load);
+            DenseVectors.AddScaled(1, draft.Numbering.ToUnknowns(load, "The load"), draft.Load);
         }
 
+        return draft with
+        {
+            Mesh = mesh,
+            Equation = equation,
+            Motions = equation is Elasticity ? new(RigidPieces.Of(mesh), mesh, isFixed, RowSpace.Local) : null,
+        };
+    }
+
+    /// <summary>The sum of a mesh's elements. With several rows to a node, it gets the rigid-body modes.</summary>
+    public static SystemDraft Of(MeshElements elements, bool[] isFixed, double[]? values, SystemOptions options)
+    {
+        var numbering = Numbering.Without(isFixed);
+        Assembled assembled = elements.Assemble(numbering.UnknownOf, numbering.Unknowns, values);
         return new SystemDraft(assembled.Matrix, numbering)
         {
             Constraints = new() { Values = values, Lift = assembled.Lift },
             Load = assembled.Load,
             Elements = elements,
-            Mesh = mesh,
+            Options = elements.Components > 1 && options.NearNullspace.Count == 0
+                ? options with { NearNullspace = ElasticElements.Modes(elements.Mesh, isFixed, RowSpace.Local) }
+                : options,
         };
     }
 
     /// <summary>A node that no element uses has no equation.</summary>
     public static void FixUnused(Mesh mesh, bool[] isFixed)
     {
-        bool[] used = new bool[isFixed.Length];
+        bool[] used = new bool[mesh.NodeCount];
         Loop.Ranges(mesh.Elements.Items.Length, [MethodImpl(Jit.Hot)] (start, end) =>
         {
             bool[] marks = used;
@@ -89,7 +112,8 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
         }, 16 * Loop.Grain);
         for (int node = used.AsSpan().IndexOf(false); (uint)node < used.Length; node++)
         {
-            isFixed[node] |= !used[node];
+            int components = isFixed.Length / used.Length;
+            isFixed.AsSpan(components * node, used[node] ? 0 : components).Fill(true);
         }
     }
 }

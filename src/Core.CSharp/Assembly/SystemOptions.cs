@@ -4,6 +4,7 @@ namespace Coarsen.Core;
 public sealed record SystemOptions
 {
     /// <summary>The 0-based rows, nodes or vertices whose value is 0.</summary>
+    /// <remarks>In elasticity these are rows: in d dimensions, row d·node + axis is one component of a node.</remarks>
     public IReadOnlyList<int> FixedRows { get; init; } = [];
 
     /// <summary>The unknowns to a node, which are consecutive rows and are aggregated together.</summary>
@@ -50,7 +51,7 @@ public sealed record SystemOptions
     /// <summary>These options, if they suit a diffusion equation.</summary>
     internal SystemOptions CheckedForDiffusion() => BlockSize == 1 ? this : throw new CoarsenException(
         Invariant($"Diffusion has one unknown to a node, but the block size is {BlockSize}. ")
-        + "Give a system of equations as element matrices.");
+        + "Use elasticity, or give a system of equations as element matrices.");
 
     internal bool[] MarkFixed(int size)
     {

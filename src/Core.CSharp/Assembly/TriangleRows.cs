@@ -102,7 +102,7 @@ internal sealed class TriangleRows(DiffusionElements elements, int[] unknownOf, 
     private void Compute(ReadOnlySpan<int> batch)
     {
         ReadOnlySpan<Point> points = elements.Mesh.Positions;
-        (DiffusionElements set, int[] corners, int[] numbers) = (elements, elements.Rows.Items, unknownOf);
+        (DiffusionElements set, int[] corners, int[] numbers) = (elements, elements.Mesh.Elements.Items, unknownOf);
         Span<Triangle> results = triangles.AsSpan(0, batch.Length);
         for (int k = 0; k < batch.Length; k++)
         {
@@ -115,7 +115,7 @@ internal sealed class TriangleRows(DiffusionElements elements, int[] unknownOf, 
 
         for (int k = 0; set.Source is { } source && k < batch.Length; k++)
         {
-            set.SimplexLoad(set.Rows[batch[k]], results[k].Area, source, results[k].Loads);
+            set.SimplexLoad(set.Mesh.Elements[batch[k]], results[k].Area, source, results[k].Loads);
         }
     }
 

@@ -46,6 +46,12 @@ internal sealed record Draft(
     /// <summary>The survey of the matrix, if it has been made.</summary>
     public MatrixSurvey? Survey { get; init; }
 
+    /// <summary>For an elastic body, the motions that its supports leave free; otherwise null.</summary>
+    public FreeMotions? Motions { get; init; }
+
+    /// <summary>Where there are such motions, what they must know of each own unknown.</summary>
+    public MotionRow[] MotionRows { get; init; } = [];
+
     private Placement[] Moves { get; init; } = [];
 
     private long[]? MovedKeys { get; init; }
@@ -87,6 +93,7 @@ internal sealed record Draft(
     {
         Matrix = move.Forward(Matrix),
         Grounding = Grounding is null ? null : move.Forward(Grounding),
+        MotionRows = Motions is { Exist: true } ? move.Forward(MotionRows) : [],
         Moves = [.. Moves, move],
         MovedKeys = move.Forward(UnknownKeys()),
         Elements = null,
@@ -120,9 +127,13 @@ internal sealed record Draft(
     public T[] ToUnknowns<T>(T[] values, string name)
         where T : unmanaged => Moved(Numbering.ToUnknowns(Pick(values, name), name));
 
-    /// <summary>The label of each own unknown, from the user's number for each row or for each element.</summary>
-    public int[] ToLabels(int[] parts, string name) =>
-        FromElements?.Invoke(parts, name) is { } labels ? Moved(labels) : ToUnknowns(parts, name);
+    /// <summary>The label of each own unknown, from the user's number for each row, node or element.</summary>
+    public int[] ToLabels(int[] parts, string name)
+    {
+        bool byNode = IsAssembled && (long)Options.BlockSize * parts.Length == Size;
+        parts = byNode ? Interleaved.Repeated(parts, Options.BlockSize) : parts;
+        return FromElements?.Invoke(parts, name) is { } labels ? Moved(labels) : ToUnknowns(parts, name);
+    }
 
     /// <summary>A value to each key.</summary>
     public double[] ToSolution(double[] unknowns, double[]? fixedValues)

@@ -5,7 +5,7 @@ internal sealed record Lattice(Grid Grid, Boxes Boxes)
 {
     private int[] Cells => Grid.Cells;
 
-    public static Draft Assemble(int[] cells, double[] sizes, Diffusion equation, SystemOptions options, int subdomains)
+    public static Draft Assemble(int[] cells, double[] sizes, IEquation equation, SystemOptions options, int subdomains)
     {
         Array.ForEach(cells, count => Require.AtLeast(count, 1, "The number of cells a side, n,"));
         var lattice = new Lattice(new Grid(cells, sizes), new Boxes([.. cells.Select(count => (1, count - 1))]));
@@ -14,17 +14,18 @@ internal sealed record Lattice(Grid Grid, Boxes Boxes)
             throw Require.Error($"The mesh has more elements than 64 bits can count. Use fewer cells.");
         }
 
-        if (equation.Dirichlet.Count + equation.Neumann.Count + options.FixedRows.Count > 0)
+        if (equation.HasConditions || options.FixedRows.Count > 0)
         {
-            Patch trial = lattice.OwnPatch(0, World.Size);
+            Patch trial = lattice.OwnPatch(0, World.Size).ByRows(options.BlockSize);
             bool[] isFixed = PatchAssembly.Impose(trial, equation, options).IsFixed;
-            int[] free = [.. trial.Nodes(own: true).Where(node => !isFixed[node])];
+            int[] free = [.. trial.Nodes(own: true).Where(row => !isFixed[row]).Select(row => row / options.BlockSize)];
             lattice = lattice with { Boxes = Boxes.Of(lattice.Grid, trial.Mesh, free, new DistributedRowSpace()) };
         }
 
         // The patch is larger than its matrix, and cheap to make again.
         int side = lattice.Boxes.PerSide(subdomains), holders = Layout.HoldersOf(subdomains);
-        return PatchAssembly.Assemble(() => lattice.OwnPatch(side, holders), equation, options) with { Lattice = lattice };
+        Draft draft = PatchAssembly.Assemble(() => lattice.OwnPatch(side, holders), equation, options, RigidPieces.One);
+        return draft with { Lattice = lattice };
     }
 
     /// <summary>The box of each own unknown, as the core numbers them.</summary>
@@ -32,7 +33,7 @@ internal sealed record Lattice(Grid Grid, Boxes Boxes)
     {
         long[] strides = [1, Cells[0] + 1L, (Cells[0] + 1L) * (Cells[1] + 1L)];
         return Boxes.Label<long>(draft.Matrix.Rows.Count, strips, substrips, (unknown, axis) =>
-            (int)(draft.KeyOf(unknown) / strides[axis] % (Cells[axis] + 1L)));
+            (int)(draft.KeyOf(unknown) / draft.Options.BlockSize / strides[axis] % (Cells[axis] + 1L)));
     }
 
     /// <summary>Recursive coordinate bisection of a box of units. A rank that gets nothing has no box.</summary>

@@ -25,6 +25,13 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
         return Trim(whole, part, [.. Enumerable.Range(0, whole.NodeCount).Select(node => (long)node)], owners, whole.NodeCount);
     }
 
+    /// <summary>The same with a key and an owner to each of a node's rows.</summary>
+    public Patch ByRows(int components) => components == 1 ? this : new(
+        Mesh,
+        [.. Enumerable.Range(0, components * Keys.Length).Select(row => (components * Keys[row / components]) + (row % components))],
+        Interleaved.Repeated(Owners, components),
+        components * NodeCount);
+
     /// <summary>This rank's own nodes, or the others.</summary>
     public int[] Nodes(bool own)
     {
@@ -82,7 +89,12 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
             [part.Counts[0], elementCount],
             element => part.Origin(parentOf[element]),
             element => firstNumbers[parentOf[element]] + element - firstChild[parentOf[element]]);
-        var refined = new Mesh(fine.Dimension, fine.Points, fine.Elements) { Regions = fine.Regions, Boundaries = [.. fine.Boundaries.SkipLast(1)] };
+        var refined = new Mesh(fine.Dimension, fine.Points, fine.Elements)
+        {
+            Regions = fine.Regions,
+            Boundaries = [.. fine.Boundaries.SkipLast(1)],
+            CellFields = Mesh.CellFields,
+        };
         return Trim(refined, finePart, keys, owners, NodeCount + added + centreCount);
     }
 
@@ -110,6 +122,7 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
         {
             Regions = [.. mesh.Regions.Select(group => group with { Members = [.. group.Members.Select(element => elementOf[element]).Where(element => element >= 0)] })],
             Boundaries = [.. mesh.Boundaries.Select(group => group with { Members = Keep(group.Members) })],
+            CellFields = mesh.CellFields,
             Part = part with { Outer = Keep(part.Outer), Origin = Lookup([.. elements.Select(part.Origin)]), Number = Lookup([.. elements.Select(part.Number)]) },
         };
         return new Patch(kept, keptKeys, Arrays.Gather(owners, nodes), nodeCount);

@@ -4,7 +4,7 @@ namespace Coarsen.Mpi;
 internal static class PatchAssembly
 {
     /// <summary>Partitions a mesh that every rank holds, and refines each part in place.</summary>
-    public static Draft Assemble(Mesh whole, int refinements, Diffusion equation, SystemOptions options, int subdomains)
+    public static Draft Assemble(Mesh whole, int refinements, IEquation equation, SystemOptions options, int subdomains)
     {
         var patch = Patch.Of(whole, Layout.HoldersOf(subdomains));
         double growth = Math.Pow(2, whole.Dimension * (double)Require.AtLeast(refinements, 0, "The number of refinements"));
@@ -14,14 +14,22 @@ internal static class PatchAssembly
             patch = patch.Refine();
         }
 
-        Draft draft = Assemble(() => patch, equation, options);
-        return draft with { Notices = whole.Notices, Complete = whole.HigherOrderNodes is { } weights ? Interpolation(weights, draft.Keys) : null };
+        Draft draft = Assemble(() => patch, equation, options, _ => RigidPieces.Of(whole));
+        return draft with
+        {
+            Notices = [.. whole.Notices, .. draft.Notices],
+            Complete = whole.HigherOrderNodes is { } weights
+                ? Interpolation(Interleaved.Matrix(weights, options.BlockSize), draft.Keys)
+                : null,
+        };
     }
 
-    public static Draft Assemble(Func<Patch> makePatch, Diffusion equation, SystemOptions options)
+    /// <summary>Assembles the own rows. The options' block size is the equation's number of rows to a node.</summary>
+    public static Draft Assemble(
+        Func<Patch> makePatch, IEquation equation, SystemOptions options, Func<Bounds, RigidPieces> pieces)
     {
-        Patch patch = makePatch();
-        (bool[] isFixed, double[]? values, double[]? flux) = Impose(patch, equation, options);
+        Patch patch = makePatch().ByRows(options.BlockSize);
+        (bool[] isFixed, (double[]? values, double[]? flux)) = Impose(patch, equation, options);
         (int[] own, int[] ghosts) = (patch.Nodes(own: true), patch.Nodes(own: false));
         var numbering = Numbering.Without(Arrays.Gather(isFixed, own));
         var layout = Layout.Of(numbering.Unknowns);
@@ -39,7 +47,7 @@ internal static class PatchAssembly
             values?[ghosts[i]] = known[i].Value;
         }
 
-        var assembled = new Assembler(Elements(patch, equation), unknownOf, halo.Size, values);
+        Assembled assembled = Elements(patch, equation).Assemble(unknownOf, halo.Size, values);
         SortRows(assembled.Matrix);
         double[] load = assembled.Load[..halo.Own];
         if (flux is not null)
@@ -48,37 +56,61 @@ internal static class PatchAssembly
         }
 
         var constraints = new Constraints { Values = values is null ? null : Arrays.Gather(values, own), Lift = assembled.Lift?[..halo.Own] };
-        return new Draft(DistributedMatrix.Square(assembled.Matrix, halo), patch.NodeCount, Arrays.Gather(patch.Keys, own), numbering, Sides(constraints, numbering, load))
+        (Mesh mesh, var all) = (patch.Mesh, new DistributedRowSpace());
+        isFixed = Array.ConvertAll(unknownOf, unknown => unknown < 0);
+        FreeMotions? motions = equation is Elasticity ? new(pieces(mesh.Part!.Box), mesh, isFixed, all) : null;
+        NearNullspace? modes = motions is null || options.NearNullspace.Count > 0 ? null : Modes(patch, isFixed, nodes);
+        var matrix = DistributedMatrix.Square(assembled.Matrix, halo, modes);
+        return new Draft(matrix, patch.NodeCount, Arrays.Gather(patch.Keys, own), numbering, Sides(constraints, numbering, load))
         {
             IsAssembled = true,
-            Elements = Alone(makePatch, equation, Array.ConvertAll(unknownOf, unknown => unknown < 0), nodes),
-            FromElements = ByElement(makePatch, equation, nodes, (patch.NodeCount, patch.Mesh.Part!.Counts[^1])),
+            Elements = Alone(makePatch, equation, isFixed, nodes, modes?.Count ?? options.NearNullspace.Count),
+            FromElements = ByElement(makePatch, equation, nodes, (patch.NodeCount, mesh.Part!.Counts[^1])),
+            Motions = motions,
+            MotionRows = motions?.RowsOf(mesh, nodes) ?? [],
+            Notices = motions?.Notices ?? [],
         };
     }
 
-    /// <summary>Collective. The fixed nodes, their values and the fluxes' load, all right on the rank's own nodes.</summary>
-    public static (bool[] IsFixed, double[]? Values, double[]? Flux) Impose(Patch patch, Diffusion equation, SystemOptions options)
+    /// <summary>Collective. The fixed rows, their values and the loads, all right on the rank's own rows.</summary>
+    public static (bool[] IsFixed, Imposed Imposed) Impose(Patch rows, IEquation equation, SystemOptions options)
     {
-        bool[] isFixed = Draft.MarkFixed(patch.Keys, patch.NodeCount, options);
-        (double[]? values, double[]? flux) = equation.Impose(patch.Mesh, options, isFixed, new DistributedRowSpace());
-        return (isFixed, values, flux);
+        bool[] isFixed = Draft.MarkFixed(rows.Keys, rows.NodeCount, options);
+        Lazy<IndexLists> outer = Boundary.OuterFaces(rows.Mesh);
+        return (isFixed, equation.Impose(rows.Mesh, outer, options, isFixed, new DistributedRowSpace()));
     }
 
-    private static DiffusionElements Elements(Patch patch, Diffusion equation) => new(patch.Mesh, Require.NotNull(equation.Coefficient).On(patch.Mesh), equation.Source);
+    private static MeshElements Elements(Patch patch, IEquation equation) =>
+        equation.ElementsOn(patch.Mesh, Boundary.OuterFaces(patch.Mesh));
+
+    /// <summary>Collective. The rigid-body modes on the own unknowns, which are these rows of the patch.</summary>
+    private static NearNullspace? Modes(Patch patch, bool[] isFixed, int[] rows)
+    {
+        var all = new DistributedRowSpace();
+        double[][] modes = ElasticElements.Modes(patch.Mesh, isFixed, all);
+        var options = new SystemOptions { BlockSize = patch.Mesh.Dimension, NearNullspace = modes };
+        return NearNullspace.Of(options, rows.Length, k => patch.Keys[rows[k]], (mode, _) => Arrays.Gather(mode, rows), all);
+    }
 
     // Each closure below is made in a method of its own, so that it does not keep the patch alive.
     private static Func<double[]?, RightHandSide> Sides(Constraints constraints, Numbering numbering, double[] load) =>
         b => constraints.Apply(b is null ? load : numbering.ToUnknowns(b, Loads.Name), load);
 
-    private static Func<(LinearSystem, int[])> Alone(Func<Patch> makePatch, Diffusion equation, bool[] isFixed, int[] nodes) => () =>
+    private static Func<(LinearSystem, int[])> Alone(
+        Func<Patch> makePatch, IEquation equation, bool[] isFixed, int[] nodes, int modes) => () =>
     {
-        var options = new SystemOptions { FixedRows = [.. Enumerable.Range(0, isFixed.Length).Where(node => isFixed[node])] };
-        var system = new LinearSystem(SystemDraft.Of(Elements(makePatch(), equation), options), options, System.Diagnostics.Stopwatch.GetTimestamp());
-        return (system, nodes);
+        MeshElements elements = Elements(makePatch(), equation);
+        var draft = SystemDraft.Of(elements, isFixed, null, new() { BlockSize = elements.Components });
+
+        // All ranks must have as many modes, though one may vanish on the rows of some.
+        IReadOnlyList<double[]> own = draft.Options!.NearNullspace;
+        SystemOptions options = own.Count == 0 ? draft.Options
+            : draft.Options with { NearNullspace = [.. Enumerable.Range(0, modes).Select(k => own[k % own.Count])] };
+        return (new LinearSystem(draft with { Options = null }, options, System.Diagnostics.Stopwatch.GetTimestamp()), nodes);
     };
 
     private static Func<int[], string, int[]?> ByElement(
-        Func<Patch> makePatch, Diffusion equation, int[] nodes, (long Nodes, long Elements) all) => (parts, _) =>
+        Func<Patch> makePatch, IEquation equation, int[] nodes, (long Nodes, long Elements) all) => (parts, _) =>
     {
         if (parts.Length == all.Nodes || parts.Length != all.Elements)
         {
@@ -87,7 +119,8 @@ internal static class PatchAssembly
 
         Patch patch = makePatch();
         int[] own = [.. Enumerable.Range(0, patch.Mesh.ElementCount).Select(i => parts[patch.Mesh.Part!.Number(i)])];
-        return Agglomeration.RowLabels(Elements(patch, equation), new Numbering(patch.Keys.Length, nodes), own);
+        MeshElements elements = Elements(patch, equation);
+        return Agglomeration.RowLabels(elements, new Numbering(elements.RowCount, nodes), own);
     };
 
     /// <summary>Gives the nodes of higher order their values from the corners, which are nodes of the mesh as it was read.</summary>

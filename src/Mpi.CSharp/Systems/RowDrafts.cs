@@ -50,6 +50,8 @@ internal static class RowDrafts
         {
             Whole = whole,
             Notices = whole.Notices,
+            Motions = whole.Motions,
+            MotionRows = whole.Motions?.RowsOf(whole.Mesh!, inputs[..own.Length]) ?? [],
             Elements = () => (whole, inputs[..own.Length]),
             FromElements = (labels, name) => Arrays.Gather(Agglomeration.OfUser(whole, labels, name).Rows, own),
             Grounding = whole.Grounding is null ? null : Arrays.Gather(whole.Grounding, own),

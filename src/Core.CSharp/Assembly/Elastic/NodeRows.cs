@@ -1,0 +1,173 @@
+using System.Runtime.Intrinsics;
+
+namespace Coarsen.Core;
+
+/// <summary>Assembles elasticity node by node, straight into the rows of the matrix.</summary>
+/// <remarks>
+/// A node sums its blocks over its elements in their order, so the bits do not depend on the threads. Computing an
+/// element's gradients again at each corner costs less than storing its matrix. Zeros inside a block are kept: the
+/// rows of a node then share one pattern, which does not depend on the material.
+/// </remarks>
+internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double[]? fixedValues)
+{
+    private const int NodesPerTask = 512;
+
+    private readonly IndexLists cells = elements.Mesh.Elements;
+    private readonly IndexLists around = elements.Mesh.Elements.Transpose(elements.Mesh.NodeCount);
+    private readonly int d = elements.Components;
+
+    public Assembled Assemble(int unknowns)
+    {
+        int[] starts = new int[unknowns + 1];
+        Scratch NewScratch() => new(around.Count);
+        Loop.Ranges(around.Count, NewScratch, (start, end, own) => Count(start, end, own, starts), NodesPerTask);
+        Arrays.RequireRoom(starts.Sum(length => (double)length), 12, "The stiffness matrix", "Use a coarser mesh.");
+        int total = Arrays.CountsToStarts(starts);
+        var matrix =
+            new CsrMatrix(unknowns, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
+        var sum = new Assembled(matrix, new double[unknowns], fixedValues is null ? null : new double[unknowns]);
+        Loop.Ranges(around.Count, NewScratch, (start, end, own) => Fill(start, end, own, sum), NodesPerTask);
+        return sum;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Count(int start, int end, Scratch scratch, int[] lengths)
+    {
+        for (int node = start; node < end; node++)
+        {
+            int length = 0;
+            foreach (int neighbour in Neighbours(node, scratch))
+            {
+                foreach (int column in unknownOf.AsSpan(d * neighbour, d))
+                {
+                    length += column >= 0 ? 1 : 0;
+                }
+            }
+
+            foreach (int row in unknownOf.AsSpan(d * node, d))
+            {
+                lengths[row + 1] = row >= 0 ? length : 0;
+            }
+        }
+    }
+
+    /// <summary>The nodes that share an element with this one, and itself.</summary>
+    [MethodImpl(Jit.Inline)]
+    private Span<int> Neighbours(int node, Scratch scratch)
+    {
+        scratch.Reserve(8 * around[node].Length);
+        (int[] seenBy, int[] found, int count) = (scratch.SeenBy, scratch.Found, 0);
+        foreach (int element in around[node])
+        {
+            foreach (int corner in cells[element])
+            {
+                found[count] = corner;
+                count += seenBy[corner] != ~node ? 1 : 0;
+                seenBy[corner] = ~node;
+            }
+        }
+
+        return found.AsSpan(0, count);
+    }
+
+    /// <summary>Fixed nodes are summed too, since a fault in their elements is still a fault of the mesh.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void Fill(int start, int end, Scratch scratch, Assembled sum)
+    {
+        var products = new GradientProducts(elements, scratch.Constant, scratch.Varying);
+        for (int node = start; node < end; node++)
+        {
+            int count = Neighbours(node, scratch).Length, previous = -1;
+            Span<int> neighbours = scratch.Sorted.AsSpan(0, count), placeOf = scratch.SeenBy;
+            RowSorting.SortDistinct(scratch.Found, neighbours);
+            Span<Dyad> blocks = scratch.Blocks.AsSpan(0, count);
+            blocks.Clear();
+            for (int k = 0; k < count; k++)
+            {
+                placeOf[neighbours[k]] = k;
+            }
+
+            // A collapsed element names a node more than once.
+            foreach (int element in around[node])
+            {
+                ReadOnlySpan<int> corners = element == previous ? [] : cells[element];
+                products.MoveTo(previous = element);
+                for (int i = 0; i < corners.Length; i++)
+                {
+                    for (int j = 0; corners[i] == node && j < corners.Length; j++)
+                    {
+                        products.AddTo(ref blocks[placeOf[corners[j]]], i, j);
+                    }
+                }
+            }
+
+            Write(node, neighbours, blocks, sum);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Write(int node, ReadOnlySpan<int> neighbours, Span<Dyad> blocks, Assembled sum)
+    {
+        foreach (ref Dyad block in blocks)
+        {
+            block = elements.Stiffness(block);
+        }
+
+        ReadOnlySpan<double> entries = System.Runtime.InteropServices.MemoryMarshal.Cast<Dyad, double>(blocks);
+        (int[] numbers, int size) = (unknownOf, d);
+        (int[] columns, double[] values) = (sum.Matrix.Indices, sum.Matrix.Entries);
+        for (int axis = 0; axis < size; axis++)
+        {
+            int row = numbers[(size * node) + axis];
+            if (row < 0)
+            {
+                continue;
+            }
+
+            double lift = 0;
+            for (int k = 0, next = sum.Matrix.Starts[row]; k < neighbours.Length; k++)
+            {
+                for (int b = 0, input = size * neighbours[k]; b < size; b++, input++)
+                {
+                    double value = entries[(9 * k) + (3 * axis) + b];
+                    if (numbers[input] >= 0)
+                    {
+                        (columns[next], values[next++]) = (numbers[input], value);
+                    }
+                    else if (fixedValues is not null)
+                    {
+                        lift += value * fixedValues[input];
+                    }
+                }
+            }
+
+            sum.Lift?[row] = lift;
+        }
+    }
+
+    private sealed class Scratch(int nodeCount)
+    {
+        /// <summary>For each node, the complement of the last that found it, or its place in that one's row.</summary>
+        public int[] SeenBy { get; } = new int[nodeCount];
+
+        public Point[] Constant { get; } = new Point[GradientProducts.ConstantLength];
+
+        public Vector256<double>[] Varying { get; } = new Vector256<double>[GradientProducts.VaryingLength];
+
+        public int[] Found { get; private set; } = [];
+
+        public int[] Sorted { get; private set; } = [];
+
+        public Dyad[] Blocks { get; private set; } = [];
+
+        [MethodImpl(Jit.Inline)]
+        public void Reserve(int count)
+        {
+            if (count >= Sorted.Length)
+            {
+                int room = (2 * count) + 1;
+                (Found, Sorted, Blocks) = (new int[room + RowSorting.Slack], new int[room], new Dyad[room]);
+            }
+        }
+    }
+}
