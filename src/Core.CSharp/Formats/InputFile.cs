@@ -38,7 +38,7 @@ public sealed class InputFile
     /// <summary>Reads a graph, or a matrix as a graph whose weights are the absolute values off its diagonal.</summary>
     public static Graph ReadGraph(string path) => ReadWith(path, new ReadOptions { AsGraph = true }).Graph!;
 
-    /// <summary>Reads a vector: Matrix Market with one column or row, or plain text or CSV, with or without a header.</summary>
+    /// <summary>Reads a vector: one column or row of an array, or plain text or CSV, with or without a header.</summary>
     public static double[] ReadVector(string path) => ReadVectorFile(path).Values;
 
     /// <summary>Reads a vector for a system. Where its graph has ids, a row may give an id and a value, and vertices left out get 0.</summary>
@@ -52,7 +52,22 @@ public sealed class InputFile
     /// As <see cref="ReadVector(string, LinearSystem)"/>, with the notices. The system may be left out.
     /// </summary>
     public static VectorFile<double> ReadVectorFile(string path, LinearSystem? system = null) =>
-        Source.Read(path, source => VectorReader.Read(source, system));
+        ReadVectorFileWith(path, new ReadOptions(), system);
+
+    /// <summary>As <see cref="ReadVectorFile"/>, from the array that <see cref="ReadOptions.Variable"/> names.</summary>
+    public static VectorFile<double> ReadVectorFileWith(string path, ReadOptions options, LinearSystem? system = null)
+    {
+        Require.NotNull(options).Checked();
+        return Source.Read(path, source => VectorReader.Read(source, options, system));
+    }
+
+    /// <summary>Reads an n × k table, such as coordinates or a near-nullspace, as its k columns.</summary>
+    /// <remarks>The table is an array of any format that is read, or text with or without a header.</remarks>
+    public static VectorFile<double[]> ReadColumnsFile(string path, ReadOptions? options = null)
+    {
+        ReadOptions chosen = (options ?? new()).Checked();
+        return Source.Read(path, source => FormatTable.ReadColumns(source, chosen));
+    }
 
     /// <summary>As <see cref="ReadPartition"/>, with the notices.</summary>
     public static VectorFile<int> ReadPartitionFile(string path) => Source.Read(path, VectorReader.ReadPartition);
@@ -74,5 +89,27 @@ public sealed class InputFile
         return options.AsGraph || (stored.IsPattern && stored.RowCount == stored.ColumnCount)
             ? Of(stored.ToGraph(options.IgnoreWeights), read.Format)
             : new InputFile(read.Format, stored.Notices) { Matrix = stored.ToMatrix() };
+    }
+
+    internal static InputFile Of(StoredArray array, string format, ReadOptions options)
+    {
+        bool pattern = array.IsLogical && array.Rows == array.Columns;
+        if (pattern && !options.AsGraph)
+        {
+            array.Notices.Add("The matrix holds truth values, so it is a pattern, and read as a graph.");
+        }
+
+        return options.AsGraph || pattern
+            ? Of(StoredMatrix.GraphOf(array.ToMatrix(), options.IgnoreWeights || pattern, array.Notices), format)
+            : new InputFile(format, array.Notices) { Matrix = array.ToMatrix() };
+    }
+
+    /// <summary>The same content, with these notices before its own.</summary>
+    internal InputFile After(string[] notices)
+    {
+        string[] all = [.. notices, .. Notices];
+        return Graph is Graph graph
+            ? Of(new Graph(graph.VertexCount, graph.Ends, graph.Weights) { Ids = graph.Ids, Notices = all }, Format)
+            : new InputFile(Format, all) { Mesh = Mesh, Matrix = Matrix };
     }
 }

@@ -5,8 +5,18 @@ namespace Coarsen.Core;
 /// </summary>
 internal static class DenseReader
 {
+    public static InputFile Read(Source source, ReadOptions options) =>
+        InputFile.Of(Read(source, options, ofVectors: false), "dense matrix", options);
+
+    /// <summary>A table with a vector in each column, such as the coordinates x, y and z.</summary>
+    public static VectorFile<double[]> ReadColumns(Source source, ReadOptions options)
+    {
+        StoredArray array = Read(source, options, ofVectors: true);
+        return new(array.ToColumns(), array.Notices);
+    }
+
     [MethodImpl(Jit.Hot)]
-    public static InputFile Read(Source source, ReadOptions options)
+    private static StoredArray Read(Source source, ReadOptions options, bool ofVectors)
     {
         if (options.Columns.Count > 0)
         {
@@ -17,6 +27,7 @@ internal static class DenseReader
         var sample = new TableSample(source, options);
         int texts = sample.Rows.TakeWhile(row => row is ["", ..] || row.All(Table.IsName)).Count();
         texts = sample.LabelsRepeatHeader ? 1 : texts;
+        texts = ofVectors && texts == 0 && HasNumberedHeader(sample) ? 1 : texts;
         texts = options.Header switch { false => 0, true => Math.Max(texts, 1), null => texts };
         bool header = texts > 0;
         string[] first = sample.Rows[Math.Max(texts - 1, 0)];
@@ -29,6 +40,7 @@ internal static class DenseReader
         // A data frame's index has an empty name, and R's row names have none.
         bool labelled = header && (first is ["", ..] || sample.LabelsRepeatHeader
             || sample.Rows.ElementAtOrDefault(texts)?.Length == first.Length + 1);
+        labelled |= header && ofVectors && first.Length > 1 && VectorReader.IsIndexName(first[0]);
         var values = new Growable<double>();
         int rowCount = 0, width = 0;
         for (; table.NextRow(); rowCount++)
@@ -52,39 +64,27 @@ internal static class DenseReader
         }
 
         // Without a name, pandas numbers the columns. That row of 0, 1, 2 leaves the matrix one row too tall.
-        bool counted = options.Header is null && !header && rowCount == width + 1
+        bool counted = options.Header is null && !header && !ofVectors && rowCount == width + 1
             && CountsFromZero(values.Span[..width]);
-        StoredMatrix matrix = Store(values.Span[(counted ? width : 0)..], width);
-        if (options.Header is null && (header || counted))
+        double[] entries = counted ? values.Span[width..].ToArray() : values.ToArray();
+        StoredArray matrix = entries.Length > 0
+            ? new(entries.Length / width, width, entries, byColumns: false)
+            : throw Require.Error($"the file holds no numbers.");
+        bool plain = ofVectors && texts == 1 && !labelled && first.All(Table.IsName);
+        if (options.Header is null && (header || counted) && !plain)
         {
             string labels = labelled ? ", and the first field of each row as its name" : "";
             matrix.Notices.Add(
                 Invariant($"The rows up to line {sample.Lines[Math.Max(texts - 1, 0)]} are read as a header{labels}."));
         }
 
-        return InputFile.Of((matrix, "dense matrix"), options);
+        return matrix;
     }
 
     private static bool CountsFromZero(Span<double> row) =>
         row.ToArray().Index().All(entry => entry.Item == entry.Index);
 
-    [MethodImpl(Jit.Hot)]
-    private static StoredMatrix Store(ReadOnlySpan<double> values, int width)
-    {
-        if (values.IsEmpty)
-        {
-            throw Require.Error($"the file holds no numbers.");
-        }
-
-        var matrix = new StoredMatrix(values.Length / width, width, mirror: 0, isPattern: false);
-        for (int k = 0; k < values.Length; k++)
-        {
-            if (values[k] != 0)
-            {
-                matrix.Add(k / width, k % width, values[k]);
-            }
-        }
-
-        return matrix;
-    }
+    /// <summary>Without names, pandas heads the columns 0, 1 and so on, above floats that all have a point.</summary>
+    private static bool HasNumberedHeader(TableSample sample) => sample.MayHaveNumberedHeader && sample.Rows.Count > 1
+        && sample.Rows.Skip(1).All(row => row.All(field => field.AsSpan().ContainsAny('.', 'e')));
 }

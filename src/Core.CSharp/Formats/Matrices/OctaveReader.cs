@@ -10,10 +10,11 @@ internal static class OctaveReader
     private static readonly string[] DiagonalTypes = ["diagonal matrix", "float diagonal matrix"];
     private static readonly string[] FullTypes = ["matrix", "float matrix", "scalar", "float scalar"];
 
-    /// <summary>A single full matrix is left to the readers of tables, for which it may be a list of edges.</summary>
+    /// <summary>A single full matrix that may be a list of edges is left to the readers of tables.</summary>
     public static bool Recognizes(FileHead head) =>
         head.HasLine("# name: ") && head.HasLine("# type: ") && List(head.Scan()) is var all
-        && (all.Count > 1 || all is [{ Shape: not null } only] && !FullTypes.Contains(only.Kind));
+        && (all.Count > 1 || (all is [{ Shape: var (rows, columns) } only]
+            && (!FullTypes.Contains(only.Kind) || (rows == columns && rows > MatrixLikeness.WidestEdgeList))));
 
     public static StoredArray Read(Source source, ArrayRequest request)
     {

@@ -24,6 +24,23 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
 
     public bool IsPattern => isPattern;
 
+    /// <summary>Whether every row stores its diagonal entry.</summary>
+    public bool HasFullDiagonal
+    {
+        [MethodImpl(Jit.Hot)]
+        get
+        {
+            bool[] seen = new bool[rowCount];
+            ReadOnlySpan<int> i = rows.Span, j = columns.Span;
+            for (int k = 0; k < i.Length; k++)
+            {
+                seen[i[k]] |= i[k] == j[k];
+            }
+
+            return !seen.AsSpan().Contains(false);
+        }
+    }
+
     /// <summary>What the user should know about how the file was read.</summary>
     public List<string> Notices { get; } = [];
 
@@ -33,11 +50,9 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
     /// <summary>Refuses a declared size that the entries do not bear out, at the line that declares both.</summary>
     public static void CheckSize(long line, long rowCount, long columnCount, int mirror, long entries)
     {
-        long limit = FreeRows + (RowsPerEntry * Math.Min(entries, long.MaxValue / (2 * RowsPerEntry)));
-        if (Math.Max(rowCount, columnCount) > limit)
+        if (SizeFault(rowCount, columnCount, entries) is string fault)
         {
-            string allowed = Invariant($"{limit} rows and columns for a file of {entries} entries");
-            throw Scanner.Error(line, $"the size {rowCount} × {columnCount} is above the limit of {allowed}.");
+            throw Scanner.Error(line, $"{fault}");
         }
 
         if (mirror != 0 && rowCount != columnCount)
@@ -46,6 +61,27 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
                 line, $"a symmetric matrix must be square, but this one is rectangular, {rowCount} × {columnCount}.");
         }
     }
+
+    /// <summary>Refuses a declared size that the entries of a binary file do not bear out.</summary>
+    public static void CheckSize(long rowCount, long columnCount, int entries)
+    {
+        if (SizeFault(rowCount, columnCount, entries) is string fault)
+        {
+            throw new CoarsenException(fault);
+        }
+
+        if (Math.Max(rowCount, columnCount) >= Array.MaxLength)
+        {
+            throw Require.Error($"the size {rowCount} × {columnCount} is above the limit of {Array.MaxLength - 1}.");
+        }
+    }
+
+    /// <summary>The most rows or columns that a file of this many entries may declare.</summary>
+    public static long SizeLimit(long entries) =>
+        FreeRows + (RowsPerEntry * Math.Min(entries, long.MaxValue / (2 * RowsPerEntry)));
+
+    public static CoarsenException NoVector(int rowCount, int columnCount) =>
+        Require.Error($"a vector has one column or one row, but this is a {rowCount} × {columnCount} matrix.");
 
     /// <summary>The error for a symmetric file that stores an entry, counted from 0, and its mirror image.</summary>
     public static CoarsenException BothTriangles(long row, long column) => new(
@@ -79,28 +115,23 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
     /// <summary>The graph whose weights are the absolute values off the diagonal, or all 1.</summary>
     public Graph ToGraph(bool ignoreWeights)
     {
-        if (rowCount != columnCount)
-        {
-            throw Require.Error($"the matrix of a graph must be square, but this one is rectangular, {rowCount} × {columnCount}.");
-        }
-
-        if (isPattern)
-        {
-            return GraphBuilder.FromEdges(rowCount, rows.Span, columns.Span, default, notices: Notices);
-        }
+        RequireSquareGraph(rowCount, columnCount);
 
         // Repeated entries add up before their sign goes. The mirror image would only name each edge again.
-        CsrMatrix matrix = AsStored();
-        RequireFiniteSums(matrix.Entries);
-        int[] from = Arrays.Uninitialized<int>(matrix.NonZeros);
-        for (int row = 0; row < rowCount; row++)
-        {
-            from.AsSpan(matrix.Starts[row]..matrix.Starts[row + 1]).Fill(row);
-        }
+        return isPattern
+            ? GraphBuilder.FromEdges(rowCount, rows.Span, columns.Span, default, notices: Notices)
+            : GraphOf(AsStored(), ignoreWeights, Notices);
+    }
 
+    /// <summary>As <see cref="ToGraph"/>, for a matrix whose entries it may overwrite.</summary>
+    public static Graph GraphOf(CsrMatrix matrix, bool ignoreWeights, List<string> notices)
+    {
+        RequireSquareGraph(matrix.RowCount, matrix.ColumnCount);
+        RequireFiniteSums(matrix.Entries);
         TensorPrimitives.Abs<double>(matrix.Entries, matrix.Entries);
+        int[] from = StoredArray.Expand(matrix.Starts);
         return GraphBuilder.FromEdges(
-            rowCount, from, matrix.Indices, ignoreWeights ? [] : matrix.Entries, notices: Notices);
+            matrix.RowCount, from, matrix.Indices, ignoreWeights ? [] : matrix.Entries, notices: notices);
     }
 
     /// <summary>The one column, or the one row.</summary>
@@ -109,7 +140,7 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
     {
         if (rowCount != 1 && columnCount != 1)
         {
-            throw Require.Error($"a vector has one column or one row, but this is a {rowCount} × {columnCount} matrix.");
+            throw NoVector(rowCount, columnCount);
         }
 
         double[] vector = new double[columnCount == 1 ? rowCount : columnCount];
@@ -126,7 +157,7 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
     }
 
     [MethodImpl(Jit.Hot)]
-    private static void RequireFiniteSums(double[] sums)
+    public static void RequireFiniteSums(double[] sums)
     {
         foreach (double sum in sums)
         {
@@ -134,6 +165,21 @@ internal sealed class StoredMatrix(int rowCount, int columnCount, int mirror, bo
             {
                 throw Require.Error($"entries that repeat one position add up to {sum}, and must be finite.");
             }
+        }
+    }
+
+    private static string? SizeFault(long rowCount, long columnCount, long entries) =>
+        Math.Max(rowCount, columnCount) <= SizeLimit(entries)
+            ? null
+            : Invariant($"the size {rowCount} × {columnCount} is above the limit of {SizeLimit(entries)} ")
+                + Invariant($"rows and columns for a file of {entries} entries.");
+
+    private static void RequireSquareGraph(int rowCount, int columnCount)
+    {
+        if (rowCount != columnCount)
+        {
+            throw Require.Error(
+                $"the matrix of a graph must be square, but this one is rectangular, {rowCount} × {columnCount}.");
         }
     }
 

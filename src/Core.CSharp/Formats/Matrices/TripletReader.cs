@@ -7,10 +7,52 @@ namespace Coarsen.Core;
 /// </remarks>
 internal static class TripletReader
 {
-    [MethodImpl(Jit.Hot)]
+    private const string Format = "triplets";
+    private static readonly string[] GraphExtensions = [".edges", ".edgelist", ".el", ".wel", ".graph", ".metis"];
+
     public static InputFile Read(Source source, ReadOptions options)
     {
+        options = options with { Format = FileFormat.Triplets };
         var columns = new EdgeColumns(new TableSample(source, options), options);
+        return InputFile.Of((Read(source, columns, options), Format), options);
+    }
+
+    /// <summary>
+    /// The matrix in a table that was refused as a list of edges; null unless it has every diagonal entry, and nothing
+    /// says that it is a graph or a dense matrix.
+    /// </summary>
+    public static InputFile? TryRead(Source source, ReadOptions options)
+    {
+        if (options.AsGraph || options.IgnoreWeights || GraphExtensions.Contains(source.Extension))
+        {
+            return null;
+        }
+
+        try
+        {
+            options = options with { Format = FileFormat.Triplets };
+            var sample = new TableSample(source, options);
+            var columns = new EdgeColumns(sample, options);
+            bool entries = columns.Weight >= 0 && (columns.NamesEntries || (!columns.EndsAreNamed
+                && columns.Width <= 4 && !MatrixLikeness.IsDense(sample, columns.Header)));
+            if (!entries || Read(source, columns, options) is not { HasFullDiagonal: true } matrix)
+            {
+                return null;
+            }
+
+            matrix.Notices.Insert(0, "The rows are read as the entries 'i j value' of a matrix. If they are the edges "
+                + $"of a graph, use {options.Suggest(new() { Format = FileFormat.Triplets, AsGraph = true })}.");
+            return InputFile.Of((matrix, Format), options);
+        }
+        catch (CoarsenException)
+        {
+            return null;
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static StoredMatrix Read(Source source, EdgeColumns columns, ReadOptions options)
+    {
         bool pattern = columns.Width == 2 || options.Columns.Count == 2;
         if (columns.Weight < 0 && !pattern && !options.IgnoreWeights)
         {
@@ -56,7 +98,7 @@ internal static class TripletReader
             matrix.Notices.Add($"The table holds only the {side} triangle, so the matrix is taken to be symmetric.");
         }
 
-        return InputFile.Of((matrix, "triplets"), options);
+        return matrix;
     }
 
     /// <summary>"n n m" above m rows could be the entry (n, n), unless another row gives that one.</summary>

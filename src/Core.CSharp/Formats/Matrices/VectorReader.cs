@@ -13,7 +13,7 @@ internal static class VectorReader
 
     public static VectorFile<int> ReadPartition(Source source)
     {
-        VectorFile<double> file = FormatTable.ReadVector(source, () => ReadTable(source, parts: true));
+        VectorFile<double> file = FormatTable.ReadVector(source, new(), table => ReadTable(table, parts: true));
         int wrong = Array.FindIndex(file.Values, value => !IsPart(value));
         return wrong < 0
             ? new(Array.ConvertAll(file.Values, part => (int)part), file.Notices)
@@ -21,8 +21,15 @@ internal static class VectorReader
     }
 
     /// <param name="source">The file.</param>
+    /// <param name="options">Which of its arrays to read.</param>
     /// <param name="system">The system whose rows or vertices the values belong to, if that is known.</param>
-    public static VectorFile<double> Read(Source source, LinearSystem? system) => FormatTable.ReadVector(source, () =>
+    public static VectorFile<double> Read(Source source, ReadOptions options, LinearSystem? system) =>
+        FormatTable.ReadVector(source, options, table => ReadTable(table, system));
+
+    /// <summary>Whether a header names a column that only counts the rows.</summary>
+    public static bool IsIndexName(string name) => IndexNames.Contains(name, StringComparer.OrdinalIgnoreCase);
+
+    private static VectorFile<double> ReadTable(Source source, LinearSystem? system)
     {
         if (system?.Graph?.Ids is { } ids && VertexValuesReader.TryRead(source, ids) is { } byId)
         {
@@ -41,7 +48,7 @@ internal static class VectorReader
         }
 
         return file;
-    });
+    }
 
     private static bool IsPart(double value) => value is >= 0 and <= int.MaxValue && double.IsInteger(value);
 
@@ -125,7 +132,7 @@ internal static class VectorReader
     /// <summary>The index column, or −1, and the only other column of numbers; null if there is not exactly one.</summary>
     private static (int Index, int Value)? NamedColumns(string[] header, string[] first)
     {
-        int index = Array.FindIndex(header, name => IndexNames.Contains(name, StringComparer.OrdinalIgnoreCase));
+        int index = Array.FindIndex(header, IsIndexName);
         int[] others = [.. Enumerable.Range(0, header.Length).Where(column => column != index)];
         int[] numeric = [.. others.Where(column => column >= first.Length || !Table.IsName(first[column]))];
         return header.Length >= first.Length && (others.Length == 1 ? others : numeric) is [int value] && (index >= 0 || first.Any(Table.IsName)) ? (index, value) : null;

@@ -5,14 +5,13 @@ namespace Coarsen.Core;
 /// </summary>
 internal static class ForeignFormats
 {
-    private const string Unpack = "Unpack it first: only plain and gzipped files are read.";
+    private const string Unpack = "Unpack it first: only gzip, zip and tar are read.";
     private const string SaveAsCsv = "Save the table as CSV.";
-    private const string SaveText = "In Python, write the values with numpy.savetxt.";
-    private const string MmWrite = "write the matrix with scipy.io.mmwrite";
+    private const string SaveNpy = "In Python, write the values with numpy.save.";
+    private const string SaveNpz = "write the matrix with scipy.sparse.save_npz";
     private const string Meshio = "Convert it to Gmsh's format, as with: meshio convert FILE mesh.msh -o gmsh22";
     private const string Export = "Export the mesh in the format of Gmsh or Medit.";
-    private const string Petsc = "Have PETSc write Matrix Market, as with -mat_view :A.mtx:ascii_matrixmarket.";
-    private const string PetscVector = "Have PETSc write it as text, with its default ASCII viewer on one process.";
+    private const string Petsc = "Have PETSc write its binary format, as with -mat_view binary:A.dat.";
 
     public static KnownFormat[] All =>
         field ??= [.. NumericTables, .. Arrays(), .. Archives(), .. Meshes(), .. Graphs(), .. Documents()];
@@ -20,65 +19,27 @@ internal static class ForeignFormats
     /// <summary>Those whose rows are only numbers, so that their comments alone tell them from an edge list.</summary>
     public static KnownFormat[] NumericTables => field ??=
     [
-        new("a sparse matrix in Octave's text format")
-        {
-            Test = TextSignatures.IsOctaveSparse,
-            Advice = "Its rows are the matrix's entries, though, so read them with",
-            ConvertsTo = FileFormat.Triplets,
-            VectorAdvice = "In Octave, save full(b) with -ascii -double.",
-        },
-        new("in Octave's text format")
+        new("a value in Octave's text format that is no real matrix")
         {
             Test = TextSignatures.IsOctaveValue,
-            Advice = "In Octave, save one variable as sparse(A), and read it with",
-            ConvertsTo = FileFormat.Triplets,
+            Advice = "In Octave, save the matrix as sparse(A).",
             VectorAdvice = "In Octave, save double(b) with -ascii -double.",
         },
         Graph("an adjacency list of NetworkX", "read_adjlist", [".adjlist"], TextSignatures.IsAdjacencyList),
     ];
 
+    public static bool IsZippedSpreadsheet(FileHead head) => head.Begins(ZipMembers.Signature)
+        && (head.Extension is ".xlsx" or ".ods" || head.Holds("[Content_Types]") || head.Holds("docProps/"));
+
     private static KnownFormat[] Arrays() =>
     [
-        new("a binary .npz archive of SciPy or NumPy")
-        {
-            Choice = FileFormat.Npz,
-            Test = head => head.Begins("PK\x03\x04") && head.Holds(".npy"),
-            Extensions = [".npz"],
-            Advice = $"In Python, load it with scipy.sparse.load_npz or numpy.load, and {MmWrite}.",
-            VectorAdvice = SaveText,
-        },
-        new("a binary NumPy array (.npy)")
-        {
-            Choice = FileFormat.Npy,
-            Signatures = ["\x93NUMPY"],
-            Advice = $"In Python, load it with numpy.load, and {MmWrite}.",
-            VectorAdvice = SaveText,
-        },
-        new("a binary MATLAB .mat file")
-        {
-            Choice = FileFormat.Matlab,
-            Signatures = ["MATLAB 5.0 MAT", "MATLAB 7.3 MAT", "Octave-1-"],
-            Extensions = [".mat"],
-            Advice = "In MATLAB or Octave, run [i, j, v] = find(A); dlmwrite('A.txt', [i j v], 'precision', 17), "
-                + "and read A.txt with",
-            ConvertsTo = FileFormat.Triplets,
-            VectorAdvice = "In MATLAB or Octave, run save('b.txt', 'b', '-ascii', '-double').",
-        },
         new("a binary HDF5 file (or XDMF data, MED or CGNS)")
         {
             Signatures = ["\x89HDF\r\n"],
             Extensions = [".h5", ".hdf5", ".med", ".cgns"],
             Advice =
-                $"For a matrix, load it with h5py, and {MmWrite}. For a mesh: meshio convert FILE mesh.msh -o gmsh22",
-            VectorAdvice = SaveText,
-        },
-        new("a binary PETSc matrix or vector")
-        {
-            Choice = FileFormat.Petsc,
-            // The class ids 1211216 and 1211214, big-endian, as integers of 32 or 64 bits.
-            Signatures = ["\0\x12{P", "\0\x12{N", "\0\0\0\0\0\x12{P", "\0\0\0\0\0\x12{N"],
-            Advice = Petsc,
-            VectorAdvice = PetscVector,
+                $"For a matrix, load it with h5py, and {SaveNpz}. For a mesh: meshio convert FILE mesh.msh -o gmsh22",
+            VectorAdvice = SaveNpy,
         },
         new("a PETSc matrix as text") { Test = head => head.HasLine("Mat Object:", "row 0: ("), Advice = Petsc },
         new("a MATLAB script, such as PETSc's ascii_matlab viewer writes")
@@ -105,8 +66,8 @@ internal static class ForeignFormats
         {
             Signatures = ["\x80\x02", "\x80\x03", "\x80\x04\x95", "\x80\x05\x95"],
             Extensions = [".pkl", ".pickle", ".gpickle"],
-            Advice = $"In Python, {MmWrite}, or a graph with networkx.write_edgelist.",
-            VectorAdvice = SaveText,
+            Advice = $"In Python, {SaveNpz}, or a graph with networkx.write_edgelist.",
+            VectorAdvice = SaveNpy,
         },
     ];
 
@@ -115,21 +76,15 @@ internal static class ForeignFormats
         new("a spreadsheet")
         {
             Signatures = ["\xD0\xCF\x11\xE0"],
-            Test = head => head.Begins("PK\x03\x04")
-                && (head.Extension is ".xlsx" or ".ods" || head.Holds("[Content_Types]") || head.Holds("docProps/")),
+            Test = IsZippedSpreadsheet,
             Advice = SaveAsCsv,
         },
         new("a binary Parquet or Arrow table") { Signatures = ["PAR1\x15", "ARROW1\0"], Advice = SaveAsCsv },
         new("an SQLite database") { Signatures = ["SQLite format 3\0"], Advice = SaveAsCsv },
-        Packed("a zip archive", "PK\x03\x04"),
         Packed("compressed with xz", "\u00FD7zXZ"),
         Packed("compressed with Zstandard", "\x28\xB5\x2F\xFD"),
         Packed("a 7-Zip archive", "7z\xBC\xAF"),
         Packed("compressed with bzip2") with { Test = head => head.Begins("BZh") && head.Holds("1AY&SY") },
-        Packed("a tar archive") with
-        {
-            Test = head => !head.IsText && head.Bytes.IndexOf("ustar", StringComparison.Ordinal) == 257,
-        },
     ];
 
     private static KnownFormat[] Meshes() =>

@@ -4,7 +4,7 @@ namespace Coarsen.Core;
 /// <param name="Description">What such a file is, to follow "the file is".</param>
 internal sealed record KnownFormat(string Description)
 {
-    public const string PlainValues = "Give the values as plain text, CSV or Matrix Market.";
+    public const string PlainValues = "Give the values as plain text, CSV, Matrix Market or .npy.";
 
     /// <summary>The bytes that such a file begins with, as Latin-1 text. Any of them will do.</summary>
     public string[] Signatures { get; init; } = [];
@@ -23,6 +23,12 @@ internal sealed record KnownFormat(string Description)
 
     /// <summary>Reads a vector; null where none can be read from this format.</summary>
     public Func<Source, VectorFile<double>>? ReadVector { get; init; }
+
+    /// <summary>Reads the array that a request chooses, for any use; null for a format that holds none.</summary>
+    public Func<Source, ArrayRequest, StoredArray>? ReadArray { get; init; }
+
+    /// <summary>Whether such a file may hold several arrays, which <see cref="ReadOptions.Variable"/> names.</summary>
+    public bool HasVariables { get; init; }
 
     /// <summary>How to convert a file that is not read.</summary>
     public string Advice { get; init; } = "";

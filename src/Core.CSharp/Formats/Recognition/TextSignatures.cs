@@ -8,8 +8,6 @@ internal static class TextSignatures
     private const string OctaveType = "# type: ";
     private static readonly string[] ObjKeywords = ["v", "vn", "vt", "vp", "f", "l", "o", "g", "s", "mtllib", "usemtl"];
 
-    public static bool IsOctaveSparse(FileHead head) => OctaveTypeOf(head) is "sparse matrix" or "sparse bool matrix";
-
     /// <summary>
     /// A real matrix or scalar is a plain table under comments. Any other type has sizes among its data.
     /// </summary>

@@ -10,7 +10,7 @@ internal sealed class AmbiguousTableException(string message) : CoarsenException
 /// </summary>
 internal static class MatrixLikeness
 {
-    private const int WidestEdgeList = 4;
+    public const int WidestEdgeList = 4;
 
     /// <summary>What shows that a table is a dense matrix and no list of edges; null if nothing does.</summary>
     public static string? DenseSign(TableSample sample, TableHeader header)

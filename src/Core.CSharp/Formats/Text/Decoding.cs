@@ -49,14 +49,14 @@ internal static class Decoding
     public static string Quote(ReadOnlySpan<byte> bytes) => Quote(Text(bytes));
 
     /// <inheritdoc cref="Quote(ReadOnlySpan{byte})"/>
-    public static string Quote(string text)
+    public static string Quote(string text, int shown = 40)
     {
-        const int shown = 40;
-        return $"'{string.Concat(text.Take(shown).Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > shown ? "…" : "")}'";
+        string start = string.Concat(text.Take(shown).Select(c => char.IsControl(c) ? '?' : c));
+        return $"'{start}{(text.Length > shown ? "…" : "")}'";
     }
 
     /// <summary>A stream whose first bytes can be seen before they are read.</summary>
-    private sealed class PeekedStream : Stream
+    private sealed class PeekedStream : ForwardStream
     {
         private readonly Stream inner;
         private readonly bool ownsInner;
@@ -80,18 +80,6 @@ internal static class Decoding
         /// </summary>
         public bool MustNotRunOut { get; set; }
 
-        public override bool CanRead => true;
-
-        public override bool CanSeek => false;
-
-        public override bool CanWrite => false;
-
-        public override long Length => throw new NotSupportedException();
-
-        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
-
-        public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
-
         public override int Read(Span<byte> buffer)
         {
             int count = Math.Min(buffer.Length, headLength - served);
@@ -107,16 +95,6 @@ internal static class Decoding
             padded = true;
             return 1;
         }
-
-        public override void Flush()
-        {
-        }
-
-        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-        public override void SetLength(long value) => throw new NotSupportedException();
-
-        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
         protected override void Dispose(bool disposing)
         {

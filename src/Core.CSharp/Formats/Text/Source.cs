@@ -15,6 +15,9 @@ internal sealed class Source
 
     public string Path { get; }
 
+    /// <summary>Whether the file lies in an archive, so that <see cref="Path"/> only names it.</summary>
+    public bool IsMember { get; private init; }
+
     /// <summary>The path without a final .gz.</summary>
     public string PlainPath => IsGzipName(Path) ? Path[..^3] : Path;
 
@@ -39,15 +42,7 @@ internal sealed class Source
         try
         {
             using Stream file = Open(path);
-            var source = new Source(path, file);
-            try
-            {
-                return read(source);
-            }
-            finally
-            {
-                source.content?.Dispose();
-            }
+            return new Source(path, file).Run(read);
         }
         catch (Exception fault) when (Describe(fault) is string cause)
         {
@@ -70,6 +65,45 @@ internal sealed class Source
         content?.Dispose();
         file.Position = 0;
         return content = Decoding.Unzip(file, out firstBytes);
+    }
+
+    /// <summary>As <see cref="OpenBytes"/>, for a reader that must seek. Gzipped content is held in memory.</summary>
+    public Stream OpenSeekable()
+    {
+        if (file.CanSeek)
+        {
+            file.Position = 0;
+            if (file.ReadByte() != 0x1F)
+            {
+                return file;
+            }
+        }
+
+        var copy = new MemoryStream();
+        var bytes = new ByteReader(OpenBytes(), 0);
+        while (bytes.AtMost(1 << 16) is { IsEmpty: false } part)
+        {
+            Arrays.RequireRoom(bytes.Position, 2, "Holding the archive", "Unpack it first.");
+            copy.Write(part);
+        }
+
+        return copy;
+    }
+
+    /// <summary>Runs a reader on a file within this one. Its stream need only be able to return to its start.</summary>
+    public T ReadMember<T>(string name, Stream member, Func<Source, T> read) =>
+        new Source($"{Path}/{name}", member) { IsMember = true }.Run(read);
+
+    private T Run<T>(Func<Source, T> read)
+    {
+        try
+        {
+            return read(this);
+        }
+        finally
+        {
+            content?.Dispose();
+        }
     }
 
     private static Stream Open(string path)
