@@ -34,7 +34,7 @@ public class MatrixFileTests : FileTest
     public void FaultyMatrixMarketIsRefused(string text, string place, string cause) => Refused(Save(Banner + text), InputFile.Read, place, cause);
 
     [Theory]
-    [InlineData("2 2 2\n1 1 4\n2 2 4\n", "a.txt")]
+    [InlineData("3 3 2\n1 1 4\n2 2 4\n", "a.txt")]
     [InlineData("1 1 4\n2 2 4\n", "a.mtx")]
     public void EntriesWithoutABannerDoNotPassForAGraph(string text, string name) => Refused(Save(text, name), InputFile.Read, "%%MatrixMarket");
 

@@ -5,16 +5,32 @@ public class MatrixTableTests : FileTest
 {
     private const string Mass = "2 1 0; 1 4 1; 0 1 2";
     private const string Entries = "1 1 2\n1 2 1\n2 1 1\n2 2 4\n2 3 1\n3 2 1\n3 3 2\n";
+    private const string OctaveHeader = "# name: A\n# type: sparse matrix\n# nnz: 7\n# rows: 3\n# columns: 3\n";
 
     private const string WithSides = "Two right-hand sides\n5 1 1 1 2\nRSA 2 2 3 0\n(3I2) (3I2) (3F4.1) (3F4.1)\n"
         + "F 2 0\n 1 3 4\n 1 2 2\n 2.0-1.0 2.0\n 3.0-5.0 7.0\n 8.0\n";
 
     [Theory]
-    [InlineData(Entries, FileFormat.Triplets)]
-    [InlineData("3 3 7\n" + Entries, FileFormat.Triplets)]
-    [InlineData("# name: A\n# type: sparse matrix\n# nnz: 7\n" + Entries, FileFormat.Triplets)]
-    [InlineData(",row,col,data\n0,0,0,2\n1,1,0,1\n2,1,1,4\n3,2,1,1\n4,2,2,2\n", FileFormat.Triplets)]
-    [InlineData("i;j;x\n1;1;1,5\n1;1;0,5\n1;2;1\n2;2;4\n2;3;1\n3;3;2\n", FileFormat.Triplets)]
+    [InlineData(Entries)]
+    [InlineData("3 3 7\n" + Entries)]
+    [InlineData(OctaveHeader + Entries)]
+    [InlineData(",row,col,data\n0,0,0,2\n1,1,0,1\n2,1,1,4\n3,2,1,1\n4,2,2,2\n")]
+    [InlineData("i;j;x\n1;1;1,5\n1;1;0,5\n1;2;1\n2;2;4\n2;3;1\n3;3;2\n")]
+    [InlineData("0 0 2\n0 1 -1\n1 0 -1\n1 1 3\n", "2 -1; -1 3")]
+    [InlineData("1.0e+00 1.0e+00 2.0e+00\n2.0e+00 1.0e+00 -1.0e+00\n2.0e+00 2.0e+00 3.0e+00\n", "2 -1; -1 3")]
+    public void TheEntriesOfAMatrixAreReadAsOne(string text, string expected = Mass)
+    {
+        Assert.Equal(expected, Show(InputFile.Read(Save(text))));
+        Assert.Equal(expected, Show(InputFile.Read(Save(text, "a.ijv"))));
+        Assert.Equal(expected, Show(InputFile.ReadWith(Save(text), new() { Format = FileFormat.Triplets })));
+    }
+
+    [Theory]
+    [InlineData("1 2 -1\n2 3 1\n3 4 1\n1 1 2\n")]
+    [InlineData("source,target,weight\n1,1,2\n1,2,-1\n2,2,2\n")]
+    public void SignedEdgesAreNoMatrix(string text) => Refused(Save(text), InputFile.Read, "negative");
+
+    [Theory]
     [InlineData("2 1 0\n1 4 1\n0 1 2\n", FileFormat.Dense)]
     [InlineData("0,1,2\n2.0,1.0,0.0\n1.0,4.0,1.0\n0.0,1.0,2.0\n", FileFormat.Dense)]
     [InlineData(",a,b,c\na,2,1,0\nb,1,4,1\nc,0,1,2\n", FileFormat.Dense)]
@@ -31,7 +47,7 @@ public class MatrixTableTests : FileTest
     {
         const string path = "1,2,3: 0-1 1-2";
         Assert.Equal(path, Show(InputFile.ReadGraph(Save(Entries))));
-        Assert.Equal(path, Show(InputFile.ReadGraph(Save("# name: A\n# type: sparse matrix\n" + Entries))));
+        Assert.Equal("3: 0-1 1-2", Show(InputFile.ReadGraph(Save(OctaveHeader + Entries))));
         Assert.Equal(path, Show(InputFile.Read(Save(Entries, "a.edges"))));
         Assert.Equal(path, Show(InputFile.ReadWith(Save(Entries), new() { Format = FileFormat.EdgeList })));
         var adjacency = new ReadOptions { Format = FileFormat.Dense, AsGraph = true };

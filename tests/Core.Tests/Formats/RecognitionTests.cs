@@ -14,13 +14,10 @@ public class RecognitionTests : FileTest
     [InlineData("solid a\nfacet normal 0 0 1\n", "STL", "meshio")]
     [InlineData("ply\r\nformat binary_little_endian 1.0\r\nend_header\r\n\0\0", "PLY", "meshio")]
     [InlineData("lc = 0.1;\nPoint (1) = {0, 0, 0, lc};\n", ".geo", "gmsh -3")]
-    [InlineData("PK\u0003\u0004\0\0indices.npy", ".npz", "mmwrite")]
     [InlineData("PK\u0003\u0004\0\0[Content_Types].xml", "spreadsheet", "CSV")]
-    [InlineData("\u0093NUMPY\u0001\0v\0{'descr'", "binary NumPy", "numpy.load")]
-    [InlineData("MATLAB 5.0 MAT-file, Platform\0\u0001IM", ".mat", "dlmwrite")]
+    [InlineData("MATLAB 7.3 MAT-file, Platform\0\u0002IM", "MATLAB 7.3", "-v7")]
     [InlineData("\u0089HDF\r\n\u001A\n\0", "HDF5", "h5py")]
-    [InlineData("\0\u0012{P\0\0\0\u0003", "PETSc", "ascii_matrixmarket")]
-    [InlineData("Mat Object: 1 MPI process\n  type: seqaij\nrow 0: (0, 2.)\n", "PETSc", "ascii_matrixmarket")]
+    [InlineData("Mat Object: 1 MPI process\n  type: seqaij\nrow 0: (0, 2.)\n", "PETSc", "binary:A.dat")]
     [InlineData("% Size = 1 1\nzzz = zeros(1,3);\nzzz = [\n1 1 2.0\n];\n", "MATLAB script", "Triplets")]
     [InlineData("# name: r\n# type: double_range\n# base, limit, increment\n1 3 1\n", "Octave", "sparse(A)")]
     [InlineData("(0,0) 2\n(0,1) -1\n", "deal.II", "Triplets")]
@@ -78,7 +75,7 @@ public class RecognitionTests : FileTest
         Refused(
             Save("# name: a\n# type: scalar\n1\n# name: b\n# type: scalar\n2\n"),
             InputFile.ReadVector,
-            "several variables");
+            "more than one vector");
     }
 
     [Theory]

@@ -159,7 +159,7 @@ public class RobustnessTests : FileTest
     }
 
     /// <summary>Whatever is read must keep the invariants that the solvers rely on.</summary>
-    private static InputFile Checked(InputFile file)
+    internal static InputFile Checked(InputFile file)
     {
         Assert.All(file.Mesh?.Points ?? file.Matrix?.Entries ?? file.Graph!.Weights, value => Assert.True(double.IsFinite(value)));
         int count = file.Mesh?.NodeCount ?? file.Matrix?.ColumnCount ?? file.Graph!.VertexCount;
@@ -167,7 +167,7 @@ public class RobustnessTests : FileTest
         return file;
     }
 
-    private static byte[] Mutate(byte[] bytes, ref SeededRandom random)
+    internal static byte[] Mutate(byte[] bytes, ref SeededRandom random)
     {
         for (int edits = 1 + random.Next(3); edits > 0 && bytes.Length > 0; edits--)
         {

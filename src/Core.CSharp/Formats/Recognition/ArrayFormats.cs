@@ -28,7 +28,11 @@ internal static class ArrayFormats
             Extensions = [".npy"],
             HasVariables = false,
         },
-        Unread("a MATLAB 7.3 .mat file, in the HDF5 format") with { Signatures = ["MATLAB 7.3 MAT"] },
+        Unread("a MATLAB 7.3 .mat file, in the HDF5 format") with
+        {
+            Signatures = ["MATLAB 7.3 MAT"],
+            Test = head => head.Begins("MATLAB") && (head.Holds("\0\u0002IM") || head.Holds("\u0002\0MI")),
+        },
         Unread("a MATLAB .mat file of version 4") with { Test = IsMatlab4 },
         Unread("in Octave's own binary format") with { Signatures = ["Octave-1-"] },
         Row("a MATLAB .mat file", "MATLAB 5", MatlabReader.Read) with
