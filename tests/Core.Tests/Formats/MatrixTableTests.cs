@@ -16,6 +16,7 @@ public class MatrixTableTests : FileTest
     [InlineData(OctaveHeader + Entries)]
     [InlineData(",row,col,data\n0,0,0,2\n1,1,0,1\n2,1,1,4\n3,2,1,1\n4,2,2,2\n")]
     [InlineData("i;j;x\n1;1;1,5\n1;1;0,5\n1;2;1\n2;2;4\n2;3;1\n3;3;2\n")]
+    [InlineData("2 2 2\n1 1 4\n2 2 4\n", "4 0; 0 4")]
     [InlineData("0 0 2\n0 1 -1\n1 0 -1\n1 1 3\n", "2 -1; -1 3")]
     [InlineData("1.0e+00 1.0e+00 2.0e+00\n2.0e+00 1.0e+00 -1.0e+00\n2.0e+00 2.0e+00 3.0e+00\n", "2 -1; -1 3")]
     public void TheEntriesOfAMatrixAreReadAsOne(string text, string expected = Mass)

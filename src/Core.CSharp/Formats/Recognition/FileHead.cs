@@ -30,6 +30,9 @@ internal sealed class FileHead
 
     public string Extension => source.Extension;
 
+    /// <inheritdoc cref="Source.Length"/>
+    public long Length => source.Length;
+
     /// <summary>The starts of the first lines that are not empty, comments included. A binary file has none.</summary>
     public IReadOnlyList<string> Lines => lines ??= IsText ? ReadLines() : [];
 

@@ -22,8 +22,10 @@ internal sealed partial class Scanner
     private bool exhausted;
     private bool? isText;
 
-    public Scanner(Stream content, long fileLength, long firstLine = 1)
+    /// <summary>A verbatim scanner changes no byte, as binary data behind a long header of text need.</summary>
+    public Scanner(Stream content, long fileLength, long firstLine = 1, bool verbatim = false)
     {
+        isText = verbatim ? false : null;
         Line = firstLine;
         this.content = content;
         this.fileLength = fileLength;
