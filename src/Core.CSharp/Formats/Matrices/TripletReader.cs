@@ -14,7 +14,7 @@ internal static class TripletReader
     {
         options = options with { Format = FileFormat.Triplets };
         var columns = new EdgeColumns(new TableSample(source, options), options);
-        return InputFile.Of((Read(source, columns, options), Format), options);
+        return InputFile.Of((Read(source, columns, options, out _), Format), options);
     }
 
     /// <summary>
@@ -35,7 +35,8 @@ internal static class TripletReader
             var columns = new EdgeColumns(sample, options);
             bool entries = columns.Weight >= 0 && (columns.NamesEntries || (!columns.EndsAreNamed
                 && columns.Width <= 4 && !MatrixLikeness.IsDense(sample, columns.Header)));
-            if (!entries || Read(source, columns, options) is not { HasFullDiagonal: true } matrix)
+            if (!entries || Read(source, columns, options, out bool doubtful) is not { HasFullDiagonal: true } matrix
+                || doubtful)
             {
                 return null;
             }
@@ -51,7 +52,7 @@ internal static class TripletReader
     }
 
     [MethodImpl(Jit.Hot)]
-    private static StoredMatrix Read(Source source, EdgeColumns columns, ReadOptions options)
+    private static StoredMatrix Read(Source source, EdgeColumns columns, ReadOptions options, out bool doubtful)
     {
         bool pattern = columns.Width == 2 || options.Columns.Count == 2;
         if (columns.Weight < 0 && !pattern && !options.IgnoreWeights)
@@ -85,6 +86,15 @@ internal static class TripletReader
         if (sized)
         {
             matrix.Notices.Add(Invariant($"Line {rows.FirstLine} is read as the size of the matrix, not as an entry."));
+        }
+
+        // A line of sizes whose count is wrong, as in a file that is cut short, passes for the last diagonal entry.
+        doubtful = !sized && options.Header is null && greatest > 1 && rows.Sizes is [long n, long m, _]
+            && (n, m) == (greatest, greatest);
+        if (doubtful)
+        {
+            matrix.Notices.Add(
+                Invariant($"Line {rows.FirstLine} is read as an entry. If it gives the sizes, make it a comment."));
         }
 
         if (pattern)
