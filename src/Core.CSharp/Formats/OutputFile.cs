@@ -96,7 +96,7 @@ public static class OutputFile
 
     /// <summary>Writes time steps on a mesh as a series that ParaView plays, and returns the last of them.</summary>
     /// <param name="path">The .pvd file. The .vtu file of each step is written beside it, as the step arrives.</param>
-    /// <param name="steps">At least one step of a <see cref="TimeStepper"/>, in the order of time.</param>
+    /// <param name="steps">At least one time step, in the order of time.</param>
     /// <remarks>
     /// A run that is interrupted leaves a series of the steps so far, and keeps an older series of this name as
     /// NAME.old.pvd. A run that ends removes the older series.
