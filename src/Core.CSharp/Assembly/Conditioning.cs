@@ -19,6 +19,9 @@ internal sealed record CheckedMatrix(
 
     /// <summary>The relative rounding error of entries whose row sums have been put back to zero already.</summary>
     public double Precision { get; init; }
+
+    /// <summary>Makes the nullspace, where the input tells it and it need not be sought; else null.</summary>
+    public Func<NullSpace?>? KnownNullSpace { get; init; }
 }
 
 /// <summary>Finds what is singular or ill-conditioned in a matrix, and makes the forms that solves use of it.</summary>
@@ -36,7 +39,9 @@ internal sealed class Conditioning
         a = rounded is null ? a : a.With(rounded.Rows);
         (Matrix, Notice) = (rounded is null ? given : a, rounded?.Notice);
         checks.RequireMinors(a);
-        NullSpace = mayFloat ? NullSpace.Find(a, blockSize, rounded?.Precision ?? system.Precision, Grounding) : null;
+        NullSpace = system.KnownNullSpace is { } known ? known()
+            : mayFloat ? NullSpace.Find(a, blockSize, rounded?.Precision ?? system.Precision, Grounding)
+            : null;
         Pinned = NullSpace is null ? a : a.With(NullSpace.Pin(a.Local));
         bool highContrast = HighContrast.Holds(a.Local, rows, Grounding, all);
         if (highContrast)

@@ -26,7 +26,10 @@ public sealed partial class LinearSystem
         (Numbering, Mesh, Graph, Elements, Options) =
             (draft.Numbering, draft.Mesh, draft.Graph, draft.Elements, options);
         Loads = new(this, draft.Constraints, draft.Load);
-        conditioning = new Conditioning(system.Matrix(options), options.BlockSize);
+        Func<NullSpace?>? known = Motions is not { } motions
+            ? null
+            : () => motions.NullSpaceOn(motions.RowsOf(Mesh!, Numbering.Inputs()), RowSpace.Local);
+        conditioning = new Conditioning(system.Matrix(options) with { KnownNullSpace = known }, options.BlockSize);
         Level = conditioning.Pinned;
         Level.SystemOr(() => this);
         string? rotations = like is not null || RotationRecovery.AddTo(Level, options) ? null : NoRotations;

@@ -75,6 +75,7 @@ internal static class CoarseGrid
     /// <summary>Keeps the unknowns' rows, and the columns of coarse nodes that are unknowns. A coarse node has its fine number.</summary>
     private static CsrMatrix OnFreeNodes(LinearSystem system, CsrMatrix hats)
     {
+        hats = Interleaved.Matrix(hats, system.Components);
         int[] column = new int[hats.ColumnCount];
         int count = 0;
         for (int node = 0; node < column.Length; node++)

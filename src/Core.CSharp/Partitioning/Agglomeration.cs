@@ -41,7 +41,7 @@ internal static class Agglomeration
     /// <summary>The user's own parts, one to a row or one to an element, as a label to each unknown and perhaps to each element.</summary>
     public static (int[] Rows, int[]? Elements) OfUser(LinearSystem system, int[] parts, string name)
     {
-        Require.NotNull(parts);
+        parts = system.PartsByRow(Require.NotNull(parts));
         if (parts.Length == system.Size || system.Elements is not { } elements || (parts.Length == system.Unknowns && parts.Length != elements.Count))
         {
             int[] rows = system.Numbering.ToUnknowns(parts, name);

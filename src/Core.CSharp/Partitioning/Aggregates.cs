@@ -83,7 +83,7 @@ public sealed class Aggregates
     {
         const string name = "The array of aggregates";
         (int[] rowLabels, int[]? elementLabels) = Agglomeration.OfUser(Require.NotNull(system), parts, name);
-        int[] given = elementLabels is null ? system.Numbering.ToUnknowns(parts, name) : [.. parts];
+        int[] given = elementLabels is null ? system.Numbering.ToUnknowns(system.PartsByRow(parts), name) : [.. parts];
         Lazy<int[]> numbers = new(() => [.. given.Where(number => number >= 0).Distinct().Order()]);
         return new(system, 0, () => rowLabels, elementLabels is null ? null : () => elementLabels)
         {

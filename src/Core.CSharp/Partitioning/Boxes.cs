@@ -27,7 +27,7 @@ internal sealed record Boxes((int First, int Count)[] Lines)
     {
         (Mesh mesh, Numbering numbering) = (system.Mesh!, system.Numbering);
         return Of(system).Label<int>(system.Unknowns, strips, substrips, [MethodImpl(Jit.Hot)] (unknown, axis) =>
-            mesh.Grid!.Index(mesh.Positions[numbering.InputOf(unknown)], axis));
+            mesh.Grid!.Index(mesh.Positions[numbering.InputOf(unknown) / system.Components], axis));
     }
 
     /// <summary>The strip of each line in one direction.</summary>
@@ -72,8 +72,12 @@ internal sealed record Boxes((int First, int Count)[] Lines)
         return labels;
     }
 
-    private static Boxes Of(LinearSystem system) =>
-        Of(system.Mesh!.Grid!, system.Mesh, system.Numbering.Inputs(), RowSpace.Local);
+    private static Boxes Of(LinearSystem system)
+    {
+        (int[] rows, int components) = (system.Numbering.Inputs(), system.Components);
+        int[] nodes = components == 1 ? rows : Array.ConvertAll(rows, row => row / components);
+        return Of(system.Mesh!.Grid!, system.Mesh, nodes, RowSpace.Local);
+    }
 
     private static int SideOf(long count, int dimension)
     {

@@ -80,6 +80,7 @@ internal sealed record Draft(
             IsExact = IsAssembled || Whole is not null || Options.ExactEntries,
             IsSemidefinite = IsAssembled,
             Grounding = Grounding,
+            KnownNullSpace = Motions is null ? null : () => Motions.NullSpaceOn(MotionRows, Matrix.RowSpace),
             Precision = Whole?.NullSpace?.Imbalance ?? 0,
         };
     }
