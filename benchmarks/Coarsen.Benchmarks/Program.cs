@@ -3,6 +3,7 @@ using Coarsen.Benchmarks;
 // Each benchmark runs Coarsen and its peer in turn and prints a Markdown table for the docs.
 var benchmarks = new SortedDictionary<string, Action<string[]>>
 {
+    ["assembly"] = AssemblyBenchmark.Run,
     ["contest"] = ContestBenchmark.Run,
     ["contrast"] = ContrastBenchmark.Run,
     ["convergence"] = ConvergenceBenchmark.Run,
