@@ -4,7 +4,7 @@ namespace Coarsen.Core;
 /// <param name="PositiveShare">The share of the couplings' weight that is positive; 0 in an M-matrix.</param>
 /// <param name="Deficit">The mean of −Σⱼaᵢⱼ/Σⱼ|aᵢⱼ| where that is positive; 0 if the constant is a smooth vector.</param>
 /// <param name="ScaledDeficit">The same for the matrix scaled to a unit diagonal.</param>
-internal readonly record struct RowSample(double PositiveShare, double Deficit, double ScaledDeficit)
+internal sealed record RowSample(double PositiveShare, double Deficit, double ScaledDeficit)
 {
     private const int Samples = 256;
     private const double Slight = 1e-3;
@@ -63,7 +63,7 @@ internal readonly record struct RowSample(double PositiveShare, double Deficit, 
             return given;
         }
 
-        RowSample own = Of(a.Local);
+        RowSample own = a.Local.Sample;
         double share = (double)a.RowCount / Math.Max(1, a.Size.Unknowns);
         Span<double> means = [share * own.Deficit, share * own.ScaledDeficit];
         a.RowSpace.CompleteSums(means);

@@ -17,6 +17,9 @@ public enum AutoMethod
 
     /// <summary>A V-cycle on aggregates by strength, with root-node interpolation of minimal energy.</summary>
     RootNode,
+
+    /// <summary>Polynomial relaxation alone. A solve that it does not finish goes on with one of the others.</summary>
+    RelaxationFirst,
 }
 
 /// <summary>The method that <see cref="Auto"/> chose, with its parameters.</summary>
@@ -35,6 +38,9 @@ public sealed class AutoChoice
 
     /// <summary>The degree of the cycle's fourth-kind relaxation; 0 for a factorisation.</summary>
     public int Degree { get; internal init; }
+
+    /// <summary>The iterations that a solve takes under relaxation alone before it sets up more; otherwise 0.</summary>
+    public int Iterations { get; internal init; }
 
     /// <summary>Whether a sparsified coarse matrix stands in for the first Galerkin product.</summary>
     public bool IsSparsified { get; internal init; }
@@ -65,6 +71,7 @@ public sealed class AutoChoice
                 Invariant($"aggregateByStrength {Threshold} |> smooth FilteredJacobi{cycle}"),
             AutoMethod.RootNode => Invariant($"aggregateByStrength {Threshold} |> smooth MinimalEnergy{cycle}"),
             AutoMethod.UnsmoothedAggregation => Invariant($"aggregateByStrength {Threshold}{cycle}"),
+            AutoMethod.RelaxationFirst => Invariant($"relaxFirst ({relaxation}) {Iterations} auto"),
             AutoMethod.Spectral =>
                 Invariant($"aggregateInto {Aggregates} |> spectral {Threshold} |> smooth (Chebyshev 1){cycle}"),
             _ => "subdomains 1 |> localSolver LocalSolver.Exact |> oneLevel",

@@ -1,5 +1,10 @@
 namespace Coarsen.Core;
 
+/// <summary>The preconditioner that takes over a solve which another has not finished.</summary>
+/// <param name="After">The iterations that the first one gets.</param>
+/// <param name="Next">Sets up the second, unless that is done, and gives its form for a Krylov method.</param>
+internal sealed record Escalation(int After, Func<KrylovMethod, CalibratedInverse> Next);
+
 /// <summary>A preconditioner B, and how far the error test may take Br for the error of an iterate.</summary>
 /// <param name="Operator">B.</param>
 /// <param name="Traits">What its construction proves.</param>
@@ -12,6 +17,8 @@ internal sealed record CalibratedInverse(Operator<double> Operator, Traits Trait
 
     /// <summary>The power of two by which the operator exceeds the user's preconditioner.</summary>
     public double Gain { get; private init; } = 1;
+
+    public Escalation? Escalation { get; init; }
 
     /// <summary>Whether B may miss whole rows, so that its steps alone never vouch for an iterate.</summary>
     public bool NeedsProbe => IsSingular || !Traits.IsScaled;

@@ -48,6 +48,34 @@ internal readonly ref partial struct Iteration(
     /// <param name="hasGuess">Whether x is not zero at the start.</param>
     public void Solve(ReadOnlySpan<double> b, ReadOnlySpan<double> load, Span<double> x, bool hasGuess)
     {
+        Converge(b, load, x, hasGuess);
+        if (inverse.Escalation is null || !Any(static (ref lane) => lane.MayEscalate))
+        {
+            return;
+        }
+
+        CalibratedInverse next = inverse.Escalation.Next(method);
+        for (int lane = 0; lane < Lanes.Length; lane++)
+        {
+            if (!Lanes[lane].MayEscalate)
+            {
+                continue;
+            }
+
+            // A diverged iterate is worse than none.
+            for (int i = lane; Lanes[lane].Status == SolveStatus.Diverged && i < x.Length; i += Lanes.Length)
+            {
+                x[i] = 0;
+            }
+
+            Lanes[lane].Escalate(next);
+        }
+
+        new Iteration(equations, next, method, options, Lanes).Converge(b, load, x, hasGuess: true);
+    }
+
+    private void Converge(ReadOnlySpan<double> b, ReadOnlySpan<double> load, Span<double> x, bool hasGuess)
+    {
         using var rented = Pool.Rent<double>(b.Length);
         Span<double> r = rented.Span;
         for (bool isZero = !hasGuess; ; isZero = false)

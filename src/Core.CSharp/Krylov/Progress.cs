@@ -26,7 +26,7 @@ internal struct Progress(
     private readonly double divergence = Math.Clamp(1e20 * rounding.Contrast, 1e30, 1e100);
     private ErrorTest error = new(reference > 0 ? target / reference : 0, inverse);
     private ResidualHistory history = new(options.MaxIterations);
-    private int mostIterations = options.MaxIterations;
+    private int mostIterations = Math.Min(options.MaxIterations, inverse.Escalation?.After ?? int.MaxValue);
     private double lastTrue = double.PositiveInfinity;
     private double lastError = double.PositiveInfinity;
     private double residual;
@@ -95,6 +95,10 @@ internal struct Progress(
     public Stagnation? Stagnation => Status == SolveStatus.Stagnated
         ? new(Relative, ErrorEstimate, noise / reference, ResidualPasses: residual <= target, IsAtRoundingFloor)
         : null;
+
+    /// <summary>Whether the solve has ended short of its goal, with iterations left for another preconditioner.</summary>
+    public bool MayEscalate =>
+        Status is not (null or SolveStatus.Converged or SolveStatus.Cancelled) && Iterations < options.MaxIterations;
 
     /// <summary>Whether the next iteration reaches the goal if it does somewhat better than the last.</summary>
     public bool MayEndNext => Iterations > 0 && history.LastRatio * residual < 2 * goal;
@@ -204,6 +208,15 @@ internal struct Progress(
         {
             (hasStalled, Active) = (true, false);
         }
+    }
+
+    /// <summary>Opens the solve again under another preconditioner. Only its history is kept.</summary>
+    public void Escalate(CalibratedInverse next)
+    {
+        var fresh = new Progress(reference, target, options, rounding, next) { Imbalance = Imbalance };
+        (fresh.history, history) = (history, fresh.history);
+        Dispose();
+        this = fresh;
     }
 
     /// <summary>Ends the recursion early, where rounding has made it break down or stall.</summary>

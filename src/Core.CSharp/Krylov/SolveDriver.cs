@@ -37,6 +37,9 @@ internal sealed class SolveDriver(Equations equations, Operator<double> inverse,
     /// <summary>The time of the setup, which each solution reports.</summary>
     public TimeSpan SetupTime { get; init; }
 
+    /// <summary>What a solve turns to if the preconditioner does not finish it; null if there is nothing.</summary>
+    public Escalation? Escalation { get; init; }
+
     public Defects Defects => field ??= new PreconditionerProbe(equations, inverse).Defects();
 
     /// <summary>
@@ -57,7 +60,10 @@ internal sealed class SolveDriver(Equations equations, Operator<double> inverse,
     public CalibratedInverse Moderated => field ??= Calibrated.Moderated();
 
     private CalibratedInverse Calibrated => field ??=
-        new(inverse, traits, traits.IsScaled ? 1 : new PreconditionerProbe(equations, inverse).Scale(), IsSingular);
+        new(inverse, traits, traits.IsScaled ? 1 : new PreconditionerProbe(equations, inverse).Scale(), IsSingular)
+        {
+            Escalation = Escalation,
+        };
 
     /// <summary>Solves for one load, or for the system's own.</summary>
     /// <param name="load">One entry to an input row, or null.</param>
@@ -85,7 +91,13 @@ internal sealed class SolveDriver(Equations equations, Operator<double> inverse,
     /// </summary>
     public SystemSolver SolverFor(SolveOptions options, RowSpace? rows = null)
     {
-        KrylovMethod method = options.Method;
+        Equations own = rows is null ? equations : equations with { Rows = rows };
+        return new SystemSolver(own, InverseFor(options.Method), options.Method, options, input.NameOf);
+    }
+
+    /// <summary>The preconditioner in the form that a method applies, unless the method refuses it.</summary>
+    public CalibratedInverse InverseFor(KrylovMethod method)
+    {
         if (method.NeedsDefinitePreconditioner && Flaw is (string reason, bool isNonlinear))
         {
             throw Refusals.NotForConjugateGradients(reason, isNonlinear);
@@ -96,8 +108,7 @@ internal sealed class SolveDriver(Equations equations, Operator<double> inverse,
             throw Refusals.SingularPreconditioner(traits.RankBound, equations.Unknowns);
         }
 
-        Equations own = rows is null ? equations : equations with { Rows = rows };
-        return new SystemSolver(own, method.IsScaleInvariant ? Moderated : Calibrated, method, options, input.NameOf);
+        return method.IsScaleInvariant ? Moderated : Calibrated;
     }
 
     private Solution[] SolveBlock(double[][] loads, SolveOptions options)

@@ -8,13 +8,20 @@ namespace Coarsen.Core;
 internal static class SinglePrecision
 {
     /// <summary>The most that a level's scales may differ, so that they fit a float with room for a vector.</summary>
-    public const double WidestRange = 1e20;
+    private const double WidestRange = 1e20;
 
     // With its scaling inside this range, a residual that has shrunk to rounding still fits a float.
     private const double ModerateScale = 1e9;
 
     // Where the rows' scales differ by more, the error may decide, and the residual then falls far below rounding.
     private const double ModerateRange = 1e4;
+
+    /// <summary>Whether a level's scales fit, with a margin for its coarse levels, whose scales spread further.</summary>
+    public static bool Fits(LevelMatrix a)
+    {
+        (_, double lowest, double highest) = a.Equilibration();
+        return highest / lowest < 1e-6 * WidestRange;
+    }
 
     /// <summary>An operator of the scaled level, for the vectors of the level itself.</summary>
     public static Operator<double> ForDoubles(LevelMatrix a, Operator<float> scaled)

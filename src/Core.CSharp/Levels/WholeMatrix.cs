@@ -127,7 +127,7 @@ internal sealed class WholeMatrix : AssembledMatrix
 
         // Fixed point keeps the energy of the constant alone, and only where no large couplings cancel.
         layout ??= new SliceLayout(Local.Pattern, Local.ColumnCount, Vector256<float>.Count);
-        bool isShort = Local.NonZeros >= FewestInFixedPoint && NearNullspace is null && RowSample.Of(Local).IsDiffusion;
+        bool isShort = Local.NonZeros >= FewestInFixedPoint && NearNullspace is null && Local.Sample.IsDiffusion;
         return (isShort ? FixedPointMatrix.Of(Local, scale, layout) : null)
             ?? (MatrixOperator<float>)new SlicedMatrix<float>(Local, scale, scale, layout);
     }

@@ -17,6 +17,9 @@ public enum RelaxationScaling
 
     /// <summary>The diagonal blocks of the nodes, with b estimated in a few steps.</summary>
     NodeBlocks,
+
+    /// <summary>The ℓ1 diagonal dᵢ = Σⱼ |aᵢⱼ|, for which b = 1. It suits a graph with hubs.</summary>
+    L1,
 }
 
 /// <summary>The polynomial smoother that a cycle applies before and after its coarse correction.</summary>
@@ -40,6 +43,8 @@ public sealed partial class Relaxation
     internal double Highest { get; private init; } = 2;
 
     internal Traits Traits => new() { IsPositive = IsPositive, IsScaled = IsPositive && scaling.FollowsRows };
+
+    internal bool HasSingleForm => scaling.BindInSingle is not null;
 
     /// <summary>Whether the error polynomial stays below 1 on (0, 1].</summary>
     private bool IsPositive { get; init; } = true;

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Coarsen.Core;
 
 /// <summary>The M ≈ A⁻¹ of a relaxation, which is a polynomial in MA. The spectrum of MA lies in (0, 1].</summary>
@@ -17,6 +19,12 @@ internal sealed record Scaling(string Name, Func<LevelMatrix, Operator<double>> 
             BindInSingle = a => new Diagonal<float>(a.RowCount, null),
         };
 
+    public static Scaling L1 { get; } =
+        new(nameof(L1), a => new Diagonal<double>(a.RowCount, InverseL1<double>(a, null)))
+        {
+            BindInSingle = a => new Diagonal<float>(a.RowCount, InverseL1<float>(a, a.Equilibration().Own)),
+        };
+
     /// <summary>Makes M for a level in single precision; null if it has no such form.</summary>
     public Func<LevelMatrix, Operator<float>>? BindInSingle { get; init; }
 
@@ -27,8 +35,25 @@ internal sealed record Scaling(string Name, Func<LevelMatrix, Operator<double>> 
         RelaxationScaling.Identity => new($"{kind}", a => Estimated(a, Arrays.Filled(a.RowCount, 1.0)), false),
         RelaxationScaling.SymmetricGaussSeidel => new($"{kind}", Sweeps),
         RelaxationScaling.NodeBlocks => NodeBlockScaling.Instance,
+        RelaxationScaling.L1 => L1,
         _ => throw Require.Error($"There is no scaling {kind}."),
     };
+
+    /// <summary>1/Σⱼ|aᵢⱼ|, or its counterpart for the level SAS with this diagonal S; 0 in an empty row.</summary>
+    private static T[] InverseL1<T>(LevelMatrix a, double[]? scale)
+        where T : unmanaged, INumberBase<T>
+    {
+        (CsrMatrix rows, T[] inverse) = (a.Local, Arrays.Uninitialized<T>(a.RowCount));
+        Loop.Ranges(inverse.Length, [MethodImpl(Jit.Hot)] (start, end) =>
+        {
+            for (int row = start; row < end; row++)
+            {
+                double sum = RowSums.Size(rows.ValuesOf(row)), unit = scale is null ? 1 : scale[row];
+                inverse[row] = T.CreateTruncating(sum * unit > 0 ? 1 / (sum * unit * unit) : 0);
+            }
+        });
+        return inverse;
+    }
 
     /// <summary>
     /// D⁻¹/λmax(D⁻¹A) for a diagonal D. The weighted ℓ1 diagonal gives a sure bound on that eigenvalue.

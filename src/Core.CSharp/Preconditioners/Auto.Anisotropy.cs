@@ -46,7 +46,7 @@ public static partial class Auto
     private static bool OwnRowsNeedRoots(LevelMatrix a)
     {
         if (a.RowCount < PatchRows
-            || RowSample.Of(a.Local) is not { HasSmoothConstant: true, PositiveShare: > LeastPositiveShare })
+            || a.Local.Sample is not { HasSmoothConstant: true, PositiveShare: > LeastPositiveShare })
         {
             return false;
         }

@@ -15,7 +15,7 @@ public static partial class Auto
         int detected = given is { NearNullspace: null, HasEntries: true } ? given.DetectedBlockSize : 1;
         int size = Math.Max(detected, given.Options.BlockSize);
         bool seeks = size is 2 or 3 && given.Options is { NearNullspace.Count: 0, FindRotations: false }
-            && HasSmoothTranslations(given.Pinned) && RowSample.Of(given.Pinned).PositiveShare > ElasticShare;
+            && HasSmoothTranslations(given.Pinned) && given.Pinned.Sample.PositiveShare > ElasticShare;
         LinearSystem system =
             detected > 1 || seeks ? given.WithOptions(new() { BlockSize = size, FindRotations = seeks }) : given;
         if (system.Level is not WholeMatrix { NearNullspace.Count: > 1, Blocks: { } blocks })
@@ -29,7 +29,7 @@ public static partial class Auto
             VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation, scaling, detected > 1 ? detected : 0);
         best.Summary.Choice!.FindsRotations = seeks && system.NearNullspace!.Count > size;
         best = detected > 1 ? WithItsNodes(best) : best;
-        bool trusted = system.Options.NearNullspace.Count > 0 || RowSample.Of(system.Pinned).IsDiffusion
+        bool trusted = system.Options.NearNullspace.Count > 0 || system.Pinned.Sample.IsDiffusion
             || (system.Elements is null && GuessFactorWork(blocks.Pattern, first) > MostGuessedWork * system.NonZeros);
         return trusted || LowestEigenvalue(system, best) > SlowBelow
             ? best

@@ -31,17 +31,17 @@ public static partial class Auto
     private const int MostEntriesToOrder = 20_000_000;
 
     // A sparsified coarse matrix costs iterations where couplings cancel, or where a few of them decide many rows.
-    // On a small matrix it saves nothing that could be noticed.
     private const double MostCancellingRows = 0.25;
     private const double MostNarrowRows = 0.15;
-    private const int FewestRowsToSparsify = 50_000;
+
+    // On a smaller matrix, a cheaper setup saves nothing that could be noticed.
+    private const int FewestRowsToEconomise = 50_000;
 
     private const int RowsPerAgglomerate = 400;
     private const double SpectralThreshold = 0.005;
 
     /// <summary>Chooses a method for the system, and sets it up.</summary>
-    public static Preconditioner Create(LinearSystem system) =>
-        new(Require.NotNull(system), WithWholeTime(() => OnNodes(system) ?? ForAnisotropy(system) ?? Choose(system)));
+    public static Preconditioner Create(LinearSystem system) => IfEasy(Require.NotNull(system)) ?? WithSetup(system);
 
     /// <summary>The V-cycle on aggregates by strength, in single precision if one trial finds that safe.</summary>
     /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>
@@ -59,10 +59,13 @@ public static partial class Auto
         return method.Costing(SetupPhase.Trials, new(Math.Max(0, (time - method.SetupTime).Ticks)));
     }
 
+    private static Preconditioner WithSetup(LinearSystem system) =>
+        new(system, WithWholeTime(() => OnNodes(system) ?? ForAnisotropy(system) ?? Choose(system)));
+
     private static ApproximateInverse Choose(LinearSystem system)
     {
         ApproximateInverse cycle = ByStrength(StrongAggregates(system, Strength));
-        var rows = RowSample.Of(system.Pinned);
+        RowSample rows = system.Pinned.Sample;
         if (system.Options.NearNullspace.Count > 0 || rows.IsDiffusion)
         {
             return cycle;
@@ -75,8 +78,8 @@ public static partial class Auto
 
     /// <summary>Whether the matrix is of diffusion in all directions. All processes call it together.</summary>
     private static bool SuitsSparsifying(LevelMatrix a) =>
-        a.Size.Unknowns >= FewestRowsToSparsify && RowSample.SmoothVectors(a) is null && !a.RowSpace.Any(
-            RowSample.Of(a.Local)
+        a.Size.Unknowns >= FewestRowsToEconomise && RowSample.SmoothVectors(a) is null && !a.RowSpace.Any(
+            a.Local.Sample
                 is not { IsDiffusion: true, CancellingShare: < MostCancellingRows, NarrowShare: < MostNarrowRows });
 
     private static CoarseLevel StrongAggregates(LinearSystem system, double threshold) =>
@@ -113,12 +116,10 @@ public static partial class Auto
             return (Chosen(Hierarchy.Multigrid(space, Cycle.V, relaxation, 1, 2), choice), space);
         }
 
-        // The margin is for the coarse levels, whose scales spread further.
         LevelMatrix a = aggregates.Matrix;
-        (double[] scale, double lowest, double highest) = a.Equilibration();
-        bool fits = highest / lowest < 1e-6 * SinglePrecision.WidestRange;
+        bool fits = SinglePrecision.Fits(a);
         (ApproximateInverse Cycle, CoarseLevel Space) first = VCycle(fits);
-        return !fits || SuitsSingle(first.Cycle.Operator, scale, a.RowSpace) ? first : VCycle(false);
+        return !fits || SuitsSingle(first.Cycle.Operator, a.Equilibration().Own, a.RowSpace) ? first : VCycle(false);
     }
 
     /// <summary>An estimate from above of λmin(BA), which is rough where the method is clearly fast.</summary>

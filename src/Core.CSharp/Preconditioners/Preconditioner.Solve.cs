@@ -10,9 +10,10 @@ public sealed partial class Preconditioner
         new InputMaps(System.RightHandSide, System.Numbering.ToUnknowns, System.ToSolution, System.NameOfComponent))
     {
         SetupTime = SetupTime,
+        Escalation = Escalation,
     };
 
-    private SpectralMeasures Measures => new(Driver, System.Level.Diagonal);
+    private SpectralMeasures Measures => new(Strongest.Driver, System.Level.Diagonal);
 
     /// <summary>Solves for the load b with one entry to an input row, or for the system's own.</summary>
     /// <remarks>The method is that of the options: by default conjugate gradients.</remarks>

@@ -3,13 +3,14 @@ namespace Coarsen.Core;
 /// <summary>An immutable approximate inverse B ≈ A⁻¹, set up and ready. Several threads may use one at once.</summary>
 public sealed partial class Preconditioner : ILinearOperator
 {
+    private readonly ApproximateInverse root;
     private readonly Lazy<Description> description;
     private readonly Lazy<Operator<double>> inDouble;
     private readonly MatrixOperator<double> matrix;
 
     internal Preconditioner(LinearSystem system, ApproximateInverse root)
     {
-        (System, Root, Inverse) = (system, root, root.At(null));
+        (System, this.root, Inverse) = (system, root, root.At(null));
         inDouble = Once.Later(() => root.At(null, inDouble: true));
 
         // Around a cycle in single precision, A in double is multiplied only once to an iteration.
@@ -32,14 +33,15 @@ public sealed partial class Preconditioner : ILinearOperator
     int ILinearOperator.ColumnCount => System.Unknowns;
 
     /// <summary>The root of the method's tree.</summary>
-    internal ApproximateInverse Root { get; }
+    internal ApproximateInverse Root => Strongest.root;
 
+    /// <summary>What a solve starts with.</summary>
     internal Operator<double> Inverse { get; }
 
     /// <summary>The inverse in double precision throughout, which is linear to the last digits.</summary>
-    internal Operator<double> InverseInDouble => inDouble.Value;
+    internal Operator<double> InverseInDouble => Strongest.inDouble.Value;
 
-    internal Traits Traits => Root.Traits;
+    internal Traits Traits => root.Traits;
 
     /// <summary>This preconditioner for new values of the matrix. The fixed rows and other options stay.</summary>
     public Preconditioner Update(CsrMatrix matrix) => Update(System.WithMatrix(matrix));
@@ -56,7 +58,7 @@ public sealed partial class Preconditioner : ILinearOperator
     public Preconditioner Update(LinearSystem system)
     {
         System.RequireSameUnknowns(Require.NotNull(system));
-        return new(system, new Rebuilder().Of(Root, system.Level));
+        return postponed?.For(system) ?? new(system, new Rebuilder().Of(root, system.Level));
     }
 
     /// <summary>z = Br, over the unknowns in the input's order: that of <see cref="LinearSystem.GetMatrix"/>.</summary>

@@ -52,6 +52,9 @@ public sealed class CsrMatrix : ILinearOperator
         init => scales = value;
     }
 
+    /// <summary>What a sample of the rows of a square matrix shows, taken when first needed.</summary>
+    internal RowSample Sample => field ??= RowSample.Of(this);
+
     /// <summary>The matrix for products that are too few to repay the SIMD form.</summary>
     internal PlainRows<double> Unsliced => field ??= new(ColumnCount, Pattern, Entries);
 

@@ -58,8 +58,8 @@ internal static class RotationRecovery
     {
         // The shift is of the order of the lowest eigenvalue that is not zero.
         var laplacian = new WholeMatrix(forms.Laplacian(0.2 * Math.Pow(nodes.Count, -2.0 / nodes.Size)));
-        (double[] scale, double lowest, double highest) = laplacian.Equilibration();
-        if (!(highest < 1e-6 * SinglePrecision.WidestRange * lowest))
+        double[] scale = laplacian.Equilibration().Own;
+        if (!SinglePrecision.Fits(laplacian))
         {
             return null;
         }
