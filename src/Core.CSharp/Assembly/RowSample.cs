@@ -17,6 +17,9 @@ internal sealed record RowSample(double PositiveShare, double Deficit, double Sc
     /// <summary>The share of the rows whose negative couplings amount to fewer than three equal ones.</summary>
     public double NarrowShare { get; init; }
 
+    /// <summary>The share of the rows with a neighbour whose diagonal entry is a hundred times their own.</summary>
+    public double SoftShare { get; init; }
+
     /// <summary>
     /// Elements of higher order have more positive couplings than linear ones, but seldom a large one.
     /// </summary>
@@ -28,11 +31,12 @@ internal sealed record RowSample(double PositiveShare, double Deficit, double Sc
         var random = new SeededRandom(1);
         double[] scale = a.Scales.InverseRoots;
         double positive = 0, all = double.Epsilon, deficit = 0, scaledDeficit = 0, cancelling = 0, narrow = 0;
+        double soft = 0;
         for (int sample = 0; sample < Math.Min(Samples, a.RowCount); sample++)
         {
             int row = a.RowCount <= Samples ? sample : random.Next(a.RowCount);
             double sum = 0, size = double.Epsilon, scaledSum = 0, scaledSize = double.Epsilon;
-            double pull = 0, squares = 0;
+            double pull = 0, squares = 0, stiffest = scale[row];
             for (int k = a.Starts[row]; k < a.Starts[row + 1]; k++)
             {
                 double value = a.Entries[k], scaled = value * scale[row] * scale[a.Indices[k]], coupling = a.Indices[k] == row ? 0 : scaled;
@@ -40,15 +44,22 @@ internal sealed record RowSample(double PositiveShare, double Deficit, double Sc
                 (positive, all) = (positive + Math.Max(0, coupling), all + Math.Abs(coupling));
                 double share = Math.Min(0, value * scale[row] * scale[row]);
                 (pull, squares) = (pull + share, squares + (share * share));
+                stiffest = Math.Min(stiffest, scale[a.Indices[k]]);
             }
 
+            soft += scale[row] > 10 * stiffest ? 1.0 / Math.Min(Samples, a.RowCount) : 0;
             narrow += pull * pull < 2.9 * squares ? 1.0 / Math.Min(Samples, a.RowCount) : 0;
             cancelling += a.Scales.Strongest[row] < 0 ? 1.0 / Math.Min(Samples, a.RowCount) : 0;
             deficit += Math.Max(0, -sum / size) / Math.Min(Samples, a.RowCount);
             scaledDeficit += Math.Max(0, -scaledSum / scaledSize) / Math.Min(Samples, a.RowCount);
         }
 
-        return new(positive / all, deficit, scaledDeficit) { CancellingShare = cancelling, NarrowShare = narrow };
+        return new(positive / all, deficit, scaledDeficit)
+        {
+            CancellingShare = cancelling,
+            NarrowShare = narrow,
+            SoftShare = soft,
+        };
     }
 
     /// <summary>A level's near-nullspace for small aggregates. All processes call it together.</summary>

@@ -9,6 +9,17 @@ public static partial class Auto
     // Elasticity couples different components with both signs, so at least this share of the couplings is positive.
     private const double ElasticShare = 0.1;
 
+    // Stiff grains that touch at an edge or a corner turn about it, so each needs aggregates of its own. A body is
+    // taken for such a composite if this share of its rows lies next to far stiffer ones.
+    private const double CompositeStrength = 0.6;
+    private const double LeastSoftShare = 0.05;
+
+    /// <summary>The threshold of strength for a matrix. All processes call it together.</summary>
+    internal static double StrengthFor(LevelMatrix a) =>
+        a.InBlocks is { NearNullspace.Count: > 1 } && a.RowSpace.Any(a.Local.Sample.SoftShare > LeastSoftShare)
+            ? CompositeStrength
+            : Strength;
+
     /// <summary>The method for a matrix that is stored in dense blocks; null for any other.</summary>
     private static ApproximateInverse? OnNodes(LinearSystem given)
     {
@@ -23,10 +34,11 @@ public static partial class Auto
             return null;
         }
 
-        CoarseLevel aggregates = StrongAggregates(system, Strength);
+        double threshold = StrengthFor(system.Level);
+        CoarseLevel aggregates = StrongAggregates(system, threshold);
         RelaxationScaling scaling = ScalingFor(system.Level);
         (ApproximateInverse best, CoarseLevel first) =
-            VCycleOn(aggregates, Strength, AutoMethod.SmoothedAggregation, scaling, detected > 1 ? detected : 0);
+            VCycleOn(aggregates, threshold, AutoMethod.SmoothedAggregation, scaling, detected > 1 ? detected : 0);
         best.Summary.Choice!.FindsRotations = seeks && system.NearNullspace!.Count > size;
         best = detected > 1 ? WithItsNodes(best) : best;
         bool trusted = system.Options.NearNullspace.Count > 0 || system.Pinned.Sample.IsDiffusion

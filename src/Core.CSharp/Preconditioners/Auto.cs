@@ -44,12 +44,12 @@ public static partial class Auto
     public static Preconditioner Create(LinearSystem system) => IfEasy(Require.NotNull(system)) ?? WithSetup(system);
 
     /// <summary>The V-cycle on aggregates by strength, in single precision if one trial finds that safe.</summary>
-    /// <param name="aggregates">The unsmoothed space of aggregates with the threshold <see cref="Strength"/>.</param>
+    /// <param name="aggregates">The unsmoothed aggregates with the threshold of <see cref="StrengthFor"/>.</param>
     internal static ApproximateInverse ByStrength(CoarseLevel aggregates)
     {
         LevelMatrix a = aggregates.Matrix;
         CoarseLevel space = aggregates.With(aggregates.Recipe with { IsSparsified = SuitsSparsifying(a) });
-        return VCycleOn(space, Strength, AutoMethod.SmoothedAggregation, ScalingFor(a)).Cycle;
+        return VCycleOn(space, StrengthFor(a), AutoMethod.SmoothedAggregation, ScalingFor(a)).Cycle;
     }
 
     /// <summary>A choice whose setup time includes that of the trials and of the methods that were rejected.</summary>
@@ -64,7 +64,7 @@ public static partial class Auto
 
     private static ApproximateInverse Choose(LinearSystem system)
     {
-        ApproximateInverse cycle = ByStrength(StrongAggregates(system, Strength));
+        ApproximateInverse cycle = ByStrength(StrongAggregates(system, StrengthFor(system.Level)));
         RowSample rows = system.Pinned.Sample;
         if (system.Options.NearNullspace.Count > 0 || rows.IsDiffusion)
         {
