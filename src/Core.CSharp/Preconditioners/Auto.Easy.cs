@@ -23,7 +23,7 @@ public static partial class Auto
     // factor, which is checked on every row.
     private const double HighestEasyContrast = 1e5;
 
-    /// <summary>A polynomial in front of the usual choice, if the system is likely to be easy; otherwise null.</summary>
+    /// <summary>A polynomial in front of the usual choice, if the system looks easy; otherwise null.</summary>
     private static Preconditioner? IfEasy(LinearSystem system)
     {
         if (system is not { HasEntries: true, Unknowns: >= FewestRowsToEconomise, DetectedBlockSize: 1 }
@@ -41,7 +41,7 @@ public static partial class Auto
             IsSinglePrecision = SinglePrecision.Fits(system.Level),
         };
         var relaxation = Relaxation.FourthKind(choice.Degree, choice.Scaling);
-        return Preconditioner.RelaxFirst(system, relaxation, choice.Iterations, WithSetup, choice);
+        return Preconditioner.RelaxFirstAs(choice, system, relaxation, choice.Iterations, WithSetup);
     }
 
     /// <summary>The degree for a matrix whose diagonal dominates nearly everywhere, as in a short time step.</summary>

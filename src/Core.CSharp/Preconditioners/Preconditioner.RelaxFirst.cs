@@ -26,15 +26,15 @@ public sealed partial class Preconditioner
     /// </remarks>
     public static Preconditioner RelaxFirst(
         LinearSystem system, Relaxation relaxation, int iterations, Func<LinearSystem, Preconditioner> method) =>
-        RelaxFirst(system, relaxation, iterations, method, null);
+        RelaxFirstAs(null, system, relaxation, iterations, method);
 
     /// <summary>The same, as a choice of <see cref="Auto"/> if that is given.</summary>
-    internal static Preconditioner RelaxFirst(
+    internal static Preconditioner RelaxFirstAs(
+        AutoChoice? choice,
         LinearSystem system,
         Relaxation relaxation,
         int iterations,
-        Func<LinearSystem, Preconditioner> method,
-        AutoChoice? choice)
+        Func<LinearSystem, Preconditioner> method)
     {
         Require.AtLeast(iterations, 1, "The number of relaxFirst's iterations");
         Func<LevelMatrix, ApproximateInverse> slot = Terms.OnLevels(
@@ -48,7 +48,7 @@ public sealed partial class Preconditioner
             new Postponed(
                 iterations,
                 Once.Later(() => new Preconditioner(system, new Slot(RelaxFirstWord, slot).Fill(system.Level))),
-                next => RelaxFirst(next, relaxation, iterations, method, choice)));
+                next => RelaxFirstAs(choice, next, relaxation, iterations, method)));
     }
 
     /// <param name="Iterations">How many iterations a solve takes before it turns to the method.</param>

@@ -76,7 +76,8 @@ public class RelaxFirstTests
     [Fact]
     public void AnythingButASolveTakesTheMethod()
     {
-        CsrMatrix a = Shifted(Networks.Path(50), _ => 1, _ => 1e-3), next = Shifted(Networks.Path(50), _ => 3, _ => 1e-3);
+        CsrMatrix a = Shifted(Networks.Path(50), _ => 1, _ => 1e-3);
+        CsrMatrix next = Shifted(Networks.Path(50), _ => 3, _ => 1e-3);
         Preconditioner method = BeforeDirect(a);
         double[] b = Dense.RandomVector(50, 1), z = new double[50];
 
@@ -99,7 +100,7 @@ public class RelaxFirstTests
     [Theory]
     [InlineData("time step", true, false)]
     [InlineData("random graph", true, false)]
-    [InlineData("random graph with a tail", true, true)]
+    [InlineData("random graph with a long loop", true, true)]
     [InlineData("random graph with a faint edge", false, false)]
     [InlineData("time step with a massless row", false, false)]
     [InlineData("long time step", false, false)]
@@ -108,14 +109,18 @@ public class RelaxFirstTests
         var random = new Random(1);
         (int, int)[] graph = [.. Enumerable.Range(1, Large - 1).SelectMany(v => Enumerable.Range(0, 3)
             .Select(_ => (random.Next(v), v))).Distinct()];
-        (int, int)[] tail = [.. Enumerable.Range(Large, 150).Select(v => (v - 1, v))];
+
+        // The search starts from the leaf, and the sample misses the far part of the loop.
+        (int, int)[] loop = [(0, Large), .. Enumerable.Range(Large + 2, 130).Select(v => (v - 1, v))];
+        loop = [.. loop, (1, Large + 1), (2, Large + 131)];
         CsrMatrix a = name switch
         {
             "time step" => Shifted(Networks.Grid(226), _ => 1, _ => 0.1),
             "long time step" => Shifted(Networks.Grid(226), _ => 1, _ => 1e-3),
             "time step with a massless row" => Shifted(Networks.Grid(226), _ => 1, row => row == 77 ? 0 : 0.1),
             "random graph" => Shifted(graph, _ => 1, row => row % 500 == 0 ? 1 : 0),
-            "random graph with a tail" => Shifted([.. graph, .. tail], _ => 1, row => row % 500 == 7 && row < Large ? 1 : 0),
+            "random graph with a long loop" =>
+                Shifted([.. graph, .. loop], _ => 1, row => row % 500 == 7 && row < Large ? 1 : 0),
             _ => Shifted(graph, edge => edge == 9 ? 1e-7 : 1, row => row % 500 == 0 ? 1 : 0),
         };
         double[] truth = Dense.RandomVector(a.RowCount, 2);
