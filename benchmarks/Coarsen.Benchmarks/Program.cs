@@ -7,6 +7,7 @@ var benchmarks = new SortedDictionary<string, Action<string[]>>
     ["contest"] = ContestBenchmark.Run,
     ["contrast"] = ContrastBenchmark.Run,
     ["convergence"] = ConvergenceBenchmark.Run,
+    ["eigen"] = EigenBenchmark.Run,
     ["kernels"] = KernelBenchmark.Run,
     ["mpi"] = MpiBenchmark.Run,
     ["partition"] = PartitionBenchmark.Run,

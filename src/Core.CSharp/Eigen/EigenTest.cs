@@ -19,6 +19,7 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
     private readonly (double Value, double Residual, int Iteration)[] marks =
         [.. Enumerable.Repeat((double.PositiveInfinity, double.PositiveInfinity, 0), width)];
 
+    private readonly double[] energies = Arrays.Filled(width, double.PositiveInfinity);
     private int iteration;
 
     public RitzPair[] Pairs { get; } = new RitzPair[width];
@@ -29,10 +30,11 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
     /// <summary>The largest relative residual of the wanted pairs.</summary>
     public double Largest => Wanted.Select(RelativeResidual).DefaultIfEmpty(1).Max();
 
-    /// <summary>The status if every pair is finished; otherwise null.</summary>
-    public SolveStatus? Verdict => !All.All(IsFinished) ? null
-        : All.All(IsAccepted) ? SolveStatus.Converged
-        : SolveStatus.Stagnated;
+    /// <summary>Whether every pair has met its tolerance or stopped improving.</summary>
+    public bool HasFinished => All.All(IsFinished);
+
+    /// <summary>Whether the wanted values are right.</summary>
+    public bool AcceptsAll => All.All(IsAccepted);
 
     private IEnumerable<int> All => Enumerable.Range(0, width);
 
@@ -77,6 +79,12 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
         return [.. active.Select(j => j / VectorPanel.Width).Distinct()];
     }
 
+    /// <summary>The wanted pairs whose residuals are at the floor, and too large to show that the values are right.</summary>
+    public int[] Unproven() => [.. Wanted.Where(j => IsNearFloor(j) && !IsAccepted(j))];
+
+    /// <summary>Takes note of rᵀA⁻¹r for the residual of a pair, which bounds its error more sharply.</summary>
+    public void NoteEnergy(int column, double energy) => energies[column] = energy;
+
     public IEnumerable<string> Notices(SolveStatus status)
     {
         if (NullVectors > 0)
@@ -112,7 +120,13 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
 
     private bool MeetsTolerance(int j) => RelativeResidual(j) <= (IsGuard(j) ? GuardTolerance : tolerance);
 
-    private bool IsNearFloor(int j) => Pairs[j].Residual <= NearFloor * Pairs[j].Floor;
+    /// <summary>The noise in SᵀAS also steers a vector, by an error whose residual is up to √κ times its energy norm.</summary>
+    private bool IsNearFloor(int j)
+    {
+        RitzPair pair = Pairs[j];
+        double condition = pair.Floor / RoundingModel.Epsilon / Math.Abs(pair.Value);
+        return pair.Residual <= NearFloor * pair.Floor || pair.Residual <= Uncertainty(j) * Math.Sqrt(condition);
+    }
 
     /// <summary>A slow iteration has long plateaus, so the patience grows with the number of iterations.</summary>
     private bool IsFinished(int j) => MeetsTolerance(j)
@@ -125,6 +139,11 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
     private double Uncertainty(int j) =>
         (pencil.IsInDifferences ? 0 : Pairs[j].Noise) + (16 * RoundingModel.Epsilon * Math.Abs(Pairs[j].Value));
 
-    /// <summary>The relative error of a value whose residual is at the floor.</summary>
-    private double ValueError(int j) => Math.Pow(RelativeResidual(j), 2) + (Uncertainty(j) / Math.Abs(Pairs[j].Value));
+    /// <summary>The relative error of a value: its residual, or the square of that over the gap to the block's end.</summary>
+    private double ValueError(int j)
+    {
+        double value = Math.Abs(Pairs[j].Value), gap = width == pencil.Dimension ? 1 : 1 - (value / Pairs[^1].Value);
+        double residual = Math.Min(RelativeResidual(j), Math.Sqrt(energies[j] / value));
+        return (residual < gap ? residual * residual / gap : residual) + (Uncertainty(j) / value);
+    }
 }

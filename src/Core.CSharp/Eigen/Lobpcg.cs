@@ -10,12 +10,14 @@ internal sealed class Lobpcg : IDisposable
     private readonly Operator<double> inverse;
     private readonly int count;
     private readonly EigenOptions options;
+    private readonly PanelSolver solver;
     private SearchBasis basis;
 
-    public Lobpcg(Pencil pencil, Operator<double> inverse, int count, EigenOptions options)
+    public Lobpcg(Pencil pencil, SolveDriver driver, int count, EigenOptions options)
     {
         Pencil.RequireModes(count, pencil.Rows, pencil.NullVectors);
-        (this.pencil, this.inverse, this.count, this.options) = (pencil, inverse, count, options);
+        (this.pencil, this.count, this.options) = (pencil, count, options);
+        (inverse, solver) = (driver.Moderated.Operator, new(driver, pencil, options));
         basis = new(pencil, WidthFor(count));
         Test = new(pencil, count, basis.Width, options.Tolerance);
     }
@@ -27,7 +29,7 @@ internal sealed class Lobpcg : IDisposable
 
     public SolveStatus Run()
     {
-        basis.Start(null);
+        basis.Start(solver, null);
         for (int iteration = 0; ; iteration++)
         {
             Measure(iteration);
@@ -37,11 +39,11 @@ internal sealed class Lobpcg : IDisposable
                 options.Callback?.Invoke(iteration, History[^1]);
             }
 
-            SolveStatus? status = Test.Verdict
-                ?? (options.Cancellation.IsCancellationRequested ? SolveStatus.Cancelled
-                    : iteration >= options.MaxIterations ? SolveStatus.IterationLimit
-                    : basis.Step(inverse, Test.ActivePanels()) ? null
-                    : SolveStatus.Diverged);
+            SolveStatus? status = options.Cancellation.IsCancellationRequested ? SolveStatus.Cancelled
+                : Test.HasFinished ? Verdict()
+                : iteration >= options.MaxIterations ? SolveStatus.IterationLimit
+                : basis.Step(inverse, Test.ActivePanels()) ? null
+                : SolveStatus.Diverged;
             if (status is not null)
             {
                 return status.Value;
@@ -53,6 +55,26 @@ internal sealed class Lobpcg : IDisposable
     public double[] Vector(int column) => basis.Vector(column);
 
     public void Dispose() => basis.Dispose();
+
+    /// <summary>The status once every pair has met its tolerance or stopped improving.</summary>
+    private SolveStatus Verdict()
+    {
+        foreach (IGrouping<int, int> panel in Test.Unproven().GroupBy(column => column / VectorPanel.Width))
+        {
+            // The solve must resolve a part of the residual that is as small as the tolerance, beside its rounding.
+            double tolerance = Math.Clamp(options.Tolerance / panel.Max(Test.RelativeResidual), 1e-10, 1e-4);
+            double[] energies = solver.Energies(basis.Residuals[panel.Key], tolerance);
+            foreach (int column in panel)
+            {
+                Test.NoteEnergy(column, energies[column % VectorPanel.Width]);
+            }
+        }
+
+        return options.Cancellation.IsCancellationRequested ? SolveStatus.Cancelled
+            : !Test.AcceptsAll ? SolveStatus.Stagnated
+            : solver.IsStartDoubtful ? SolveStatus.IterationLimit
+            : SolveStatus.Converged;
+    }
 
     /// <summary>The pairs and their guards, in whole panels; or the whole space, if [X P W] would nearly fill it.</summary>
     private int WidthFor(int pairs)
@@ -85,7 +107,7 @@ internal sealed class Lobpcg : IDisposable
 
             using SearchBasis narrower = basis;
             basis = new(pencil, WidthFor(count + found + (found / 2)));
-            basis.Start(narrower);
+            basis.Start(solver, narrower);
             Test = new(pencil, count, basis.Width, options.Tolerance);
         }
     }

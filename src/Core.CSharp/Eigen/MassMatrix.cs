@@ -3,10 +3,13 @@ namespace Coarsen.Core;
 /// <summary>Chooses the M of an eigenproblem, and checks the user's own.</summary>
 internal static class MassMatrix
 {
+    private const int LanczosSteps = 40;
+
     /// <summary>M over the unknowns in the internal order; null for the identity.</summary>
     public static CsrMatrix? Of(LinearSystem system, EigenOptions options) =>
         options.Mass is { } given ? Checked(OverUnknowns(system, given), system)
-        : null;
+        : options.IdentityMass || system.Mesh is null ? null
+        : system.OrderedMass;
 
     public static CoarsenException NotDefinite(string evidence) => new(
         $"The mass matrix is not positive definite: {evidence}. Give each unknown a positive mass.");
@@ -36,12 +39,24 @@ internal static class MassMatrix
             throw NotDefinite(Invariant($"its diagonal entry for {system.NameOf(row)} is {diagonal[row]}"));
         }
 
+        AssembledMatrix symmetric = Symmetric(mass, system);
+
+        // A negative mass gives a negative eigenvalue, which the iteration could pass by.
+        var jacobi = new Diagonal<double>(mass.RowCount, Diagonals.Invert([.. diagonal]));
+        var lanczos = new Lanczos(symmetric.Local.Unsliced, jacobi) { Diagonal = diagonal, MayBeIndefinite = true };
+        return lanczos.Estimate(LanczosSteps).Lowest > 0
+            ? symmetric.Local
+            : throw NotDefinite("the Lanczos process found an eigenvalue that is not positive");
+    }
+
+    private static AssembledMatrix Symmetric(CsrMatrix mass, LinearSystem system)
+    {
         try
         {
             var checks = new MatrixChecks(system.Options.FirstRow, system.Numbering);
             AssembledMatrix symmetric = checks.Symmetrize(new WholeMatrix(mass));
             checks.RequireMinors(symmetric);
-            return symmetric.Local;
+            return symmetric;
         }
         catch (CoarsenException fault)
         {

@@ -10,7 +10,7 @@ namespace Coarsen.Core;
 /// </remarks>
 internal sealed class Orthonormalizer
 {
-    private const double SoundGrowth = 1e5;
+    public const double SoundGrowth = 1e5;
     private const double LostGrowth = 1e13;
 
     // No rounding error makes a square this negative.
@@ -19,7 +19,7 @@ internal sealed class Orthonormalizer
     [MethodImpl(Jit.Hot)]
     public Orthonormalizer(SmallMatrix gram, int size)
     {
-        Transform = new(size, size);
+        (Transform, Growth) = (new(size, size), new double[size]);
         var images = new SmallMatrix(size, size);
         List<int> normalized = [];
         for (int j = 0; j < size; j++)
@@ -56,7 +56,12 @@ internal sealed class Orthonormalizer
                 normalized.Add(j);
             }
 
-            (isSound ? Sound : Unsound).Add(j);
+            if (isSound)
+            {
+                Sound.Add(j);
+            }
+
+            Growth[j] = isLost ? LostGrowth : terms / square;
         }
     }
 
@@ -65,8 +70,8 @@ internal sealed class Orthonormalizer
     /// <summary>The columns of ST that are orthonormal to ten digits.</summary>
     public List<int> Sound { get; } = [];
 
-    /// <summary>The other columns, but for those that are zero in S.</summary>
-    public List<int> Unsound { get; } = [];
+    /// <summary>The growth of each column; 0 for one that is zero in S.</summary>
+    public double[] Growth { get; }
 
     /// <summary>Whether some column has a negative square.</summary>
     public bool IsIndefinite { get; }

@@ -6,6 +6,9 @@ internal sealed class Pencil
 {
     private const double Moderate = 1e20;
 
+    // The contrasts of the rows from which the start is smoothed, and from which products are taken in differences.
+    private const double Stiff = 1e4, VeryStiff = 1e6;
+
     private readonly MatrixOperator<double> stiffness;
     private readonly MatrixOperator<double>? mass;
     private readonly NullProjection? projection;
@@ -13,13 +16,16 @@ internal sealed class Pencil
 
     public Pencil(LinearSystem system, MatrixOperator<double> a, CsrMatrix? m)
     {
-        (stiffness, mass, rounding, Rows) = (a, m?.Unsliced, system.Rounding, system.Unknowns);
+        (mass, rounding, Rows) = (m?.Unsliced, system.Rounding, system.Unknowns);
         projection = system.NullSpace is { } nullSpace ? new(nullSpace, Rows, m) : null;
         double[] sizes = Array.ConvertAll(rounding.Equilibration, scale => scale > 0 ? 1 / scale / scale : 0);
         double[] masses = m is null ? Arrays.Filled(Rows, 1.0) : Diagonals.Of(m);
         (StiffnessScale, MassScale) = (Normalize(sizes), Normalize(masses));
         (RowSizes, InverseMasses) = (sizes, Diagonals.Invert(masses));
-        IsInDifferences = a is DifferenceMatrix;
+        IEnumerable<double> ratios = sizes.Zip(InverseMasses, (size, weight) => size * weight).Where(ratio => ratio > 0);
+        HasStiffRows = ratios.Any() && ratios.Max() > Stiff * ratios.Min();
+        stiffness = system.Product is null && rounding.Contrast > VeryStiff ? InDifferences(system) ?? a : a;
+        IsInDifferences = stiffness is DifferenceMatrix;
         MayHideNullVectors = system.Mesh is null && system.Graph is null && !IsInDifferences;
     }
 
@@ -45,6 +51,9 @@ internal sealed class Pencil
 
     /// <summary>The reciprocals of M's diagonal.</summary>
     public double[] InverseMasses { get; }
+
+    /// <summary>Whether some rows are far stiffer than others, for their mass.</summary>
+    public bool HasStiffRows { get; }
 
     /// <summary>Whether A is multiplied in differences, so that large entries do not cancel in xᵀAx.</summary>
     public bool IsInDifferences { get; }
@@ -95,6 +104,27 @@ internal sealed class Pencil
         }
 
         return room[..x.Length];
+    }
+
+    /// <summary>The matrix of a diffusion or a network in differences; null for any other.</summary>
+    /// <remarks>Rounding harms xᵀAx at a lower contrast than it harms a solve, whose product is left as it is.</remarks>
+    private static DifferenceMatrix? InDifferences(LinearSystem system)
+    {
+        CsrMatrix a = system.Matrix;
+        if (system.Diffusion is null && !RowSums.AreLaplacian(a, a.RowCount))
+        {
+            return null;
+        }
+
+        bool[]? floats = system.NullSpace?.Mark(a.RowCount);
+        double SumOf(int row)
+        {
+            ReadOnlySpan<double> values = a.ValuesOf(row);
+            double sum = RowSums.Of(values).Sum, rounding = values.Length * RoundingModel.Epsilon * RowSums.Size(values);
+            return floats?[row] == true || Math.Abs(sum) <= rounding ? 0 : sum;
+        }
+
+        return new(a, system.Grounding ?? [.. Enumerable.Range(0, a.RowCount).Select(SumOf)]);
     }
 
     /// <summary>Scales a diagonal of extreme size to about 1, and returns the factor.</summary>

@@ -29,7 +29,7 @@ public sealed partial class Preconditioner
         }
 
         var pencil = new Pencil(System, matrix, MassMatrix.Of(System, options));
-        using var iteration = new Lobpcg(pencil, Driver.Moderated.Operator, count, options);
+        using var iteration = new Lobpcg(pencil, Driver, count, options);
         SolveStatus status = iteration.Run();
         EigenTest test = iteration.Test;
         int[] columns = [.. Enumerable.Range(test.NullVectors, count).OrderBy(column => test.Pairs[column].Value)];

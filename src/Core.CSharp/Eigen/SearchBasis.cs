@@ -28,6 +28,9 @@ internal sealed class SearchBasis : IDisposable
     // An estimate of the relative error of PᵀAP and PᵀMP.
     private double drift;
 
+    // The relative error of an entry of SᵀAS. It is large where stiff entries cancel in the products with smooth modes.
+    private double precision = RoundingModel.Epsilon;
+
     /// <summary>Room for this many Ritz vectors: a multiple of eight, or the dimension of the whole space.</summary>
     public SearchBasis(Pencil pencil, int width)
     {
@@ -46,10 +49,13 @@ internal sealed class SearchBasis : IDisposable
     /// <summary>Whether X spans the whole space, so that a step can only refine it.</summary>
     public bool IsWhole => Width == pencil.Dimension;
 
+    /// <summary>The residuals of the pairs, from their measurement until the next step.</summary>
+    public ReadOnlySpan<VectorPanel> Residuals => stiffnessRoom;
+
     private Span<VectorPanel> X => panels.AsSpan(0, count);
 
     /// <summary>Makes X the Ritz vectors of a random space, which holds those of a narrower basis if one is given.</summary>
-    public void Start(SearchBasis? narrower)
+    public void Start(PanelSolver solver, SearchBasis? narrower)
     {
         for (int panel = 0; panel < count; panel++)
         {
@@ -64,6 +70,12 @@ internal sealed class SearchBasis : IDisposable
         }
 
         pencil.Project(X);
+        for (int panel = narrower?.count ?? 0; panel < count && pencil.HasStiffRows && !IsWhole; panel++)
+        {
+            solver.Smooth(X[panel], pencil.Mass(X.Slice(panel, 1), massRoom)[0]);
+            pencil.Project(X.Slice(panel, 1));
+        }
+
         if (!Rotate(Orthonormalize(0, count), 0, count, []))
         {
             throw MassMatrix.NotDefinite("it is singular to rounding");
@@ -88,6 +100,12 @@ internal sealed class SearchBasis : IDisposable
 
             Span<RitzPair> own = pairs[(panel * Lanes)..Math.Min(Width, (panel + 1) * Lanes)];
             RitzPair.Measure(pencil, X[panel], ax[panel], mx[panel], values, own);
+        }
+
+        precision = RoundingModel.Epsilon;
+        foreach (RitzPair pair in pairs)
+        {
+            precision = Math.Max(precision, pair.Resolution / Math.Max(Math.Abs(pair.Value), double.Epsilon));
         }
     }
 
@@ -124,8 +142,7 @@ internal sealed class SearchBasis : IDisposable
     /// <summary>A column of X, with unit norm in the user's mass matrix.</summary>
     public double[] Vector(int column)
     {
-        double[] vector = Arrays.Uninitialized<double>(pencil.Rows);
-        Multivector.Extract<double>(X[column / Lanes].Span, column % Lanes, Lanes, vector);
+        double[] vector = X[column / Lanes].Vector(column % Lanes);
         TensorPrimitives.Multiply(vector, Math.Sqrt(pencil.MassScale / mass[column, column]), vector);
         return vector;
     }
@@ -158,6 +175,7 @@ internal sealed class SearchBasis : IDisposable
     private SmallMatrix Orthonormalize(int first, int end)
     {
         ReadOnlySpan<VectorPanel> basis = panels.AsSpan(0, end), added = basis[first..];
+        double allowed = Math.Clamp(LargestDrift / 10 / precision, 10, Orthonormalizer.SoundGrowth);
         for (int pass = 0; ; pass++)
         {
             TallKernels.Gram(basis, first, pencil.Mass(added, massRoom), mass);
@@ -167,7 +185,7 @@ internal sealed class SearchBasis : IDisposable
                 throw MassMatrix.NotDefinite("xᵀMx is negative for some x");
             }
 
-            if (pass == MostPasses || factor.Unsound.TrueForAll(column => column < first * Lanes))
+            if (pass == MostPasses || factor.Growth.Skip(first * Lanes).All(growth => growth < allowed))
             {
                 return factor.Transform.Select(factor.Sound);
             }
@@ -221,7 +239,7 @@ internal sealed class SearchBasis : IDisposable
             }
 
             double inherited = drift * DenseVectors.Dot(onOld, onOld);
-            worst = Math.Max(worst, inherited + (RoundingModel.Epsilon * growth * step.Spread));
+            worst = Math.Max(worst, inherited + (growth * Math.Max(precision, RoundingModel.Epsilon * step.Spread)));
         }
 
         return worst;

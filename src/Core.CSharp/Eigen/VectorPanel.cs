@@ -27,5 +27,13 @@ internal readonly struct VectorPanel : IDisposable
 
     public static VectorPanel[] Rent(int count, int rows) => [.. Enumerable.Range(0, count).Select(_ => new VectorPanel(rows))];
 
+    /// <summary>A copy of one of the vectors.</summary>
+    public double[] Vector(int lane)
+    {
+        double[] vector = Arrays.Uninitialized<double>(Rows);
+        Multivector.Extract<double>(Span, lane, Width, vector);
+        return vector;
+    }
+
     public void Dispose() => buffer.Dispose();
 }

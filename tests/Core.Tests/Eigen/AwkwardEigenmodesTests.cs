@@ -121,10 +121,26 @@ public class AwkwardEigenmodesTests
     }
 
     [Fact]
-    public void AWeakLinkIsNoNullVector()
+    public void ASmootherMissesNoModeOfAStiffPart()
+    {
+        // The lowest mode is the constant on a stiff path, which Jacobi's iteration cannot find by itself.
+        CsrMatrix a = Networks.Matrix(
+        [
+            .. Networks.Laplacian(Networks.Path(40), (_, _) => 1e6),
+            .. Enumerable.Range(0, 140).Select(i => (i, i, i < 40 ? 0.01 : 0.02 * (i - 39))),
+        ]);
+
+        EigenSolution modes = Preconditioner.Relax(LinearSystem.FromMatrix(a), Relaxation.Jacobi(1)).Eigenmodes(2);
+
+        Modes.AssertValues([0.01, 0.02], modes, 1e-7);
+    }
+
+    [Theory]
+    [InlineData(1e-8)]
+    [InlineData(1e-14)]
+    public void AWeakLinkIsNoNullVector(double weak)
     {
         const int n = 40;
-        const double weak = 1e-8;
         (int From, int To)[] edges = Networks.Path(2 * n);
         LinearSystem system = GraphOf(2 * n, edges, [.. edges.Select(edge => edge.To == n ? weak : 1)]);
 

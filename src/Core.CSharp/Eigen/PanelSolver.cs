@@ -1,0 +1,78 @@
+using System.Numerics.Tensors;
+
+namespace Coarsen.Core;
+
+/// <summary>Linear solves with A, for the two things that LOBPCG cannot vouch for under a weak preconditioner.</summary>
+internal sealed class PanelSolver(SolveDriver driver, Pencil pencil, EigenOptions options)
+{
+    // An iteration of LOBPCG costs as much as several of a solve.
+    private const int IterationsEach = 10;
+
+    /// <summary>Whether a solve for the start has run out of iterations, so that the start may lack a low mode.</summary>
+    public bool IsStartDoubtful { get; private set; }
+
+    /// <summary>One step of inverse iteration, which replaces X by multiples of A⁻¹MX.</summary>
+    /// <remarks>
+    /// A random vector has so much energy in stiff rows that the first steps may remove it from them altogether, and
+    /// with it the low modes that live there. A smoother would never bring those back.
+    /// </remarks>
+    public void Smooth(VectorPanel x, VectorPanel mx)
+    {
+        // The solve must resolve a mode's share of a random vector, which is about 1/√n.
+        (double[] Unknowns, SolveSummary Figures)[] solved = Solve(mx, 1e-3 / Math.Sqrt(pencil.Rows));
+        IsStartDoubtful |= solved.Any(lane => lane.Figures.Status == SolveStatus.IterationLimit);
+        for (int lane = 0; lane < solved.Length; lane++)
+        {
+            (double[] z, SolveSummary figures) = solved[lane];
+            if (figures.Status is SolveStatus.Converged or SolveStatus.Stagnated && figures.Residual < 1)
+            {
+                TensorPrimitives.Multiply(z, RowSpace.Local.Normalizer(z), z);
+                Multivector.Insert<double>(z, lane, VectorPanel.Width, x.Span);
+            }
+        }
+    }
+
+    /// <summary>rᵀA⁻¹r of each residual; infinite where its solve does not meet the tolerance.</summary>
+    /// <remarks>Rounding errors in stiff rows may outweigh all else in a residual, but they have little energy.</remarks>
+    public double[] Energies(VectorPanel residuals, double tolerance)
+    {
+        double[] energies = Arrays.Filled(VectorPanel.Width, double.PositiveInfinity);
+        foreach ((int lane, (_, SolveSummary figures)) in Solve(residuals, tolerance).Index())
+        {
+            if (figures.Status == SolveStatus.Converged)
+            {
+                energies[lane] = Math.Abs(figures.Energy) / pencil.StiffnessScale;
+            }
+        }
+
+        return energies;
+    }
+
+    /// <summary>The solution for each vector of the panel; none if the solver refuses the system.</summary>
+    private (double[] Unknowns, SolveSummary Figures)[] Solve(VectorPanel loads, double tolerance)
+    {
+        var sides = new RightHandSide[VectorPanel.Width];
+        for (int lane = 0; lane < sides.Length; lane++)
+        {
+            double[] b = loads.Vector(lane);
+            sides[lane] = new(b, b, null);
+        }
+
+        try
+        {
+            return driver.SolverFor(new()
+            {
+                Method = driver.SuitableMethod,
+                Tolerance = tolerance,
+                MaxIterations = (int)Math.Min(int.MaxValue, (long)IterationsEach * options.MaxIterations),
+                ProjectRightHandSide = true,
+                Cancellation = options.Cancellation,
+            }).Solve(sides, null);
+        }
+        catch (CoarsenException)
+        {
+            // LOBPCG takes unknown null vectors and indefinite preconditioners. It meets any other fault by itself.
+            return [];
+        }
+    }
+}
