@@ -199,6 +199,7 @@ let private figures (name: string) : (string * float[]) seq =
     | "basic" -> run Cases.basic
     | "all" -> run Cases.all
     | "composed" -> run ComposedCases.all
+    | "equations" -> seq { for name, run in EquationCases.all -> name, [| run () |] }
     | "refusals" -> Seq.map refused ComposedCases.refusals
     | "weak" -> [ name, weakScaling () ]
     | "four" ->

@@ -24,6 +24,8 @@ let private launches =
                       [ (if whole then "all" else "basic")
                         if composed then
                             "composed"
+                        if whole then
+                            "equations"
                         if ranks = 1 then
                             "weak"
                             "refusals"
@@ -63,6 +65,14 @@ let pipelines: Test =
                           near (0.2 * expected[0]) expected[..0] actual[..0]
                           near (1e-6 * Array.max (Array.map abs expected[1..])) expected[1..] actual[1..]
                   } ]
+
+[<Tests>]
+let equations: Test =
+    testList
+        "Equations as in one process"
+        [ for mpi, ranks in [ "openmpi", 3; "mpich", 4 ] do
+              for name, _ in EquationCases.all do
+                  test $"{mpi}, {ranks} ranks: {name}" { near 1e-7 [ 0.0 ] (figure mpi ranks name) } ]
 
 [<Tests>]
 let ranks: Test =
