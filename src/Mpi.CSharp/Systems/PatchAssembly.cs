@@ -38,12 +38,15 @@ internal static class PatchAssembly
         // Only its owner sees all the faces around a node, and so whether it is fixed.
         (long Row, double Value)[] known = World.Ask(Arrays.Gather(patch.Keys, ghosts), Arrays.Gather(patch.Owners, ghosts), keys => Array.ConvertAll(keys, key =>
             Array.BinarySearch(patch.Keys, key) is var node && unknownOf[node] < 0 ? (-1L, values?[node] ?? 0) : (layout.First + unknownOf[node], 0.0)));
-        long[] rows = [.. known.Select(ghost => ghost.Row).Where(row => row >= 0)];
+
+        // A rank without rows skips some products, so it must have no ghosts either.
+        long[] rows = layout.Count == 0 ? [] : [.. known.Select(ghost => ghost.Row).Where(row => row >= 0)];
         Array.Sort(rows);
         var halo = new Halo(layout, rows);
         for (int i = 0; i < ghosts.Length; i++)
         {
-            unknownOf[ghosts[i]] = known[i].Row < 0 ? -1 : halo.LocalOf(known[i].Row);
+            isFixed[ghosts[i]] = known[i].Row < 0;
+            unknownOf[ghosts[i]] = known[i].Row < 0 || layout.Count == 0 ? -1 : halo.LocalOf(known[i].Row);
             values?[ghosts[i]] = known[i].Value;
         }
 
@@ -57,7 +60,6 @@ internal static class PatchAssembly
 
         var constraints = new Constraints { Values = values is null ? null : Arrays.Gather(values, own), Lift = assembled.Lift?[..halo.Own] };
         (Mesh mesh, var all) = (patch.Mesh, new DistributedRowSpace());
-        isFixed = Array.ConvertAll(unknownOf, unknown => unknown < 0);
         FreeMotions? motions = equation is Elasticity ? new(pieces(mesh.Part!.Box), mesh, isFixed, all) : null;
         NearNullspace? modes = motions is null || options.NearNullspace.Count > 0 ? null : Modes(patch, isFixed, nodes);
         var matrix = DistributedMatrix.Square(assembled.Matrix, halo, modes);
