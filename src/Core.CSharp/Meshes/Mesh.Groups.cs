@@ -27,7 +27,7 @@ public sealed partial class Mesh
         if (regionOfElement is null)
         {
             string?[] names = new string?[ElementCount];
-            foreach (MeshGroup<int[]> region in Regions.OrderByDescending(region => region.Members.Length))
+            foreach (MeshGroup<int[]> region in Regions.Where(r => r.Listed).OrderByDescending(r => r.Members.Length))
             {
                 Array.ForEach(region.Members, member => names[member] = region.Name);
             }
@@ -102,6 +102,8 @@ public sealed partial class Mesh
         return WithBoundaryCells(name, [.. faces, .. others.Select(node => (int[])[node])]);
     }
 
+    internal Mesh WithBoundaries(IReadOnlyList<MeshGroup<IndexLists>> all) => new(this) { Boundaries = all };
+
     private static IEnumerable<int[]> ToArrays(IndexLists cells) =>
         Enumerable.Range(0, cells.Count).Select(cell => cells[cell].ToArray());
 
@@ -124,7 +126,7 @@ public sealed partial class Mesh
             {
                 Dimension = same.Key,
             });
-        return new Mesh(this) { Boundaries = [.. Boundaries.Where(other => other.Name != name), .. added] };
+        return WithBoundaries([.. Boundaries.Where(other => other.Name != name), .. added]);
     }
 
     /// <summary>The node, edge or face of an element that has these corners, in order around it; else null.</summary>

@@ -36,11 +36,11 @@ public sealed partial class Mesh
     public ReadOnlySpan<double> Coordinates => Points;
 
     /// <summary>The names of the regions. A group without a name goes by its number.</summary>
-    public IReadOnlyList<string> RegionNames => [.. Regions.Select(group => group.Name).Distinct()];
+    public IReadOnlyList<string> RegionNames => MeshGroup<int[]>.NamesOf(Regions);
 
     /// <summary>The names of the boundary groups. A group without a name goes by its number.</summary>
     /// <remarks>Where a group of a higher dimension has that number too, it goes by "curve 3" or "point 3".</remarks>
-    public IReadOnlyList<string> BoundaryNames => [.. Boundaries.Select(group => group.Name).Distinct()];
+    public IReadOnlyList<string> BoundaryNames => MeshGroup<IndexLists>.NamesOf(Boundaries);
 
     internal double[] Points { get; }
 

@@ -12,6 +12,9 @@ internal sealed record MeshGroup<T>(string Name, int Number, T Members)
     /// <summary>The dimension of the group's cells.</summary>
     public int Dimension { get; init; }
 
+    /// <summary>False for an auxiliary group, which is found by its name but left out of lists.</summary>
+    public bool Listed { get; init; } = true;
+
     /// <summary>Further names, in any case, that mean this group if no group has that very name.</summary>
     public IReadOnlyList<string> AlsoCalled { get; init; } = [];
 
@@ -19,6 +22,10 @@ internal sealed record MeshGroup<T>(string Name, int Number, T Members)
     public string QualifiedName => Invariant($"{Kind} {Number}");
 
     public string Kind => Dimension switch { 0 => "point", 1 => "curve", 2 => "surface", _ => "volume" };
+
+    /// <summary>The names of the listed groups, each once.</summary>
+    public static string[] NamesOf(IReadOnlyList<MeshGroup<T>> groups) =>
+        [.. groups.Where(group => group.Listed).Select(group => group.Name).Distinct()];
 
     /// <summary>The members of the groups with this name, or else with this number or qualified name.</summary>
     public static T[] Find(IReadOnlyList<MeshGroup<T>> groups, string name, string kind)
@@ -37,8 +44,8 @@ internal sealed record MeshGroup<T>(string Name, int Number, T Members)
 
         if (found.Length == 0)
         {
-            string names = string.Join(", ", groups.Select(group => group.Name).Distinct());
-            string known = groups.Count == 0 ? "It has no names." : $"Its names are: {names}.";
+            string names = string.Join(", ", NamesOf(groups));
+            string known = names.Length == 0 ? "It has no names." : $"Its names are: {names}.";
             throw Require.Error($"The mesh has no {kind} named '{name}'. {known}");
         }
 

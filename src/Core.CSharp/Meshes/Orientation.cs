@@ -65,7 +65,7 @@ internal static class Orientation
 
     /// <summary>A positive multiple of the determinant at the centre of the cell, taken as a collapsed cube.</summary>
     [MethodImpl(Jit.Inline)]
-    private static double JacobianAtCentre(ReadOnlySpan<Point> points, ReadOnlySpan<int> cell, bool volume)
+    public static double JacobianAtCentre(ReadOnlySpan<Point> points, ReadOnlySpan<int> cell, bool volume)
     {
         int[] collapsed = ReferenceCell.Of(volume, cell.Length).Collapsed;
         Point u = default, v = default, w = default;

@@ -11,10 +11,14 @@ internal sealed class CellList
     private readonly Dictionary<int, Growable<int>> groups = [];
     private Growable<int>? lastGroup;
     private int lastNumber;
+    private int[]? merged;
 
     public CellList() => starts.Add(0);
 
     public int Count => tags.Count;
+
+    /// <summary>The number that the file gives each cell.</summary>
+    public ReadOnlySpan<long> Tags => tags.Span;
 
     /// <summary>All nodes of the cells that have more than corners, type by type.</summary>
     public OrderedDictionary<CellType, Growable<int>> HigherOrder { get; } = [];
@@ -23,9 +27,15 @@ internal sealed class CellList
     public void Reserve(Scanner text, CellType type, int declared)
     {
         int count = text.Plausible(declared, 2 * (type.NodeCount + 1));
+        Reserve(count, (long)count * type.CornerCount);
+    }
+
+    /// <summary>Makes room for cells that have so many corners in all.</summary>
+    public void Reserve(int count, long cornerCount)
+    {
         starts.Reserve(count);
         tags.Reserve(count);
-        corners.Reserve((long)count * type.CornerCount);
+        corners.Reserve(cornerCount);
     }
 
     /// <summary>Adds a cell by its 0-based nodes and the number that the file gives it.</summary>
@@ -48,7 +58,11 @@ internal sealed class CellList
 
     /// <summary>Puts the cell added last in a group.</summary>
     [MethodImpl(Jit.Inline)]
-    public void Label(int number)
+    public void Label(int number) => Label(number, Count - 1);
+
+    /// <summary>Puts a cell in a group, after all cells that the group holds.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Label(int number, int cell)
     {
         if (lastGroup is null || number != lastNumber)
         {
@@ -56,7 +70,7 @@ internal sealed class CellList
             lastNumber = number;
         }
 
-        lastGroup.Add(Count - 1);
+        lastGroup.Add(cell);
     }
 
     /// <summary>The cells without repeats, and each group's cells, ascending, in the order of the groups' numbers.</summary>
@@ -70,9 +84,14 @@ internal sealed class CellList
         }
 
         long[] all = tags.ToArray();
+        merged = places;
         return (Select(cells, distinct), Array.ConvertAll(distinct, cell => all[cell]),
-            [.. members.Select(group => (group.Number, group.Members.Select(cell => places[cell]).Order().Distinct().ToArray()))]);
+            [.. members.Select(group => (group.Number, Finished(group.Members)))]);
     }
+
+    /// <summary>Where these ascending cells are among those that <see cref="Finish"/> has returned.</summary>
+    public int[] Finished(int[] members) =>
+        merged is null ? members : [.. members.Select(cell => merged[cell]).Order().Distinct()];
 
     [MethodImpl(Jit.Hot)]
     public static IndexLists Select(IndexLists cells, int[] chosen)

@@ -41,6 +41,14 @@ internal sealed class CellShape
     public double[][] HigherOrderWeights(int order, bool complete) => order == 1 ? [] :
         [.. Nodes([.. corners.Select(corner => corner * order)], order, complete).Skip(CornerCount).Select(node => Weights(node, order))];
 
+    /// <summary>The weights of the corners at the centre of each triangular face, and of the cell.</summary>
+    public double[][] CentreWeights()
+    {
+        int[] all = [.. Enumerable.Range(0, CornerCount)];
+        return [.. faces.Where(face => face.Length == 3).Append(all)
+            .Select(part => Array.ConvertAll(all, corner => part.Contains(corner) ? 1.0 / part.Length : 0))];
+    }
+
     /// <summary>
     /// The nodes of a cell with these corners, on a lattice of whole numbers: the corners, the nodes along each edge,
     /// and then those inside each face and inside the cell, which are numbered like a smaller cell of their own.

@@ -29,16 +29,46 @@ internal sealed class CellType
 
     public int CornerCount { get; }
 
-    public int NodeCount { get; }
+    public int NodeCount { get; private init; }
 
-    /// <summary>The corners' weights at each of the other nodes, in Gmsh's order.</summary>
-    public double[][] Weights { get; }
+    /// <summary>The corners' weights at each of the other nodes in Gmsh's order, or wherever one may lie.</summary>
+    public double[][] Weights { get; private init; }
 
     /// <summary>False where programs disagree on the order of the other nodes, so that their positions must tell.</summary>
     public bool InGmshOrder { get; }
 
     /// <summary>A complete cell of a format other than Gmsh's.</summary>
     public static CellType Of(CellShape shape, int order = 1) => new(shape, order, complete: true, inGmshOrder: false);
+
+    /// <summary>The cell of this shape that has so many nodes, in any order after its corners; else null.</summary>
+    public static CellType? WithNodes(CellShape shape, int count)
+    {
+        const int highestOrder = 8;
+        if (count == shape.CornerCount)
+        {
+            return Of(shape);
+        }
+
+        // Quadratic cells have nodes on some or all of their edges, and perhaps at the centres of faces and the cell.
+        CellType type = Of(shape, 2);
+        if (shape.Dimension > 1 && (shape.CornerCount, count) is (3, 7) or (4, 6 or 8 or 15) or (5, 13 or 19)
+            or (6, 12 or 15 or 21) or (8, 20 or 24))
+        {
+            bool centres = count > type.NodeCount;
+            return new CellType(shape, 2, complete: true, inGmshOrder: false)
+            {
+                NodeCount = count,
+                Weights = centres ? [.. type.Weights, .. shape.CentreWeights()] : type.Weights,
+            };
+        }
+
+        for (int order = 3; type.NodeCount < count && order <= highestOrder; order++)
+        {
+            type = Of(shape, order);
+        }
+
+        return type.NodeCount == count ? type : null;
+    }
 
     public static CellType? OfGmsh(int number)
     {

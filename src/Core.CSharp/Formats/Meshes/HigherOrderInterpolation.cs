@@ -41,7 +41,7 @@ internal static class HigherOrderInterpolation
     /// <summary>For each local node, the reference position that lies nearest to it over a sample of the cells.</summary>
     private static double[][] MatchByPosition(CellType type, ReadOnlySpan<int> all, double[] points)
     {
-        const int sampleSize = 200;
+        int sampleSize = type.NodeCount <= 64 ? 200 : 4;
         int count = all.Length / type.NodeCount;
         List<int[]> sample = [];
         for (int cell = 0; cell < count; cell += 1 + (count / sampleSize))
@@ -49,7 +49,7 @@ internal static class HigherOrderInterpolation
             sample.Add(all.Slice(cell * type.NodeCount, type.NodeCount).ToArray());
         }
 
-        return [.. Enumerable.Range(type.CornerCount, type.Weights.Length)
+        return [.. Enumerable.Range(type.CornerCount, type.NodeCount - type.CornerCount)
             .Select(local => type.Weights.MinBy(weights => sample.Sum(nodes => Distance(nodes, local, weights)))!)];
 
         double Distance(int[] nodes, int local, double[] weights)

@@ -6,7 +6,7 @@ internal sealed class MeshDraft
     private readonly CellType point = CellType.Of(CellShape.Point);
 
     /// <summary>x, y and z of each node in turn.</summary>
-    public Growable<double> Points { get; } = new();
+    public Growable<double> Points { get; private set; } = new();
 
     public int NodeCount => Points.Count / 3;
 
@@ -14,6 +14,20 @@ internal sealed class MeshDraft
     public CellList[] Cells { get; } = [new(), new(), new(), new()];
 
     public Dictionary<(int Dimension, int Number), string> Names { get; } = [];
+
+    /// <summary>Further names of the group that has a number.</summary>
+    public Func<int, string[]> OtherNames { get; set; } = _ => [];
+
+    /// <summary>Groups without a number. Their members are ascending places in the list of their dimension.</summary>
+    public List<MeshGroup<int[]>> Sets { get; } = [];
+
+    /// <summary>Fields with an entry for each cell of the file. A cell's tag less <see cref="FirstTag"/> finds it.</summary>
+    public List<ElementField> Fields { get; } = [];
+
+    public int FirstTag { get; init; }
+
+    /// <summary>Whether the format has no reason to list an element twice, so that a notice should tell of it.</summary>
+    public bool ReportsRepeats { get; init; }
 
     public List<string> Notices { get; } = [];
 
@@ -28,6 +42,14 @@ internal sealed class MeshDraft
         {
             xyz[axis] = axis < dimension ? text.Real("a coordinate") : 0;
         }
+    }
+
+    /// <summary>Drops all nodes but the first ones.</summary>
+    public void KeepNodes(int count)
+    {
+        Span<double> kept = Points.Span[..(3 * count)];
+        Points = new();
+        kept.CopyTo(Points.Append(kept.Length));
     }
 
     /// <summary>Puts the node added last in a group of points, unless the marker is 0.</summary>
@@ -62,12 +84,25 @@ internal sealed class MeshDraft
                 + "They are solved on their corners, and their other nodes get interpolated values.");
         }
 
+        if (ReportsRepeats && Cells[dimension].Count - elements.Count is > 0 and int repeats)
+        {
+            Notices.Add($"Elements with the corners of an earlier one count once: {Phrases.Count(repeats, "repeat")}.");
+        }
+
+        List<MeshGroup<IndexLists>> namedBoundaries = [];
         var unused = new UnusedParts(NodeCount, elements, higherOrder.Values);
         var boundaries = new BoundaryGroups();
         for (int lower = dimension - 1; lower >= 0; lower--)
         {
             (IndexLists cells, _, var groups) = Cells[lower].Finish();
             unused.Inspect(cells, lower);
+            namedBoundaries.AddRange(SetsOf(lower).Select(set =>
+                new MeshGroup<IndexLists>(set.Name, set.Number, CellList.Select(cells, set.Members))
+                {
+                    Dimension = set.Dimension,
+                    Listed = set.Listed,
+                    AlsoCalled = set.AlsoCalled,
+                }));
             foreach ((int number, int[] members) in groups.Where(group => group.Number != 0 || !ZeroIsUnmarked))
             {
                 // Markers on nodes mostly repeat those of the edges or faces around them, which say more.
@@ -88,17 +123,32 @@ internal sealed class MeshDraft
         regions = ZeroIsUnmarked && regions is [(0, _)] ? [] : regions;
         return new Mesh(dimension, points, elements)
         {
-            Regions = [.. regions.Select(region => Group(dimension, region.Number, region.Members))],
-            Boundaries = boundaries.All,
+            Regions =
+            [
+                .. SetsOf(dimension).OrderBy(set => set.Listed),
+                .. regions.Select(region => Group(dimension, region.Number, region.Members)),
+            ],
+            Boundaries = [.. boundaries.All, .. namedBoundaries],
+            CellFields = [.. Fields.Select(all => all with
+            {
+                Values = Mesh.Gather(all.Values, all.Components, tags.Length, cell => (int)tags[cell] - FirstTag),
+            })],
             ElementTags = tags,
             HigherOrderNodes = higherOrder.Count > 0 ? HigherOrderInterpolation.Of(points, elements, higherOrder) : null,
             Notices = Notices,
         };
     }
 
+    private IEnumerable<MeshGroup<int[]>> SetsOf(int dimension) => Sets.Where(set => set.Dimension == dimension)
+        .Select(set => set with { Members = Cells[dimension].Finished(set.Members) });
+
     private MeshGroup<T> Group<T>(int dimension, int number, T members)
     {
         string name = Names.GetValueOrDefault((dimension, number), "");
-        return new(name.Length > 0 ? name : Invariant($"{number}"), number, members) { Dimension = dimension };
+        return new(name.Length > 0 ? name : Invariant($"{number}"), number, members)
+        {
+            Dimension = dimension,
+            AlsoCalled = OtherNames(number),
+        };
     }
 }

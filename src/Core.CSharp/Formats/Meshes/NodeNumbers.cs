@@ -3,16 +3,17 @@ namespace Coarsen.Core;
 /// <summary>Finds a node's position from the number that the file gives it. Numbers may have gaps and any order.</summary>
 internal sealed class NodeNumbers
 {
-    private readonly Scanner text;
+    private readonly Scanner? text;
     private readonly long least;
     private readonly int consecutive;
     private readonly int[] table = [];
     private readonly Dictionary<long, int>? scattered;
 
     /// <param name="numbers">The number of each node.</param>
-    /// <param name="text">The file that refers to the nodes, for messages.</param>
+    /// <param name="text">The file that refers to the nodes, for messages; null if only Find is used.</param>
+    /// <param name="things">What has these numbers.</param>
     [MethodImpl(Jit.Hot)]
-    public NodeNumbers(ReadOnlySpan<long> numbers, Scanner text)
+    public NodeNumbers(ReadOnlySpan<long> numbers, Scanner? text, string things = "nodes")
     {
         this.text = text;
         least = long.MaxValue;
@@ -44,7 +45,7 @@ internal sealed class NodeNumbers
         {
             if (scattered is null ? table[numbers[node] - least] >= 0 : !scattered.TryAdd(numbers[node], node))
             {
-                throw Require.Error($"two nodes have the number {numbers[node]}; the second is entry {node + 1} in the list of nodes.");
+                throw Require.Error($"two {things} have the number {numbers[node]}; the second is entry {node + 1} in the list of {things}.");
             }
 
             if (scattered is null)
@@ -66,8 +67,18 @@ internal sealed class NodeNumbers
         }
     }
 
+    /// <summary>The position of the node with this number, or −1 if there is none.</summary>
+    [MethodImpl(Jit.Inline)]
+    public int Find(long number)
+    {
+        ulong offset = (ulong)(number - least);
+        return offset < (uint)consecutive ? (int)offset
+            : offset < (uint)table.Length ? table[offset]
+            : scattered?.GetValueOrDefault(number, -1) ?? -1;
+    }
+
     [MethodImpl(Jit.Hot)]
     private int Scattered(long number) => scattered is not null && scattered.TryGetValue(number, out int node)
         ? node
-        : throw text.Error($"node {number} is out of range: the file defines no node with that number.");
+        : throw text!.Error($"node {number} is out of range: the file defines no node with that number.");
 }
