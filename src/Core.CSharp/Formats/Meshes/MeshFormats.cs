@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Coarsen.Core;
 
 /// <summary>The rows of <see cref="FormatTable"/> for VTK, Abaqus, surfaces and DIMACS. The first match counts.</summary>
@@ -5,32 +7,47 @@ internal static class MeshFormats
 {
     public static KnownFormat[] All => field ??=
     [
-        Mesh("a VTK XML file (VTU)", FileFormat.Vtu, [".vtu", ".vtp", ".pvtu"], head => head.Holds("<VTKFile")),
-        Mesh("a legacy VTK file", FileFormat.Vtk, [".vtk"], head => head.Holds("# vtk DataFile")),
-        Mesh("an Abaqus input file", FileFormat.Abaqus, [".inp"], TextSignatures.IsAbaqus),
-        Mesh("a Wavefront OBJ surface", FileFormat.Obj, [".obj"], TextSignatures.IsObj),
-        Mesh("an OFF surface", FileFormat.Off, [".off"], TextSignatures.IsOff),
-        Mesh(
-            "an STL surface",
-            FileFormat.Stl,
-            [".stl"],
-            head => head.FirstRowBegins("solid") && head.HasLine("facet normal")),
-        Mesh("a PLY surface", FileFormat.Ply, [".ply"], head => head.Begins("ply\n") || head.Begins("ply\r")),
+        Row("a VTK XML file (VTU)", FileFormat.Vtu, IsVtkXml, VtkXmlReader.Read, ".vtu", ".vtp", ".pvtu"),
+        Row("a legacy VTK file", FileFormat.Vtk, IsLegacyVtk, LegacyVtkReader.Read, ".vtk"),
+        Row("an STL surface", FileFormat.Stl, StlReader.Recognizes, StlReader.Read, ".stl"),
+        Row("a PLY surface", FileFormat.Ply, PlyReader.Recognizes, PlyReader.Read, ".ply"),
+        Row("an Abaqus input file", FileFormat.Abaqus, AbaqusReader.Recognizes, AbaqusReader.Read, ".inp"),
+        Row("a Wavefront OBJ surface", FileFormat.Obj, ObjReader.Recognizes, ObjReader.Read, ".obj"),
+        Row("an OFF surface", FileFormat.Off, OffReader.Recognizes, source => (OffReader.Read(source.Scan()), "OFF"), ".off"),
         new("a DIMACS graph")
         {
             Choice = FileFormat.Dimacs,
-            Test = TextSignatures.IsDimacs,
-            Advice = "Make an edge list of it, as with: awk '/^[ae] /{ print $2, $3, $4 } /^[0-9]/' FILE > edges.txt",
+            Extensions = [".gr", ".col", ".clq", ".dimacs"],
+            Test = DimacsReader.Recognizes,
+            Read = (source, options) => InputFile.Of(new DimacsReader(source.Scan(), options).Read(), "DIMACS"),
         },
     ];
 
-    private static KnownFormat Mesh(
-        string description, FileFormat choice, string[] extensions, Func<FileHead, bool> test) =>
-        new(description)
+    /// <summary>A scanner that leaves every byte as it is, for a file that may hold binary data after its text.</summary>
+    public static Scanner ScanBytes(Source source) => new(source.OpenBytes(), source.Length);
+
+    /// <summary>The path of a file that another names, perhaps with the separators of Windows.</summary>
+    public static string Beside(Source source, string name) => name.Contains('\0', StringComparison.Ordinal)
+        ? throw Require.Error($"the name of the file {Decoding.Quote(name)} holds a null character.")
+        : RealPath.Absolute(Path.Combine(Path.GetDirectoryName(source.Path) ?? "", name.Replace('\\', '/')));
+
+    public static bool IsReal(string word) => Numbers.TryReal(Encoding.UTF8.GetBytes(word), out _);
+
+    private static bool IsVtkXml(FileHead head) =>
+        head.Holds("<VTKFile") || (head.FirstRowBegins("<") && head.HasLine("<VTKFile"));
+
+    private static bool IsLegacyVtk(FileHead head) => head.Holds("# vtk DataFile") || head.HasLine("# vtk DataFile");
+
+    private static KnownFormat Row(
+        string description,
+        FileFormat choice,
+        Func<FileHead, bool> test,
+        Func<Source, (Mesh, string)> read,
+        params string[] extensions) => new(description)
         {
             Choice = choice,
             Extensions = extensions,
             Test = test,
-            Advice = "Convert it to Gmsh's format, as with: meshio convert FILE mesh.msh -o gmsh22",
+            Read = (source, _) => InputFile.Of(read(source)),
         };
 }

@@ -23,7 +23,9 @@ internal sealed class AbaqusReader(Source main)
         line.Split(',')[0].Replace(" ", "", StringComparison.Ordinal).ToUpperInvariant()
             is "*HEADING" or "*NODE" or "*PART" or "*ELEMENT" or "*INCLUDE" or "*PREPRINT");
 
-    public Mesh Read()
+    public static (Mesh, string) Read(Source source) => (new AbaqusReader(source).ReadModel(), "Abaqus");
+
+    private Mesh ReadModel()
     {
         ReadFile(main, 0);
         if (open is not null)

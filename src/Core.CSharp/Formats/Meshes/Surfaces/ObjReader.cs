@@ -14,8 +14,10 @@ internal sealed class ObjReader(Scanner text)
         (head.Extension == ".obj" || head.Rows.All(row => Keywords.Contains(row[0], StringComparer.OrdinalIgnoreCase)))
         && head.Rows.Any(row => row is ["v" or "V", _, _, _, ..] && row[1..4].All(MeshFormats.IsReal));
 
+    public static (Mesh, string) Read(Source source) => (new ObjReader(source.Scan()).ReadAll(), "OBJ");
+
     [MethodImpl(Jit.Hot)]
-    public Mesh Read()
+    private Mesh ReadAll()
     {
         // The slash and the backslash end a number, as the mark of a comment does.
         text.UseComments("#/\\"u8);
