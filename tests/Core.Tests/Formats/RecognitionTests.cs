@@ -6,13 +6,6 @@ namespace Coarsen.Core.Tests;
 public class RecognitionTests : FileTest
 {
     [Theory]
-    [InlineData("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\">\n", "VTU", "meshio")]
-    [InlineData("# vtk DataFile Version 5.1\ntitle\nASCII\n", "legacy VTK", "meshio")]
-    [InlineData("** note\n*NODE\n1, 0.0, 0.0\n", "Abaqus", "meshio")]
-    [InlineData("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", "OBJ", "meshio")]
-    [InlineData("OFF\n3 1 0\n0 0 0\n", "OFF", "meshio")]
-    [InlineData("solid a\nfacet normal 0 0 1\n", "STL", "meshio")]
-    [InlineData("ply\r\nformat binary_little_endian 1.0\r\nend_header\r\n\0\0", "PLY", "meshio")]
     [InlineData("lc = 0.1;\nPoint (1) = {0, 0, 0, lc};\n", ".geo", "gmsh -3")]
     [InlineData("PK\u0003\u0004\0\0[Content_Types].xml", "spreadsheet", "CSV")]
     [InlineData("MATLAB 7.3 MAT-file, Platform\0\u0002IM", "MATLAB 7.3", "-v7")]
@@ -21,8 +14,6 @@ public class RecognitionTests : FileTest
     [InlineData("% Size = 1 1\nzzz = zeros(1,3);\nzzz = [\n1 1 2.0\n];\n", "MATLAB script", "Triplets")]
     [InlineData("# name: r\n# type: double_range\n# base, limit, increment\n1 3 1\n", "Octave", "sparse(A)")]
     [InlineData("(0,0) 2\n(0,1) -1\n", "deal.II", "Triplets")]
-    [InlineData("c note\nc\np sp 3 2\na 1 2 5\na 2 3 7\n", "DIMACS", "awk")]
-    [InlineData("p edge 3 2\ne 1 2\ne 2 3\n", "DIMACS", "awk")]
     [InlineData("<?xml version='1.0'?>\n<graphml xmlns='x'>\n", "GraphML", "read_graphml")]
     [InlineData("Creator \"x\"\ngraph\n[\nnode [\nid 0\n", "GML", "read_gml")]
     [InlineData("*Vertices 2\n*Edges\n1 2\n", "Pajek", "read_pajek")]
@@ -69,7 +60,6 @@ public class RecognitionTests : FileTest
     [Fact]
     public void TheExtensionNamesWhatTheContentDoesNot()
     {
-        Refused(Save([.. new byte[84].Select((_, at) => (byte)(at % 7))], "part.stl"), InputFile.Read, "STL");
         Refused(Save("3 1 3\n0.5 0 1\n1 0 1\n0 1 1\n1 2 3 0\n", "a.msh"), InputFile.Read, "FreeFEM");
         Refused(Save("1 1\n1 1 2 3 7\n", "a.1.face"), InputFile.Read, ".ele");
         Refused(

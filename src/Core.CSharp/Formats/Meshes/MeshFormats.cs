@@ -24,11 +24,12 @@ internal static class MeshFormats
     ];
 
     /// <summary>A scanner that leaves every byte as it is, for a file that may hold binary data after its text.</summary>
-    public static Scanner ScanBytes(Source source) => new(source.OpenBytes(), source.Length);
+    public static Scanner ScanBytes(Source source) => new(source.OpenBytes(), source.Length, verbatim: true);
 
     /// <summary>The path of a file that another names, perhaps with the separators of Windows.</summary>
-    public static string Beside(Source source, string name) => name.Contains('\0', StringComparison.Ordinal)
-        ? throw Require.Error($"the name of the file {Decoding.Quote(name)} holds a null character.")
+    public static string Beside(Source source, string name) =>
+        source.IsMember ? throw Require.Error($"it needs the file {Decoding.Quote(name)}. Unpack the archive first.")
+        : name.Contains('\0') ? throw Require.Error($"the name of the file {Decoding.Quote(name)} holds a null character.")
         : RealPath.Absolute(Path.Combine(Path.GetDirectoryName(source.Path) ?? "", name.Replace('\\', '/')));
 
     public static bool IsReal(string word) => Numbers.TryReal(Encoding.UTF8.GetBytes(word), out _);

@@ -6,7 +6,6 @@ namespace Coarsen.Core;
 internal static class TextSignatures
 {
     private const string OctaveType = "# type: ";
-    private static readonly string[] ObjKeywords = ["v", "vn", "vt", "vp", "f", "l", "o", "g", "s", "mtllib", "usemtl"];
 
     /// <summary>
     /// A real matrix or scalar is a plain table under comments. Any other type has sizes among its data.
@@ -28,26 +27,9 @@ internal static class TextSignatures
         return head.Rows.Length > 0 && IsEntry(head.Rows[^1]) && head.Rows.Skip(3).All(IsEntry);
     }
 
-    public static bool IsAbaqus(FileHead head) =>
-        head.FirstRowBegins("*") && head.HasLine("*Heading", "*Node", "*Part,", "*Element,");
-
-    /// <summary>Every row begins with a keyword, and vertices have three coordinates.</summary>
-    public static bool IsObj(FileHead head) => head.Rows.All(row => ObjKeywords.Contains(row[0]))
-        && head.Rows.Any(row => row is ["v", _, _, _, ..] && row[1..].All(IsReal));
-
-    public static bool IsOff(FileHead head) =>
-        head.Rows is [["OFF" or "COFF" or "NOFF" or "CNOFF", .. var sizes], _, ..]
-        && (sizes.Length == 0 ? head.Rows[1] : sizes) is { Length: 3 } counts && counts.All(IsWhole);
-
     public static bool IsGeoScript(FileHead head) => head.Lines.Any(line =>
         Begins(line, "SetFactory(")
             || (Begins(line.Replace(" ", "", StringComparison.Ordinal), "Point(") && line.Contains(';')));
-
-    /// <summary>After comments that begin with c comes the problem's line, such as "p sp 3 4".</summary>
-    public static bool IsDimacs(FileHead head) =>
-        head.Rows.Where(row => row[0] != "c").ToArray() is [["p", string problem, string n, string m], .. var rest]
-        && !IsReal(problem) && IsWhole(n) && IsWhole(m)
-        && rest.All(row => row[0] is "a" or "e" or "n" or "v" or "d" or "x" || IsReal(row[0]));
 
     public static bool IsGml(FileHead head) =>
         string.Join(' ', head.Rows.Take(4).SelectMany(row => row).Prepend(""))

@@ -21,12 +21,12 @@ internal sealed class AbaqusInstance
         nodeNumbers = new NodeNumbers(cells.NodeNumbers.Span, null);
         Span<Point> points = MemoryMarshal.Cast<double, Point>(mesh.Points.Append(cells.Points.Count));
         MemoryMarshal.Cast<double, Point>(cells.Points.Span).CopyTo(points);
-        foreach (ref Point point in points[..(scope.Placement.Count > 0 ? points.Length : 0)])
+        foreach (ref Point point in points)
         {
             point = scope.Place(point);
             if (!double.IsFinite(point.X + point.Y + point.Z))
             {
-                throw Require.Error($"the instance '{scope.Name}' is placed beyond the range of the numbers.");
+                throw Require.Error($"a node must have finite coordinates, but is placed at {point}.");
             }
         }
 

@@ -21,7 +21,7 @@ internal static class AbaqusLines
 
     /// <summary>Reads a node. True if the line holds more, which is the direction of a normal.</summary>
     [MethodImpl(Jit.Hot)]
-    public static bool ReadNode(Scanner text, AbaqusCells cells, bool cylindrical, AbaqusMembers? set)
+    public static bool ReadNode(Scanner text, AbaqusCells cells, bool cylindrical, AbaqusSystem? system, AbaqusMembers? set)
     {
         long number = text.Integer("the number of a node");
         cells.NodeNumbers.Add(number);
@@ -33,6 +33,11 @@ internal static class AbaqusLines
         {
             (double sine, double cosine) = double.SinCosPi(xyz[1] / 180);
             (xyz[0], xyz[1]) = (xyz[0] * cosine, xyz[0] * sine);
+        }
+
+        if (system is not null)
+        {
+            (xyz[0], xyz[1], xyz[2]) = system.ToGlobal(new(xyz[0], xyz[1], xyz[2]));
         }
 
         bool more = !text.AtLineEnd();

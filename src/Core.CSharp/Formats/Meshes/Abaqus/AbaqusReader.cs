@@ -12,6 +12,7 @@ internal sealed class AbaqusReader(Source main)
     private readonly List<AbaqusElementType> types = [];
     private readonly OrderedDictionary<string, string> unused = [];
     private AbaqusScope? open;
+    private AbaqusSystem? system;
     private int includes;
 
     // What reads the lines after the last keyword. An included file may go on with them.
@@ -111,13 +112,14 @@ internal sealed class AbaqusReader(Source main)
             case "PART" or "INSTANCE":
                 return BeginScope(keyword);
             case "ENDPART" or "ENDINSTANCE":
-                open = null;
+                (open, system) = (null, null);
                 break;
             case "NODE" or "NGEN" or "NFILL" or "NCOPY" or "NMAP" or "ELGEN" or "ELCOPY" or "IMPORT":
                 string what = keyword.Name == "NODE" ? $"*NODE with SYSTEM={keyword["SYSTEM"]}" : keyword.Spelled;
                 throw keyword.Error($"{what} is not read, and the mesh would be wrong without it. {flatten}");
             case "SYSTEM":
-                return text => throw text.Error($"a local *SYSTEM of coordinates is not read. {flatten}");
+                system = null;
+                return text => (system ??= new AbaqusSystem()).ReadLine(text);
             case "HEADING" or "PREPRINT" or "ASSEMBLY" or ['E', 'N', 'D', ..]:
                 break;
             default:
@@ -139,7 +141,7 @@ internal sealed class AbaqusReader(Source main)
         bool cylindrical = keyword["SYSTEM"] is "C" or "c";
         return text =>
         {
-            if (AbaqusLines.ReadNode(text, cells, cylindrical, set))
+            if (AbaqusLines.ReadNode(text, cells, cylindrical, system, set))
             {
                 unused.TryAdd("normals", "the numbers after a node's three coordinates");
             }

@@ -84,6 +84,7 @@ internal sealed class AbaqusScope(string name)
         Find(kind, set) ?? (Sets[(kind, set.ToUpperInvariant())] = new(set, kind));
 
     /// <summary>Translates a point and then rotates it, by Rodrigues' formula.</summary>
+    [MethodImpl(Jit.Hot)]
     public Point Place(Point point)
     {
         point = Placement is [var shift, ..] ? point.Plus(new(shift[0], shift[1], shift[2])) : point;

@@ -56,17 +56,9 @@ internal readonly record struct BinaryNumber(int Size, bool IsInteger, bool IsSi
         return Size == 4 ? BitConverter.UInt32BitsToSingle((uint)bits) : BitConverter.UInt64BitsToDouble(bits);
     }
 
-    /// <summary>Appends all the numbers in these bytes.</summary>
-    [MethodImpl(Jit.Hot)]
-    public void Decode(ReadOnlySpan<byte> bytes, bool bigEndian, Growable<double> values)
-    {
-        BinaryNumber type = this;
-        Span<double> added = values.Append(bytes.Length / type.Size);
-        for (int k = 0; k < added.Length; k++)
-        {
-            added[k] = type.Decode(bytes[(k * type.Size)..], bigEndian);
-        }
-    }
+    /// <summary>Appends all the numbers in these bytes, which it may overwrite.</summary>
+    public void Decode(Span<byte> bytes, bool bigEndian, Growable<double> values) =>
+        new NumberFormat(!IsInteger ? 'f' : IsSigned ? 'i' : 'u', Size, bigEndian).Decode(bytes, values.Append(bytes.Length / Size));
 
     private static double NotFinite(Scanner text, string what)
     {

@@ -11,8 +11,9 @@ internal sealed class ObjReader(Scanner text)
 
     /// <summary>Every row begins with a keyword, or the name says OBJ, and vertices have three coordinates.</summary>
     public static bool Recognizes(FileHead head) =>
-        (head.Extension == ".obj" || head.Rows.All(row => Keywords.Contains(row[0], StringComparer.OrdinalIgnoreCase)))
-        && head.Rows.Any(row => row is ["v" or "V", _, _, _, ..] && row[1..4].All(MeshFormats.IsReal));
+        head.Rows.Any(row => row is ["v" or "V", _, _, _, ..] && row[1..4].All(MeshFormats.IsReal))
+        && (head.Extension == ".obj" || head.Rows.Where((_, k) => k == 0 || head.Rows[k - 1][^1][^1] != '\\')
+            .All(row => Keywords.Contains(row[0].TrimEnd('\x1A').ToLowerInvariant())));
 
     public static (Mesh, string) Read(Source source) => (new ObjReader(source.Scan()).ReadAll(), "OBJ");
 
@@ -45,7 +46,7 @@ internal sealed class ObjReader(Scanner text)
             else if (word is [(byte)'v' or (byte)'V', (byte)'n' or (byte)'t' or (byte)'N' or (byte)'T'])
             {
                 normals = true;
-                SkipFields();
+                SkipContinuations();
             }
             else
             {
@@ -155,6 +156,11 @@ internal sealed class ObjReader(Scanner text)
             mesh.LeaveOut($"the statements {Decoding.Quote(keyword)}");
         }
 
+        SkipContinuations();
+    }
+
+    private void SkipContinuations()
+    {
         while (text.RestOfLine.TrimEnd(" \t"u8) is [.., (byte)'\\'])
         {
             text.SkipLine();

@@ -74,7 +74,7 @@ internal static partial class OffReader
         return any;
     }
 
-    [GeneratedRegex("^((?i:(ST)?C?N?)(?<four>4)?(?<any>n)?)(?i:OFF)", RegexOptions.CultureInvariant)]
+    [GeneratedRegex("^(ST)?[Cc]?N?(?<four>4)?(?<any>n)?(?i:OFF)", RegexOptions.CultureInvariant)]
     private static partial Regex Keyword();
 
     [GeneratedRegex(@"^\s*([0-9]+ +[0-9]+ +[-0-9]|[0-9]+ [0-9]+$|[0-9]$)")]

@@ -10,7 +10,7 @@ internal static class StlReader
     private const int FacetSize = 50;
 
     public static bool Recognizes(FileHead head) =>
-        HasBinaryLength(Encoding.Latin1.GetBytes(head.Bytes), head.Scan().Plausible(long.MaxValue, 1))
+        HasBinaryLength(Encoding.Latin1.GetBytes(head.Bytes), head.Length)
         || (head.FirstRowBegins("solid") && head.Rows.Any(row => row.Length == 5
             && $"{row[0]} {row[1]}".Equals("facet normal", StringComparison.OrdinalIgnoreCase)));
 

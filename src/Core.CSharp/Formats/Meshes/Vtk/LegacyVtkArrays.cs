@@ -3,6 +3,8 @@ namespace Coarsen.Core;
 /// <summary>The header and the arrays of a legacy VTK file, as text or as big-endian binary data.</summary>
 internal sealed class LegacyVtkArrays
 {
+    private readonly byte[] buffer = new byte[Scanner.LongestWord];
+
     public LegacyVtkArrays(Scanner text)
     {
         Text = text;
@@ -106,7 +108,8 @@ internal sealed class LegacyVtkArrays
             while (values.Count < count)
             {
                 int chunk = Math.Min(count - values.Count, Scanner.LongestWord / type.Size);
-                type.Decode(Text.Bytes(chunk * type.Size, what), bigEndian: true, values);
+                Text.Bytes(chunk * type.Size, what).CopyTo(buffer);
+                type.Decode(buffer.AsSpan(0, chunk * type.Size), bigEndian: true, values);
             }
         }
 

@@ -1,0 +1,115 @@
+namespace Coarsen.Core.Tests;
+
+public class VtkFileTests : MeshReaderTest
+{
+    private static readonly Coefficient ByRegion = Coefficient.PerRegion([new("1", 1), new("2", 50)]);
+
+    public static TheoryData<string> Encodings => [.. Directory.GetFiles(VtkFile(""), "mixed-*").Select(path => Path.GetFileName(path)).Order()];
+
+    [Theory]
+    [MemberData(nameof(Encodings))]
+    public void EveryEncodingGivesTheGmshTwin(string name)
+    {
+        InputFile file = InputFile.Read(VtkFile(name)), twin = InputFile.Read(VtkFile("mixed.msh"));
+        Assert.Equal(Show(twin), Show(file));
+        AssertSame(Solve(twin.Mesh!, "5", ByRegion), Solve(file.Mesh!, "material=5", ByRegion));
+        Assert.Equal([3, 2.75, 3.25, 3.5, 2.5], file.Mesh!.CellField("heat conductivity"));
+        Assert.Equal([12, 0, double.NaN, 11], file.Mesh.CellField("flow")[..4]);
+        AssertNotice(file.Notices, "not used", "'u'", "'title'");
+    }
+
+    [Fact]
+    public void PiecesAreJoinedInOneFileOrSeveral()
+    {
+        string[] texts = [File.ReadAllText(VtkFile("piece-0.vtu")), File.ReadAllText(VtkFile("piece-1.vtu"))];
+        Save(texts[0], "a.vtu");
+        Save(texts[1], "b.vtu");
+        string second = texts[1][texts[1].IndexOf("<Piece", StringComparison.Ordinal)..];
+        string[] files =
+        [
+            texts[0][..texts[0].IndexOf("</UnstructuredGrid", StringComparison.Ordinal)] + second,
+            "<VTKFile type='PUnstructuredGrid'><PUnstructuredGrid><PPoints><PDataArray type='Float64'/></PPoints>"
+                + "<Piece Source='a.vtu'/><Piece Source='b.vtu'/></PUnstructuredGrid></VTKFile>",
+        ];
+        foreach (Mesh mesh in files.Select(text => Parse(text)))
+        {
+            AssertSame(Solve(Load(VtkFile("mixed.msh")), "5", ByRegion), Solve(mesh, "5", ByRegion));
+            AssertNotice(mesh.Notices, "2 pieces", "joined");
+        }
+    }
+
+    [Theory]
+    [InlineData("surfaces.vtu", 5)]
+    [InlineData("volumes.vtu", 9)]
+    public void HigherOrderCellsKeepTheirCorners(string name, double measure)
+    {
+        Mesh mesh = Load(VtkFile(name));
+        Assert.Equal(measure, Measure(mesh), 1e-12);
+        AssertInterpolatesCoordinates(mesh);
+    }
+
+    [Theory]
+    [InlineData("box.vti")]
+    [InlineData("box.vtr")]
+    [InlineData("box.vts")]
+    [InlineData("box-i.vtk")]
+    [InlineData("box-r.vtk")]
+    [InlineData("box-s.vtk")]
+    public void StructuredDataAreHexahedra(string name)
+    {
+        Mesh mesh = Load(VtkFile(name));
+        Assert.Equal(12, Measure(mesh), 1e-12);
+        Assert.Equal([1, 3, 5, 7], mesh.ElementsOfRegion("2"));
+        Assert.Equal(new Point(1.75, 1.5, 4.5), mesh.Centroid(7));
+    }
+
+    [Fact]
+    public void AnotherCompressorIsNamed() => Refused(VtkFile("lz4.vtu"), InputFile.Read, "LZ4", "ZLib");
+
+    [Fact]
+    public void CoarsenReadsItsOwnOutput()
+    {
+        Mesh mesh = Load(VtkFile("mixed.msh")).Refine(3);
+        var system = LinearSystem.FromMesh(mesh, new Diffusion { Coefficient = ByRegion });
+        OutputFile.WriteSolution(PathOf("u.vtu"), system, new double[system.Size]);
+        Mesh again = Load(PathOf("u.vtu"));
+        Assert.Equal(mesh.Points, again.Points);
+        Assert.Equal(mesh.ElementsOfRegion("2"), again.ElementsOfRegion("2"));
+        AssertSame(Solve(mesh, null, ByRegion), Solve(again, null, Coefficient.PerElement(again.CellField("coefficient"))));
+    }
+
+    [Fact]
+    public void OneFieldGivesTheNumbersAndTheOthersGoByName()
+    {
+        Mesh mesh = Parse(MeshSamples.Vtk + "FIELD f 2\nMaterialId 1 3 float\n2 2 -1\nk 1 3 float\n2 3 nan\n");
+        Assert.Equal(["2"], mesh.RegionNames);
+        Assert.Empty(mesh.BoundaryNames);
+        Assert.Equal([1], mesh.ElementsOfRegion("zone=7"));
+        Assert.Equal([0, 1], mesh.NodesOfBoundary("zone=1"));
+        Assert.Equal([2, 2, 2, 2, 3, 3, 3, 3], mesh.Refine().CellField("k"));
+        AssertNotice(mesh.Notices, "'MaterialId'", "\"zone=1\"");
+    }
+
+    [Fact]
+    public void CellsWithNodesOfTheirOwnAreJoinedAndCracksAreNot()
+    {
+        const string head = "# vtk DataFile Version 3.0\nt\nASCII\nDATASET POLYDATA\nPOINTS 6 float\n0 0 0 1 0 0 1 1 0 0 0 0 1 1 0 0 1 0\n";
+        Mesh soup = Parse(head + "POLYGONS 2 8\n3 0 1 2\n3 3 4 5\n"), cracked = Parse(head + "POLYGONS 2 8\n3 0 1 2\n3 0 4 5\n");
+        Assert.Equal(["0 1 2, 0 2 3", "0 1 2, 0 4 5"], [Show(soup), Show(cracked)]);
+        AssertNotice(soup.Notices, "were joined");
+        AssertNotice(cracked.Notices, "kept apart");
+    }
+
+    [Theory]
+    [InlineData("0 1 3 3 4 5 7 7", 6, 1 / 2.0)]
+    [InlineData("0 1 2 3 4 5 5 4", 6, 1 / 2.0)]
+    [InlineData("0 1 2 3 4 4 4 4", 5, 1 / 3.0)]
+    [InlineData("0 1 3 3 4 4 4 4", 4, 1 / 6.0)]
+    public void ACollapsedHexahedronGetsItsTrueShape(string nodes, int corners, double volume)
+    {
+        Mesh mesh = Parse("# vtk DataFile Version 3.0\nt\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 8 float\n"
+            + $"0 0 0 1 0 0 1 1 0 0 1 0 0 0 1 1 0 1 1 1 1 0 1 1\nCELLS 1 9\n8 {nodes}\nCELL_TYPES 1\n12\n");
+        Assert.Equal(corners, mesh.NodesOf(0).Length);
+        Assert.Equal(volume, Measure(mesh), 1e-14);
+    }
+}
