@@ -15,6 +15,7 @@ var benchmarks = new SortedDictionary<string, Action<string[]>>
     ["scaling"] = ScalingBenchmark.Run,
     ["schwarz"] = SchwarzBenchmark.Run,
     ["spectral"] = SpectralBenchmark.Run,
+    ["stepping"] = SteppingBenchmark.Run,
     ["stopping"] = StoppingBenchmark.Run,
 };
 

@@ -53,6 +53,9 @@ internal struct Progress(
     /// </summary>
     public bool IsTrial { get; private init; }
 
+    /// <summary>Whether a guess that meets the tolerance is improved by one iteration all the same.</summary>
+    public bool TakesStep { get; init; }
+
     /// <summary>Whether the residual has met its tolerance at an iterate whose error was too large.</summary>
     public bool IsErrorDeciding => error.IsDeciding;
 
@@ -105,6 +108,8 @@ internal struct Progress(
 
     private bool IsSuspect => options.Method.MayUnderstateError(Iterations, rounding.HasHeavyRows)
         || (rounding.HasHeavyRows && (inverse.NeedsProbe || !inverse.Traits.IsProvenPositive));
+
+    private bool OwesStep => TakesStep && checkedAt < 0 && residual > RoundingLevel * reference && !MustStop;
 
     private bool MustStop => Iterations >= mostIterations || options.Cancellation.IsCancellationRequested;
 
@@ -241,7 +246,7 @@ internal struct Progress(
         {
             residual = norm;
             error.NoteIterate(size, largestNoise * rounding.LeastInverseNorm);
-            WantsProbe = double.IsFinite(norm)
+            WantsProbe = double.IsFinite(norm) && !OwesStep
                 && (norm <= target ? error.NeedsProbe || IsSuspect : MustStop || StrikesOut);
         }
     }
@@ -266,7 +271,7 @@ internal struct Progress(
         }
 
         history.Restart(residual == 0 ? 0 : residual / reference);
-        bool residualPasses = residual <= target;
+        bool residualPasses = residual <= target && !OwesStep;
         strikes += (residualPasses ? error.Estimate > 0.5 * lastError : residual > 0.5 * lastTrue) ? 1 : 0;
         Status = residualPasses && error.Passes ? SolveStatus.Converged
             : !(residual < 1e-3 * divergence * Math.Max(lastTrue, reference)) ? SolveStatus.Diverged

@@ -18,6 +18,9 @@ internal readonly partial struct SystemSolver(
     // In one process, a right-hand side within this factor of 1 is used as it is, without a copy.
     private const double Moderate = 1 << 24;
 
+    /// <summary>Whether a guess that meets the tolerance is improved by one iteration all the same.</summary>
+    public bool TakesStep { get; init; }
+
     private RowSpace Rows => equations.Rows;
 
     private INullSpace? NullSpace => equations.NullSpace;
@@ -114,7 +117,11 @@ internal readonly partial struct SystemSolver(
         }
 
         double target = Math.Max(options.Tolerance * norm, options.AbsoluteTolerance * scale);
-        progress = new Progress(norm, target, options, equations.Rounding, inverse) { Imbalance = imbalance };
+        progress = new Progress(norm, target, options, equations.Rounding, inverse)
+        {
+            Imbalance = imbalance,
+            TakesStep = TakesStep,
+        };
         return new Lane(scale, norm == 0, isProjected);
     }
 
