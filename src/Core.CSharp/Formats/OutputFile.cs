@@ -28,12 +28,8 @@ public static class OutputFile
     /// <param name="mesh">The mesh. All its nodes are written, and the corners of its elements.</param>
     /// <param name="nodeData">Fields with a value for each node, or with the components of each node in turn.</param>
     /// <param name="elementData">The same for elements.</param>
-    public static void WriteVtu(string path, Mesh mesh, IReadOnlyDictionary<string, double[]> nodeData, IReadOnlyDictionary<string, double[]> elementData)
-    {
-        VtuWriter.Check(Require.NotNull(nodeData), Require.NotNull(mesh).NodeCount, "nodes");
-        VtuWriter.Check(Require.NotNull(elementData), mesh.ElementCount, "elements");
-        AtomicFile.Write(path, file => VtuWriter.Write(file, mesh, nodeData, elementData));
-    }
+    public static void WriteVtu(string path, Mesh mesh, IReadOnlyDictionary<string, double[]> nodeData, IReadOnlyDictionary<string, double[]> elementData) =>
+        WriteVtu(path, mesh, nodeData, elementData, regions: []);
 
     /// <summary>Writes a system's mesh as a VTU file, with the fields "coefficient" and "region" of its elements besides the given ones.</summary>
     /// <remarks>In plane elasticity, a field of two values to a node is written as vectors with z = 0.</remarks>
@@ -46,7 +42,8 @@ public static class OutputFile
             fields[name] = values;
         }
 
-        WriteVtu(path, mesh, SystemFields.WithSpatialVectors(system, mesh, Require.NotNull(nodeData)), fields);
+        nodeData = SystemFields.WithSpatialVectors(system, Require.NotNull(nodeData));
+        WriteVtu(path, mesh, nodeData, fields, elementData.ContainsKey("region") ? [] : SystemFields.Regions(mesh));
     }
 
     /// <summary>Writes a solution as the extension says: .mtx, .csv, .txt, .npy or, on a mesh, .vtu.</summary>
@@ -129,6 +126,18 @@ public static class OutputFile
     {
         SolutionWriter.FormatOf(path, Require.NotNull(system));
         AtomicFile.CheckPlace(path);
+    }
+
+    private static void WriteVtu(
+        string path,
+        Mesh mesh,
+        IReadOnlyDictionary<string, double[]> nodeData,
+        IReadOnlyDictionary<string, double[]> elementData,
+        MeshGroup<int[]>[] regions)
+    {
+        VtuWriter.Check(Require.NotNull(nodeData), Require.NotNull(mesh).NodeCount, "nodes");
+        VtuWriter.Check(Require.NotNull(elementData), mesh.ElementCount, "elements");
+        AtomicFile.Write(path, file => VtuWriter.Write(file, mesh, nodeData, elementData, regions));
     }
 
     private static double[] Checked(ReadOnlySpan<double> vector, LinearSystem system, string name)

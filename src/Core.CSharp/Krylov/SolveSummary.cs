@@ -28,8 +28,9 @@ public readonly struct SolveSummary
     public double? AttainableTolerance => Stagnation?.AttainableTolerance;
 
     /// <summary>What the user should know about this solve. The texts are made when this is read.</summary>
-    public IReadOnlyList<string> Notices =>
-        [.. new[] { LoadNotice, LacksRank ? SingularNotice : Stagnation?.Notice }.OfType<string>()];
+    public IReadOnlyList<string> Notices => LoadNotice is null && !LacksRank && Stagnation is null
+        ? []
+        : [.. new[] { LoadNotice, LacksRank ? SingularNotice : Stagnation?.Notice }.OfType<string>()];
 
     internal Stagnation? Stagnation { get; init; }
 

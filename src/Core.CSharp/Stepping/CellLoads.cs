@@ -10,6 +10,7 @@ internal sealed class CellLoads
     private readonly Mesh mesh;
     private readonly IndexLists cells;
     private readonly Func<double, Point, double> function;
+    private readonly Func<bool, int, CellRule> rule;
     private readonly string name;
     private readonly int[] nodeOfUnknown;
     private readonly IndexLists sharesOfNodes;
@@ -20,11 +21,17 @@ internal sealed class CellLoads
 
     /// <param name="system">A system on a mesh.</param>
     /// <param name="faces">The faces, or null for all elements.</param>
+    /// <param name="rule">Chooses the quadrature for a cell that is a volume or not, by its corners.</param>
     /// <param name="function">The source or the flux.</param>
     /// <param name="name">What a message calls it.</param>
-    public CellLoads(LinearSystem system, IndexLists? faces, Func<double, Point, double> function, string name)
+    public CellLoads(
+        LinearSystem system,
+        IndexLists? faces,
+        Func<bool, int, CellRule> rule,
+        Func<double, Point, double> function,
+        string name)
     {
-        (mesh, this.function, this.name) = (system.Mesh!, function, name);
+        (mesh, this.rule, this.function, this.name) = (system.Mesh!, rule, function, name);
         (cells, nodeOfUnknown) = (faces ?? mesh.Elements, system.Numbering.Inputs());
         sharesOfNodes = IndexLists.Group(cells.Items, mesh.NodeCount);
         if (faces is null)
@@ -64,7 +71,8 @@ internal sealed class CellLoads
         }
 
         shares.Clear();
-        CellQuadrature.AddLoad(mesh, corners, elements is not null && mesh.Dimension == 3, f, name, shares);
+        bool isVolume = elements is not null && mesh.Dimension == 3;
+        new CellQuadrature(mesh.Positions, corners, rule(isVolume, corners.Length)).AddLoad(f, name, shares);
     }
 
     internal sealed class Evaluator

@@ -24,14 +24,15 @@ internal sealed class Forcing
         }
 
         Mesh mesh = Steady.Mesh!;
-        var outer = new Lazy<IndexLists>(() => BoundaryFaces.Of(mesh));
+        Lazy<IndexLists> outer = Boundary.OuterFaces(mesh);
         if (transient.Source is { } source)
         {
-            integrals.Add(new(Steady, null, source, "The source f"));
+            integrals.Add(new(Steady, null, CellRule.Gauss, source, "The source f"));
         }
 
-        AddFaces(transient.Neumann, outer, "The Neumann flux");
-        AddFaces(transient.Robin.Select(robin => new TimeCondition(robin.On, robin.Value)), outer, "The Robin value g");
+        AddFaces(transient.Neumann, outer, CellRule.Gauss, "The Neumann flux");
+        TimeCondition[] exchanges = [.. transient.Robin.Select(robin => new TimeCondition(robin.On, robin.Value))];
+        AddFaces(exchanges, outer, CellRule.Fine, "The Robin value g");
         SortedDictionary<int, Func<double, Point, double>> values = [];
         foreach (TimeCondition condition in transient.Dirichlet)
         {
@@ -118,14 +119,13 @@ internal sealed class Forcing
     }
 
     /// <summary>Each face belongs to the last of the conditions that names it.</summary>
-    private void AddFaces(IEnumerable<TimeCondition> conditions, Lazy<IndexLists> outer, string name)
+    private void AddFaces(
+        IEnumerable<TimeCondition> conditions, Lazy<IndexLists> outer, Func<bool, int, CellRule> rule, string name)
     {
-        HashSet<(int, int, int, int)> taken = [];
-        foreach (TimeCondition condition in conditions.Reverse())
+        var faces = Boundary.FacesOf(conditions, condition => condition.On, Steady.Mesh!, outer, RowSpace.Local);
+        foreach (var own in faces.Values.GroupBy(named => named.Condition, named => named.Face))
         {
-            int[][] faces = condition.On.Faces(Steady.Mesh!, outer, RowSpace.Local);
-            int[][] own = [.. faces.Where(face => taken.Add(BoundaryFaces.Key(face)))];
-            integrals.Add(new(Steady, IndexLists.Join(own), condition.Value, name));
+            integrals.Add(new(Steady, IndexLists.Join([.. own]), rule, own.Key.Value, name));
         }
     }
 }

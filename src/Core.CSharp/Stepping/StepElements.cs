@@ -1,23 +1,31 @@
 namespace Coarsen.Core;
 
-/// <summary>The mass matrices of a mesh's elements, each weighted by its heat capacity.</summary>
-internal sealed class CapacityElements(ElementSet mass, CoefficientValues capacity)
-    : ElementSet(mass.Rows, mass.RowCount)
+/// <summary>The mass matrices of a mesh's elements, each weighted by its heat capacity and lumped on request.</summary>
+internal sealed class CapacityElements(Mesh mesh, Transient transient) : MeshElements(mesh, 1)
 {
-    public static ElementSet Of(Mesh mesh, Transient transient)
-    {
-        var mass = new MassElements(mesh, transient.LumpedMass);
-        return transient.Capacity is null ? mass : new CapacityElements(mass, ValuesOf(transient.Capacity, mesh));
-    }
+    private readonly MassElements mass = new(mesh);
+    private readonly CoefficientValues capacity = ValuesOf(transient.Capacity ?? Coefficient.Constant(1), mesh);
 
     [MethodImpl(Jit.Hot)]
     public override void Compute(int element, Span<double> matrix, Span<double> load)
     {
         mass.Compute(element, matrix, load);
         double weight = capacity.ScalarOf(element);
-        foreach (ref double entry in matrix[..(Rows[element].Length * Rows[element].Length)])
+        int count = Mesh.Elements[element].Length;
+        for (int i = 0; i < count; i++)
         {
-            entry *= weight;
+            Span<double> row = matrix.Slice(i * count, count);
+            double sum = 0;
+            foreach (ref double entry in row)
+            {
+                sum += entry *= weight;
+            }
+
+            if (transient.LumpedMass)
+            {
+                row.Clear();
+                row[i] = sum;
+            }
         }
     }
 
@@ -38,11 +46,9 @@ internal sealed class CapacityElements(ElementSet mass, CoefficientValues capaci
 }
 
 /// <summary>The element matrices of K + σM, from which a spectral coarse space is built.</summary>
-internal sealed class ShiftedElements(ElementSet stiffness, double shift, ElementSet mass)
-    : ElementSet(stiffness.Rows, stiffness.RowCount)
+internal sealed class ShiftedElements(MaterialElements stiffness, double shift, ElementSet mass)
+    : MaterialElements(stiffness.Mesh, 1, stiffness.Coefficient)
 {
-    public override IndexLists Adjacency() => stiffness.Adjacency();
-
     [MethodImpl(Jit.Hot)]
     public override void Compute(int element, Span<double> matrix, Span<double> load)
     {

@@ -10,7 +10,7 @@ internal sealed class StepMatrices
         long started = Stopwatch.GetTimestamp();
         using IDisposable? step = Setup.Begin(SetupStep.Assembly);
         int[] rows = steady.GetUnknownRows();
-        ElementSet? elements = steady.Diffusion is null ? null : CapacityElements.Of(steady.Mesh!, transient);
+        ElementSet? elements = steady.Diffusion is null ? null : new CapacityElements(steady.Mesh!, transient);
         CsrMatrix given = elements is not null ? OverAllRows(elements) : OwnMass(steady, transient);
         CsrMatrix mass = given.RowCount == rows.Length ? given : Submatrices.Principal(given, rows);
         Mass = steady.Order is null ? mass : Submatrices.Principal(mass, steady.Order);
@@ -36,7 +36,9 @@ internal sealed class StepMatrices
         var draft = new SystemDraft(sum, numbering)
         {
             Mesh = steady.Mesh,
-            Elements = elements is null ? null : new ShiftedElements(steady.Elements!, transient.Shift, elements),
+            Elements = elements is not null && steady.Elements is MaterialElements stiffness
+                ? new ShiftedElements(stiffness, transient.Shift, elements)
+                : null,
         };
         Shifted = new LinearSystem(draft, steady.Options with { ExactEntries = true }, started, like: steady);
         if (Shifted.NullSpace is { Members.Count: > 0 } floating)

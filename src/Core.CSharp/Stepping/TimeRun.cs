@@ -30,6 +30,7 @@ internal sealed class TimeRun : IDisposable
         (vectors, values) = (new(Scratch + 1, Steady.Unknowns, 1), new(After + 1, Steady.Size, 1));
         (recent, evaluators) = (new(Matrix), stepper.Forcing.NewEvaluators());
         Arrays.Copy(stepper.InitialState, vectors[State]);
+        Arrays.Copy(stepper.InitialState, vectors[Solved]);
         stepper.Forcing.Evaluate(Transient.StartTime, evaluators, vectors[After], values[After]);
     }
 
@@ -45,7 +46,7 @@ internal sealed class TimeRun : IDisposable
         Solution solution = figures.ToSolution();
         solution.X = Arrays.Uninitialized<double>(Steady.Size);
         Steady.Numbering.ToInput(vectors[State], values[After], solution.X);
-        if (Steady.Mesh?.HigherOrderNodes is { } weights)
+        if (Steady.HigherOrderRows is { } weights)
         {
             Arrays.Copy(solution.X, values[Before]);
             weights.Operator.AddTo(values[Before], solution.X, solution.X);
@@ -85,7 +86,7 @@ internal sealed class TimeRun : IDisposable
 
     /// <summary>A solve whose residual is held up by rounding alone still has a right x, and the run goes on.</summary>
     private bool IsSound(SolveSummary figures) =>
-        (figures.Status == SolveStatus.Converged || figures.Stagnation is { AtRoundingFloor: true } floor
+        figures.Status == SolveStatus.Converged || (figures.Stagnation is { AtRoundingFloor: true } floor
             && floor.Error <= Math.Max(1e-6, ErrorTest.LimitAt(options.Tolerance)));
 
     /// <summary>Moves the state to a time. The weight θ is the share of the way that the solve covers.</summary>
@@ -102,7 +103,6 @@ internal sealed class TimeRun : IDisposable
 
         if (IsSound(figures))
         {
-            recent.Add(w);
             Balance(figures);
         }
 

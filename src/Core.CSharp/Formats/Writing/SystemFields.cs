@@ -1,14 +1,19 @@
+using System.Runtime.InteropServices;
+
 namespace Coarsen.Core;
 
 /// <summary>The fields that a VTU file holds of a system and of its solution.</summary>
 internal static class SystemFields
 {
-    /// <summary>The coefficient, or Young's modulus, and the region of each element.</summary>
+    private const string HeatFlux = "heat_flux";
+    private const string VonMises = "von_mises";
+
+    /// <summary>The coefficient or Young's modulus, the region, and the mesh's own cell fields.</summary>
     /// <remarks>A tensor has ParaView's order: xx, yy, zz, xy, yz, xz.</remarks>
     public static Dictionary<string, double[]> OfElements(LinearSystem system, Mesh mesh)
     {
         Dictionary<string, double[]> fields = [];
-        if (CoefficientOf(system, mesh) is { } coefficient)
+        if (system.Coefficient is { } coefficient)
         {
             IEnumerable<int> elements = Enumerable.Range(0, mesh.ElementCount);
             fields["coefficient"] = coefficient.Tensors is { } tensors
@@ -17,16 +22,37 @@ internal static class SystemFields
                 : [.. elements.Select(coefficient.ScalarOf)];
         }
 
-        if (mesh.Regions.Count > 0)
+        if (Regions(mesh) is { Length: > 0 } regions)
         {
             double[] numbers = fields["region"] = Arrays.Filled(mesh.ElementCount, -1.0);
-            foreach (MeshGroup<int[]> region in mesh.Regions)
+            foreach (MeshGroup<int[]> region in regions)
             {
                 Array.ForEach(region.Members, element => numbers[element] = region.Number);
             }
         }
 
+        // A mesh that was read from a result holds that result's flux or stress, which is not this problem's.
+        foreach (string name in mesh.CellFieldNames.Except([.. fields.Keys, HeatFlux, VonMises]).Where(VtuWriter.IsName))
+        {
+            fields[name] = mesh.CellField(name);
+        }
+
         return fields;
+    }
+
+    /// <summary>The regions, each with a number. Where they overlap, the later one is written.</summary>
+    /// <remarks>Those without a number of their own come last, the smallest at the end, and get the next free ones.</remarks>
+    public static MeshGroup<int[]>[] Regions(Mesh mesh)
+    {
+        MeshGroup<int[]>[] all = [.. mesh.Regions];
+        int last = all.Select(region => region.Number).Append(0).Max();
+        return
+        [
+            .. all.Where(region => region.Number != Mesh.Unnumbered),
+            .. all.Where(region => region.Number == Mesh.Unnumbered)
+                .Select((region, k) => region with { Number = last + k + 1 })
+                .OrderByDescending(region => region.Members.Length),
+        ];
     }
 
     /// <summary>The solution at the nodes, and the heat flux or the von Mises stress of the elements.</summary>
@@ -34,20 +60,25 @@ internal static class SystemFields
         LinearSystem system, double[] x)
     {
         Dictionary<string, double[]> nodes = new() { ["solution"] = x }, elements = [];
-        //EQUATIONS
+        if (system.Elasticity is not null)
+        {
+            (nodes["displacement"], elements[VonMises]) = (x, system.VonMises(x));
+        }
+        else if (system.Diffusion is not null)
+        {
+            elements[HeatFlux] = MemoryMarshal.Cast<Point, double>(system.HeatFlux(x)).ToArray();
+        }
+
         return (nodes, elements);
     }
 
     /// <summary>Gives the vectors of plane elasticity a third component, without which ParaView shows none.</summary>
     public static Dictionary<string, double[]> WithSpatialVectors(
-        LinearSystem system, Mesh mesh, IReadOnlyDictionary<string, double[]> nodeData) => nodeData.ToDictionary(
+        LinearSystem system, IReadOnlyDictionary<string, double[]> nodeData) => nodeData.ToDictionary(
             field => field.Key,
-            field => system.Size == 2 * mesh.NodeCount && field.Value?.Length == system.Size
+            field => system.Components == 2 && field.Value?.Length == system.Size
                 ? Padded(field.Value)
                 : field.Value!);
-
-    private static CoefficientValues? CoefficientOf(LinearSystem system, Mesh mesh) =>
-        (system.Elements as DiffusionElements)?.Coefficient;
 
     [MethodImpl(Jit.Hot)]
     private static double[] Padded(double[] pairs)

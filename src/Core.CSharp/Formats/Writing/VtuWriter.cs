@@ -15,7 +15,7 @@ internal static class VtuWriter
     {
         foreach ((string name, double[] values) in fields)
         {
-            if (string.IsNullOrWhiteSpace(name) || name.Any(c => !XmlConvert.IsXmlChar(c) && !char.IsSurrogate(c)))
+            if (!IsName(name))
             {
                 throw Require.Error($"The name of a field must not be empty or hold a control character, but is {Decoding.Quote(Encoding.UTF8.GetBytes(name ?? ""))}.");
             }
@@ -27,12 +27,21 @@ internal static class VtuWriter
         }
     }
 
-    public static void Write(Stream file, Mesh mesh, IReadOnlyDictionary<string, double[]> nodeData, IReadOnlyDictionary<string, double[]> elementData)
+    public static bool IsName(string name) =>
+        !string.IsNullOrWhiteSpace(name) && name.All(c => XmlConvert.IsXmlChar(c) || char.IsSurrogate(c));
+
+    public static void Write(
+        Stream file,
+        Mesh mesh,
+        IReadOnlyDictionary<string, double[]> nodeData,
+        IReadOnlyDictionary<string, double[]> elementData,
+        IEnumerable<MeshGroup<int[]>> regions)
     {
         (int[] connectivity, byte[] types) = Cells(mesh);
         string order = BitConverter.IsLittleEndian ? "LittleEndian" : "BigEndian";
         Line(file, $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
         Line(file, $"<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\">\n<UnstructuredGrid>");
+        WriteRegionNames(file, regions, mesh.Dimension);
         Line(file, $"<Piece NumberOfPoints=\"{mesh.NodeCount}\" NumberOfCells=\"{mesh.ElementCount}\">\n<Points>");
         WriteArray<double>(file, "Float64", "Points", 3, mesh.Points);
         Line(file, $"</Points>\n<Cells>");
@@ -74,6 +83,26 @@ internal static class VtuWriter
         return (connectivity, types);
     }
 
+    /// <summary>As meshio does for Gmsh's groups: an array of the region's name holds its number and dimension.</summary>
+    private static void WriteRegionNames(Stream file, IEnumerable<MeshGroup<int[]>> regions, int dimension)
+    {
+        MeshGroup<int[]>[] named = [.. regions
+            .Where(region => IsName(region.Name) && region.Name != Invariant($"{region.Number}"))
+            .DistinctBy(region => region.Name)];
+        if (named.Length == 0)
+        {
+            return;
+        }
+
+        Line(file, $"<FieldData>");
+        foreach (MeshGroup<int[]> region in named)
+        {
+            WriteArray<int>(file, "Int32", region.Name, 1, [region.Number, dimension], statesLength: true);
+        }
+
+        Line(file, $"</FieldData>");
+    }
+
     private static void WriteFields(Stream file, string section, IReadOnlyDictionary<string, double[]> fields, int count)
     {
         Line(file, $"<{section}>");
@@ -86,12 +115,14 @@ internal static class VtuWriter
     }
 
     /// <summary>The length in bytes and then the bytes, as one run of base64.</summary>
-    private static void WriteArray<T>(Stream file, string type, string name, int components, ReadOnlySpan<T> values)
+    private static void WriteArray<T>(
+        Stream file, string type, string name, int components, ReadOnlySpan<T> values, bool statesLength = false)
         where T : unmanaged
     {
         const int chunk = 3 << 12;
         string escaped = string.Concat(name.Select(c => c is '<' or '>' or '&' or '"' or < ' ' ? Invariant($"&#{(int)c};") : c.ToString()));
         string shape = components > 1 ? Invariant($" NumberOfComponents=\"{components}\"") : "";
+        shape += statesLength ? Invariant($" NumberOfTuples=\"{values.Length / components}\"") : "";
         Line(file, $"<DataArray type=\"{type}\" Name=\"{escaped}\"{shape} format=\"binary\">");
         byte[] bytes = new byte[chunk + sizeof(long)], encoded = new byte[Base64.GetMaxEncodedToUtf8Length(bytes.Length)];
         MemoryMarshal.Write(bytes, (long)values.Length * Unsafe.SizeOf<T>());
