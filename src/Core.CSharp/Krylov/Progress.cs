@@ -109,7 +109,7 @@ internal struct Progress(
     private bool IsSuspect => options.Method.MayUnderstateError(Iterations, rounding.HasHeavyRows)
         || (rounding.HasHeavyRows && (inverse.NeedsProbe || !inverse.Traits.IsProvenPositive));
 
-    private bool OwesStep => TakesStep && checkedAt < 0 && residual > RoundingLevel * reference && !MustStop;
+    private bool OwesStep => TakesStep && checkedAt < 0 && residual > 0 && !MustStop;
 
     private bool MustStop => Iterations >= mostIterations || options.Cancellation.IsCancellationRequested;
 

@@ -82,7 +82,9 @@ public sealed class Solution
 
         if (EndsRun)
         {
-            string advice = "Allow more iterations, or use a stronger method or a shorter time step.";
+            string advice = Status == SolveStatus.Stagnated
+                ? "A shorter time step is easier to solve."
+                : "Allow more iterations, or use a stronger method or a shorter time step.";
             throw new CoarsenException(
                 Invariant($"Time step {Step}, to t = {Time:G9}, did not converge: {Status} after {Iterations} ")
                 + Invariant($"iteration{(Iterations == 1 ? "" : "s")}, with the residual {Residual:0.0e0}. ")

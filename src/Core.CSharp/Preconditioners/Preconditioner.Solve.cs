@@ -49,7 +49,7 @@ public sealed partial class Preconditioner
 
         SolveSummary figures = Driver.SolverFor(options).Solve(rhs, unknowns, options.InitialGuess is not null, false);
         System.Numbering.ToInput(unknowns, rhs.Fixed, x);
-        if (System.Mesh?.HigherOrderNodes is { } weights)
+        if (System.HigherOrderRows is { } weights)
         {
             Arrays.Copy(x, whole.Span);
             weights.Operator.AddTo(whole.Span, x, x);

@@ -8,7 +8,9 @@ namespace Coarsen.Core;
 /// the earlier vectors, and the Cholesky factor L of QᵀAQ accounts for the rest. A full basis shrinks to the span of
 /// the latest solutions, so the guesses never restart from nothing. Coordinates refer to the A-orthonormal basis QL⁻ᵀ.
 /// </remarks>
-internal sealed class RecentSolutions(MatrixOperator<double> a) : IDisposable
+/// <param name="a">The matrix of all solves.</param>
+/// <param name="tolerance">Their tolerance.</param>
+internal sealed class RecentSolutions(MatrixOperator<double> a, double tolerance) : IDisposable
 {
     /// <summary>The most vectors in the basis.</summary>
     public const int Capacity = 12;
@@ -16,8 +18,8 @@ internal sealed class RecentSolutions(MatrixOperator<double> a) : IDisposable
     // A full basis keeps this many: the guess and the latest solutions.
     private const int Kept = 8;
 
-    // A correction with less than this share of its energy outside the basis is taken to lie in it.
-    private const double LeastNovelty = 1e-6;
+    // A correction with less than this share of its energy outside the basis would amplify the rounding errors of L.
+    private const double LeastNovelty = 0.1;
 
     // A solution that differs from the span of later ones by less than this share adds only rounding errors.
     private const double LeastDifference = 1e-14;
@@ -25,6 +27,8 @@ internal sealed class RecentSolutions(MatrixOperator<double> a) : IDisposable
     // A correction within this factor of 1 is not rescaled.
     private const double Moderate = 1e30;
 
+    // A correction below this share of the solution does not show that the guess was poor.
+    private readonly double negligible = Math.Max(1e-13, 0.01 * tolerance);
     private readonly KrylovBasis basis = new(Capacity, a.Rows, 1);
     private readonly double[] factor = new double[Capacity * Capacity];
 
@@ -37,20 +41,14 @@ internal sealed class RecentSolutions(MatrixOperator<double> a) : IDisposable
     /// <param name="x">At the first call it holds the initial state.</param>
     public void Guess(ReadOnlySpan<double> b, Span<double> x)
     {
-        // The vector behind the basis holds the last guess.
-        Span<double> correction = basis[count];
-        new Update<double>(correction) { First = new(1, x), Second = new(count == 0 ? 0 : -1, correction) }.Run();
-        double scale = RowSpace.Local.Normalizer(correction);
-        scale = scale is > 1 / Moderate and < Moderate ? 1 : scale;
-        if (scale != 1)
+        Span<double> products = stackalloc double[count + 1], guess = Coordinates(0);
+        if (!TryExtend(b, x, products))
         {
-            KrylovKernels.Scale([scale], correction, correction);
+            Array.Clear(coordinates);
+            count = 0;
+            TryExtend(b, x, products[..1]);
         }
 
-        Span<double> products = stackalloc double[count + 1], guess = Coordinates(0);
-        a.Apply(correction, x);
-        BasisKernels.Dots(basis, b, x, products, factor.AsSpan(count * Capacity, count + 1));
-        Extend(scale);
         guess.Clear();
         products[..count].CopyTo(guess);
         SolveLower(guess);
@@ -75,10 +73,24 @@ internal sealed class RecentSolutions(MatrixOperator<double> a) : IDisposable
 
     private Span<double> Coordinates(int index) => coordinates.AsSpan(index * Capacity, Capacity);
 
-    /// <summary>Turns the new row of QᵀAQ into that of L, and notes the coordinates of the last solution.</summary>
-    private void Extend(double scale)
+    /// <summary>Adds the last correction to the basis, notes the coordinates of x, and writes Qᵀb.</summary>
+    /// <returns>False if the correction lies in the basis and is not small, which shows that L has drifted.</returns>
+    private bool TryExtend(ReadOnlySpan<double> b, ReadOnlySpan<double> x, Span<double> products)
     {
+        // The vector behind the basis holds the last guess.
+        Span<double> correction = basis[count];
+        new Update<double>(correction) { First = new(1, x), Second = new(count == 0 ? 0 : -1, correction) }.Run();
+        double scale = RowSpace.Local.Normalizer(correction);
+        scale = scale is > 1 / Moderate and < Moderate ? 1 : scale;
+        if (scale != 1)
+        {
+            KrylovKernels.Scale([scale], correction, correction);
+        }
+
+        using var image = Pool.Rent<double>(x.Length);
         Span<double> row = factor.AsSpan(count * Capacity, count + 1), solution = Coordinates(0);
+        a.Apply(correction, image.Span);
+        BasisKernels.Dots(basis, b, image.Span, products, row);
         double energy = row[count];
         SolveLower(row);
         double novelty = energy - DenseVectors.Dot(row[..count], row);
@@ -87,6 +99,7 @@ internal sealed class RecentSolutions(MatrixOperator<double> a) : IDisposable
         DenseVectors.AddScaled(1 / scale, row, solution);
         Array.Copy(coordinates, 0, coordinates, Capacity, (Kept - 1) * Capacity);
         count += isNew ? 1 : 0;
+        return isNew || Math.Sqrt(energy) / scale <= negligible * Largest(solution);
     }
 
     /// <summary>x = QL⁻ᵀ · coordinates. Just after the basis has shrunk, that is a multiple of its first vector.</summary>

@@ -28,7 +28,7 @@ internal sealed class TimeRun : IDisposable
         solver = stepper.Preconditioner.Driver.SolverFor(options) with { TakesStep = true };
         Pool.RequireRoom(Steady.Size, 16 + RecentSolutions.Capacity, "Use a machine with more memory.");
         (vectors, values) = (new(Scratch + 1, Steady.Unknowns, 1), new(After + 1, Steady.Size, 1));
-        (recent, evaluators) = (new(Matrix), stepper.Forcing.NewEvaluators());
+        (recent, evaluators) = (new(Matrix, options.Tolerance), stepper.Forcing.NewEvaluators());
         Arrays.Copy(stepper.InitialState, vectors[State]);
         Arrays.Copy(stepper.InitialState, vectors[Solved]);
         stepper.Forcing.Evaluate(Transient.StartTime, evaluators, vectors[After], values[After]);

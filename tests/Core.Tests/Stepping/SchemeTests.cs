@@ -9,8 +9,8 @@ public class SchemeTests
     private static readonly Boundary Left = Bodies.Side(0, 0), Right = Bodies.Side(0, 1), Top = Bodies.Side(1, 1);
     private static readonly Diffusion Insulated = new() { Source = _ => 0, Neumann = [new(Boundary.Whole, _ => 0)] };
 
-    public static TheoryData<string, TimeScheme> Cases =>
-        [.. Bodies.Shapes.SelectMany(shape => Enum.GetValues<TimeScheme>().Select(scheme => (shape.Data, scheme)))];
+    public static MatrixTheoryData<string, TimeScheme> Cases =>
+        new(["triangle", "quadrilateral", "tetrahedron", "hexahedron"], Enum.GetValues<TimeScheme>());
 
     [Theory]
     [InlineData(TimeScheme.ImplicitEuler, false, 1e-3)]
@@ -83,6 +83,33 @@ public class SchemeTests
         Assert.Equal(scheme == TimeScheme.ImplicitEuler ? 1 : 2, Math.Log2(Error(32) / Error(64)), 0.06);
     }
 
+    [Theory]
+    [InlineData("mixed surface")]
+    [InlineData("mixed volume")]
+    public void DataThatIgnoreTheTimeAreTheSteadyData(string shape)
+    {
+        static double Data(Point p) => Math.Exp(p.X - (p.Y * p.Z));
+        Mesh mesh = SampleMeshes.Create(shape, 3);
+        var steady = new Diffusion
+        {
+            Source = Data,
+            Dirichlet = [new(Left, Data)],
+            Neumann = [new(Right, Data)],
+            Robin = [new(Top, Data, Data)],
+        };
+        var transient = new Transient(0.1)
+        {
+            Source = (_, p) => Data(p),
+            Dirichlet = [new(Left, (_, p) => Data(p))],
+            Neumann = [new(Right, (_, p) => Data(p))],
+            Robin = [new(Top, Data, (_, p) => Data(p))],
+        };
+        Dense.AssertClose(
+            TimeStepper.Create(LinearSystem.FromMesh(mesh, steady), new(0.1)).Steps(3, Tight).Last().X,
+            TimeStepper.Create(LinearSystem.FromMesh(mesh), transient).Steps(3, Tight).Last().X,
+            1e-10);
+    }
+
     [Fact]
     public void AModeDecaysAtSecondOrderInSpaceAndTime()
     {
@@ -130,11 +157,25 @@ public class SchemeTests
     [Fact]
     public void IdentityRowsFollowALoadThatDependsOnTime()
     {
-        // Row 0 holds u₀ = t, and 0.5·u₀′ + 2·u₁′ − u₀ + u₁ = 2.5 has the solution u₁ = t.
-        var system = LinearSystem.FromMatrix(CsrMatrix.FromTriplets(2, 2, [0, 1, 1], [0, 0, 1], [1, -1, 1]));
-        CsrMatrix mass = CsrMatrix.FromTriplets(2, 2, [0, 0, 1, 1], [0, 1, 0, 1], [1, 0.5, 0.5, 2]);
-        var stepper = TimeStepper.Create(system, new(0.25) { Load = t => [t, 2.5], Mass = mass });
-        Assert.All(stepper.Steps(20), state => Dense.AssertClose([state.Time, state.Time], state.X, 1e-12));
+        // Row 0 holds u₀ = t. With the row sums of M as their loads, the other rows have the solution u = t too.
+        CsrMatrix a = CsrMatrix.FromTriplets(3, 3, [0, 1, 1, 1, 2, 2], [0, 0, 1, 2, 1, 2], [1, -1, 2, -1, -1, 1]);
+        CsrMatrix mass = CsrMatrix.FromTriplets(3, 3, [0, 0, 1, 1, 2], [0, 1, 0, 1, 2], [1, 0.5, 0.5, 2, 3]);
+        var stepper = TimeStepper.Create(LinearSystem.FromMatrix(a), new(0.25) { Load = t => [t, 2.5, 3], Mass = mass });
+        Assert.All(stepper.Steps(20, Tight), state => Dense.AssertClose(Arrays.Filled(3, state.Time), state.X, 1e-11));
+    }
+
+    [Fact]
+    public void PenaltiesHideNoErrorOverALongRun()
+    {
+        var grid = Networks.Laplacian(Networks.Grid(20), (_, _) => 1);
+        double?[] values = [5, .. new double?[398], -3];
+        double[] Last(double penalty, Func<LinearSystem, Preconditioner> method)
+        {
+            (CsrMatrix a, double[] b) = Networks.Impose(grid, new double[400], values, penalty, keepColumns: true);
+            return TimeStepper.Create(LinearSystem.FromMatrix(a), new(0.5) { Load = _ => b }, method).Steps(300).Last().X;
+        }
+
+        Dense.AssertClose(Last(0, Preconditioner.Direct), Last(1e20, Auto.Create), 1e-6);
     }
 
     [Fact]
