@@ -44,7 +44,7 @@ internal static class SystemFields
     /// <remarks>Those without a number of their own come last, the smallest at the end, and get the next free ones.</remarks>
     public static MeshGroup<int[]>[] Regions(Mesh mesh)
     {
-        MeshGroup<int[]>[] all = [.. mesh.Regions];
+        MeshGroup<int[]>[] all = [.. mesh.Regions.Where(region => region.Listed)];
         int last = all.Select(region => region.Number).Append(0).Max();
         return
         [
