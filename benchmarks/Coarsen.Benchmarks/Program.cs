@@ -12,6 +12,7 @@ var benchmarks = new SortedDictionary<string, Action<string[]>>
     ["mpi"] = MpiBenchmark.Run,
     ["partition"] = PartitionBenchmark.Run,
     ["read"] = ReadBenchmark.Run,
+    ["read-arrays"] = ReadArraysBenchmark.Run,
     ["scaling"] = ScalingBenchmark.Run,
     ["schwarz"] = SchwarzBenchmark.Run,
     ["spectral"] = SpectralBenchmark.Run,

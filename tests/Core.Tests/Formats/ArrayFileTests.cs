@@ -5,7 +5,7 @@ using System.Text;
 
 namespace Coarsen.Core.Tests;
 
-/// <summary>The files of SciPy, MATLAB, Octave and PETSc, and archives. Arrays/make.py wrote the samples.</summary>
+/// <summary>The files of SciPy, MATLAB, Octave and PETSc, and archives. The samples are in Arrays.</summary>
 public class ArrayFileTests : FileTest
 {
     private const string Octave = "# Created by Octave\n# name: n\n# type: scalar\n2\n\n\n"
@@ -16,7 +16,7 @@ public class ArrayFileTests : FileTest
     [
         "savez.npz", "plain.mat", "problem.mat", "aij.petsc", "dense.petsc", "sbaij1.petsc", "sbaij2.petsc",
         "int64.petsc", "single.petsc", "small.tar.gz", "boeing.tar.gz", "gnu.tar.gz", "pax.tar.gz", "ustar.tar.gz",
-        "small.zip", "zip64.zip",
+        "small.zip", "zip64.zip", "octave-v7.mat", "octave-text.mat",
     ];
 
     public static TheoryData<string, string> Twins =>
@@ -115,6 +115,10 @@ public class ArrayFileTests : FileTest
             Assert.Equal(noise.Select(map), InputFile.ReadVector(Save([.. Petsc([1211214, 80], []), .. values])));
         });
     }
+
+    [Fact]
+    public void ASparseLogicalMatrixIsAGraph() =>
+        Assert.Equal("6: 0-1 0-3 1-2 2-5 3-4 4-5", Show(InputFile.Read(Sample("octave-logical.mat"))));
 
     [Fact]
     public void OctavesVariablesKeepTheirSizeAndTheirTriangle()

@@ -26,7 +26,12 @@ public class MatrixTableTests : FileTest
         Assert.Equal(expected, Show(InputFile.ReadWith(Save(text), new() { Format = FileFormat.Triplets })));
     }
 
+    [Fact]
+    public void AFaultAmongAMatrixsEntriesIsNamedInPlaceOfTheirSigns() =>
+        Refused(Save("1 1 2\n2 1 -1\n2 2 2\n3 3 nan\n"), InputFile.Read, "line 4", "finite");
+
     [Theory]
+    [InlineData("1 1 2 0\n2 1 -1 3\n2 2 2 0\n")]
     [InlineData("1 2 -1\n2 3 1\n3 4 1\n1 1 2\n")]
     [InlineData("source,target,weight\n1,1,2\n1,2,-1\n2,2,2\n")]
     public void SignedEdgesAreNoMatrix(string text) => Refused(Save(text), InputFile.Read, "negative");

@@ -113,7 +113,7 @@ internal sealed class MatlabReader
             else if (name.Length > 0)
             {
                 // The array without a name holds the state of MATLAB's objects.
-                ReadLeaf(name, flags, dimensions, count);
+                ReadLeaf(name, flags, dimensions, count, end);
             }
         }
 
@@ -144,7 +144,7 @@ internal sealed class MatlabReader
             .Select(field => Decoding.Text(field).Split('\0')[0])];
     }
 
-    private void ReadLeaf(string name, long flags, int[] dimensions, long count)
+    private void ReadLeaf(string name, long flags, int[] dimensions, long count, long end)
     {
         long kind = flags & 0xFF, rows = dimensions[0], columns = dimensions[1];
         string? other = kind switch
@@ -176,22 +176,28 @@ internal sealed class MatlabReader
             ? throw Require.Error($"'{name}' is {other}, which is not read. Save a numeric matrix or vector.")
             : (flags & ComplexFlag) != 0
             ? throw Require.Error($"'{name}' is complex, and only real values are supported. Save its real part.")
-            : kind == SparseClass ? ReadSparse(rows, columns, logical)
-            : ReadDense(rows, columns);
+            : kind == SparseClass ? ReadSparse(rows, columns, Element<int>("row indices"), logical)
+            : ReadDense(rows, columns, logical, end);
         result.IsLogical = logical;
     }
 
-    private StoredArray ReadDense(long rows, long columns)
+    private StoredArray ReadDense(long rows, long columns, bool logical, long end)
     {
         double[] values = Element<double>("values");
+        if (logical && data.Position < end)
+        {
+            // Octave gives a sparse array of truth values the class of a dense one.
+            return ReadSparse(rows, columns, Array.ConvertAll(values, int.CreateSaturating), logical);
+        }
+
         return values.Length == rows * columns
             ? new(rows, columns, values, byColumns: true)
             : throw data.Error($"the array is {rows} × {columns}, but has {values.Length} values. It is damaged.");
     }
 
-    private StoredArray ReadSparse(long rows, long columns, bool logical)
+    private StoredArray ReadSparse(long rows, long columns, int[] indices, bool logical)
     {
-        int[] indices = Element<int>("row indices"), starts = Element<int>("column starts");
+        int[] starts = Element<int>("column starts");
 
         // MATLAB gives each truth value one byte, under a tag that says double.
         double[] values = Element<double>("values", logical && starts.Length > 0 ? starts[^1] : 0);

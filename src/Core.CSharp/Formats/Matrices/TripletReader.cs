@@ -28,13 +28,15 @@ internal static class TripletReader
             return null;
         }
 
+        bool plainlyEntries = false;
         try
         {
             options = options with { Format = FileFormat.Triplets };
             var sample = new TableSample(source, options);
             var columns = new EdgeColumns(sample, options);
             bool entries = columns.Weight >= 0 && (columns.NamesEntries || (!columns.EndsAreNamed
-                && columns.Width <= 4 && !MatrixLikeness.IsDense(sample, columns.Header)));
+                && columns.Width == 3 && !MatrixLikeness.IsDense(sample, columns.Header)));
+            plainlyEntries = entries && BeginsAsMatrix(sample, columns);
             if (!entries || Read(source, columns, options, out bool doubtful) is not { HasFullDiagonal: true } matrix
                 || doubtful)
             {
@@ -45,10 +47,18 @@ internal static class TripletReader
                 + $"of a graph, use {options.Suggest(new() { Format = FileFormat.Triplets, AsGraph = true })}.");
             return InputFile.Of((matrix, Format), options);
         }
-        catch (CoarsenException)
+        catch (CoarsenException) when (!plainlyEntries)
         {
             return null;
         }
+    }
+
+    /// <summary>Whether the first row is on the diagonal, and a value is negative. No list of edges begins so.</summary>
+    private static bool BeginsAsMatrix(TableSample sample, EdgeColumns columns)
+    {
+        SampleColumn Column(int column) => sample.Column(column, columns.Header.FirstDataRow);
+        return Column(columns.From).Fields is [string first, ..] && Column(columns.To).Fields.FirstOrDefault() == first
+            && Column(columns.Weight).Fields.Any(field => TableSample.ValueOf(field) < 0);
     }
 
     [MethodImpl(Jit.Hot)]
