@@ -191,7 +191,7 @@ public class ArrayFileTests : FileTest
                     : ""),
             });
             long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-            bool guarded = !within && Path.GetExtension(name) is ".npz" or ".zip" or ".gz";
+            bool guarded = !within && (name == "problem.mat" || Path.GetExtension(name) is ".npz" or ".zip" or ".gz");
             if (fault is not (null or CoarsenException) || allocated > 256 << 20 || (guarded && read != whole))
             {
                 Assert.Fail($"Trial {trial} allocated {allocated} bytes, read {read} and gave {fault}");

@@ -46,7 +46,7 @@ public class ArrayPeerTests : FileTest
 
         np.savez("two.npz", K=np.eye(3), M=np.eye(3))
         refuse("two.npz", "'K' (3 × 3) and 'M'", "Variable")
-        np.savez("pickled.npz", A=sp.eye(3).tocsr())
+        np.savez("pickled.npz", A=sp.eye(3).tocsr(), n=3, points=np.ones((3, 2)))
         refuse("pickled.npz", "pickled", "save_npz")
         np.save("pickled.npy", sp.eye(3).tocsr())
         refuse("pickled.npy", "pickled", "save_npz")
@@ -56,6 +56,8 @@ public class ArrayPeerTests : FileTest
                 ("nan", [[1, 0], [np.nan, 1]], "row 1, column 0"), ("dates", np.zeros((2, 2), "M8[s]"), "dtype")]:
             np.save(name + ".npy", array)
             refuse(name + ".npy", word)
+        scipy.io.savemat("none.mat", {"n": 3, "b": np.ones(3)})
+        refuse("none.mat", "no matrix", "'b' (1 × 3)")
         scipy.io.savemat("two.mat", {"K": sp.eye(3).tocsc(), "M": sp.eye(3).tocsc()})
         refuse("two.mat", "'K' (3 × 3) and 'M'", "Variable")
 

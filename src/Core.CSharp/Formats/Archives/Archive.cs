@@ -116,7 +116,8 @@ internal sealed class Archive
         : Candidate(Member.Name, Shape)
     {
         public override int RankFor(ArrayUse use) =>
-            Shape is not null ? base.RankFor(use)
+            Shape is (1, 1) ? 2
+            : Shape is not null ? base.RankFor(use)
             : !IsData ? 1
             : Format is null ? (use == ArrayUse.Matrix ? 2 : 3)
             : use == ArrayUse.Matrix || Format.HasVariables ? 3

@@ -5,6 +5,8 @@ namespace Coarsen.Core;
 /// <param name="Open">Opens its content, and ends the use of any member that was opened earlier.</param>
 internal sealed record ArchiveMember(string Name, Func<Stream> Open)
 {
+    private const int MostFiles = 10_000;
+
     /// <summary>Its first bytes, where listing the archive has passed them.</summary>
     public byte[]? Start { get; init; }
 
@@ -12,6 +14,15 @@ internal sealed record ArchiveMember(string Name, Func<Stream> Open)
     public static bool IsOrdinary(string name) =>
         Path.GetFileName(name.Replace('\\', '/')) is [not '.', ..]
         && !name.StartsWith("__MACOSX", StringComparison.Ordinal);
+
+    /// <summary>Refuses an archive with too many files to look into each.</summary>
+    public static void CheckCount(int files)
+    {
+        if (files > MostFiles)
+        {
+            throw Require.Error($"the archive holds more than the limit of {MostFiles} files. Unpack it first.");
+        }
+    }
 
     /// <summary>Runs a reader of the member, and puts the member's name before its error.</summary>
     public T Naming<T>(Func<T> read)

@@ -37,6 +37,7 @@ internal static class TarMembers
                     // A file that was appended replaces the earlier one of its name.
                     name = name.StartsWith("./", StringComparison.Ordinal) ? name[2..] : name;
                     members.RemoveAll(earlier => earlier.Name == name);
+                    ArchiveMember.CheckCount(members.Count + 1);
                     members.Add(new(name, () => Open(source, start, size))
                     {
                         Start = data.AtMost((int)Math.Min(size, startLength)).ToArray(),

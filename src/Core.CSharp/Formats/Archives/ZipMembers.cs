@@ -15,6 +15,7 @@ internal static class ZipMembers
 #pragma warning disable CA2000
             var archive = new ZipArchive(source.OpenSeekable(), ZipArchiveMode.Read, leaveOpen: true);
 #pragma warning restore CA2000
+            ArchiveMember.CheckCount(archive.Entries.Count);
             return [.. archive.Entries
                 .Where(entry => ArchiveMember.IsOrdinary(entry.FullName))
                 .Select(entry => new ArchiveMember(entry.FullName, () => new CheckedStream(entry)))];

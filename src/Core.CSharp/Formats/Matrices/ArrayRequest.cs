@@ -16,6 +16,9 @@ internal record Candidate(string Name, (long Rows, long Columns)? Shape)
     /// <summary>What it holds, where it has no shape.</summary>
     public string? Kind { get; init; }
 
+    /// <summary>Whether it may hide a matrix, so that no other array can be taken for the only one.</summary>
+    public bool MayBeMatrix { get; init; }
+
     /// <summary>The use that a convention gives it, as SuiteSparse's does to Problem.A.</summary>
     public ArrayUse? MeantAs { get; init; }
 
@@ -23,12 +26,12 @@ internal record Candidate(string Name, (long Rows, long Columns)? Shape)
     public bool IsSubstantial => Shape is ( > 1, > 0) or ( > 0, > 1);
 
     /// <summary>How well it suits a use. Those of the highest rank above 0 compete.</summary>
-    public virtual int RankFor(ArrayUse use) => Shape is not (long rows and > 0, long columns and > 0) ? 0 : use switch
+    public virtual int RankFor(ArrayUse use) => (IsSubstantial ? Shape : null, use) switch
     {
-        _ when rows == 1 && columns == 1 => 1,
-        ArrayUse.Matrix => rows == columns ? 3 : rows > 1 && columns > 1 ? 2 : 0,
-        ArrayUse.Vector => rows == 1 || columns == 1 ? 3 : rows != columns ? 2 : 0,
-        _ => rows != columns ? 3 : 2,
+        (null, _) => MayBeMatrix && use == ArrayUse.Matrix ? 3 : 0,
+        (var (rows, columns), ArrayUse.Matrix) => rows == columns ? 3 : rows > 1 && columns > 1 ? 2 : 0,
+        (var (rows, columns), ArrayUse.Vector) => rows == 1 || columns == 1 ? 3 : rows != columns ? 2 : 0,
+        (var (rows, columns), _) => rows != columns ? 3 : 2,
     };
 
     public sealed override string ToString() => Decoding.Quote(Name, shown: 200)

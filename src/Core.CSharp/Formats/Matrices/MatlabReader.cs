@@ -71,18 +71,21 @@ internal sealed class MatlabReader
 
             using var inflated = new ZLibStream(data.Window(size, "a variable"), CompressionMode.Decompress);
             data = new ByteReader(inflated, source.Length);
-            ReadArray(data.Integer(word, "a tag"), data.Integer(word, "a tag"), "", depth: 0);
-            if (result is not null && !hadResult)
+            (long innerType, long innerSize) = (data.Integer(word, "a tag"), data.Integer(word, "a tag"));
+            long end = data.Position + innerSize;
+            ReadArray(innerType, innerSize, "", depth: 0);
+
+            // Some writers end the data without a checksum. Then only their length can show damage.
+            if (result is not null && !hadResult && Math.Abs(data.Position + data.Finish() - end) >= 8)
             {
-                data.Finish();
+                throw new InvalidDataException("The data do not have the declared length.");
             }
         }
         catch (CoarsenException fault)
         {
             throw new CoarsenException($"in {Place()}: {fault.Message}");
         }
-        catch (Exception fault) when (fault is InvalidDataException || fault.InnerException is IOException
-            || (fault is IOException && type == CompressedType))
+        catch (Exception fault) when (type == CompressedType && fault is InvalidDataException or IOException)
         {
             throw new CoarsenException($"{Place()} is damaged. Copy or save the file again.", fault);
         }

@@ -80,7 +80,7 @@ internal sealed partial class NpyReader
     public Candidate Describe(string name) => Format.Kind switch
     {
         // A pickled sparse matrix has the shape of a scalar.
-        'O' => new(name, null) { Kind = "pickled objects, which are not read" },
+        'O' => new(name, null) { Kind = "pickled objects", MayBeMatrix = true },
         'S' or 'U' => new(name, null) { Kind = "text" },
         _ => new(name, Shape) { Kind = Invariant($"{Dimensions.Length} dimensions") },
     };

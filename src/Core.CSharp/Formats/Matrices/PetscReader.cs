@@ -173,6 +173,8 @@ internal sealed class PetscReader(Source source, NumberFormat integer, int value
     private sealed record Item(string Name, long Rows, long Columns, long Id, bool IsSparse, int Count, long Start)
         : Candidate(Name, (Rows, Columns))
     {
-        public override int RankFor(ArrayUse use) => Math.Min(base.RankFor(use), Id is MatId or VecId ? 3 : 2);
+        public override int RankFor(ArrayUse use) => IsSubstantial
+            ? Math.Min(base.RankFor(use), Id == IndexSetId ? 2 : 3)
+            : Id == (use == ArrayUse.Matrix ? MatId : VecId) ? 1 : 0;
     }
 }
