@@ -38,7 +38,7 @@ public sealed class InputFile
     /// <summary>Reads a graph, or a matrix as a graph whose weights are the absolute values off its diagonal.</summary>
     public static Graph ReadGraph(string path) => ReadWith(path, new ReadOptions { AsGraph = true }).Graph!;
 
-    /// <summary>Reads a vector: one column or row of an array, or plain text or CSV, with or without a header.</summary>
+    /// <summary>Reads a vector: one column or row of an array, or text or CSV, with or without a header.</summary>
     public static double[] ReadVector(string path) => ReadVectorFile(path).Values;
 
     /// <summary>Reads a vector for a system. Where its graph has ids, a row may give an id and a value, and vertices left out get 0.</summary>
@@ -54,7 +54,7 @@ public sealed class InputFile
     public static VectorFile<double> ReadVectorFile(string path, LinearSystem? system = null) =>
         ReadVectorFileWith(path, new ReadOptions(), system);
 
-    /// <summary>As <see cref="ReadVectorFile"/>, from the array that <see cref="ReadOptions.Variable"/> names.</summary>
+    /// <summary>As <see cref="ReadVectorFile"/>, from the array that the options name.</summary>
     public static VectorFile<double> ReadVectorFileWith(string path, ReadOptions options, LinearSystem? system = null)
     {
         Require.NotNull(options).Checked();

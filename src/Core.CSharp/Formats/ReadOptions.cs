@@ -26,7 +26,7 @@ public sealed record ReadOptions
     /// <summary>Whether every edge of a graph gets the weight 1.</summary>
     public bool IgnoreWeights { get; init; }
 
-    /// <summary>What to read from a file that holds several arrays. By default the only one that fits is read.</summary>
+    /// <summary>What to read from a file of several arrays. By default the only one that fits is read.</summary>
     /// <remarks>
     /// It is a variable of a .mat or .npz file, such as "K" or "Problem.A", a member of a zip or tar archive, or the
     /// position of an object in a PETSc file, counted from 1.

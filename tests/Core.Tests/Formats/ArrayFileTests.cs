@@ -68,6 +68,13 @@ public class ArrayFileTests : FileTest
     }
 
     [Fact]
+    public void ASparseRightHandSideOfRutherfordBoeingIsAVector()
+    {
+        byte[] b = "b\n3 1 1 1\nrra 6 1 1 0\n(2I2) (1I2) (1F4.1)\n 1 2\n 3\n 2.5\n"u8.ToArray();
+        Assert.Equal([0, 0, 2.5, 0, 0, 0], InputFile.ReadVector(Save(Zip(("a.mtx", Bytes("A.mtx")), ("a_b.rb", b)))));
+    }
+
+    [Fact]
     public void ALongMemberIsScannedAgainFromItsStart()
     {
         byte[] edges = Encoding.UTF8.GetBytes(string.Concat(Enumerable.Range(0, 60_000).Select(k => $"{k} {k + 1}\n")));
@@ -109,16 +116,41 @@ public class ArrayFileTests : FileTest
         Refused(Save(Petsc(chain, [2, 0, -1, 0, -1, 0, 2, 0, -1, 0, -1, 0, 2, 0])), InputFile.Read, "complex");
 
         // True doubles pass, also those that were floats or have few digits.
-        Assert.All<Func<double, double>>([x => x, x => (float)x, x => Math.Round(1e6 * x), x => Math.Round(x, 2)], map =>
+        Func<double, double>[] maps =
+        [
+            x => x, x => (float)x, x => Math.Round(1e6 * x), x => Math.Round(x, 2),
+            x => 1.01 + (Math.Floor(x * x * 64) / 128),
+        ];
+        Assert.All(maps, map =>
         {
             IEnumerable<byte> values = noise.SelectMany(value => BitConverter.GetBytes(map(value)).Reverse());
             Assert.Equal(noise.Select(map), InputFile.ReadVector(Save([.. Petsc([1211214, 80], []), .. values])));
         });
+        IEnumerable<byte> row = ((double[])[8, 1, -4, -3]).SelectMany(value => BitConverter.GetBytes(value).Reverse());
+        path = Save([.. Petsc([1211216, 1, 4, 4, 4, 0, 1, 2, 3], []), .. row]);
+        Assert.Equal([8.0, 1, -4, -3], InputFile.ReadVector(path));
     }
 
     [Fact]
     public void ASparseLogicalMatrixIsAGraph() =>
         Assert.Equal("6: 0-1 0-3 1-2 2-5 3-4 4-5", Show(InputFile.Read(Sample("octave-logical.mat"))));
+
+    [Fact]
+    public void ALongDoubleOfAnArmMachineIsBinary128()
+    {
+        byte[] header = Encoding.Latin1.GetBytes(
+            Encoding.Latin1.GetString(Bytes("b.npy")[..128]).Replace("'<f8', ", "'<f16',", StringComparison.Ordinal));
+        ulong[] upperWords = [0x3FFFUL << 48, 0xC0004UL << 44, 0, 0x3FFEUL << 48, 0, 0x40018UL << 44];
+        IEnumerable<byte> values = upperWords.SelectMany(word => new byte[8].Concat(BitConverter.GetBytes(word)));
+        Assert.Equal([1, -2.5, 0, 0.5, 0, 6], InputFile.ReadVector(Save([.. header, .. values])));
+    }
+
+    [Fact]
+    public void RepeatedFloatsAddUpToAMatrixThatIsKnownToBeRounded()
+    {
+        var system = LinearSystem.FromMatrix(InputFile.Read(Sample("neumann-float32.npz")).Matrix!);
+        Assert.Contains(system.Notices, notice => notice.Contains("single precision", StringComparison.Ordinal));
+    }
 
     [Fact]
     public void OctavesVariablesKeepTheirSizeAndTheirTriangle()
@@ -239,7 +271,8 @@ public class ArrayFileTests : FileTest
         byte[] changed = [.. bytes];
         for (int edits = 1 + random.Next(2); edits > 0; edits--)
         {
-            changed[random.Next(bytes.Length)] = ((byte[])[0, 1, 2, 0x7F, 0xFF, (byte)random.Next(256)])[random.Next(6)];
+            byte[] choices = [0, 1, 2, 0x7F, 0xFF, (byte)random.Next(256)];
+            changed[random.Next(bytes.Length)] = choices[random.Next(choices.Length)];
         }
 
         return random.Next(4) switch
@@ -270,7 +303,7 @@ public class ArrayFileTests : FileTest
 
         using var zip = new ZipArchive(new MemoryStream(bytes));
         (string Name, byte[] Content)[] members =
-            [.. zip.Entries.Where(entry => entry.Length > 0).Select(entry => (entry.FullName, ContentOf(entry.Open())))];
+            [.. zip.Entries.Where(file => file.Length > 0).Select(file => (file.FullName, ContentOf(file.Open())))];
         ref byte[] content = ref members[random.Next(members.Length)].Content;
         content = Damage(content, ref random);
         return Zip(members);

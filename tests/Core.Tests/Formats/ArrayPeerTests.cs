@@ -22,7 +22,8 @@ public class ArrayPeerTests : FileTest
 
         a = np.random.default_rng(1).integers(0, 100, (4, 6)) * (np.arange(24).reshape(4, 6) % 5 != 1)
         for kind, order, layout in itertools.product("?bhilBHILefdg", "<>", "CF"):
-            array = np.array(a / 7 - 3 if kind in "efdg" else a - 50 if kind in "bhil" else a, order + kind, order=layout)
+            values = a / 7 - 3 if kind in "efdg" else a - 50 if kind in "bhil" else a
+            array = np.array(values, order + kind, order=layout)
             name = f"{next(count)}.npy"
             with open(name, "wb") as file:
                 np.lib.format.write_array(file, array, (1 + next(count) % 3, 0))
@@ -52,7 +53,8 @@ public class ArrayPeerTests : FileTest
         refuse("pickled.npy", "pickled", "save_npz")
         sp.save_npz("complex.npz", sp.eye(3).tocsr() * 1j)
         refuse("complex.npz", "complex")
-        for name, array, word in [("fields", np.zeros((2, 2), "i,d"), "structured"), ("cube", np.ones((2, 2, 2)), "3 dim"),
+        for name, array, word in [
+                ("fields", np.zeros((2, 2), "i,d"), "structured"), ("cube", np.ones((2, 2, 2)), "3 dim"),
                 ("nan", [[1, 0], [np.nan, 1]], "row 1, column 0"), ("dates", np.zeros((2, 2), "M8[s]"), "dtype")]:
             np.save(name + ".npy", array)
             refuse(name + ".npy", word)

@@ -65,7 +65,7 @@ public class RecognitionTests : FileTest
         Refused(
             Save("# name: a\n# type: scalar\n1\n# name: b\n# type: scalar\n2\n"),
             InputFile.ReadVector,
-            "more than one vector");
+            "'a' (1 × 1) and 'b'");
     }
 
     [Theory]

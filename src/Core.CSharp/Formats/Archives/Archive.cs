@@ -1,6 +1,6 @@
 namespace Coarsen.Core;
 
-/// <summary>Chooses a file in a zip or tar archive, and hands it to a reader without unpacking it to the disk.</summary>
+/// <summary>Chooses a file in a zip or tar archive, and reads it without unpacking it to the disk.</summary>
 /// <remarks>
 /// The SuiteSparse Matrix Collection ships NAME/NAME.mtx or NAME/NAME.rb, with the right-hand side in NAME_b, the
 /// coordinates in NAME_coord, and other arrays in further files whose names begin with NAME_.
@@ -112,7 +112,8 @@ internal sealed class Archive
     }
 
     /// <summary>A member. IsData says that its start is that of a format that is read, or of a table.</summary>
-    private sealed record Entry(ArchiveMember Member, (long Rows, long Columns)? Shape, KnownFormat? Format, bool IsData)
+    private sealed record Entry(
+        ArchiveMember Member, (long Rows, long Columns)? Shape, KnownFormat? Format, bool IsData)
         : Candidate(Member.Name, Shape)
     {
         public override int RankFor(ArrayUse use) =>

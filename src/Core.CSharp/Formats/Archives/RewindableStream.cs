@@ -6,7 +6,7 @@ namespace Coarsen.Core;
 /// precedes it. So the start is kept, and the member is opened again only after a pass that went beyond it.
 /// </remarks>
 /// <param name="open">Opens the member.</param>
-/// <param name="storedLength">The size of the archive. The size that it declares for a member cannot be trusted.</param>
+/// <param name="storedLength">The size of the archive. What it declares for a member cannot be trusted.</param>
 internal sealed class RewindableStream(Func<Stream> open, long storedLength) : ForwardStream
 {
     private const int Kept = 1 << 18;

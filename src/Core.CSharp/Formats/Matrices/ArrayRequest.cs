@@ -52,7 +52,7 @@ internal sealed record ArrayRequest(ArrayUse Use, ReadOptions Options)
     public bool Settles(Candidate candidate) =>
         Options.Variable is string name ? candidate.Name == name : candidate.MeantAs == Use;
 
-    /// <summary>Those that the option names: in full, or else without the struct, the folder or the extension.</summary>
+    /// <summary>Those that the option names: in full, or without the struct, the folder or the extension.</summary>
     public List<T> Named<T>(List<T> all)
         where T : Candidate
     {

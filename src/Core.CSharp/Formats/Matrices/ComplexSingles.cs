@@ -4,7 +4,7 @@ namespace Coarsen.Core;
 /// Tells whether values that were read as big-endian doubles are pairs of floats, a real and an imaginary part.
 /// </summary>
 /// <remarks>
-/// Both take 8 bytes, and PETSc does not record which it wrote. Each test passes for true doubles only by a rare chance.
+/// Both take 8 bytes, and PETSc does not record which it wrote. Each test passes for true doubles only by chance.
 /// </remarks>
 internal static class ComplexSingles
 {
@@ -19,7 +19,7 @@ internal static class ComplexSingles
         if (complex.Length > 0)
         {
             // The last 32 bits of a double are noise, or nearly all zero if it was a float.
-            return complex.Length >= LeastEvidence && complex.Any(value => LowWord(value) << 3 != 0)
+            return complex.Select(LowWord).Where(word => word << 3 != 0).Distinct().Count() >= LeastEvidence
                 && complex.Count(HasPartsOfOneSize) >= 0.9 * complex.Length;
         }
 
@@ -36,12 +36,16 @@ internal static class ComplexSingles
 
     private static float RealPart(double value) => BitConverter.Int32BitsToSingle(HighWord(value));
 
-    private static bool HasPartsOfOneSize(double value) => RealPart(value) == 0
-        || Math.Abs(Math.Log2(Math.Abs(BitConverter.Int32BitsToSingle(LowWord(value)) / RealPart(value)))) < WidestRatio;
+    private static float ImaginaryPart(double value) => BitConverter.Int32BitsToSingle(LowWord(value));
 
-    /// <summary>The first rows of three or more entries that sum to zero, as those of a stiffness matrix do.</summary>
+    private static bool HasPartsOfOneSize(double value) => RealPart(value) == 0
+        || Math.Abs(Math.Log2(Math.Abs(ImaginaryPart(value) / RealPart(value)))) < WidestRatio;
+
+    /// <summary>The first rows in which small negative entries cancel one positive one, as in a stencil.</summary>
+    /// <remarks>The float −1 is the double −1/128. Larger entries can cancel as floats by chance.</remarks>
     private static int RowsOfZeroSum(double[] values, int[] starts, Func<double, double> reading) =>
         Enumerable.Range(0, Math.Clamp(starts.Length - 1, 0, Sampled))
             .Select(row => new ArraySegment<double>(values, starts[row], starts[row + 1] - starts[row]))
-            .Count(row => row.Count(value => value != 0) > 2 && row.Sum(reading) == 0);
+            .Count(row => row.Count(value => value > 0) == 1 && row.Count(value => value < 0) > 1
+                && row.All(value => RealPart(value) >= -1) && row.Sum(reading) == 0);
 }

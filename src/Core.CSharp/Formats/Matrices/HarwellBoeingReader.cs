@@ -37,12 +37,14 @@ internal static partial class HarwellBoeingReader
         return (matrix, format);
     }
 
-    /// <summary>The first of the right-hand sides that follow the matrix.</summary>
+    /// <summary>The first of the right-hand sides that follow the matrix, or else a matrix of one column.</summary>
     public static VectorFile<double> ReadRightHandSide(Source source)
     {
-        if (ReadMatrix(source) is not (StoredMatrix matrix, _, { AreFull: true } sides))
+        (StoredMatrix matrix, _, RightHandSides? sides) = ReadMatrix(source);
+        if (sides is not { AreFull: true })
         {
-            throw Require.Error($"the file is a Harwell–Boeing matrix without a right-hand side in full storage.");
+            return matrix.ColumnCount == 1 ? new(matrix.ToVector(), []) : throw Require.Error(
+                $"the file is a Harwell–Boeing matrix without a right-hand side in full storage.");
         }
 
         FortranFields fields = sides.Open();

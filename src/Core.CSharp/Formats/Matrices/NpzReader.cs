@@ -75,8 +75,9 @@ internal sealed class NpzReader
     {
         [>= 0 and long length] => (1, length),
         [>= 0 and long rows, >= 0 and long columns] => (rows, columns),
-        var shape => throw Require.Error(
-            $"the sparse array has the shape ({Phrases.List(shape.Select(n => Invariant($"{n}")))}), and is no matrix."),
+        { Length: > 2 } shape => throw Require.Error(
+            $"the sparse array has {shape.Length} dimensions. Reshape it to one or two, and save it again."),
+        _ => throw Damaged($"the array 'shape' is empty or negative."),
     };
 
     private StoredArray ReadSparse(long rows, long columns)

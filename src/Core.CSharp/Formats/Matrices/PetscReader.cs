@@ -53,7 +53,7 @@ internal sealed class PetscReader(Source source, NumberFormat integer, int value
 
             return size <= 8 ? (reader, size) : throw new CoarsenException(
                 Invariant($"the values have {size} bytes each, so they are complex or in quadruple precision, and are ")
-                + "not read. Write the file with a PETSc for real values, and with -binary_write_double if it is quad.");
+                + "not read. Write real doubles: from a PETSc for real values, or with -binary_write_double.");
         }
 
         throw asDoubles!;

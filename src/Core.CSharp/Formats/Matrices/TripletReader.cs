@@ -53,7 +53,7 @@ internal static class TripletReader
         }
     }
 
-    /// <summary>Whether the first row is on the diagonal, and a value is negative. No list of edges begins so.</summary>
+    /// <summary>Whether the first row is on the diagonal and a value is negative, as in no list of edges.</summary>
     private static bool BeginsAsMatrix(TableSample sample, EdgeColumns columns)
     {
         SampleColumn Column(int column) => sample.Column(column, columns.Header.FirstDataRow);

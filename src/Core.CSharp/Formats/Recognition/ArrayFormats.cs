@@ -57,7 +57,8 @@ internal static class ArrayFormats
             HasVariables = true,
         };
 
-    private static KnownFormat Unread(string description) => new(description) { Advice = SaveV7, VectorAdvice = SaveV7 };
+    private static KnownFormat Unread(string description) =>
+        new(description) { Advice = SaveV7, VectorAdvice = SaveV7 };
 
     /// <summary>Five integers: the type as decimal digits, two sizes, a flag, and the length of the name.</summary>
     private static bool IsMatlab4(FileHead head)

@@ -1,5 +1,5 @@
 """Writes the files of this folder with SciPy, NumPy, petsc4py, tar and zip: the system in A.mtx and b.mtx."""
-import os, pathlib, shutil, subprocess, tempfile
+import os, pathlib, shutil, subprocess, sys, tempfile
 import numpy as np, scipy.io, scipy.sparse as sp
 from petsc4py import PETSc
 
@@ -21,6 +21,8 @@ sp.save_npz("b-csr.npz", sp.csr_array(b))
 np.savez("savez.npz", A=dense, b=b)
 np.save("A.npy", dense)
 np.save("b.npy", b)
+i, j, w = np.arange(20), np.arange(1, 21), np.random.default_rng(1).random(20).astype(np.float32) + 0.1
+sp.save_npz("neumann-float32.npz", sp.coo_array((np.r_[w, w, -w, -w], (np.r_[i, j, i, j], np.r_[i, j, j, i]))))
 
 scipy.io.savemat("plain.mat", {"A": A.tocsc(), "b": b})
 problem = {"title": "A test", "A": A.tocsc(), "id": 7, "Zeros": sp.eye(6).tocsc(), "b": b[:, None], "x": -b[:, None]}
@@ -48,7 +50,6 @@ for block in (1, 2):
     petsc(f"sbaij{block}.petsc", upper)
 
 # PETSc's own Python module writes what its other builds would.
-import sys
 sys.path.append(f"{sys.prefix}/lib/petsc/bin")
 import PetscBinaryIO
 for name, precision, indices, is_complex in [
