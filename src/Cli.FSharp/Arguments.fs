@@ -10,11 +10,17 @@ type SolveArgument =
     | [<MainCommand>] File of FILE: string
     | [<Unique; EqualsAssignmentOrSpaced>] Rhs of FILE: string
     | [<Unique; EqualsAssignmentOrSpaced>] Pipeline of TEXT: string
+    | [<Unique; EqualsAssignmentOrSpaced; CustomCommandLine("--near-nullspace")>] NearNullspace of FILE: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Coordinates of FILE: string
     | [<Unique; EqualsAssignmentOrSpaced>] Tol of T: string
     | [<Unique; EqualsAssignmentOrSpaced; CustomCommandLine("--max-iterations")>] MaxIterations of N: string
     | [<Unique; EqualsAssignmentOrSpaced>] Threads of N: string
     | [<Unique; EqualsAssignmentOrSpaced>] Out of FILE: string
     | [<Unique; EqualsAssignmentOrSpaced>] Format of NAME: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Variable of NAME: string
+    | [<Unique; EqualsAssignmentOrSpaced; CustomCommandLine("--rhs-variable")>] RhsVariable of NAME: string
+    | [<Unique; EqualsAssignmentOrSpaced; CustomCommandLine("--near-nullspace-variable")>] ModesVariable of NAME: string
+    | [<Unique; EqualsAssignmentOrSpaced; CustomCommandLine("--coordinates-variable")>] PointsVariable of NAME: string
     | [<Unique; EqualsAssignmentOrSpaced>] Columns of LIST: string
     | Header
     | [<CustomCommandLine("--no-header")>] NoHeader
@@ -29,6 +35,7 @@ type SolveArgument =
     member this.Reading: Load option =
         match this with
         | Format name -> Some(InputFlags.format name)
+        | Variable name -> Some(Load.Variable name)
         | Columns names -> Some(InputFlags.columns names)
         | Header -> Some Load.Header
         | NoHeader -> Some Load.NoHeader
@@ -41,16 +48,23 @@ type SolveArgument =
         member this.Usage: string =
             match this with
             | File _ -> "a mesh, a matrix or a graph."
-            | Rhs _ -> "the right-hand side, as Matrix Market, plain text or CSV."
+            | Rhs _ -> "the right-hand side, as Matrix Market, plain text, CSV, NumPy, MATLAB or PETSc."
             | Pipeline _ ->
                 "such as \"aggregate 8 |> smooth (Chebyshev 2) |> twoGrid 3\", "
-                + "which may end in pcg, fcg, gmres or iterate. The default is auto."
+                + "which may end in pcg, fcg, gmres or iterate. It may state a mesh's equation, and step in time. "
+                + "The default is auto."
+            | NearNullspace _ -> InputFlags.Usage.nearNullspace
+            | Coordinates _ -> InputFlags.Usage.coordinates
+            | RhsVariable _ -> InputFlags.Usage.variableOf "--rhs"
+            | ModesVariable _ -> InputFlags.Usage.variableOf "--near-nullspace"
+            | PointsVariable _ -> InputFlags.Usage.variableOf "--coordinates"
             | Tol _ ->
                 "the relative residual to reach; the estimated error must be within 100 times that. The default is 1e-8."
             | MaxIterations _ -> "the most iterations. The default is 10000."
             | Threads _ -> "the number of threads. The default is COARSEN_THREADS, or every core."
-            | Out _ -> "write the solution: .mtx, .csv, .txt or .vtu, perhaps with .gz."
+            | Out _ -> "write the solution: .mtx, .csv, .txt, .npy or .vtu, perhaps with .gz; for time steps also .pvd."
             | Format _ -> InputFlags.Usage.format ()
+            | Variable _ -> InputFlags.Usage.variable
             | Columns _ -> InputFlags.Usage.columns
             | Header -> InputFlags.Usage.header
             | NoHeader -> InputFlags.Usage.noHeader
@@ -65,6 +79,7 @@ type SolveArgument =
 type InfoArgument =
     | [<MainCommand>] File of FILE: string
     | [<Unique; EqualsAssignmentOrSpaced>] Format of NAME: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Variable of NAME: string
     | [<Unique; EqualsAssignmentOrSpaced>] Columns of LIST: string
     | Header
     | [<CustomCommandLine("--no-header")>] NoHeader
@@ -77,6 +92,7 @@ type InfoArgument =
     member this.Reading: Load option =
         match this with
         | Format name -> Some(InputFlags.format name)
+        | Variable name -> Some(Load.Variable name)
         | Columns names -> Some(InputFlags.columns names)
         | Header -> Some Load.Header
         | NoHeader -> Some Load.NoHeader
@@ -90,6 +106,7 @@ type InfoArgument =
             match this with
             | File _ -> "a mesh, a matrix or a graph."
             | Format _ -> InputFlags.Usage.format ()
+            | Variable _ -> InputFlags.Usage.variable
             | Columns _ -> InputFlags.Usage.columns
             | Header -> InputFlags.Usage.header
             | NoHeader -> InputFlags.Usage.noHeader
@@ -122,6 +139,7 @@ type TuneArgument =
     | [<Unique; EqualsAssignmentOrSpaced>] Tol of T: string
     | [<Unique; EqualsAssignmentOrSpaced>] Threads of N: string
     | [<Unique; EqualsAssignmentOrSpaced>] Format of NAME: string
+    | [<Unique; EqualsAssignmentOrSpaced>] Variable of NAME: string
     | [<Unique; EqualsAssignmentOrSpaced>] Columns of LIST: string
     | Header
     | [<CustomCommandLine("--no-header")>] NoHeader
@@ -134,6 +152,7 @@ type TuneArgument =
     member this.Reading: Load option =
         match this with
         | Format name -> Some(InputFlags.format name)
+        | Variable name -> Some(Load.Variable name)
         | Columns names -> Some(InputFlags.columns names)
         | Header -> Some Load.Header
         | NoHeader -> Some Load.NoHeader
@@ -152,6 +171,7 @@ type TuneArgument =
             | Tol _ -> "the relative residual that each solve must reach. The default is 1e-8."
             | Threads _ -> "the number of threads to tune for. The default is that of solve."
             | Format _ -> InputFlags.Usage.format ()
+            | Variable _ -> InputFlags.Usage.variable
             | Columns _ -> InputFlags.Usage.columns
             | Header -> InputFlags.Usage.header
             | NoHeader -> InputFlags.Usage.noHeader
@@ -163,6 +183,7 @@ type TuneArgument =
 [<RequireQualifiedAccess>]
 type Command =
     | [<CliPrefix(CliPrefix.None)>] Solve of ParseResults<SolveArgument>
+    | [<CliPrefix(CliPrefix.None)>] Eigen of ParseResults<EigenArgument>
     | [<CliPrefix(CliPrefix.None)>] Info of ParseResults<InfoArgument>
     | [<CliPrefix(CliPrefix.None)>] Replay of ParseResults<ReplayArgument>
     | [<CliPrefix(CliPrefix.None)>] Tune of ParseResults<TuneArgument>
@@ -172,7 +193,8 @@ type Command =
         member this.Usage: string =
             match this with
             | Solve _ -> "solve the problem in a file. Exits with 0 if converged, 1 if not, and 2 on bad input."
-            | Info _ -> "print a file's sizes, symmetry, components, regions and boundary names."
+            | Eigen _ -> "find the lowest eigenpairs of the problem in a file. Exits as solve does."
+            | Info _ -> "print a file's sizes, symmetry, components, regions, boundaries and cell fields."
             | Replay _ -> "run the cases of a study's result file again. Exits with 1 if a value or an input differs."
             | Tune _ -> "search for the fastest pipeline on the problem in a file."
             | Version -> "print the version."

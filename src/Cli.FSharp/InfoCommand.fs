@@ -24,6 +24,7 @@ let private facts (flags: Load list) (path: string) : (string * Value) list =
           "elements", Value.Count mesh.ElementCount
           "regions", Value.Names(List.ofSeq mesh.RegionNames)
           "boundaries", Value.Names(List.ofSeq mesh.BoundaryNames)
+          "cellFields", Value.Names(List.ofSeq mesh.CellFieldNames)
       | _, NonNull matrix, _ ->
           "kind", Value.Text "matrix"
           "rows", Value.Count matrix.RowCount

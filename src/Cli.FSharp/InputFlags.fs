@@ -1,4 +1,4 @@
-/// The options that say how to read FILE, which solve, info and tune share.
+/// The options that say how to read FILE, which solve, eigen, info and tune share.
 module Coarsen.Cli.InputFlags
 
 open System
@@ -15,7 +15,19 @@ let private formats () : (FileFormat * string list) list =
       FileFormat.Metis, [ "metis" ]
       FileFormat.EdgeList, [ "edge-list"; "edges" ]
       FileFormat.Triplets, [ "triplets"; "ijv"; "coo" ]
-      FileFormat.Dense, [ "dense" ] ]
+      FileFormat.Dense, [ "dense" ]
+      FileFormat.Vtu, [ "vtu" ]
+      FileFormat.Vtk, [ "vtk" ]
+      FileFormat.Abaqus, [ "abaqus"; "inp" ]
+      FileFormat.Obj, [ "obj" ]
+      FileFormat.Off, [ "off" ]
+      FileFormat.Stl, [ "stl" ]
+      FileFormat.Ply, [ "ply" ]
+      FileFormat.Dimacs, [ "dimacs" ]
+      FileFormat.Npz, [ "npz" ]
+      FileFormat.Npy, [ "npy" ]
+      FileFormat.Matlab, [ "matlab"; "mat" ]
+      FileFormat.Petsc, [ "petsc" ] ]
 
 let private formatNames () : string =
     formats () |> List.map (snd >> List.head) |> String.concat ", "
@@ -35,6 +47,17 @@ module Usage =
         "the table's names may begin with # or %; a comment needs a blank after its mark."
 
     let ignoreWeights: string = "give every edge the weight 1."
+
+    let variable: string =
+        "what to read of FILE: a variable of .mat or .npz, a member of an archive, or a PETSc object's position from 1."
+
+    let variableOf (flag: string) : string = $"as --variable, for the file of {flag}."
+
+    let nearNullspace: string =
+        "a table with a column to each vector of low energy, such as a body's rigid-body modes."
+
+    let coordinates: string =
+        "a table of x, y and perhaps z for each node of a stiffness matrix, which gives the rigid-body modes."
 
 /// The value of --format, in any case and with or without its hyphen.
 let format (name: string) : Load =
@@ -60,6 +83,7 @@ let wording (options: Load list) : string =
         | Load.NoHeader -> "--no-header"
         | Load.HashNames -> "--hash-names"
         | Load.IgnoreWeights -> "--ignore-weights"
+        | Load.Variable name -> $"--variable {name}"
 
     options |> List.map flag |> String.concat " "
 

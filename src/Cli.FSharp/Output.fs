@@ -11,6 +11,7 @@ type Value =
     | Count of count: int
     | LongCount of count: int64
     | Number of number: float
+    | Numbers of numbers: float[]
     | Flag of flag: bool
     | Names of names: string list
 
@@ -32,6 +33,9 @@ let private printJson (fields: (string * Value) list) : unit =
     use json =
         new Utf8JsonWriter(output, JsonWriterOptions(Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping))
 
+    let writeNumber (number: float) =
+        if Double.IsFinite number then json.WriteNumberValue number else json.WriteNullValue()
+
     json.WriteStartObject()
 
     for name, value in fields do
@@ -41,8 +45,11 @@ let private printJson (fields: (string * Value) list) : unit =
         | Value.Text text -> json.WriteStringValue text
         | Value.Count count -> json.WriteNumberValue count
         | Value.LongCount count -> json.WriteNumberValue count
-        | Value.Number number when Double.IsFinite number -> json.WriteNumberValue number
-        | Value.Number _ -> json.WriteNullValue()
+        | Value.Number number -> writeNumber number
+        | Value.Numbers numbers ->
+            json.WriteStartArray()
+            Array.iter writeNumber numbers
+            json.WriteEndArray()
         | Value.Flag flag -> json.WriteBooleanValue flag
         | Value.Names names ->
             json.WriteStartArray()
@@ -73,6 +80,7 @@ let private printLines (fields: (string * Value) list) : unit =
             | Value.Count count -> string count
             | Value.LongCount count -> string count
             | Value.Number number -> number.ToString "g9"
+            | Value.Numbers numbers -> String.Join(" ", numbers |> Array.map _.ToString("g9"))
             | Value.Flag flag -> if flag then "yes" else "no"
             | Value.Names [] -> "(none)"
             | Value.Names names -> String.Join(", ", names)

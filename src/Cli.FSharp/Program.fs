@@ -21,6 +21,7 @@ let private dispatch (words: string[]) (token: CancellationToken) : int =
 
     match parser.ParseCommandLine(helpful, ignoreUnrecognized = true).GetAllResults() with
     | [ Command.Solve arguments ] when words[0] = "solve" -> SolveCommand.run arguments token
+    | [ Command.Eigen arguments ] when words[0] = "eigen" -> EigenCommand.run arguments token
     | [ Command.Info arguments ] when words[0] = "info" -> InfoCommand.run arguments token
     | [ Command.Replay arguments ] when words[0] = "replay" -> ReplayCommand.run arguments token
     | [ Command.Tune arguments ] when words[0] = "tune" -> TuneCommand.run arguments token
@@ -67,7 +68,7 @@ let private run (words: string[]) : int =
 
     // A second core compiles the solver's kernels while this one parses the arguments and the file.
     if
-        Array.tryHead words = Some "solve"
+        List.contains (Array.tryHead words) [ Some "solve"; Some "eigen" ]
         && not distributed
         && Environment.ProcessorCount > 1
     then

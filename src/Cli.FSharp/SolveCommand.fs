@@ -24,64 +24,99 @@ let private optionsOf (arguments: ParseResults<SolveArgument>) (token: Cancellat
 [<NoComparison; NoEquality>]
 type private Request =
     { Stages: unit -> Stage list * Verb option
-      Rhs: string option
+      Rhs: DataFlags.DataFile option
       Output: string option
       Options: SolveOptions
-      Threads: int option }
+      Threads: int option
+      Text: string
+      Json: bool }
 
 /// The verb that ends the text, or else the one that suits the preconditioner.
 let private verbFor (given: Verb option) (method: Preconditioner) : Verb =
     given |> Option.defaultWith (fun () -> Solving.suitedTo method)
 
-/// The unknowns, the verb and the solution.
-let private inOneProcess (request: Request) (token: CancellationToken) : int64 * Verb * Solution =
-    // Whatever can be refused is, before the setup.
-    let prepare () =
-        let stages, verb = request.Stages()
-        let method = List.last stages :?> Preconditioner
+let private finish (request: Request) (unknowns: int64) (verb: Verb) (solution: Solution) : int =
+    if solution.Part.IsNone || Mpi.Ranks.Rank = 0 then
+        SolveReport.write request.Json request.Text unknowns verb solution
 
-        if method.Problem.IsDistributed then
-            Arguments.fail "A pipeline with 'distribute' needs --mpi."
+    if solution.Status.IsConverged then Succeeded else Failed
 
-        let system = Problem.system method.Problem
+/// Runs the setup, and gives the rest of the work.
+let private ofSteps (request: Request) (steps: TimeSteps) (verb: Verb option) : unit -> int =
+    if verb.IsSome then
+        Arguments.fail "Time steps choose their own verb. Leave it out of the pipeline."
 
-        request.Output
-        |> Option.iter (fun path -> Core.OutputFile.CheckSolutionPath(path, system))
+    if request.Rhs.IsSome then
+        Arguments.fail "For time steps, put 'rhs (loadVector \"FILE\")' before the initial state, in place of --rhs."
 
-        let b = Option.map (loadVectorFor method.Problem) request.Rhs
-        b |> Option.iter (fun values -> system.GetRightHandSide values |> ignore)
-        Preconditioner.build method |> ignore
-        stages, verbFor verb method, Option.foldBack rhs b method
+    TimeRun.prepare request.Output steps
 
-    let stages, verb, method =
-        ProgressLines.duringSetup token (fun () -> Arguments.onThreads request.Threads prepare)
+    fun () ->
+        Arguments.onThreads request.Threads (fun () ->
+            TimeRun.run request.Json request.Text request.Output request.Options steps)
+
+/// The same for one solve. Whatever can be refused is, before the setup.
+let private ofSystem (request: Request) (stages: Stage list) (given: Verb option) : unit -> int =
+    let method = List.last stages :?> Preconditioner
+
+    if method.Problem.IsDistributed then
+        Arguments.fail "A pipeline with 'distribute' needs --mpi."
+
+    let system = Problem.system method.Problem
+
+    request.Output
+    |> Option.iter (fun path -> Core.OutputFile.CheckSolutionPath(path, system))
+
+    let b = Option.map (DataFlags.vector method.Problem) request.Rhs
+    b |> Option.iter (fun values -> system.GetRightHandSide values |> ignore)
+    Preconditioner.build method |> ignore
+    let verb = verbFor given method
 
     let solve () =
-        Solving.one
+        Option.foldBack rhs b method
+        |> Solving.one
             verb
             { request.Options with
                 Callback = Some(ProgressLines.ofIterations ()) }
-            method
 
-    let solution =
-        Interruption.within (TimeSpan.FromSeconds 2.0) token (fun () -> Arguments.onThreads request.Threads solve)
+    fun () ->
+        let solution =
+            Interruption.within (TimeSpan.FromSeconds 2.0) request.Options.Cancellation (fun () ->
+                Arguments.onThreads request.Threads solve)
 
-    Arguments.onThreads request.Threads (fun () ->
-        Option.iter (SolutionFile.save stages method.Problem solution) request.Output)
+        Arguments.onThreads request.Threads (fun () ->
+            Option.iter (SolutionFile.save stages method.Problem solution) request.Output)
 
-    int64 (Problem.system method.Problem).Unknowns, verb, solution
+        finish request (int64 system.Unknowns) verb solution
 
-let private onRanks (request: Request) : int64 * Verb * Solution =
+let private inOneProcess (request: Request) : int =
+    let prepare () =
+        let stages, verb = request.Stages()
+
+        match List.last stages with
+        | :? TimeSteps as steps -> ofSteps request steps verb
+        | _ -> ofSystem request stages verb
+
+    let solve =
+        ProgressLines.duringSetup request.Options.Cancellation (fun () -> Arguments.onThreads request.Threads prepare)
+
+    solve ()
+
+let private onRanks (request: Request) : int =
     let stages, given = request.Stages()
+
+    if List.last stages :? TimeSteps then
+        Arguments.fail "Time steps run in one process. Leave out --mpi."
+
     let method = List.last stages :?> Preconditioner
     let first = Mpi.Ranks.Rank = 0
 
     request.Output
-    |> Option.filter (Save.isVtu >> not)
+    |> Option.filter (Save.isGathered >> not)
     |> Option.iter Mpi.DistributedSolution.CheckPath
 
     let prepare () =
-        let b = Option.map (loadVectorFor method.Problem) request.Rhs
+        let b = Option.map (DataFlags.vector method.Problem) request.Rhs
         let size = method.Problem.Plan.Distributed.Value.Size
 
         // In one process the reader knows the size, and says this itself.
@@ -109,7 +144,7 @@ let private onRanks (request: Request) : int64 * Verb * Solution =
     | Some path when first -> notice $"{path} is not written."
     | _ -> ()
 
-    method.Problem.Plan.Distributed.Value.Unknowns, verb, solution
+    finish request method.Problem.Plan.Distributed.Value.Unknowns verb solution
 
 let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : int =
     let file =
@@ -120,26 +155,36 @@ let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : in
 
     let flags = arguments.GetAllResults() |> InputFlags.among _.Reading
 
+    let vectors =
+        arguments.TryGetResult SolveArgument.ModesVariable
+        |> DataFlags.file "--near-nullspace" (arguments.TryGetResult SolveArgument.NearNullspace)
+
+    let points =
+        arguments.TryGetResult SolveArgument.PointsVariable
+        |> DataFlags.file "--coordinates" (arguments.TryGetResult SolveArgument.Coordinates)
+
+    let start =
+        InputFlags.problem file flags
+        >> (if distributed then distribute else id)
+        >> DataFlags.modes vectors points
+
     let request =
-        { Stages =
-            fun () ->
-                let start = if distributed then distribute else id
-                Pipeline.stagesAfter (InputFlags.problem file flags >> start) text
-          Rhs = arguments.TryGetResult SolveArgument.Rhs
+        { Stages = fun () -> Pipeline.stagesAfter true start text
+          Rhs =
+            arguments.TryGetResult SolveArgument.RhsVariable
+            |> DataFlags.file "--rhs" (arguments.TryGetResult SolveArgument.Rhs)
           Output = arguments.TryGetResult SolveArgument.Out
           Options = optionsOf arguments token
-          Threads = Arguments.threads (arguments.TryGetResult SolveArgument.Threads) }
+          Threads = Arguments.threads (arguments.TryGetResult SolveArgument.Threads)
+          Text = text
+          Json = arguments.Contains SolveArgument.Json }
 
-    let inputs = file :: Option.toList request.Rhs @ SolutionFile.namedIn text
+    let inputs =
+        file :: DataFlags.paths [ request.Rhs; vectors; points ] @ SolutionFile.namedIn text
+
     Option.iter (SolutionFile.refuseToReplace inputs) request.Output
 
-    let unknowns, verb, solution =
-        if distributed then
-            Arguments.onThreads request.Threads (fun () -> onRanks request)
-        else
-            inOneProcess request token
-
-    if not distributed || Mpi.Ranks.Rank = 0 then
-        SolveReport.write (arguments.Contains SolveArgument.Json) text unknowns verb solution
-
-    if solution.Status.IsConverged then Succeeded else Failed
+    if distributed then
+        Arguments.onThreads request.Threads (fun () -> onRanks request)
+    else
+        inOneProcess request

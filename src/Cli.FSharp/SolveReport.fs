@@ -5,7 +5,7 @@ open Coarsen
 open Coarsen.Cli.Output
 
 /// `string` would start F#'s formatting by reflection, which is slow at its first use.
-let private nameOf (status: Status) : string =
+let nameOf (status: Status) : string =
     match status with
     | Status.Converged -> nameof Status.Converged
     | Status.IterationLimit -> nameof Status.IterationLimit

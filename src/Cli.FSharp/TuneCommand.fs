@@ -37,7 +37,7 @@ let run (arguments: ParseResults<TuneArgument>) (token: CancellationToken) : int
 
     let search () =
         let stages, _ =
-            Pipeline.stagesAfter (InputFlags.problem file flags) (afterProblem "auto")
+            Pipeline.stagesAfter false (InputFlags.problem file flags) (afterProblem "auto")
 
         Tune.run options (List.last stages :?> Preconditioner).Problem
 

@@ -9,6 +9,9 @@ type Point = Core.Point
 /// A symmetric tensor: SymmetricTensor(xx, yy, zz, xy, xz, yz), of which the last four are optional.
 type SymmetricTensor = Core.SymmetricTensor
 
+/// A coordinate axis: Axis.X, Axis.Y or Axis.Z.
+type Axis = Core.Axis
+
 /// A constant function that can print itself.
 [<Sealed>]
 type internal ConstantFunction(value: float) =
@@ -16,13 +19,39 @@ type internal ConstantFunction(value: float) =
     member _.Value: float = value
     override _.Invoke(_: Point) : float = value
 
+/// A constant vector that can print itself.
+[<Sealed>]
+type internal ConstantVector(value: Point) =
+    inherit FSharpFunc<Point, Point>()
+    member _.Value: Point = value
+    override _.Invoke(_: Point) : Point = value
+
+/// A test for lying in a box, which can print itself.
+[<Sealed>]
+type internal BoxPredicate(low: Point, high: Point) =
+    inherit FSharpFunc<Point, bool>()
+    member _.Corners: Point * Point = low, high
+
+    override _.Invoke(p: Point) : bool =
+        (low.X <= p.X && p.X <= high.X)
+        && (low.Y <= p.Y && p.Y <= high.Y)
+        && (low.Z <= p.Z && p.Z <= high.Z)
+
 module internal Functions =
-    let text (f: Point -> float) : string =
+    let private triple (p: Point) : string =
+        "(" + String.Join(", ", [ for value in [ p.X; p.Y; p.Z ] -> (Text.number value).Trim('(', ')') ]) + ")"
+
+    let text (f: Point -> 'T) : string =
         match box f with
         | :? ConstantFunction as constant -> $"(constant {Text.number constant.Value})"
+        | :? ConstantVector as constant -> $"(constantVector {triple constant.Value})"
+        | :? BoxPredicate as test -> $"(inBox {triple (fst test.Corners)} {triple (snd test.Corners)})"
         | _ -> "<function>"
 
-/// The coefficient a of −∇·(a∇u) = f. Functions are evaluated at centroids, from several threads at once.
+    let toCore (name: string) (f: Point -> 'T) : Func<Point, 'T> = Func<_, _>(Stage.notNull name f)
+
+/// The coefficient a of −∇·(a∇u) = f, or Young's modulus. Functions are evaluated at centroids, from several threads
+/// at once.
 [<NoComparison; NoEquality; StructuredFormatDisplay("{Source}")>]
 type Coefficient =
     /// The same positive value everywhere.
@@ -39,6 +68,8 @@ type Coefficient =
     | Tensor of tensor: SymmetricTensor
     /// A positive definite tensor that depends on position.
     | TensorFunction of f: (Point -> SymmetricTensor)
+    /// The values of a cell field of the mesh's file, by its name.
+    | CellField of name: string
 
     member internal this.Source: string = this.ToString()
 
@@ -51,6 +82,7 @@ type Coefficient =
         | PerRegion regions -> Core.Coefficient.PerRegion [ for name, value in regions -> KeyValuePair(name, value) ]
         | Tensor tensor -> Core.Coefficient.Tensor tensor
         | TensorFunction f -> Core.Coefficient.TensorFunction(Func<_, _> f)
+        | CellField name -> Core.Coefficient.CellField name
 
     override this.ToString() : string =
         match this with
@@ -65,6 +97,7 @@ type Coefficient =
             let entries = List.map Text.number [ t.Xx; t.Yy; t.Zz; t.Xy; t.Xz; t.Yz ]
             "Tensor(SymmetricTensor(" + String.concat ", " entries + "))"
         | TensorFunction _ -> "TensorFunction <function>"
+        | CellField name -> $"CellField {Text.quoted name}"
 
 /// A part of a mesh on which a condition holds.
 [<NoComparison; NoEquality; StructuredFormatDisplay("{Source}")>]
@@ -79,17 +112,17 @@ type Boundary =
 
     member internal this.Source: string = this.ToString()
 
-    member internal this.With(value: Point -> float) : Core.BoundaryCondition =
-        let part =
-            match this with
-            | WholeBoundary -> Core.Boundary.Whole
-            | Named name -> Core.Boundary.Named name
-            | Where predicate -> Core.Boundary.Where(Func<_, _> predicate)
+    member internal this.ToCore() : Core.Boundary =
+        match this with
+        | WholeBoundary -> Core.Boundary.Whole
+        | Named name -> Core.Boundary.Named name
+        | Where predicate -> Core.Boundary.Where(Func<_, _> predicate)
 
-        Core.BoundaryCondition(part, Func<_, _> value)
+    member internal this.With(value: Point -> float) : Core.BoundaryCondition =
+        Core.BoundaryCondition(this.ToCore(), Func<_, _> value)
 
     override this.ToString() : string =
         match this with
         | WholeBoundary -> "WholeBoundary"
         | Named name -> $"Named {Text.quoted name}"
-        | Where _ -> "Where <function>"
+        | Where predicate -> $"Where {Functions.text predicate}"

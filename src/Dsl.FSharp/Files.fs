@@ -3,30 +3,10 @@ namespace Coarsen
 open System
 open System.Collections.Generic
 
-/// Data for a pipeline, from files: Matrix Market, plain text or CSV.
-[<AutoOpen>]
-module DataFiles =
-    let private noticed (distributed: bool) (file: Core.VectorFile<'T>) : 'T[] =
-        Statement.notify distributed file.Notices
-        file.Values
-
-    /// A vector, for `rhs` or `PerElement`.
-    let loadVector (path: string) : float[] =
-        noticed false (Core.InputFile.ReadVectorFile path)
-
-    /// As `loadVector`; for a graph with ids, a row may give an id and a value, and vertices left out get 0.
-    let loadVectorFor (problem: Problem) (path: string) : float[] =
-        Core.InputFile.ReadVectorFile(path, Option.toObj (Plan.systemWithIds problem.Plan))
-        |> noticed problem.IsDistributed
-
-    /// The part of each row or element, for `subdomainsBy` or `aggregateBy`.
-    let loadParts (path: string) : int[] =
-        noticed false (Core.InputFile.ReadPartitionFile path)
-
 /// A field of a VTU file.
 [<RequireQualifiedAccess; NoComparison; NoEquality>]
 type Vtu =
-    /// "solution", at the nodes.
+    /// "solution" at the nodes, with "heat_flux" at the elements, or with "displacement" and "von_mises".
     | Solution of solution: Solution
     /// "subdomain", at the nodes; -1 where the value is fixed.
     | Subdomains
@@ -42,11 +22,16 @@ type Vtu =
 /// Files for other programs. A path that ends in .gz is gzipped, and a write that fails keeps an old file as it was.
 [<RequireQualifiedAccess>]
 module Save =
-    let internal isVtu (path: string) : bool =
-        [ ".vtu"; ".vtu.gz" ]
+    let private hasExtension (extension: string) (path: string) : bool =
+        [ extension; extension + ".gz" ]
         |> List.exists (fun suffix -> (Stage.notNull "path" path).EndsWith(suffix, StringComparison.OrdinalIgnoreCase))
 
-    /// Any vector, as Matrix Market.
+    let internal isVtu (path: string) : bool = hasExtension ".vtu" path
+
+    /// Whether rank 0 writes the file alone.
+    let internal isGathered (path: string) : bool = isVtu path || hasExtension ".npy" path
+
+    /// Any vector, as Matrix Market, or in NumPy's format if the path ends in .npy.
     let vector (path: string) (values: float[]) : unit =
         Core.OutputFile.WriteVector(path, ReadOnlySpan(Stage.notNull "values" values))
 
@@ -70,8 +55,8 @@ module Save =
     let coarseMatrix (path: string) (space: CoarseSpace) : unit =
         Core.OutputFile.WriteMatrix(path, space.Built.GetCoarseMatrix())
 
-    /// A value to each input row, as the extension says: .mtx, .csv, .txt or, on a mesh, .vtu. A graph's ids are kept.
-    /// After `distribute` the ranks write one file together, except that rank 0 gathers for a .vtu file or for ids.
+    /// A value to each input row, as the extension says: .mtx, .csv, .txt, .npy or, on a mesh, .vtu. A graph's ids
+    /// are kept. After `distribute` the ranks write one file together, except that rank 0 gathers for .vtu, .npy or ids.
     let solution (path: string) (problem: Problem) (result: Solution) : unit =
         let onFirst (part: Mpi.DistributedSolution) (write: float[] -> unit) =
             Mpi.Ranks.Together(fun () ->
@@ -82,15 +67,36 @@ module Save =
 
         match result.Part, Plan.systemWithIds problem.Plan with
         | None, _ -> Core.OutputFile.WriteSolution(path, Problem.system problem, ReadOnlySpan result.X)
+        | Some part, _ when isVtu path && problem.Plan.Statement.Terms.Material.IsSome ->
+            onFirst part (fun values ->
+                Core.OutputFile.WriteSolution(path, Plan.wholeSystem problem.Plan, ReadOnlySpan values))
         | Some part, _ when isVtu path ->
             onFirst part (fun values ->
                 let mesh = Plan.meshOf "A .vtu file" problem.Plan.Statement.Input.Value
                 Core.OutputFile.WriteVtu(path, mesh, readOnlyDict [ "solution", values ], readOnlyDict []))
+        | Some part, _ when isGathered path -> onFirst part (vector path)
         | Some part, Some system ->
             onFirst part (fun values -> Core.OutputFile.WriteSolution(path, system, ReadOnlySpan values))
         | Some part, None -> part.Write path
 
+    /// The eigenvectors, as the columns of a .mtx, .csv, .txt or .npy file, or as the fields mode_1, … of a .vtu file.
+    let modes (path: string) (result: Eigenmodes) : unit =
+        match result.Result with
+        | Some found -> Core.OutputFile.WriteSolutions(path, found.System, found.Vectors)
+        | None -> Stage.fail $"{path}: there are no eigenvectors to write, since the setup was cancelled."
+
+    /// Runs time steps on a mesh and writes each as it arrives, as a .pvd series for ParaView. It gives the last.
+    let series (path: string) (steps: Solution seq) : Solution =
+        let toCore (step: Solution) =
+            match FurtherFigures.stepOf step.X with
+            | Some core -> core
+            | None when step.Status.IsCancelled -> raise (OperationCanceledException())
+            | None -> Stage.fail $"{path}: a series holds the solutions of 'implicitEuler' or 'crankNicolson', as they come."
+
+        Results.step (Core.OutputFile.WriteSeries(path, Seq.map toCore (Stage.notNull "steps" steps)))
+
     /// The mesh for ParaView, with its coefficient, its regions and these fields.
+    [<Runtime.CompilerServices.MethodImpl(Runtime.CompilerServices.MethodImplOptions.NoInlining)>]
     let vtu (path: string) (fields: Vtu list) (problem: Problem) : unit =
         let system = Problem.system problem
         let nodes, elements = Dictionary<string, float[]>(), Dictionary<string, float[]>()
@@ -101,22 +107,39 @@ module Save =
                     $"Two fields are called '{name}'. Give one of them another name, with Vtu.Nodes or Vtu.Elements."
 
         // A field of a mesh with twice the nodes would pass for one with two components.
-        let addScalar (name: string) (values: float[]) =
+        let fitting (name: string) (values: 'T[]) : 'T[] =
             if values.Length <> system.Size then
                 Stage.fail
                     $"The field '{name}' belongs to another problem: it has {values.Length} values, not {system.Size}."
 
-            add nodes name values
+            values
+
+        // The displacements of a node have one label, unless some are fixed.
+        let addLabels (name: string) (labels: int[]) =
+            Array.chunkBySize system.Components (fitting name labels)
+            |> Array.map (Array.max >> float)
+            |> add nodes name
 
         for field in fields do
             match field with
-            | Vtu.Solution result -> addScalar "solution" result.X
-            | Vtu.Subdomains -> addScalar "subdomain" (Array.map float (Problem.subdomainOf problem))
-            | Vtu.Aggregates space -> addScalar "aggregate" (Array.map float (CoarseSpace.aggregateOf space))
+            | Vtu.Solution result -> add nodes "solution" (fitting "solution" result.X)
+            | Vtu.Subdomains -> addLabels "subdomain" (Problem.subdomainOf problem)
+            | Vtu.Aggregates space -> addLabels "aggregate" (CoarseSpace.aggregateOf space)
             | Vtu.Basis(space, indices) ->
                 for index in List.distinct indices do
-                    addScalar $"basis {index}" (CoarseSpace.basisFunction index space)
+                    add nodes $"basis {index}" (fitting $"basis {index}" (CoarseSpace.basisFunction index space))
             | Vtu.Nodes(name, values) -> add nodes name values
             | Vtu.Elements(name, values) -> add elements name values
+
+        // The user's own fields hold over those that follow from a solution.
+        for field in fields do
+            match field with
+            | Vtu.Solution result when not (isNull system.Mesh) ->
+                let struct (ofNodes, ofElements) = Core.SystemFields.OfSolution(system, result.X)
+
+                for target, derived in [ nodes, ofNodes; elements, ofElements ] do
+                    for KeyValue(name, values) in derived do
+                        target.TryAdd(name, values) |> ignore
+            | _ -> ()
 
         Core.OutputFile.WriteVtu(path, system, nodes, elements)

@@ -12,8 +12,16 @@ let private localWord (decomposition: Decomposition) : string =
         "localSolver"
 
 let private inPlan (plan: Plan) : string list =
-    [ if plan.Statement.Source.IsSome && plan.Rhs.IsSome && not (Plan.hasOwnRhs plan) then
-          "'source' has no effect, since 'rhs' replaces the whole load." ]
+    let terms = plan.Statement.Terms
+
+    let loads =
+        [ "source", terms.Source.IsSome
+          "bodyForce", terms.BodyForce.IsSome
+          "traction", not terms.Tractions.IsEmpty ]
+
+    [ for word, isGiven in loads do
+          if isGiven && plan.Rhs.IsSome && not (Plan.hasOwnRhs plan) then
+              $"'{word}' has no effect, since 'rhs' replaces the whole load." ]
 
 let private inSpace (making: Making option) : string list =
     [ for space in Option.toList making do

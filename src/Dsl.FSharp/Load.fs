@@ -20,6 +20,9 @@ type Load =
     | HashNames
     /// Every edge gets the weight 1.
     | IgnoreWeights
+    /// What to read of a file that holds several things: a variable of a .mat or .npz file, a member of an archive, or
+    /// the position from 1 of an object in a PETSc file.
+    | Variable of name: string
 
     member internal this.Source: string = this.ToString()
 
@@ -32,6 +35,7 @@ type Load =
         | NoHeader -> "Load.NoHeader"
         | HashNames -> "Load.HashNames"
         | IgnoreWeights -> "Load.IgnoreWeights"
+        | Variable name -> $"Load.Variable {Text.quoted name}"
 
 /// The options of `loadWith` as the core takes them, and back.
 module internal LoadOptions =
@@ -50,7 +54,10 @@ module internal LoadOptions =
           if options.HashNames then
               Load.HashNames
           if options.IgnoreWeights then
-              Load.IgnoreWeights ]
+              Load.IgnoreWeights
+          match options.Variable with
+          | null -> ()
+          | name -> Load.Variable name ]
 
     /// `wording` turns the options that a message suggests into what the user would type.
     let toCore (wording: Load list -> string) (options: Load list) : Core.ReadOptions =
@@ -68,6 +75,12 @@ module internal LoadOptions =
                 | Load.Columns columns -> Some(Array.ofList columns)
                 | _ -> None)
 
+        let variable =
+            latestFirst
+            |> List.tryPick (function
+                | Load.Variable name -> Some name
+                | _ -> None)
+
         let header =
             latestFirst
             |> List.tryPick (fun option ->
@@ -83,6 +96,7 @@ module internal LoadOptions =
             Header = Option.toNullable header,
             HashNames = List.contains Load.HashNames options,
             IgnoreWeights = List.contains Load.IgnoreWeights options,
+            Variable = Option.toObj variable,
             Wording = System.Func<_, _>(ofCore >> wording)
         )
 

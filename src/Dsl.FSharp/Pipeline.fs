@@ -40,21 +40,26 @@ let private interpret (text: string) (read: Term list -> 'T) : 'T =
         match term.Shape with
         | Shape.Omitted ->
             refuse term.Start $"{found} does not print, so the text cannot rebuild it. Give it in a script."
-        | Shape.Call(word, _) when word.StartsWith("Problem.", System.StringComparison.Ordinal) ->
+        | Shape.Call(word, _) when word.StartsWith("Problem.of", System.StringComparison.Ordinal) ->
             refuse term.Start $"{found} came from memory, so the text cannot rebuild it. Give it in a script."
         | _ -> refuse term.Start $"found {found}, but expected {expected}."
 
-let private stepsAfter (text: string) (problem: Problem) (terms: Term list) : (Stage -> Stage) list =
+let private linksAfter (mayStep: bool) (text: string) (problem: Problem) (terms: Term list) : (Stage -> Stage) list =
     let links, last = PipelineGrammar.follow Map.empty problem terms
-    PipelineGrammar.ending text.Length last |> ignore
+
+    if mayStep && (last :? Transient || last :? TimeSteps) then
+        PipelineGrammar.stepsEnding text.Length last |> ignore
+    else
+        PipelineGrammar.ending text.Length last |> ignore
+
     [ for link in links -> link Map.empty ]
 
-let private wholeOf (text: string) (terms: Term list) : Preconditioner =
+let private lastOf (terms: Term list) : Stage =
     let _, start = PipelineGrammar.whole Map.empty terms.Head
+    snd (PipelineGrammar.follow Map.empty start terms.Tail)
 
-    PipelineGrammar.follow Map.empty start terms.Tail
-    |> snd
-    |> PipelineGrammar.ending text.Length
+let private wholeOf (text: string) (terms: Term list) : Preconditioner =
+    PipelineGrammar.ending text.Length (lastOf terms)
 
 /// The stages before a last verb such as `gmres`, and that verb.
 let private splitVerb (terms: Term list) : Term list * Verb option =
@@ -68,12 +73,16 @@ let private splitVerb (terms: Term list) : Term list * Verb option =
 
 /// A method: the stages after a problem's source, up to a preconditioner, such as "aggregate 8 |> twoGrid 3".
 let parse (text: string) : Problem -> Preconditioner =
-    let steps = interpret text (stepsAfter text (PipelineGrammar.sample ()))
+    let steps = interpret text (linksAfter false text (PipelineGrammar.sample ()))
 
     fun problem -> List.fold (|>) (Stage.notNull "problem" problem :> Stage) steps :?> Preconditioner
 
 /// A pipeline that begins with unitSquare, unitCube, rectangle, load, loadGraph or loadWith, up to a preconditioner.
 let parseWhole (text: string) : Preconditioner = interpret text (wholeOf text)
+
+/// As `parseWhole`, for a text that ends in `implicitEuler` or `crankNicolson`.
+let parseSteps (text: string) : TimeSteps =
+    interpret text (fun terms -> PipelineGrammar.stepsEnding text.Length (lastOf terms))
 
 /// As `parseWhole`, for a text that may end in a verb.
 let internal parseSolve (text: string) : Preconditioner * Verb option =
@@ -83,7 +92,8 @@ let internal parseSolve (text: string) : Preconditioner * Verb option =
 
 /// Every stage of a pipeline for a file, from the problem to the preconditioner, and the verb that may follow.
 /// `start` makes the problem from the options of a leading `load`, `loadGraph` or `loadWith`, whose path is not used.
-let internal stagesAfter (start: Load list -> Problem) (text: string) : Stage list * Verb option =
+/// With `mayStep`, it may end in time steps instead.
+let internal stagesAfter (mayStep: bool) (start: Load list -> Problem) (text: string) : Stage list * Verb option =
     interpret text (fun all ->
         let terms, verb = splitVerb all
 
@@ -96,4 +106,4 @@ let internal stagesAfter (start: Load list -> Problem) (text: string) : Stage li
             | _ -> [], terms
 
         let problem = start options
-        stepsAfter text problem rest |> List.scan (|>) (problem :> Stage), verb)
+        linksAfter mayStep text problem rest |> List.scan (|>) (problem :> Stage), verb)

@@ -24,6 +24,8 @@ let private nextStage (stage: Stage) : string =
     | :? Problem -> "a stage that takes a problem"
     | :? Aggregates -> "a stage that takes aggregates"
     | :? CoarseSpace -> "a stage that takes a coarse space"
+    | :? Transient -> "a stage that follows an initial state"
+    | :? TimeSteps -> "the end of the text"
     | _ -> "the end of the text, or a stage that takes a preconditioner"
 
 /// Gives a word's own refusal of its argument the place of that word.
@@ -141,10 +143,22 @@ and whole (names: Names) (term: Term) : (Names -> Stage) * Stage =
 
             (fun _ -> problem), problem
 
+let private unfinished (length: int) (what: string) (last: Stage) : 'T =
+    let usages = wordsAfter last |> List.map _.Usage |> String.concat ", "
+    fault length $"the text ends before it makes {what}. Add {nextStage last}: {usages}."
+
+/// The time steps at the end of a text of this length.
+let stepsEnding (length: int) (last: Stage) : TimeSteps =
+    match last with
+    | :? TimeSteps as steps -> steps
+    | :? Transient -> unfinished length "time steps" last
+    | _ -> fault length "the text makes no time steps. They begin with 'initially' or 'initialValues' after a problem."
+
 /// The preconditioner at the end of a text of this length.
 let ending (length: int) (last: Stage) : Preconditioner =
     match last with
     | :? Preconditioner as preconditioner -> preconditioner
-    | _ ->
-        let usages = wordsAfter last |> List.map _.Usage |> String.concat ", "
-        fault length $"the text ends before it makes a preconditioner. Add {nextStage last}: {usages}."
+    | :? Transient
+    | :? TimeSteps ->
+        fault length "the text steps in time, where a preconditioner is needed. Leave out the stages from 'initially' on."
+    | _ -> unfinished length "a preconditioner" last

@@ -113,6 +113,11 @@ let word2 (word: string) (a: Reader<'A>) (b: Reader<'B>) (meaning: 'A -> 'B -> '
       Parameters = [ a.Name; b.Name ]
       Build = fun terms -> meaning (a.Read terms[0]) (b.Read terms[1]) }
 
+let word3 (word: string) (a: Reader<'A>, b: Reader<'B>, c: Reader<'C>) (meaning: 'A -> 'B -> 'C -> 'T) : Word<'T> =
+    { Word = word
+      Parameters = [ a.Name; b.Name; c.Name ]
+      Build = fun terms -> meaning (a.Read terms[0]) (b.Read terms[1]) (c.Read terms[2]) }
+
 /// The one of these words that a term calls, with its arguments read.
 let choose (what: string) (words: Word<'T> list) (term: Term) : 'T =
     let refuse () =

@@ -9,9 +9,37 @@ open Coarsen.PipelineReaders
 
 let private estimate = enumeration<Estimate> "Estimate"
 let private scaling = enumeration<Scaling> "Scaling"
-let private values = oneOf "VALUES" [ word1 "loadVector" quoted loadVector ]
+
+let loadOptions: Reader<Load list> =
+    [ word1 "Load.Format" (enumeration<FileFormat> "FileFormat") Load.Format
+      word0 "Load.Graph" Load.Graph
+      word1 "Load.Columns" (listOf quoted) Load.Columns
+      word0 "Load.Header" Load.Header
+      word0 "Load.NoHeader" Load.NoHeader
+      word0 "Load.HashNames" Load.HashNames
+      word0 "Load.IgnoreWeights" Load.IgnoreWeights
+      word1 "Load.Variable" quoted Load.Variable ]
+    |> oneOf "OPTION"
+    |> listOf
+
+/// Data from a file, by a word that takes its path, or by the word's form with options.
+let private fromFile (name: string) (word: string) (read: Load list -> string -> 'T) : Reader<'T> =
+    oneOf name [ word1 word quoted (read []); word2 $"{word}With" loadOptions quoted read ]
+
+let private values = fromFile "VALUES" "loadVector" loadVectorWith
+let private columns = fromFile "VECTORS" "loadColumns" loadColumnsWith
+let private points = fromFile "POINTS" "loadPoints" loadPointsWith
+let private matrix = fromFile "MATRIX" "loadMatrix" loadMatrixWith
 let private parts = oneOf "PARTS" [ word1 "loadParts" quoted loadParts ]
 let private field = oneOf "FUNCTION" [ word1 "constant" number constant ]
+
+let private vectorField =
+    let components = numbers 2 [ "X"; "Y"; "Z" ]
+    oneOf "VECTOR" [ word1 "constantVector" components (fun v -> constantVector (v[0], v[1], v[2])) ]
+
+let private predicate =
+    let corner = triple number number number
+    oneOf "PREDICATE" [ word2 "inBox" corner corner inBox ]
 
 let private cycle =
     oneOf "CYCLE" [ word0 "V" V; word0 "W" W; word1 "Amli" integer Amli ]
@@ -29,14 +57,15 @@ let private material =
           word1 "PerElement" values PerElement
           word1 "Tensor" tensor Tensor
           word1 "Function" field Function
-          word1 "TensorFunction" (unprintable "FUNCTION") TensorFunction ]
+          word1 "TensorFunction" (unprintable "FUNCTION") TensorFunction
+          word1 "CellField" quoted CellField ]
 
 let private boundary =
     oneOf
         "BOUNDARY"
         [ word0 "WholeBoundary" WholeBoundary
           word1 "Named" quoted Named
-          word1 "Where" (unprintable "PREDICATE") Where ]
+          word1 "Where" predicate Where ]
 
 let private damping =
     oneOf
@@ -90,17 +119,6 @@ let private spectralOption =
           word1 "Spectral.Exactly" integer Spectral.Exactly
           word1 "Spectral.AtMost" integer Spectral.AtMost ]
 
-let loadOptions: Reader<Load list> =
-    [ word1 "Load.Format" (enumeration<FileFormat> "FileFormat") Load.Format
-      word0 "Load.Graph" Load.Graph
-      word1 "Load.Columns" (listOf quoted) Load.Columns
-      word0 "Load.Header" Load.Header
-      word0 "Load.NoHeader" Load.NoHeader
-      word0 "Load.HashNames" Load.HashNames
-      word0 "Load.IgnoreWeights" Load.IgnoreWeights ]
-    |> oneOf "OPTION"
-    |> listOf
-
 let sources: Word<Problem> list =
     [ word1 "unitSquare" integer unitSquare
       word1 "unitCube" integer unitCube
@@ -129,9 +147,22 @@ let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>
                 word1 "source" field source
                 word2 "dirichlet" boundary field dirichlet
                 word2 "neumann" boundary field neumann
+                word1 "reaction" field reaction
+                word3 "robin" (boundary, field, field) robin
+                word2 "elasticity" material number elasticity
+                word1 "clamp" boundary clamp
+                word2 "displacement" boundary vectorField displacement
+                word2 "roller" boundary (enumeration<Axis> "Axis") roller
+                word2 "traction" boundary vectorField traction
+                word1 "bodyForce" vectorField bodyForce
+                word2 "Problem.withRegion" quoted indices Problem.withRegion
+                word2 "Problem.withRegionWhere" quoted predicate Problem.withRegionWhere
+                word2 "Problem.withBoundary" quoted (unprintable "FACES") Problem.withBoundary
+                word2 "Problem.withBoundaryWhere" quoted predicate Problem.withBoundaryWhere
                 word1 "rhs" values (rhs: float[] -> Problem -> Problem)
                 word1 "fixVertices" indices fixVertices
-                word1 "nearNullspace" (unprintable "VECTORS") nearNullspace
+                word1 "nearNullspace" columns nearNullspace
+                word1 "coordinates" points coordinates
                 word1 "blockSize" integer blockSize
                 word0 "findRotations" findRotations
                 word0 "exactEntries" exactEntries
@@ -147,7 +178,7 @@ let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>
                 word1 "aggregateByStrength" number aggregateByStrength
                 word1 "aggregatePairwise" integer aggregatePairwise
                 word1 "aggregateBy" parts aggregateBy ]
-          after [ word0 "coarseGrid" coarseGrid; word1 "basis" (unprintable "MATRIX") basis ]
+          after [ word0 "coarseGrid" coarseGrid; word1 "basis" matrix basis ]
           after
               [ word0 "oneLevel" oneLevel
                 word0 "restricted" restricted
@@ -184,4 +215,19 @@ let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>
                 word1 "scaled" number scaled
                 word1 "krylovSteps" integer krylovSteps
                 word1 "applyTo" problem applyTo
-                word1 "updateTo" (unprintable "PROBLEM") updateTo ] ]
+                word1 "updateTo" (unprintable "PROBLEM") updateTo ]
+          after [ word1 "initially" field initially; word1 "initialValues" values initialValues ]
+          after
+              [ word1 "startingAt" number startingAt
+                word1 "heatCapacity" material heatCapacity
+                word0 "lumpedMass" lumpedMass
+                word1 "massMatrix" matrix massMatrix
+                word1 "dampedSteps" integer dampedSteps
+                word1 "sourceAt" (unprintable "FUNCTION") sourceAt
+                word1 "rhsAt" (unprintable "FUNCTION") rhsAt
+                word2 "dirichletAt" boundary (unprintable "FUNCTION") dirichletAt
+                word2 "neumannAt" boundary (unprintable "FUNCTION") neumannAt
+                word3 "robinAt" (boundary, field, unprintable "FUNCTION") robinAt ]
+          after
+              [ word3 "implicitEuler" (number, integer, method) implicitEuler
+                word3 "crankNicolson" (number, integer, method) crankNicolson ] ]

@@ -165,6 +165,13 @@ module internal Plan =
             | Input.Graph graph when not (isNull graph.Ids) -> Some(Statement.assemble statement)
             | _ -> None
 
+    /// The whole system. After `distribute`, the rank that asks assembles it anew.
+    let wholeSystem (plan: Plan) : Core.LinearSystem =
+        if plan.Statement.IsDistributed then
+            Statement.assemble plan.Statement
+        else
+            plan.System.Value
+
     let private whole: Decomposition =
         { Cut = fun system -> Core.Subdomains.Create(system, 1)
           Count = Some 0
@@ -187,15 +194,13 @@ module internal Plan =
               Origin = origin
               IsDistributed = origin.IsLocalRows || origin.IsDerived
               File = file
-              Coefficient = None
-              Source = None
-              Dirichlet = []
-              Neumann = []
+              Terms = Terms.none
               FixedRows = [||]
               BlockSize = 1
               ExactEntries = false
               FindRotations = false
-              NearNullspace = [||] }
+              NearNullspace = [||]
+              Coordinates = None }
 
         create statement whole None
 

@@ -82,6 +82,44 @@ module Problem =
 
         ofData ($"ofElements {n} " + Text.data copies.Length "elements") (Input.Elements(n, copies))
 
+    /// A mesh from its nodes and the corners of each element, in Gmsh's order. The corners tell the shapes.
+    let ofMesh (nodes: Point[]) (elements: int[][]) : Problem =
+        let mesh = Core.Mesh.Create(nodes, elements)
+
+        Input.Mesh mesh
+        |> ofData $"""ofMesh {Text.data mesh.NodeCount "nodes"} {Text.data mesh.ElementCount "elements"}"""
+
+    let private remesh (word: string) (name: string) (data: string) (change: Core.Mesh -> Core.Mesh) (problem: Problem) : Problem =
+        let plan = problem.Plan
+
+        let statement =
+            { plan.Statement with
+                Input = Stage.later (fun () -> Input.Mesh(change (Plan.meshOf word plan.Statement.Input.Value)))
+                Origin = Origin.Whole }
+
+        let text = $"""{word} {Text.quoted (Stage.notNull "name" name)} {data}"""
+        Problem(problem.Then text, Plan.create statement plan.Decomposition plan.Rhs)
+
+    /// Names these elements of the mesh, for `PerRegion`.
+    let withRegion (name: string) (elements: int seq) (problem: Problem) : Problem =
+        let copy = Seq.toArray (Stage.notNull "elements" elements)
+        remesh "Problem.withRegion" name (Text.indices copy) _.WithRegion(name, copy) problem
+
+    /// Names the elements whose centroids satisfy the predicate.
+    let withRegionWhere (name: string) (predicate: Point -> bool) (problem: Problem) : Problem =
+        let holds = Functions.toCore "predicate" predicate
+        remesh "Problem.withRegionWhere" name (Functions.text predicate) _.WithRegion(name, holds) problem
+
+    /// Names these faces, edges or single nodes of the mesh, each given by its corners, for `Named`.
+    let withBoundary (name: string) (faces: int[] seq) (problem: Problem) : Problem =
+        let copy = [| for face in Stage.notNull "faces" faces -> Stage.copy "face" face |]
+        remesh "Problem.withBoundary" name (Text.data copy.Length "faces") _.WithBoundary(name, copy) problem
+
+    /// Names the boundary faces whose corners all satisfy the predicate.
+    let withBoundaryWhere (name: string) (predicate: Point -> bool) (problem: Problem) : Problem =
+        let holds = Functions.toCore "predicate" predicate
+        remesh "Problem.withBoundaryWhere" name (Functions.text predicate) _.WithBoundary(name, holds) problem
+
     /// A symmetric positive definite operator of n rows without its entries: `multiply x y` writes y = Ax.
     let ofOperator (n: int) (multiply: float[] -> float[] -> unit) : Problem =
         ofData $"ofOperator {Text.integer n} <function>" (Input.Operator(n, Stage.notNull "multiply" multiply))
@@ -101,6 +139,14 @@ module Problem =
     let matrix (problem: Problem) : Matrix<float> =
         Core.MathNetInterop.ToMathNet((system problem).GetMatrix())
 
+    /// The consistent mass matrix of a mesh, with unit density, over the unknowns in the input's order.
+    let mass (problem: Problem) : Matrix<float> =
+        Core.MathNetInterop.ToMathNet((system problem).Mass())
+
+    /// The lumped mass matrix, which is diagonal.
+    let lumpedMass (problem: Problem) : Matrix<float> =
+        Core.MathNetInterop.ToMathNet((system problem).LumpedMass())
+
     /// The reduced right-hand side: the load less what the fixed values contribute, over the unknowns in the input's
     /// order. It belongs with `Problem.matrix`.
     let rightHandSide (problem: Problem) : float[] =
@@ -115,9 +161,28 @@ module Problem =
         | Input.Derived(_, system) when not (isNull system.Mesh) -> nonNull system.Mesh
         | input -> Plan.meshOf "Problem.mesh" input
 
-    /// The position of each entry of a solution.
+    /// The position of each node. A solution has a value to each, or with `elasticity` a displacement.
     let nodes (problem: Problem) : Point[] =
         Runtime.InteropServices.MemoryMarshal.Cast<float, Point>((mesh problem).Coordinates).ToArray()
+
+    /// The corners of each element.
+    let elements (problem: Problem) : int[][] =
+        let whole = mesh problem
+        Array.init whole.ElementCount (fun element -> whole.NodesOf(element).ToArray())
+
+    /// The nodes of a named boundary, ascending.
+    let boundaryNodes (name: string) (problem: Problem) : int[] = (mesh problem).NodesOfBoundary name
+
+    /// The corners of each face of a named boundary; in 2D, of each edge.
+    let boundaryFaces (name: string) (problem: Problem) : int[][] = (mesh problem).FacesOfBoundary name
+
+    /// The name of each element's region, if it has one.
+    let regionOf (problem: Problem) : string option[] =
+        let whole = mesh problem
+        Array.init whole.ElementCount (fun element -> Option.ofObj (whole.RegionOf element))
+
+    /// The values of a cell field of the mesh's file, by its name.
+    let cellField (name: string) (problem: Problem) : float[] = (mesh problem).CellField name
 
     /// What a graph's file called the vertex of each entry of a solution; otherwise its position.
     let vertexIds (problem: Problem) : string[] =

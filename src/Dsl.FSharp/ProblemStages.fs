@@ -40,18 +40,25 @@ let private restate (text: string) (change: Statement -> Statement) (problem: Pr
     let plan = problem.Plan
     Problem(problem.Then text, Plan.create (change plan.Statement) plan.Decomposition plan.Rhs)
 
-/// A stage that only a mesh can take.
-let private onMesh (word: string) (arguments: string) (change: Statement -> Statement) : Problem -> Problem =
+/// A stage of the equation, which only a mesh can take.
+let internal withTerms (word: string) (arguments: string) (change: Terms -> Terms) : Problem -> Problem =
     restate $"{word} {arguments}" (fun statement ->
+        { statement with
+            Input = Stage.later (fun () -> Input.Mesh(Plan.meshOf word statement.Input.Value))
+            Terms = change statement.Terms
+            Origin =
+                match statement.Origin with
+                | Origin.Sliceable _
+                | Origin.LocalRows _
+                | Origin.Derived _ -> Origin.Whole
+                | other -> other })
+
+/// A stage that elasticity refuses.
+let internal ofDiffusion (word: string) (arguments: string) (change: Terms -> Terms) : Problem -> Problem =
+    withTerms word arguments (fun terms ->
         change
-            { statement with
-                Input = Stage.later (fun () -> Input.Mesh(Plan.meshOf word statement.Input.Value))
-                Origin =
-                    match statement.Origin with
-                    | Origin.Sliceable _
-                    | Origin.LocalRows _
-                    | Origin.Derived _ -> Origin.Whole
-                    | other -> other })
+            { terms with
+                DiffusionWords = word :: terms.DiffusionWords })
 
 /// The unit square as n × n squares, each cut by the same diagonal.
 let unitSquare (n: int) : Problem =
@@ -104,31 +111,31 @@ let constant (value: float) : Point -> float =
 /// The coefficient a of −∇·(a∇u) = f. The default is 1.
 let coefficient (a: Coefficient) (problem: Problem) : Problem =
     let core = Some(a.ToCore())
-    onMesh "coefficient" (Text.argument a) (fun statement -> { statement with Coefficient = core }) problem
+    ofDiffusion "coefficient" (Text.argument a) (fun terms -> { terms with Coefficient = core }) problem
 
 /// The source f, which is called from several threads at once. The default is 1.
 let source (f: Point -> float) (problem: Problem) : Problem =
-    onMesh "source" (Functions.text f) (fun statement -> { statement with Source = Some f }) problem
+    ofDiffusion "source" (Functions.text f) (fun terms -> { terms with Source = Some f }) problem
 
 /// Prescribes u on a part of the boundary. The boundary that no condition names is then insulated.
 let dirichlet (boundary: Boundary) (value: Point -> float) (problem: Problem) : Problem =
     problem
-    |> onMesh "dirichlet" $"{Text.argument boundary} {Functions.text value}" (fun statement ->
-        { statement with
-            Dirichlet = statement.Dirichlet @ [ boundary.With value ] })
+    |> ofDiffusion "dirichlet" $"{Text.argument boundary} {Functions.text value}" (fun terms ->
+        { terms with
+            Dirichlet = terms.Dirichlet @ [ boundary.With value ] })
 
-/// Prescribes the outward flux a ∂u/∂n on a part of the boundary. Without `dirichlet`, the rest keeps u = 0.
+/// Prescribes the outward flux a ∂u/∂n on a part of the boundary. Without `dirichlet` or `robin`, the rest keeps u = 0.
 let neumann (boundary: Boundary) (flux: Point -> float) (problem: Problem) : Problem =
     problem
-    |> onMesh "neumann" $"{Text.argument boundary} {Functions.text flux}" (fun statement ->
-        { statement with
-            Neumann = statement.Neumann @ [ boundary.With flux ] })
+    |> ofDiffusion "neumann" $"{Text.argument boundary} {Functions.text flux}" (fun terms ->
+        { terms with
+            Neumann = terms.Neumann @ [ boundary.With flux ] })
 
 /// The load, with one entry to an input row or node; the Dirichlet values are moved over to it. After a
 /// preconditioner, it reuses that one's setup.
 let rhs (b: float[]) (stage: ITakesRhs<'Stage>) : 'Stage = stage.WithRhs(Stage.copy "b" b)
 
-/// Fixes these vertices, nodes or rows, counted from 0, at the value 0.
+/// Fixes these vertices, nodes or rows, counted from 0, at the value 0. With `elasticity` they are whole nodes.
 let fixVertices (vertices: int seq) (problem: Problem) : Problem =
     let rows = Seq.toArray (Stage.notNull "vertices" vertices)
 
@@ -145,7 +152,19 @@ let nearNullspace (vectors: float[] seq) (problem: Problem) : Problem =
     problem
     |> restate ("nearNullspace " + Text.data copies.Length "vectors") (fun statement ->
         { statement with
-            NearNullspace = copies })
+            NearNullspace = copies
+            Coordinates = None })
+
+/// The position of each node of a stiffness matrix, whose rows are the displacements of each node in turn. It sets the
+/// rigid-body modes, and unless `blockSize` is given, a block size of 2 for points of one z and otherwise of 3.
+let coordinates (points: Point[]) (problem: Problem) : Problem =
+    let copy = Stage.copy "points" points
+
+    problem
+    |> restate ("coordinates " + Text.data copy.Length "points") (fun statement ->
+        { statement with
+            NearNullspace = [||]
+            Coordinates = Some copy })
 
 /// The unknowns to a node, which are consecutive rows and are aggregated together.
 let blockSize (size: int) (problem: Problem) : Problem =

@@ -12,6 +12,14 @@ module internal FurtherFigures =
     let setups: ConditionalWeakTable<Core.LevelSize list, Core.MethodTree * Core.PhaseTime list> =
         ConditionalWeakTable()
 
+    /// A time step finds its time and its system by its X.
+    let steps: ConditionalWeakTable<float[], Core.Solution> = ConditionalWeakTable()
+
+    let stepOf (x: float[]) : Core.Solution option =
+        match steps.TryGetValue x with
+        | true, step -> Some step
+        | _ -> None
+
     let ofLevels (what: string) (levels: Core.LevelSize list) : Core.MethodTree * Core.PhaseTime list =
         match setups.TryGetValue levels with
         | true, setup -> setup
@@ -78,6 +86,10 @@ type Solution =
         let _, _, notices = FurtherFigures.ofHistory this.History
         notices
 
+    /// The time of a time step. It is nan for any other solution.
+    member this.Time: float =
+        FurtherFigures.stepOf this.X |> Option.fold (fun _ step -> step.Time) nan
+
     override this.ToString() : string = this.Summary
 
 /// What a preconditioner consists of.
@@ -134,19 +146,21 @@ type Spectrum internal (spectrum: Core.Spectrum) =
     override _.ToString() : string = string spectrum
 
 module internal Results =
+    let status (core: Core.SolveStatus) : Status =
+        match core with
+        | Core.SolveStatus.Converged -> Converged
+        | Core.SolveStatus.IterationLimit -> IterationLimit
+        | Core.SolveStatus.Stagnated -> Stagnated
+        | Core.SolveStatus.Cancelled -> Cancelled
+        | _ -> Diverged
+
     let private figures (result: Core.Solution) : Solution =
         FurtherFigures.table.AddOrUpdate(
             result.History,
             (result.ErrorEstimate, Option.ofNullable result.AttainableTolerance, List.ofSeq result.Notices)
         )
 
-        { Status =
-            match result.Status with
-            | Core.SolveStatus.Converged -> Converged
-            | Core.SolveStatus.IterationLimit -> IterationLimit
-            | Core.SolveStatus.Stagnated -> Stagnated
-            | Core.SolveStatus.Cancelled -> Cancelled
-            | _ -> Diverged
+        { Status = status result.Status
           X = result.X
           Iterations = result.Iterations
           Residual = result.Residual
@@ -156,6 +170,10 @@ module internal Results =
           SolveTime = result.SolveTime
           Part = None
           Summary = string result }
+
+    let step (result: Core.Solution) : Solution =
+        FurtherFigures.steps.AddOrUpdate(result.X, result)
+        figures result
 
     /// The solution of a method, whose notices go to standard error.
     let solution (method: Preconditioner) (result: Core.Solution) : Solution =

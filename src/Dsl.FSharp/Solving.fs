@@ -80,7 +80,7 @@ type SetupProgress = Core.SetupProgress
 /// A solve whose token also stops the setup that it needs.
 module internal Cancellable =
     /// None if the token stopped the setup. The token of an enclosing `watchSetup` throws instead.
-    let private setUp (token: CancellationToken) (setup: unit -> 'T) : 'T option =
+    let setUp (token: CancellationToken) (setup: unit -> 'T) : 'T option =
         if not token.CanBeCanceled then
             Some(setup ())
         else
@@ -102,7 +102,7 @@ module internal Cancellable =
             None
 
     /// Without a whole system, there is neither a start nor a residual to report.
-    let private nothing: Solution =
+    let nothing: Solution =
         { Status = Cancelled
           X = [||]
           Iterations = 0
@@ -156,15 +156,19 @@ module internal Solving =
                        Results.part method (spread.Solve(Stage.notNull "b" b, options.ToCore verb)) |])
             (fun nothing -> [| for _ in rightHandSides -> nothing |])
 
-    /// The verb for what is known of the preconditioner, which this sets up. It is not inlined, since this library's
-    /// callers cannot reach the core's internals.
-    [<Runtime.CompilerServices.MethodImpl(Runtime.CompilerServices.MethodImplOptions.NoInlining)>]
-    let suitedTo (method: Preconditioner) : Verb =
-        let suitable =
-            match method.Distributed with
-            | Some spread -> Mpi.Ranks.Together(fun () -> spread.Driver.SuitableMethod)
-            | None -> method.Built.Driver.SuitableMethod
-
+    let private verbOf (suitable: Core.KrylovMethod) : Verb =
         [ Verb.Pcg; Verb.Fcg ]
         |> List.tryFind (fun verb -> verb.ToCore() = suitable)
         |> Option.defaultValue Verb.Gmres
+
+    /// The verb for what is known of the preconditioner. It is not inlined, since this library's callers cannot reach
+    /// the core's internals.
+    [<Runtime.CompilerServices.MethodImpl(Runtime.CompilerServices.MethodImplOptions.NoInlining)>]
+    let suitedToBuilt (built: Core.Preconditioner) : Verb = verbOf built.Driver.SuitableMethod
+
+    /// The same for a pipeline, which this sets up.
+    [<Runtime.CompilerServices.MethodImpl(Runtime.CompilerServices.MethodImplOptions.NoInlining)>]
+    let suitedTo (method: Preconditioner) : Verb =
+        match method.Distributed with
+        | Some spread -> verbOf (Mpi.Ranks.Together(fun () -> spread.Driver.SuitableMethod))
+        | None -> suitedToBuilt method.Built

@@ -36,35 +36,73 @@ type internal Statement =
         IsDistributed: bool
         /// The full path of the file that the input is read from.
         File: string option
-        Coefficient: Core.Coefficient option
-        Source: (Point -> float) option
-        Dirichlet: Core.BoundaryCondition list
-        Neumann: Core.BoundaryCondition list
+        Terms: Terms
         FixedRows: int[]
         BlockSize: int
         ExactEntries: bool
         FindRotations: bool
         NearNullspace: float[][]
+        /// The positions of a matrix's nodes, which give the near-nullspace in its place.
+        Coordinates: Point[] option
     }
 
 module internal Statement =
-    let private optionsOf (statement: Statement) : Core.SystemOptions =
+    /// The input's number of rows, for the coordinates that must fit it.
+    let private rowsOf (input: Input) : int =
+        match input with
+        | Input.Matrix matrix
+        | Input.MatrixFile(matrix, _) -> matrix.RowCount
+        | Input.Elements(rows, _)
+        | Input.Operator(rows, _) -> rows
+        | Input.Derived(_, system) -> system.Size
+        | Input.Graph _ ->
+            Stage.fail "Coordinates give the rigid-body modes of a stiffness matrix, and this problem is a graph."
+        | Input.Mesh _ ->
+            Stage.fail "Coordinates are for a stiffness matrix. A mesh has its own, and 'elasticity' uses them."
+
+    /// Whether every rank holds the input as it was given, which only then may be looked at.
+    let isHeldWhole (statement: Statement) : bool =
+        match statement.Origin with
+        | Origin.Sliceable path -> not (Mpi.DistributedSystem.ReadsInSlices path)
+        | Origin.Whole -> true
+        | _ -> false
+
+    let private modesOf (statement: Statement) : int * float[][] =
+        match statement.Coordinates, statement.Origin with
+        | None, _ -> statement.BlockSize, statement.NearNullspace
+        | Some _, (Origin.LocalRows _ | Origin.Derived _) ->
+            Stage.fail "'coordinates' needs the points of all ranks. Give this rank's modes as 'nearNullspace'."
+        | Some points, Origin.Sliceable _ when statement.IsDistributed && not (isHeldWhole statement) ->
+            Coordinates.modesOf points statement.BlockSize None
+        | Some points, _ -> Coordinates.modesOf points statement.BlockSize (Some(rowsOf statement.Input.Value))
+
+    /// Each fixed vertex stands for this many consecutive rows.
+    let private optionsFor (rowsToVertex: int) (statement: Statement) : Core.SystemOptions =
+        let blockSize, modes = modesOf statement
+
+        let rowsOfVertex (vertex: int) =
+            Array.init rowsToVertex (fun k -> Int32.CreateSaturating(int64 rowsToVertex * int64 vertex + int64 k))
+
         Core.SystemOptions(
-            FixedRows = statement.FixedRows,
-            BlockSize = statement.BlockSize,
+            FixedRows = Array.collect rowsOfVertex statement.FixedRows,
+            BlockSize = blockSize,
             ExactEntries = statement.ExactEntries,
             FindRotations = statement.FindRotations,
-            NearNullspace = statement.NearNullspace,
+            NearNullspace = modes,
             CountRowsFromOne = statement.File.IsSome
         )
 
-    let private equationOf (statement: Statement) : Core.Diffusion =
-        Core.Diffusion(
-            Coefficient = defaultArg statement.Coefficient (Core.Coefficient.Constant 1.0),
-            Source = (statement.Source |> Option.map (fun f -> Func<_, _> f) |> Option.toObj),
-            Dirichlet = statement.Dirichlet,
-            Neumann = statement.Neumann
-        )
+    let private optionsOf (statement: Statement) : Core.SystemOptions = optionsFor 1 statement
+
+    let private ofMesh (mesh: Core.Mesh) (statement: Statement) : Core.LinearSystem =
+        match Terms.equation statement.Terms with
+        | Equation.Diffusion equation -> Core.LinearSystem.FromMesh(mesh, equation, optionsOf statement)
+        | Equation.Elasticity equation ->
+            for node in statement.FixedRows do
+                if node < 0 || node >= mesh.NodeCount then
+                    Stage.fail $"The fixed vertex {node} is out of range: there are {mesh.NodeCount}, counted from 0."
+
+            Core.LinearSystem.FromElasticity(mesh, equation, optionsFor mesh.Dimension statement)
 
     /// Prints what a file's reader has to say. Of the ranks of a distributed problem, only the first does.
     let notify (distributed: bool) (notices: string seq) : unit =
@@ -79,6 +117,7 @@ module internal Statement =
         elif
             statement.BlockSize = 1
             && statement.NearNullspace.Length = 0
+            && statement.Coordinates.IsNone
             && not statement.FindRotations
         then
             None
@@ -88,16 +127,16 @@ module internal Statement =
     /// It is not inlined, since this library's callers cannot reach the core's internals.
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     let assemble (statement: Statement) : Core.LinearSystem =
-        let options = optionsOf statement
+        let options () = optionsOf statement
 
         match statement.Input.Value with
-        | Input.Matrix matrix -> Core.LinearSystem.FromMatrix(matrix, options)
+        | Input.Matrix matrix -> Core.LinearSystem.FromMatrix(matrix, options ())
         | Input.MatrixFile(matrix, notices) ->
             notify statement.IsDistributed notices
-            Core.LinearSystem.FromMatrix(matrix, options)
-        | Input.Graph graph -> Core.LinearSystem.FromGraph(graph, options)
-        | Input.Elements(rows, elements) -> Core.LinearSystem.FromElements(rows, elements, options)
-        | Input.Mesh mesh -> Core.LinearSystem.FromMesh(mesh, equationOf statement, options)
+            Core.LinearSystem.FromMatrix(matrix, options ())
+        | Input.Graph graph -> Core.LinearSystem.FromGraph(graph, options ())
+        | Input.Elements(rows, elements) -> Core.LinearSystem.FromElements(rows, elements, options ())
+        | Input.Mesh mesh -> ofMesh mesh statement
         | Input.Operator _ when statement.FixedRows.Length > 0 ->
             Stage.fail "'fixVertices' needs the entries of a matrix. Leave the fixed rows out of the operator itself."
         | Input.Operator _ when statement.FindRotations ->
@@ -106,11 +145,12 @@ module internal Statement =
             if
                 statement.BlockSize <> 1
                 || statement.NearNullspace.Length > 0
+                || statement.Coordinates.IsSome
                 || statement.ExactEntries
             then
                 Notices.Print(
-                    "'blockSize', 'nearNullspace' and 'exactEntries' have no effect on a matrix-free problem. "
-                    + "Give them to the assembled problem that preconditions it."
+                    "'coordinates', 'blockSize', 'nearNullspace' and 'exactEntries' have no effect on a matrix-free "
+                    + "problem. Give them to the assembled problem that preconditions it."
                 )
 
             Core.LinearSystem.FromFunction(size, Action<_, _> multiply)
@@ -119,33 +159,36 @@ module internal Statement =
             | Some given -> system.WithOptions given
             | None -> system
 
-    /// Whether every rank holds the input as it was given, which only then may be looked at.
-    let isHeldWhole (statement: Statement) : bool =
-        match statement.Origin with
-        | Origin.Sliceable path -> not (Mpi.DistributedSystem.ReadsInSlices path)
-        | Origin.Whole -> true
-        | _ -> false
-
     /// This rank's part of the system, with no subdomain divided between ranks.
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     let spread (statement: Statement) (subdomains: int) : Mpi.DistributedSystem =
-        let options, equation = optionsOf statement, equationOf statement
-
         let ofInput (input: Lazy<Input>) (times: int) =
             match input.Value with
-            | Input.Mesh mesh -> Mpi.DistributedSystem.FromMesh(mesh, times, equation, options, subdomains)
+            | Input.Mesh mesh ->
+                match Terms.equation statement.Terms with
+                | Equation.Diffusion equation ->
+                    Mpi.DistributedSystem.FromMesh(mesh, times, equation, optionsOf statement, subdomains)
+                | Equation.Elasticity equation ->
+                    let options = optionsFor mesh.Dimension statement
+                    Mpi.DistributedSystem.FromElasticity(mesh, equation, times, options, subdomains)
             | Input.Operator _ -> Stage.serialOnly "'Problem.ofOperator'"
             | Input.Derived(slot, _) ->
                 Stage.fail $"'distribute' cannot stand in '{slot}'. Put it before the slot, on the whole problem."
             | _ -> Mpi.DistributedSystem.FromWhole(assemble statement, subdomains)
 
         match statement.Origin with
-        | Origin.Grid(cells, sizes) -> Mpi.DistributedSystem.FromGrid(cells, sizes, equation, options, subdomains)
+        | Origin.Grid(cells, sizes) ->
+            match Terms.equation statement.Terms with
+            | Equation.Diffusion equation ->
+                Mpi.DistributedSystem.FromGrid(cells, sizes, equation, optionsOf statement, subdomains)
+            | Equation.Elasticity equation ->
+                let options = optionsFor cells.Length statement
+                Mpi.DistributedSystem.FromElasticGrid(cells, sizes, equation, options, subdomains)
         | Origin.Sliceable path when not (isHeldWhole statement) ->
-            Mpi.DistributedSystem.FromFile(path, options, subdomains)
+            Mpi.DistributedSystem.FromFile(path, optionsOf statement, subdomains)
         | Origin.Refined(coarse, times) -> ofInput coarse times
         | Origin.LocalRows(starts, columns, values) ->
-            Mpi.DistributedSystem.FromLocalRows(starts, columns, values, options, subdomains)
+            Mpi.DistributedSystem.FromLocalRows(starts, columns, values, optionsOf statement, subdomains)
         | Origin.Derived(slot, derived) ->
             let system =
                 if subdomains > 0 then

@@ -62,7 +62,9 @@ module internal Picture =
         |> Array.map (fun (a, b) -> mesh.At a, mesh.At b)
 
     let private coefficientOn (problem: Problem) (mesh: Core.Mesh) : int -> float =
-        match problem.Plan.Statement.Coefficient with
+        let terms = problem.Plan.Statement.Terms
+
+        match terms.Material |> Option.map fst |> Option.orElse terms.Coefficient with
         | None -> fun _ -> 1.0
         | Some coefficient ->
             let values = coefficient.On mesh
@@ -71,8 +73,19 @@ module internal Picture =
                 let flux x y = values.Flux(element, Point(x, y, 0.0))
                 values.ScalarOf element * ((flux 1.0 0.0).X + (flux 0.0 1.0).Y) / 2.0
 
-    let private aggregates (raster: Raster) (space: CoarseSpace) : Image option =
-        let labels = CoarseSpace.aggregateOf space
+    /// The values of each node: one, or those of a displacement.
+    let private byNode (mesh: FlatMesh) (values: 'T[]) : 'T[][] =
+        Array.chunkBySize (values.Length / mesh.X.Length) values
+
+    /// A basis function, or of a vector-valued one its length.
+    let private basisFunction (mesh: FlatMesh) (index: int) (space: CoarseSpace) : float[] =
+        byNode mesh (CoarseSpace.basisFunction index space)
+        |> Array.map (function
+            | [| value |] -> value
+            | vector -> sqrt (Array.sumBy (fun value -> value * value) vector))
+
+    let private aggregates (mesh: FlatMesh) (raster: Raster) (space: CoarseSpace) : Image option =
+        let labels = byNode mesh (CoarseSpace.aggregateOf space) |> Array.map Array.max
 
         let nearest (sample: Sample) =
             match sample.Weights |> List.filter (fun (node, _) -> labels[node] >= 0) with
@@ -89,7 +102,7 @@ module internal Picture =
         let size = (CoarseSpace.build spaces.Head).Size
 
         let offCentre index =
-            match support (CoarseSpace.basisFunction index spaces.Head) with
+            match support (basisFunction mesh index spaces.Head) with
             | [||] -> infinity
             | nodes -> distance (centre mesh.Whole) (centre (Window.Around(Seq.map mesh.At nodes)))
 
@@ -100,7 +113,7 @@ module internal Picture =
                 [ for k in 1..12 -> int (float size * (0.618034 * float k % 1.0)) ]
                 |> List.minBy offCentre
 
-            spaces |> List.map (CoarseSpace.basisFunction index)
+            spaces |> List.map (basisFunction mesh index)
 
     /// The elements that the functions touch, and a margin.
     let private surroundings (mesh: FlatMesh) (functions: float[] list) : Window =
@@ -149,7 +162,7 @@ module internal Picture =
           Edges = edges mesh (centre window)
           IsDetail = mesh.Count > mostElementsDrawn
           Coefficient = image whole (fun sample -> log10 (a sample.Element))
-          Aggregates = List.tryHead spaces |> Option.bind (aggregates whole)
+          Aggregates = List.tryHead spaces |> Option.bind (aggregates mesh whole)
           Basis =
             [ for values in functions do
                   let peak = Array.maxBy abs functions.Head
