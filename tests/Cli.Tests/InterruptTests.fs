@@ -51,6 +51,18 @@ let tests =
               |> has [ "status", "Cancelled" ]
           }
 
+          test "stops the search for eigenpairs, and writes none" {
+              use folder = new Folder()
+              folder.Write("A.mtx", laplacian 50_000) |> ignore
+
+              awaitLine "iteration"
+              |> interrupt folder "INT" [ "eigen"; "A.mtx"; "--pipeline=unpreconditioned"; "--max-iterations=1000000"; "--out=v.txt"; "--json" ]
+              |> fields
+              |> has [ "status", "Cancelled"; "unknowns", "50000" ]
+
+              Expect.equal folder.Names [ "A.mtx" ] "the folder"
+          }
+
           test "stops an iteration, reports it, and keeps the old output" {
               use folder = new Folder()
               folder.Write("A.mtx", laplacian 400_000) |> ignore

@@ -22,6 +22,22 @@ let private samples: Preconditioner list =
           |> fixVertices []
       )
       auto (loadWith [] "a.txt")
+      auto (loadWith [ Load.Variable "Problem.A" ] "a.mat")
+      square
+      |> reaction (constant 2.0)
+      |> robin (Where(inBox (-infinity, -1.0, 0.0) (0.5, 1e-9, infinity))) (constant 1.0) (constant -3.0)
+      |> auto
+      square
+      |> Problem.withRegion "core" [ 0..9 ]
+      |> Problem.withRegionWhere "corner" (inBox (0.0, 0.0, 0.0) (0.5, 0.5, 0.0))
+      |> Problem.withBoundaryWhere "foot" (inBox (0.0, 0.0, 0.0) (0.5, 0.0, 0.0))
+      |> elasticity (CellField "Young's modulus") -0.25
+      |> clamp (Named "foot")
+      |> displacement WholeBoundary (constantVector (-1.0, 1e-7, 0.0))
+      |> roller (Named "top") Axis.Y
+      |> traction (Named "right") (constantVector (1.0, 2.0, 3.0))
+      |> bodyForce (constantVector (0.0, -9.81, 0.0))
+      |> auto
       auto (loadWith [ Load.Columns [ "from \"bus\""; "3" ]; Load.Header; Load.HashNames ] "a.csv")
       for format in Enum.GetValues<FileFormat>() do
           auto (loadWith [ Load.Format format; Load.Graph; Load.NoHeader; Load.IgnoreWeights ] "a.txt")
@@ -86,6 +102,10 @@ let private unprintable: Preconditioner list =
       rhs [| 1.0 |] (auto square)
       updateTo square (auto square)
       auto (nearNullspace [ [| 1.0 |] ] square)
+      auto (coordinates [| Point() |] square)
+      auto (bodyForce id square)
+      auto (Problem.withBoundary "foot" [ [| 0; 1 |] ] square)
+      auto (Problem.ofMesh (Problem.nodes square) (Problem.elements square))
       auto (fixVertices [ 0..2..100 ] square)
       oneLevel (subdomainsBy [| 0 |] square)
       additive (aggregateBy [| 0 |] square)
@@ -93,6 +113,22 @@ let private unprintable: Preconditioner list =
       Preconditioner.ofFunction "mine" (fun _ _ -> ()) square
       unpreconditioned (Problem.ofOperator 2 (fun _ _ -> ()))
       auto (Problem.ofEdges 2 [ 0, 1 ]) ]
+
+let private start = initially (constant 1.0) square
+
+let private inTime: TimeSteps list =
+    [ start |> startingAt -1.0 |> heatCapacity (Constant 2.0) |> lumpedMass |> implicitEuler 1e-4 10 auto
+      start |> dampedSteps 2 |> crankNicolson 0.5 0 (subdomains 4 >> oneLevel) ]
+
+let private unprintableInTime: TimeSteps list =
+    [ initialValues [| 1.0 |] square
+      massMatrix (MathNet.Numerics.LinearAlgebra.CreateMatrix.Dense(1, 1, 1.0)) start
+      sourceAt (fun t _ -> t) start
+      rhsAt Array.singleton start
+      dirichletAt WholeBoundary (fun t _ -> t) start
+      neumannAt WholeBoundary (fun t _ -> t) start
+      robinAt WholeBoundary (constant 1.0) (fun t _ -> t) start ]
+    |> List.map (implicitEuler 1.0 1 auto)
 
 let private mutate (random: Random) (text: string) : string =
     let pieces =
@@ -116,6 +152,9 @@ let tests =
         [ test "every word reads back as it prints" {
               for sample in samples do
                   Expect.equal (string (Pipeline.parseWhole (string sample))) (string sample) "the text"
+
+              for sample in inTime do
+                  Expect.equal (string (Pipeline.parseSteps (string sample))) (string sample) "the text"
           }
 
           test "what does not print is named as such" {
@@ -124,17 +163,24 @@ let tests =
                       (refusal (fun () -> Pipeline.parseWhole (string sample)))
                       "cannot rebuild"
                       (string sample)
+
+              for sample in unprintableInTime do
+                  Expect.stringContains (refusal (fun () -> Pipeline.parseSteps (string sample))) "cannot rebuild" (string sample)
           }
 
           test "the samples hold every stage and every case of an argument" {
               let used =
-                  String.Join(" ", samples @ unprintable).Split [| ' '; '('; ')'; '.'; ','; ';' |]
+                  List.map string (samples @ unprintable) @ List.map string (inTime @ unprintableInTime)
+                  |> List.collect (fun text -> List.ofArray (text.Split [| ' '; '('; ')'; '.'; ','; ';' |]))
+
+              // The options of a solve are no part of a pipeline's text.
+              let verbs = [ nameof implicitEulerWith; nameof crankNicolsonWith ]
 
               let words =
                   [ for kind in typeof<Problem>.Assembly.GetExportedTypes() do
                         if kind.Name.EndsWith "Stages" then
                             for stage in kind.GetMethods() do
-                                if stage.ReturnType.IsSubclassOf typeof<Stage> then
+                                if stage.ReturnType.IsSubclassOf typeof<Stage> && not (List.contains stage.Name verbs) then
                                     stage.Name
 
                                     for parameter in stage.GetParameters() |> Array.map _.ParameterType do

@@ -34,6 +34,24 @@ let replaying =
               Expect.equal (File.ReadAllBytes results.Path) before "the file"
           }
 
+          test "rebuilds an elastic body from its text, and a report draws it" {
+              use folder = new Folder()
+
+              let results =
+                  unitSquare 9
+                  |> elasticity (Constant 4.0) 0.0
+                  |> clamp (Named "left")
+                  |> roller (Named "bottom") Axis.Y
+                  |> traction (Named "right") (constantVector (6.0, 0.0, 0.0))
+                  |> degrees [ Energy ]
+                  |> runIn folder
+
+              near 1e-6 (List.replicate 6 9.0) (valuesOf Energy results)
+              let replay = Replay.file 0.0 results.Path
+              Expect.equal (replay.Passed, replay.Checked, replay.Skipped) (true, 6, []) replay.Summary
+              Expect.hasLength results.Picture.Value.Value.Basis 2 "the basis functions that are drawn"
+          }
+
           test "fails on a value that differs beyond the tolerance" {
               use folder = new Folder()
               let results = unitSquare 8 |> degrees [ ConvergenceFactor ] |> runIn folder
