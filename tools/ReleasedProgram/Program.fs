@@ -9,12 +9,30 @@ type Own =
       Tree: string
       Method: string }
 
+type Part = { Mass: float; Source: string }
+
 open Coarsen
 
 let width own =
     own.Highest - own.Lowest + List.sum own.Values
 
 let label own = own.Tree + own.Method
+
+let weigh part = part.Mass + float part.Source.Length
+
+// The released options still win the inference of their fields.
+let tighten options = { options with Tolerance = 1e-10 }
+let limit options = options.MaxIterations
+
+let isUniform coefficient =
+    match coefficient with
+    | Constant _
+    | Tensor _ -> true
+    | Function _
+    | Checkerboard _
+    | PerElement _
+    | PerRegion _
+    | TensorFunction _ -> false
 
 let smootherDegree smoother =
     match smoother with
@@ -57,6 +75,9 @@ let own =
       Method = "b" }
 
 printfn $"%A{basis} {direct + scaled} {width own} {label own}"
+
+let part = { Mass = 1.5; Source = "a" }
+printfn $"{weigh part} {limit (tighten SolveOptions.Default)} {isUniform (Constant 1.0)}"
 
 for smoother in List.sort smoothers do
     for relaxation in List.sort relaxations do
