@@ -59,4 +59,5 @@ let modes (vectors: DataFile option) (points: DataFile option) : Problem -> Prob
     | None, Some data -> fun problem -> coordinates (Coordinates.ofColumns data.Path (columns problem data)) problem
     | None, None -> id
 
-let paths (files: DataFile option list) : string list = files |> List.choose id |> List.map _.Path
+let paths (files: DataFile option list) : string list =
+    files |> List.choose id |> List.map _.Path

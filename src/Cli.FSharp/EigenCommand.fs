@@ -10,7 +10,10 @@ open Coarsen.Cli.Output
 let private optionsOf (arguments: ParseResults<EigenArgument>) (token: CancellationToken) : EigenOptions =
     let usual = EigenOptions.Default
 
-    if arguments.Contains EigenArgument.Mass && arguments.Contains EigenArgument.IdentityMass then
+    if
+        arguments.Contains EigenArgument.Mass
+        && arguments.Contains EigenArgument.IdentityMass
+    then
         Arguments.fail "Give --mass or --identity-mass, not both."
 
     { usual with
@@ -54,9 +57,15 @@ let run (arguments: ParseResults<EigenArgument>) (token: CancellationToken) : in
         Arguments.file (arguments.GetResults EigenArgument.File @ arguments.UnrecognizedCliParams)
 
     let text = arguments.GetResult(EigenArgument.Pipeline, "auto").Trim()
-    let count = Arguments.count "--count" 1 (arguments.GetResult(EigenArgument.Count, "1"))
+
+    let count =
+        Arguments.count "--count" 1 (arguments.GetResult(EigenArgument.Count, "1"))
+
     let flags = arguments.GetAllResults() |> InputFlags.among _.Reading
-    let options, output = optionsOf arguments token, arguments.TryGetResult EigenArgument.Out
+
+    let options, output =
+        optionsOf arguments token, arguments.TryGetResult EigenArgument.Out
+
     let threads = Arguments.threads (arguments.TryGetResult EigenArgument.Threads)
 
     let mass =
@@ -72,14 +81,20 @@ let run (arguments: ParseResults<EigenArgument>) (token: CancellationToken) : in
         |> DataFlags.file "--coordinates" (arguments.TryGetResult EigenArgument.Coordinates)
 
     let withModes = DataFlags.modes vectors points
-    let inputs = file :: DataFlags.paths [ mass; vectors; points ] @ SolutionFile.namedIn text
+
+    let inputs =
+        file :: DataFlags.paths [ mass; vectors; points ] @ SolutionFile.namedIn text
+
     Option.iter (SolutionFile.refuseToReplace inputs) output
 
     // The files are checked before the setup.
     let prepare () =
         let method = methodOf (InputFlags.problem file flags >> withModes) text
         let system = Problem.system method.Problem
-        output |> Option.iter (fun path -> Core.OutputFile.CheckSolutionPath(path, system))
+
+        output
+        |> Option.iter (fun path -> Core.OutputFile.CheckSolutionPath(path, system))
+
         let matrix = Option.map DataFlags.matrix mass
         Preconditioner.build method |> ignore
         method, matrix
@@ -88,7 +103,12 @@ let run (arguments: ParseResults<EigenArgument>) (token: CancellationToken) : in
         ProgressLines.duringSetup token (fun () -> Arguments.onThreads threads prepare)
 
     let solve () =
-        eigenmodesOf { options with Callback = Some(ProgressLines.ofIterations ()) } matrix count method
+        eigenmodesOf
+            { options with
+                Callback = Some(ProgressLines.ofIterations ()) }
+            matrix
+            count
+            method
 
     let modes =
         Interruption.within (TimeSpan.FromSeconds 2.0) token (fun () -> Arguments.onThreads threads solve)

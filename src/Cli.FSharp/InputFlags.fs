@@ -51,7 +51,8 @@ module Usage =
     let variable: string =
         "what to read of FILE: a variable of .mat or .npz, a member of an archive, or a PETSc object's position from 1."
 
-    let variableOf (flag: string) : string = $"as --variable, for the file of {flag}."
+    let variableOf (flag: string) : string =
+        $"as --variable, for the file of {flag}."
 
     let nearNullspace: string =
         "a table with a column to each vector of low energy, such as a body's rigid-body modes."

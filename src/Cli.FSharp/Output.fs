@@ -34,7 +34,10 @@ let private printJson (fields: (string * Value) list) : unit =
         new Utf8JsonWriter(output, JsonWriterOptions(Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping))
 
     let writeNumber (number: float) =
-        if Double.IsFinite number then json.WriteNumberValue number else json.WriteNullValue()
+        if Double.IsFinite number then
+            json.WriteNumberValue number
+        else
+            json.WriteNullValue()
 
     json.WriteStartObject()
 

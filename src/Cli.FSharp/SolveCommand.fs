@@ -180,7 +180,8 @@ let run (arguments: ParseResults<SolveArgument>) (token: CancellationToken) : in
           Json = arguments.Contains SolveArgument.Json }
 
     let inputs =
-        file :: DataFlags.paths [ request.Rhs; vectors; points ] @ SolutionFile.namedIn text
+        file :: DataFlags.paths [ request.Rhs; vectors; points ]
+        @ SolutionFile.namedIn text
 
     Option.iter (SolutionFile.refuseToReplace inputs) request.Output
 

@@ -11,7 +11,9 @@ module DataFiles =
 
     /// Messages suggest the options as an argument of this word.
     let private optionsOf (word: string) (options: Load list) : Core.ReadOptions =
-        LoadOptions.toCore (fun given -> $"{word} {Text.list (List.map string given)}") (Stage.notNull "options" options)
+        LoadOptions.toCore
+            (fun given -> $"{word} {Text.list (List.map string given)}")
+            (Stage.notNull "options" options)
 
     /// Vectors and tables of them are told by their content alone.
     let private variableOf (word: string) (options: Load list) : Core.ReadOptions =

@@ -39,7 +39,9 @@ type internal BoxPredicate(low: Point, high: Point) =
 
 module internal Functions =
     let private triple (p: Point) : string =
-        "(" + String.Join(", ", [ for value in [ p.X; p.Y; p.Z ] -> (Text.number value).Trim('(', ')') ]) + ")"
+        "("
+        + String.Join(", ", [ for value in [ p.X; p.Y; p.Z ] -> (Text.number value).Trim('(', ')') ])
+        + ")"
 
     let text (f: Point -> 'T) : string =
         match box f with

@@ -91,7 +91,8 @@ module Save =
             match FurtherFigures.stepOf step.X with
             | Some core -> core
             | None when step.Status.IsCancelled -> raise (OperationCanceledException())
-            | None -> Stage.fail $"{path}: a series holds the solutions of 'implicitEuler' or 'crankNicolson', as they come."
+            | None ->
+                Stage.fail $"{path}: a series holds the solutions of 'implicitEuler' or 'crankNicolson', as they come."
 
         Results.step (Core.OutputFile.WriteSeries(path, Seq.map toCore (Stage.notNull "steps" steps)))
 

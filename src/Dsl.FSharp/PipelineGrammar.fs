@@ -160,5 +160,7 @@ let ending (length: int) (last: Stage) : Preconditioner =
     | :? Preconditioner as preconditioner -> preconditioner
     | :? Transient
     | :? TimeSteps ->
-        fault length "the text steps in time, where a preconditioner is needed. Leave out the stages from 'initially' on."
+        fault
+            length
+            "the text steps in time, where a preconditioner is needed. Leave out the stages from 'initially' on."
     | _ -> unfinished length "a preconditioner" last

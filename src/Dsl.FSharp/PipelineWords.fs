@@ -216,7 +216,9 @@ let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>
                 word1 "krylovSteps" integer krylovSteps
                 word1 "applyTo" problem applyTo
                 word1 "updateTo" (unprintable "PROBLEM") updateTo ]
-          after [ word1 "initially" field initially; word1 "initialValues" values initialValues ]
+          after
+              [ word1 "initially" field initially
+                word1 "initialValues" values initialValues ]
           after
               [ word1 "startingAt" number startingAt
                 word1 "heatCapacity" material heatCapacity

@@ -89,7 +89,13 @@ module Problem =
         Input.Mesh mesh
         |> ofData $"""ofMesh {Text.data mesh.NodeCount "nodes"} {Text.data mesh.ElementCount "elements"}"""
 
-    let private remesh (word: string) (name: string) (data: string) (change: Core.Mesh -> Core.Mesh) (problem: Problem) : Problem =
+    let private remesh
+        (word: string)
+        (name: string)
+        (data: string)
+        (change: Core.Mesh -> Core.Mesh)
+        (problem: Problem)
+        : Problem =
         let plan = problem.Plan
 
         let statement =

@@ -29,15 +29,27 @@ let initialValues (values: float[]) (problem: Problem) : Transient =
 
 /// The time of the initial state. The default is 0.
 let startingAt (time: float) (transient: Transient) : Transient =
-    change $"startingAt {Text.number time}" { transient.Course with StartTime = time } transient
+    change
+        $"startingAt {Text.number time}"
+        { transient.Course with
+            StartTime = time }
+        transient
 
 /// The heat capacity per volume, ρc, which multiplies ∂u/∂t. The default is 1.
 let heatCapacity (c: Coefficient) (transient: Transient) : Transient =
-    change $"heatCapacity {Text.argument c}" { transient.Course with Capacity = c.ToCore() } transient
+    change
+        $"heatCapacity {Text.argument c}"
+        { transient.Course with
+            Capacity = c.ToCore() }
+        transient
 
 /// Lumps the mass matrix into its diagonal.
 let lumpedMass (transient: Transient) : Transient =
-    change "lumpedMass" { transient.Course with IsLumped = true } transient
+    change
+        "lumpedMass"
+        { transient.Course with
+            IsLumped = true }
+        transient
 
 /// The M of a problem without a mesh. The default is the identity.
 let massMatrix (mass: Matrix<float>) (transient: Transient) : Transient =
@@ -46,38 +58,63 @@ let massMatrix (mass: Matrix<float>) (transient: Transient) : Transient =
 
 /// Takes the first few steps of `crankNicolson` as two implicit Euler steps each, which damps a rough start.
 let dampedSteps (count: int) (transient: Transient) : Transient =
-    change $"dampedSteps {Text.integer count}" { transient.Course with DampedSteps = count } transient
+    change
+        $"dampedSteps {Text.integer count}"
+        { transient.Course with
+            DampedSteps = count }
+        transient
 
 /// A source that changes in time, in place of the problem's.
 let sourceAt (f: float -> Point -> float) (transient: Transient) : Transient =
-    change "sourceAt <function>" { transient.Course with Source = inTime "f" f } transient
+    change
+        "sourceAt <function>"
+        { transient.Course with
+            Source = inTime "f" f }
+        transient
 
 /// As `rhs`, with a load that changes in time.
 let rhsAt (b: float -> float[]) (transient: Transient) : Transient =
-    change "rhsAt <function>" { transient.Course with Load = Func<_, _>(Stage.notNull "b" b) } transient
+    change
+        "rhsAt <function>"
+        { transient.Course with
+            Load = Func<_, _>(Stage.notNull "b" b) }
+        transient
 
 /// As `dirichlet`, with a value that changes in time.
 let dirichletAt (boundary: Boundary) (value: float -> Point -> float) (transient: Transient) : Transient =
     let all =
-        transient.Course.Dirichlet @ [ Core.TimeCondition(boundary.ToCore(), inTime "value" value) ]
+        transient.Course.Dirichlet
+        @ [ Core.TimeCondition(boundary.ToCore(), inTime "value" value) ]
 
-    change $"dirichletAt {Text.argument boundary} <function>" { transient.Course with Dirichlet = all } transient
+    change
+        $"dirichletAt {Text.argument boundary} <function>"
+        { transient.Course with
+            Dirichlet = all }
+        transient
 
 /// As `neumann`, with a flux that changes in time.
 let neumannAt (boundary: Boundary) (flux: float -> Point -> float) (transient: Transient) : Transient =
     let all =
-        transient.Course.Neumann @ [ Core.TimeCondition(boundary.ToCore(), inTime "flux" flux) ]
+        transient.Course.Neumann
+        @ [ Core.TimeCondition(boundary.ToCore(), inTime "flux" flux) ]
 
     change $"neumannAt {Text.argument boundary} <function>" { transient.Course with Neumann = all } transient
 
 /// As `robin`, with a g that changes in time.
-let robinAt (boundary: Boundary) (alpha: Point -> float) (g: float -> Point -> float) (transient: Transient) : Transient =
+let robinAt
+    (boundary: Boundary)
+    (alpha: Point -> float)
+    (g: float -> Point -> float)
+    (transient: Transient)
+    : Transient =
     let all =
         transient.Course.Robin
         @ [ Core.TimeRobinCondition(boundary.ToCore(), Functions.toCore "alpha" alpha, inTime "g" g) ]
 
     transient
-    |> change $"robinAt {Text.argument boundary} {Functions.text alpha} <function>" { transient.Course with Robin = all }
+    |> change
+        $"robinAt {Text.argument boundary} {Functions.text alpha} <function>"
+        { transient.Course with Robin = all }
 
 let private stepsBy
     (word: string, scheme: Core.TimeScheme)
@@ -110,17 +147,39 @@ let private stepsBy
     TimeSteps(Recipe.add step transient.Recipe, problem, stepper, count, options)
 
 /// As `implicitEuler`, with these options for each step's solve.
-let implicitEulerWith (options: SolveOptions) (timeStep: float) (count: int) (method: Problem -> Preconditioner) (transient: Transient) : TimeSteps =
+let implicitEulerWith
+    (options: SolveOptions)
+    (timeStep: float)
+    (count: int)
+    (method: Problem -> Preconditioner)
+    (transient: Transient)
+    : TimeSteps =
     stepsBy ("implicitEuler", Core.TimeScheme.ImplicitEuler) options timeStep count method transient
 
 /// This many implicit Euler steps, of first order. The method, such as `auto`, is set up once for A + M/Δt.
-let implicitEuler (timeStep: float) (count: int) (method: Problem -> Preconditioner) (transient: Transient) : TimeSteps =
+let implicitEuler
+    (timeStep: float)
+    (count: int)
+    (method: Problem -> Preconditioner)
+    (transient: Transient)
+    : TimeSteps =
     implicitEulerWith SolveOptions.Default timeStep count method transient
 
 /// As `crankNicolson`, with these options for each step's solve.
-let crankNicolsonWith (options: SolveOptions) (timeStep: float) (count: int) (method: Problem -> Preconditioner) (transient: Transient) : TimeSteps =
+let crankNicolsonWith
+    (options: SolveOptions)
+    (timeStep: float)
+    (count: int)
+    (method: Problem -> Preconditioner)
+    (transient: Transient)
+    : TimeSteps =
     stepsBy ("crankNicolson", Core.TimeScheme.CrankNicolson) options timeStep count method transient
 
 /// This many Crank–Nicolson steps, of second order. The method, such as `auto`, is set up once for A + 2M/Δt.
-let crankNicolson (timeStep: float) (count: int) (method: Problem -> Preconditioner) (transient: Transient) : TimeSteps =
+let crankNicolson
+    (timeStep: float)
+    (count: int)
+    (method: Problem -> Preconditioner)
+    (transient: Transient)
+    : TimeSteps =
     crankNicolsonWith SolveOptions.Default timeStep count method transient

@@ -6,14 +6,21 @@ open Coarsen
 open Coarsen.Tests.Workspace
 open Coarsen.Tests.Tool
 
-let private body = rectangle (16.0, 1.0) (128, 8) |> elasticity (Constant 1.0) 0.3 |> clamp (Named "left")
+let private body =
+    rectangle (16.0, 1.0) (128, 8)
+    |> elasticity (Constant 1.0) 0.3
+    |> clamp (Named "left")
 
 /// A.mtx, the positions of its nodes, and another basis of its rigid-body modes.
 let private writeBeam (folder: Folder) : unit =
     Save.matrix (folder.Path "A.mtx") body
     let points = Problem.nodes body |> Array.filter (fun p -> p.X > 0.0)
-    folder.Write("xy.csv", "x,y\n" + String.concat "" [ for p in points -> $"{p.X},{p.Y}\n" ]) |> ignore
-    folder.Write("modes.txt", String.concat "" [ for p in points -> $"1 1 {-p.Y}\n1 -1 {p.X}\n" ]) |> ignore
+
+    folder.Write("xy.csv", "x,y\n" + String.concat "" [ for p in points -> $"{p.X},{p.Y}\n" ])
+    |> ignore
+
+    folder.Write("modes.txt", String.concat "" [ for p in points -> $"1 1 {-p.Y}\n1 -1 {p.X}\n" ])
+    |> ignore
 
 [<Tests>]
 let tests =
@@ -29,7 +36,9 @@ let tests =
 
               let counts =
                   [ for flag, file in [ "--coordinates", "xy.csv"; "--near-nullspace", "modes.txt" ] do
-                        let result = json folder 0 [ "solve"; "A.mtx"; flag; file; "--pipeline"; stages; "--out=x.npy" ]
+                        let result =
+                            json folder 0 [ "solve"; "A.mtx"; flag; file; "--pipeline"; stages; "--out=x.npy" ]
+
                         near (1e-6 * Array.max exact.X) exact.X (loadVector (folder.Path "x.npy"))
                         result["iterations"].GetInt32() ]
 
@@ -59,7 +68,9 @@ let tests =
                   "elasticity (Constant 4) 0 |> clamp (Where (inBox (0, 0, 0) (0, 1, 1))) "
                   + "|> traction (Where (inBox (1, 0, 0) (1, 1, 1))) (constantVector (6, 0, 0)) |> auto"
 
-              let result = json folder 0 [ "solve"; "cube.vtu"; "--pipeline"; text; "--out"; "u.vtu" ]
+              let result =
+                  json folder 0 [ "solve"; "cube.vtu"; "--pipeline"; text; "--out"; "u.vtu" ]
+
               near 1e-6 [ 9.0 ] [ result["energy"].GetDouble() ]
               near 1e-6 (Array.create 48 6.0) (load (folder.Path "u.vtu") |> Problem.cellField "von_mises")
               Expect.stringContains (string (json folder 0 [ "info"; "u.vtu" ]).["cellFields"]) "von_mises" "info"
@@ -75,7 +86,9 @@ let tests =
                     "--pipeline"
                     "robin WholeBoundary (constant 0) (constant 0) |> initially (constant 5) |> implicitEuler 0.5 4 auto" ]
 
-              json folder 0 (arguments @ [ "--out=run.pvd" ]) |> has [ "status", "Converged"; "steps", "4"; "time", "2" ]
+              json folder 0 (arguments @ [ "--out=run.pvd" ])
+              |> has [ "status", "Converged"; "steps", "4"; "time", "2" ]
+
               Expect.hasLength folder.Names 7 "the mesh, the index and five frames"
               run folder 0 (arguments @ [ "--out=u.txt" ]) |> ignore
               near 1e-7 (Array.create 25 7.0) (loadVector (folder.Path "u.txt"))

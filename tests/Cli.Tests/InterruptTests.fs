@@ -56,7 +56,15 @@ let tests =
               folder.Write("A.mtx", laplacian 50_000) |> ignore
 
               awaitLine "iteration"
-              |> interrupt folder "INT" [ "eigen"; "A.mtx"; "--pipeline=unpreconditioned"; "--max-iterations=1000000"; "--out=v.txt"; "--json" ]
+              |> interrupt
+                  folder
+                  "INT"
+                  [ "eigen"
+                    "A.mtx"
+                    "--pipeline=unpreconditioned"
+                    "--max-iterations=1000000"
+                    "--out=v.txt"
+                    "--json" ]
               |> fields
               |> has [ "status", "Cancelled"; "unknowns", "50000" ]
 

@@ -10,7 +10,8 @@ open Coarsen.Tests.Workspace
 
 let private chain = Systems.problemOf (Systems.chain 200)
 
-let private ofChain (k: int) : float = 2.0 - 2.0 * cos (float k * Math.PI / 201.0)
+let private ofChain (k: int) : float =
+    2.0 - 2.0 * cos (float k * Math.PI / 201.0)
 
 [<Tests>]
 let tests =
@@ -19,7 +20,11 @@ let tests =
         [ test "a matrix has Ax = λx, or the user's mass" {
               let method = auto chain
               near 1e-11 (List.map ofChain [ 1; 2; 3 ]) (eigenmodes 3 method).Values
-              let options = { EigenOptions.Default with Mass = Some(4.0 * CreateMatrix.SparseIdentity<float> 200) }
+
+              let options =
+                  { EigenOptions.Default with
+                      Mass = Some(4.0 * CreateMatrix.SparseIdentity<float> 200) }
+
               near 1e-11 [ ofChain 1 / 4.0 ] (eigenmodesWith options 1 method).Values
           }
 
@@ -34,7 +39,10 @@ let tests =
               use folder = new Folder()
               let body = rectangle (3.0, 1.0) (12, 4) |> elasticity (Constant 1.0) 0.3
               let root = CreateMatrix.DenseOfMatrix(Problem.mass body).Cholesky().Factor.Inverse()
-              let dense = (root * Problem.matrix body * root.Transpose()).Evd Symmetricity.Symmetric
+
+              let dense =
+                  (root * Problem.matrix body * root.Transpose()).Evd Symmetricity.Symmetric
+
               let modes = body |> auto |> eigenmodes 4
               near 1e-8 [ for k in 3..6 -> dense.EigenValues[k].Real ] modes.Values
               Save.modes (folder.Path "modes.npy") modes
@@ -42,8 +50,20 @@ let tests =
           }
 
           test "not converging and a cancellation are statuses" {
-              let limited = unpreconditioned chain |> eigenmodesWith { EigenOptions.Default with MaxIterations = 1 } 1
-              let stopped = auto chain |> eigenmodesWith { EigenOptions.Default with Cancellation = CancellationToken true } 1
+              let limited =
+                  unpreconditioned chain
+                  |> eigenmodesWith
+                      { EigenOptions.Default with
+                          MaxIterations = 1 }
+                      1
+
+              let stopped =
+                  auto chain
+                  |> eigenmodesWith
+                      { EigenOptions.Default with
+                          Cancellation = CancellationToken true }
+                      1
+
               Expect.equal (limited.Status, stopped.Status) (IterationLimit, Cancelled) "the statuses"
           }
 

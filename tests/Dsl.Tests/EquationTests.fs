@@ -7,7 +7,11 @@ open Coarsen
 open Coarsen.Tests.Workspace
 
 let private solve (problem: Problem) : Solution =
-    problem |> auto |> pcgWith { SolveOptions.Default with Tolerance = 1e-11 }
+    problem
+    |> auto
+    |> pcgWith
+        { SolveOptions.Default with
+            Tolerance = 1e-11 }
 
 let private flat (points: Point seq) : float seq =
     points |> Seq.collect (fun p -> [ p.X; p.Y; p.Z ])
@@ -54,10 +58,17 @@ let private diffusion =
       }
 
       test "reactions add their sum times the mass matrix, which sums to the area" {
-          let insulated = rectangle (2.0, 1.5) (4, 3) |> robin WholeBoundary (constant 0.0) (constant 0.0)
+          let insulated =
+              rectangle (2.0, 1.5) (4, 3) |> robin WholeBoundary (constant 0.0) (constant 0.0)
+
           let mass = Problem.mass insulated
           let reacting = insulated |> reaction (constant 2.0) |> reaction (fun _ -> 3.0)
-          near 1e-12 ((Problem.matrix insulated + 5.0 * mass).ToRowMajorArray()) ((Problem.matrix reacting).ToRowMajorArray())
+
+          near
+              1e-12
+              ((Problem.matrix insulated + 5.0 * mass).ToRowMajorArray())
+              ((Problem.matrix reacting).ToRowMajorArray())
+
           near 1e-12 [ 3.0 ] [ mass.RowSums().Sum() ]
           near 1e-12 (mass.RowSums()) ((Problem.lumpedMass insulated).Diagonal())
           near 1e-9 (Array.create 20 0.2) (solve reacting).X
@@ -87,26 +98,49 @@ let private elastic =
     [ test "rollers and a traction give plane strain" {
           let problem = unitSquare 4 |> stretched |> roller (Named "bottom") Axis.Y
           let solution = solve problem
-          let exact = [ for p in Problem.nodes problem -> Point(0.028125 * p.X, -0.009375 * p.Y, 0.0) ]
+
+          let exact =
+              [ for p in Problem.nodes problem -> Point(0.028125 * p.X, -0.009375 * p.Y, 0.0) ]
+
           near 1e-9 (flat exact) (flat (nodeVectors problem solution.X))
           near 1e-7 (Array.create 32 (3.0 * sqrt 0.8125)) (vonMises problem solution)
       }
 
       test "in 3D they give a uniaxial stress" {
-          let problem = unitCube 2 |> roller (Named "front") Axis.Y |> roller (Named "bottom") Axis.Z |> stretched |> refine 1
+          let problem =
+              unitCube 2
+              |> roller (Named "front") Axis.Y
+              |> roller (Named "bottom") Axis.Z
+              |> stretched
+              |> refine 1
+
           let solution = solve problem
-          near 1e-9 (flat [ for p in Problem.nodes problem -> Point(0.03 * p.X, -0.0075 * p.Y, -0.0075 * p.Z) ]) solution.X
+
+          near
+              1e-9
+              (flat [ for p in Problem.nodes problem -> Point(0.03 * p.X, -0.0075 * p.Y, -0.0075 * p.Z) ])
+              solution.X
+
           near 1e-7 (Array.create 384 3.0) (vonMises problem solution)
       }
 
       test "a prescribed rotation stores no stress" {
           let turn (p: Point) = Point(-p.Y, p.X, 0.0)
-          let problem = unitSquare 4 |> elasticity (Checkerboard(2, 10.0)) 0.3 |> displacement (Named "left") turn
+
+          let problem =
+              unitSquare 4
+              |> elasticity (Checkerboard(2, 10.0)) 0.3
+              |> displacement (Named "left") turn
+
           near 1e-8 (flat (Array.map turn (Problem.nodes problem))) (flat (nodeVectors problem (solve problem).X))
       }
 
       test "fixVertices holds whole nodes" {
-          let free = unitSquare 4 |> elasticity (Constant 1.0) 0.3 |> bodyForce (fun p -> Point(p.Y, 1.0, 0.0))
+          let free =
+              unitSquare 4
+              |> elasticity (Constant 1.0) 0.3
+              |> bodyForce (fun p -> Point(p.Y, 1.0, 0.0))
+
           let pinned = free |> fixVertices (Problem.boundaryNodes "left" free)
           near 1e-8 (solve (clamp (Named "left") free)).X (solve pinned).X
       }
@@ -129,7 +163,12 @@ let private elastic =
           use folder = new Folder()
           let problem = cantilever 200.0 |> subdomains 4
           let solution = solve problem
-          problem |> Save.vtu (folder.Path "a.vtu") [ Vtu.Solution solution; Vtu.Subdomains; Vtu.Aggregates(aggregate 2 problem) ]
+
+          problem
+          |> Save.vtu
+              (folder.Path "a.vtu")
+              [ Vtu.Solution solution; Vtu.Subdomains; Vtu.Aggregates(aggregate 2 problem) ]
+
           Save.solution (folder.Path "x.npy") problem solution
           Save.vector (folder.Path "s.npy") (vonMises problem solution)
 

@@ -117,7 +117,11 @@ let private unprintable: Preconditioner list =
 let private start = initially (constant 1.0) square
 
 let private inTime: TimeSteps list =
-    [ start |> startingAt -1.0 |> heatCapacity (Constant 2.0) |> lumpedMass |> implicitEuler 1e-4 10 auto
+    [ start
+      |> startingAt -1.0
+      |> heatCapacity (Constant 2.0)
+      |> lumpedMass
+      |> implicitEuler 1e-4 10 auto
       start |> dampedSteps 2 |> crankNicolson 0.5 0 (subdomains 4 >> oneLevel) ]
 
 let private unprintableInTime: TimeSteps list =
@@ -165,12 +169,16 @@ let tests =
                       (string sample)
 
               for sample in unprintableInTime do
-                  Expect.stringContains (refusal (fun () -> Pipeline.parseSteps (string sample))) "cannot rebuild" (string sample)
+                  Expect.stringContains
+                      (refusal (fun () -> Pipeline.parseSteps (string sample)))
+                      "cannot rebuild"
+                      (string sample)
           }
 
           test "the samples hold every stage and every case of an argument" {
               let used =
-                  List.map string (samples @ unprintable) @ List.map string (inTime @ unprintableInTime)
+                  List.map string (samples @ unprintable)
+                  @ List.map string (inTime @ unprintableInTime)
                   |> List.collect (fun text -> List.ofArray (text.Split [| ' '; '('; ')'; '.'; ','; ';' |]))
 
               // The options of a solve are no part of a pipeline's text.
@@ -180,7 +188,10 @@ let tests =
                   [ for kind in typeof<Problem>.Assembly.GetExportedTypes() do
                         if kind.Name.EndsWith "Stages" then
                             for stage in kind.GetMethods() do
-                                if stage.ReturnType.IsSubclassOf typeof<Stage> && not (List.contains stage.Name verbs) then
+                                if
+                                    stage.ReturnType.IsSubclassOf typeof<Stage>
+                                    && not (List.contains stage.Name verbs)
+                                then
                                     stage.Name
 
                                     for parameter in stage.GetParameters() |> Array.map _.ParameterType do

@@ -32,7 +32,10 @@ let tests =
               for factor, steps in
                   [ 1.0 / (1.0 + z), implicitEuler 10.0 4 auto start
                     (2.0 - z) / (2.0 + z), crankNicolson 10.0 4 direct start
-                    2.0 / (2.0 + z), start |> massMatrix (2.0 * CreateMatrix.SparseIdentity<float> 30) |> implicitEuler 10.0 4 auto ] do
+                    2.0 / (2.0 + z),
+                    start
+                    |> massMatrix (2.0 * CreateMatrix.SparseIdentity<float> 30)
+                    |> implicitEuler 10.0 4 auto ] do
                   near 0.0 [ 0; 10; 20; 30; 40 ] (steps.WithInitial |> Seq.map _.Time)
                   near 1e-6 (Array.map ((*) (pown factor 4)) wave) (Seq.last steps).X
           }
@@ -48,7 +51,12 @@ let tests =
                   |> dirichletAt (Named "top") (fun t p -> t * (1.0 + p.X))
                   |> neumannAt (Named "left") (fun t _ -> -t)
                   |> robinAt (Named "right") (constant 3.0) (fun t _ -> 7.0 * t)
-                  |> implicitEulerWith { SolveOptions.Default with Tolerance = 1e-11 } 0.5 4 restricted
+                  |> implicitEulerWith
+                      { SolveOptions.Default with
+                          Tolerance = 1e-11 }
+                      0.5
+                      4
+                      restricted
                   |> Seq.last
 
               near 1e-8 [ for p in Problem.nodes problem -> 2.0 * (1.0 + p.X) ] last.X
