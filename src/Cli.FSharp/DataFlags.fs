@@ -20,21 +20,22 @@ let file (flag: string) (path: string option) (variable: string option) : DataFi
               Path = given
               Variable = variable }
 
-let private optionsOf (data: DataFile) : Core.ReadOptions =
+/// Of the options that a message may suggest, only the variable has a flag. The others need this word of the DSL.
+let private optionsOf (loader: string) (data: DataFile) : Core.ReadOptions =
     let wording (options: Load list) =
         match options with
         | [ Load.Variable name ] -> $"{data.Flag}-variable {name}"
-        | _ -> $"Matrix Market for {data.Flag}"
+        | _ -> $"{loader} {Text.list (List.map string options)} {Text.quoted data.Path} in a pipeline or a script"
 
     LoadOptions.toCore wording [ for name in Option.toList data.Variable -> Load.Variable name ]
 
 let vector (problem: Problem) (data: DataFile) : float[] =
-    readVectorFor (optionsOf data) problem data.Path
+    readVectorFor (optionsOf "loadVectorWith" data) problem data.Path
 
-let matrix (data: DataFile) : Core.CsrMatrix = readMatrix (optionsOf data) data.Path
+let matrix (data: DataFile) : Core.CsrMatrix = readMatrix (optionsOf "loadMatrixWith" data) data.Path
 
 let private columns (problem: Problem) (data: DataFile) : float[][] =
-    noticed problem.IsDistributed (Core.InputFile.ReadColumnsFile(data.Path, optionsOf data))
+    noticed problem.IsDistributed (Core.InputFile.ReadColumnsFile(data.Path, optionsOf "loadColumnsWith" data))
 
 /// Where the vectors hold the translations of nodes, they also tell the block size.
 let private withVectors (problem: Problem) (data: DataFile) : Problem =

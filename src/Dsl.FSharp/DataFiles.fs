@@ -15,10 +15,10 @@ module DataFiles =
             (fun given -> $"{word} {Text.list (List.map string given)}")
             (Stage.notNull "options" options)
 
-    /// Vectors and tables of them are told by their content alone.
+    /// Vectors and tables of them take none of the options for graphs.
     let private variableOf (word: string) (options: Load list) : Core.ReadOptions =
-        match Stage.notNull "options" options |> List.tryFind (_.IsVariable >> not) with
-        | Some other -> Stage.fail $"'{word}' takes only Load.Variable, not {other}."
+        match Stage.notNull "options" options |> List.tryFind (fun option -> not (option.IsVariable || option.IsFormat)) with
+        | Some other -> Stage.fail $"'{word}' takes only Load.Variable and Load.Format, not {other}."
         | None -> optionsOf word options
 
     /// As `loadVector`, with `Load.Variable` for a file that holds several.
