@@ -1,13 +1,15 @@
 /// What `auto` chose, as the stages that build the same preconditioner.
 module internal Coarsen.ChosenStages
 
-let private vCycle (choice: Core.AutoChoice) : string =
+let private relaxation (choice: Core.AutoChoice) : string =
     let polynomial = Relaxation.FourthKind choice.Degree
 
     if choice.Scaling = Scaling.WeightedL1 then
-        $"multigridWith V {Text.argument polynomial}"
+        Text.argument polynomial
     else
-        $"multigridWith V {Text.argument (Relaxation.Scaled(choice.Scaling, polynomial))}"
+        Text.argument (Relaxation.Scaled(choice.Scaling, polynomial))
+
+let private vCycle (choice: Core.AutoChoice) : string = $"multigridWith V {relaxation choice}"
 
 let text (choice: Core.AutoChoice) : string =
     [ if choice.DetectedBlockSize > 0 then
@@ -18,6 +20,7 @@ let text (choice: Core.AutoChoice) : string =
 
       match choice.Method with
       | Core.AutoMethod.Direct -> yield! [ "subdomains 1"; "localSolver LocalSolver.Exact"; "oneLevel" ]
+      | Core.AutoMethod.RelaxationFirst -> $"relaxFirst {relaxation choice} {choice.Iterations} auto"
       | Core.AutoMethod.Spectral ->
           $"aggregateInto {choice.Aggregates}"
           $"spectral {Text.number choice.Threshold}"

@@ -44,6 +44,21 @@ let twoGridBy (method: Problem -> Preconditioner) (space: CoarseSpace) : Precond
         (fun () -> Core.Multigrid.TwoGridBy(space.Built, slot.Method))
         (fun () -> Mpi.DistributedMultigrid.TwoGridBy(space.Distributed, slot.SpreadMethod))
 
+/// Starts each solve under the relaxation alone. The method is set up only for a solve that takes more iterations than
+/// these, and gets the problem with its subdomains.
+let relaxFirst (relaxation: Relaxation) (iterations: int) (method: Problem -> Preconditioner) (problem: Problem) : Preconditioner =
+    if iterations < 1 then
+        Stage.fail $"The iterations of 'relaxFirst' must be at least 1, but are {iterations}."
+
+    let slot, core = Slot("relaxFirst", method, Some problem), relaxation.ToCore Scaling.WeightedL1
+
+    Preconditioner.create
+        (Recipe.add (slot.StepAfter $"{Text.argument relaxation} {iterations}") problem.Recipe)
+        problem
+        (fun _ -> Effects.merge [ Effects.ofNotices (IdleStages.inPlan problem.Plan); slot.Record.Effects ])
+        (fun () -> Core.Preconditioner.RelaxFirst(Problem.system problem, core, iterations, slot.Method))
+        (fun () -> Stage.serialOnly "'relaxFirst'")
+
 let private someOf (word: string) (items: 'T list) : 'T list =
     if List.isEmpty (Stage.notNull "terms" items) then
         Stage.fail $"'{word}' needs at least one term, but its list is empty."

@@ -2,8 +2,6 @@
 [<AutoOpen>]
 module Coarsen.Fields
 
-open System
-
 /// The system and the x that belongs to it. After `distribute`, the rank that asks assembles the whole system.
 let private wholeOf (word: string) (problem: Problem) (solution: Solution) : Core.LinearSystem * float[] =
     Plan.meshOf word problem.Plan.Statement.Input.Value |> ignore
@@ -21,12 +19,12 @@ let private wholeOf (word: string) (problem: Problem) (solution: Solution) : Cor
 /// The heat flux −a∇u of each element, at its centre.
 let heatFlux (problem: Problem) (solution: Solution) : Point[] =
     let system, x = wholeOf "heatFlux" problem solution
-    system.HeatFlux(ReadOnlySpan x)
+    system.HeatFlux x
 
 /// The von Mises stress of each element, at its centre.
 let vonMises (problem: Problem) (solution: Solution) : float[] =
     let system, x = wholeOf "vonMises" problem solution
-    system.VonMises(ReadOnlySpan x)
+    system.VonMises x
 
 /// An elastic body's X, or one of its eigenvectors, as a vector to each node.
 let nodeVectors (problem: Problem) (values: float[]) : Point[] =

@@ -11,7 +11,8 @@ let private localWord (decomposition: Decomposition) : string =
     else
         "localSolver"
 
-let private inPlan (plan: Plan) : string list =
+/// The loads that `rhs` has replaced.
+let inPlan (plan: Plan) : string list =
     let terms = plan.Statement.Terms
 
     let loads =

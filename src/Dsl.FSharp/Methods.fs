@@ -3,8 +3,8 @@ namespace Coarsen
 /// How a spectral radius is found: Estimate.Lanczos, Estimate.PowerMethod or Estimate.Gershgorin.
 type Estimate = Core.RadiusEstimate
 
-/// A relaxation's D: Scaling.WeightedL1, Scaling.Diagonal, Scaling.Identity, Scaling.SymmetricGaussSeidel or
-/// Scaling.NodeBlocks.
+/// A relaxation's D: Scaling.WeightedL1, Scaling.Diagonal, Scaling.Identity, Scaling.SymmetricGaussSeidel,
+/// Scaling.NodeBlocks or Scaling.L1.
 type Scaling = Core.RelaxationScaling
 
 /// The damping ω of Richardson's smoother.

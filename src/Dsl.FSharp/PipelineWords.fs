@@ -186,6 +186,7 @@ let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>
                 word0 "direct" direct
                 word0 "unpreconditioned" unpreconditioned
                 word1 "relax" relaxation relax
+                word3 "relaxFirst" (relaxation, integer, method) relaxFirst
                 word1 "sumOf" (listOf method) sumOf
                 word1 "inTurnOf" (listOf method) inTurnOf
                 word1 "inTurn" (listOf method) inTurnOf

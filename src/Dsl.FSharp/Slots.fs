@@ -81,6 +81,9 @@ type internal Slot(word: string, method: Problem -> Preconditioner, around: Prob
     /// The text of the stage, which is found when it is first needed.
     member _.Step: Step = Step(word, fun () -> $"{word} {text ()}")
 
+    /// The same for a stage that has these arguments before its method.
+    member _.StepAfter(arguments: string) : Step = Step(word, fun () -> $"{word} {arguments} {text ()}")
+
     /// On the very system of the problem around it, the method shares that problem's subdomains and factorisations.
     member _.Method: Func<Core.LinearSystem, Core.Preconditioner> =
         Func<_, _>(fun system ->

@@ -141,9 +141,7 @@ let private stepsBy
             let course = Course.toCore scheme timeStep problem.Plan transient.Course
             Core.TimeStepper.Create(Problem.system problem, course, slot.Method))
 
-    let step =
-        Step(word, fun () -> slot.Step.Text.Insert(word.Length, $" {Text.number timeStep} {count}"))
-
+    let step = slot.StepAfter $"{Text.number timeStep} {count}"
     TimeSteps(Recipe.add step transient.Recipe, problem, stepper, count, options)
 
 /// As `implicitEuler`, with these options for each step's solve.

@@ -78,7 +78,10 @@ let solved: Test =
     testList
         "Misread files are solved"
         [ for arguments, unknowns, energy, phrases in
-              [ "mass-ijv.txt --format triplets", 3, Some 1.0, []
+              [ "mass-ijv.txt", 3, Some 1.0, []
+                "mass-ijv.csv", 3, Some 1.0, []
+                "mass-octave.txt", 3, Some 1.0, []
+                "mass-ijv.txt --format triplets", 3, Some 1.0, []
                 "mass-ijv.csv --format=ijv", 3, Some 1.0, []
                 "mass-octave.txt --format Triplets", 3, Some 1.0, []
                 "mass-ijv.txt --format edge-list", 3, Some 5.0, [ "self-loop" ]
@@ -119,10 +122,7 @@ let refused: Test =
     testList
         "Misread files are refused"
         [ for arguments, phrases in
-              [ "mass-ijv.txt", [ "matrix"; "--format triplets"; "--format edge-list" ]
-                "mass-ijv.csv", [ "matrix"; "--format triplets" ]
-                "mass-octave.txt", [ "Octave"; "--format triplets" ]
-                "stiffness-dealii.txt", [ "deal.II" ]
+              [ "stiffness-dealii.txt", [ "deal.II" ]
                 "dense3.txt", [ "--format dense" ]
                 "empty-cell.tsv", [ "line 2: expected an edge's weight, but found ''" ]
                 "empty-cell.csv", [ "line 2: expected an edge's weight, but found ''" ]
@@ -136,8 +136,6 @@ let refused: Test =
                 "m.obj", [ "OBJ"; "meshio convert" ]
                 "m.stl", [ "STL"; "meshio convert" ]
                 "box.geo", [ "geometry script"; "gmsh -3" ]
-                "A.npz", [ "SciPy"; "mmwrite" ]
-                "A.mtx --rhs b.npy", [ "binary" ]
                 "A.mtx --rhs b-pandas.csv", [ "first row may be a header" ]
                 "adjacency.mtx", [ "--graph" ]
                 "petsc-matlab.m", [ "MATLAB"; "PETSc" ]
@@ -184,7 +182,7 @@ let options: Test =
               let file = folder.Write("a.csv", entries)
 
               for arguments, phrase in
-                  [ [ "--format"; "vtu" ], "matrix-market, harwell-boeing"
+                  [ [ "--format"; "exodus" ], "matrix-market, harwell-boeing"
                     [ "--columns"; "i" ], "two columns"
                     [ "--header"; "--no-header" ], "not both" ] do
                   says [ phrase ] (run folder 2 ("info" :: file :: arguments))

@@ -52,6 +52,7 @@ let private samples: Preconditioner list =
       for solver in [ LocalSolver.Exact; LocalSolver.IncompleteCholesky; LocalSolver.Polynomial 2 ] do
           oneLevel (square |> subdomains 4 |> overlap 1 |> localSolver solver)
       additive (coarseGrid square)
+      relaxFirst (Relaxation.FourthKind 2) 5 (aggregate 3 >> twoGrid 1) square
       auto (distribute square)
       hybrid (aggregateInto 5 square |> spectral 0.003)
       hybrid (spectralWith [ Spectral.StiffestOwner ] 0.1 space)
@@ -200,6 +201,13 @@ let tests =
 
               Expect.contains words "ChebyshevSquared" "the words found"
               Expect.isEmpty (List.except used words) $"words without a sample: %A{List.except used words}"
+          }
+
+          test "the stages that auto chooses for an easy system give its bits" {
+              let easy = Systems.problemOf (Systems.tridiagonal 60_000 2.1 -1.0)
+              let chosen = (describe (auto easy)).Pipeline.Substring((string easy).Length)
+              Expect.stringContains chosen "relaxFirst" "the stages"
+              Expect.equal (easy |> Pipeline.parse chosen |> pcg).X (pcg (auto easy)).X "x"
           }
 
           test "parsed stages solve to the same bits, however they are spaced" {
