@@ -9,8 +9,8 @@ type Point = Core.Point
 /// A symmetric tensor: SymmetricTensor(xx, yy, zz, xy, xz, yz), of which the last four are optional.
 type SymmetricTensor = Core.SymmetricTensor
 
-/// A coordinate axis: Axis.X, Axis.Y or Axis.Z.
-type Axis = Core.Axis
+/// A coordinate axis: Direction.X, Direction.Y or Direction.Z.
+type Direction = Core.Axis
 
 /// A constant function that can print itself.
 [<Sealed>]

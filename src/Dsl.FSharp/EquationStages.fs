@@ -60,9 +60,9 @@ let displacement (boundary: Boundary) (value: Point -> Point) (problem: Problem)
     ofElasticity "displacement" $"{Text.argument boundary} {Functions.text value}" (displaced boundary value) problem
 
 /// Holds the displacement along one axis at 0 on a part of the boundary, which may slide along the others.
-let roller (boundary: Boundary) (axis: Axis) (problem: Problem) : Problem =
+let roller (boundary: Boundary) (axis: Direction) (problem: Problem) : Problem =
     problem
-    |> ofElasticity "roller" $"{Text.argument boundary} Axis.{axis}" (fun terms ->
+    |> ofElasticity "roller" $"{Text.argument boundary} Direction.{axis}" (fun terms ->
         { terms with
             Rollers = terms.Rollers @ [ Core.Roller(boundary.ToCore(), axis) ] })
 

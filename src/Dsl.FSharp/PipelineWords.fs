@@ -152,7 +152,7 @@ let stages (method: Reader<Problem -> Preconditioner>) (problem: Reader<Problem>
                 word2 "elasticity" material number elasticity
                 word1 "clamp" boundary clamp
                 word2 "displacement" boundary vectorField displacement
-                word2 "roller" boundary (enumeration<Axis> "Axis") roller
+                word2 "roller" boundary (enumeration<Direction> "Direction") roller
                 word2 "traction" boundary vectorField traction
                 word1 "bodyForce" vectorField bodyForce
                 word2 "Problem.withRegion" quoted indices Problem.withRegion

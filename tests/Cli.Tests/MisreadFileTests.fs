@@ -81,6 +81,8 @@ let solved: Test =
               [ "mass-ijv.txt", 3, Some 1.0, []
                 "mass-ijv.csv", 3, Some 1.0, []
                 "mass-octave.txt", 3, Some 1.0, []
+                "A.npz", 3, Some 1.0, []
+                "A.mtx --rhs b.npy", 3, Some 1.0, []
                 "mass-ijv.txt --format triplets", 3, Some 1.0, []
                 "mass-ijv.csv --format=ijv", 3, Some 1.0, []
                 "mass-octave.txt --format Triplets", 3, Some 1.0, []

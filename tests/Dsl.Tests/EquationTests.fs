@@ -30,7 +30,7 @@ let private strip: Problem =
 let private stretched (problem: Problem) : Problem =
     problem
     |> traction (Named "right") (constantVector (3.0, 0.0, 0.0))
-    |> roller (Named "left") Axis.X
+    |> roller (Named "left") Direction.X
     |> elasticity (Constant 100.0) 0.25
 
 let private cantilever (young: float) : Problem =
@@ -96,7 +96,7 @@ let private diffusion =
 
 let private elastic =
     [ test "rollers and a traction give plane strain" {
-          let problem = unitSquare 4 |> stretched |> roller (Named "bottom") Axis.Y
+          let problem = unitSquare 4 |> stretched |> roller (Named "bottom") Direction.Y
           let solution = solve problem
 
           let exact =
@@ -109,8 +109,8 @@ let private elastic =
       test "in 3D they give a uniaxial stress" {
           let problem =
               unitCube 2
-              |> roller (Named "front") Axis.Y
-              |> roller (Named "bottom") Axis.Z
+              |> roller (Named "front") Direction.Y
+              |> roller (Named "bottom") Direction.Z
               |> stretched
               |> refine 1
 
@@ -201,7 +201,7 @@ let private refused =
       for word, stage in
           [ "clamp", clamp WholeBoundary
             "displacement", displacement WholeBoundary down
-            "roller", roller WholeBoundary Axis.X
+            "roller", roller WholeBoundary Direction.X
             "traction", traction WholeBoundary down
             "bodyForce", bodyForce down ] do
           test $"'{word}' is refused without elasticity" {

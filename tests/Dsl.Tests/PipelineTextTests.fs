@@ -34,7 +34,7 @@ let private samples: Preconditioner list =
       |> elasticity (CellField "Young's modulus") -0.25
       |> clamp (Named "foot")
       |> displacement WholeBoundary (constantVector (-1.0, 1e-7, 0.0))
-      |> roller (Named "top") Axis.Y
+      |> roller (Named "top") Direction.Y
       |> traction (Named "right") (constantVector (1.0, 2.0, 3.0))
       |> bodyForce (constantVector (0.0, -9.81, 0.0))
       |> auto

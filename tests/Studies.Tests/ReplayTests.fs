@@ -41,7 +41,7 @@ let replaying =
                   unitSquare 9
                   |> elasticity (Constant 4.0) 0.0
                   |> clamp (Named "left")
-                  |> roller (Named "bottom") Axis.Y
+                  |> roller (Named "bottom") Direction.Y
                   |> traction (Named "right") (constantVector (6.0, 0.0, 0.0))
                   |> degrees [ Energy ]
                   |> runIn folder
