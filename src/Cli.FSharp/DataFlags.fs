@@ -32,7 +32,8 @@ let private optionsOf (loader: string) (data: DataFile) : Core.ReadOptions =
 let vector (problem: Problem) (data: DataFile) : float[] =
     readVectorFor (optionsOf "loadVectorWith" data) problem data.Path
 
-let matrix (data: DataFile) : Core.CsrMatrix = readMatrix (optionsOf "loadMatrixWith" data) data.Path
+let matrix (data: DataFile) : Core.CsrMatrix =
+    readMatrix (optionsOf "loadMatrixWith" data) data.Path
 
 let private columns (problem: Problem) (data: DataFile) : float[][] =
     noticed problem.IsDistributed (Core.InputFile.ReadColumnsFile(data.Path, optionsOf "loadColumnsWith" data))

@@ -46,11 +46,17 @@ let twoGridBy (method: Problem -> Preconditioner) (space: CoarseSpace) : Precond
 
 /// Starts each solve under the relaxation alone. The method is set up only for a solve that takes more iterations than
 /// these, and gets the problem with its subdomains.
-let relaxFirst (relaxation: Relaxation) (iterations: int) (method: Problem -> Preconditioner) (problem: Problem) : Preconditioner =
+let relaxFirst
+    (relaxation: Relaxation)
+    (iterations: int)
+    (method: Problem -> Preconditioner)
+    (problem: Problem)
+    : Preconditioner =
     if iterations < 1 then
         Stage.fail $"The iterations of 'relaxFirst' must be at least 1, but are {iterations}."
 
-    let slot, core = Slot("relaxFirst", method, Some problem), relaxation.ToCore Scaling.WeightedL1
+    let slot, core =
+        Slot("relaxFirst", method, Some problem), relaxation.ToCore Scaling.WeightedL1
 
     Preconditioner.create
         (Recipe.add (slot.StepAfter $"{Text.argument relaxation} {iterations}") problem.Recipe)

@@ -17,7 +17,10 @@ module DataFiles =
 
     /// Vectors and tables of them take none of the options for graphs.
     let private variableOf (word: string) (options: Load list) : Core.ReadOptions =
-        match Stage.notNull "options" options |> List.tryFind (fun option -> not (option.IsVariable || option.IsFormat)) with
+        match
+            Stage.notNull "options" options
+            |> List.tryFind (fun option -> not (option.IsVariable || option.IsFormat))
+        with
         | Some other -> Stage.fail $"'{word}' takes only Load.Variable and Load.Format, not {other}."
         | None -> optionsOf word options
 

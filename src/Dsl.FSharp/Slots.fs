@@ -82,7 +82,8 @@ type internal Slot(word: string, method: Problem -> Preconditioner, around: Prob
     member _.Step: Step = Step(word, fun () -> $"{word} {text ()}")
 
     /// The same for a stage that has these arguments before its method.
-    member _.StepAfter(arguments: string) : Step = Step(word, fun () -> $"{word} {arguments} {text ()}")
+    member _.StepAfter(arguments: string) : Step =
+        Step(word, fun () -> $"{word} {arguments} {text ()}")
 
     /// On the very system of the problem around it, the method shares that problem's subdomains and factorisations.
     member _.Method: Func<Core.LinearSystem, Core.Preconditioner> =
