@@ -6,7 +6,7 @@ namespace Coarsen.Benchmarks;
 
 /// <summary>Ten eigenmodes of a tetrahedral mesh, against SciPy's lobpcg under PyAMG's smoothed aggregation.</summary>
 /// <remarks>
-/// Coarsen's time is that of a first call, and includes the assembly of both matrices, which the peer is given.
+/// Coarsen's time is that of a first call, with its compilation. The peer is given the assembled matrices.
 /// The peer's script measures the eigenvectors of both sides.
 /// </remarks>
 internal static class EigenBenchmark
@@ -15,7 +15,7 @@ internal static class EigenBenchmark
 
     public static void Run(string[] arguments)
     {
-        if (arguments is not [string peers, .. string[] rest] || rest is not ([] or ["cube" or "distorted"] or [_, _]))
+        if (arguments is not [string peers, .. string[] rest] || rest is not ([] or ["cube" or "distorted", ..]))
         {
             throw new ArgumentException("The arguments are: ENVIRONMENT [cube | distorted [CELLS]].");
         }
@@ -24,17 +24,22 @@ internal static class EigenBenchmark
         int cells = rest is [_, string text] ? int.Parse(text, CultureInfo.InvariantCulture) : 60;
         Mesh mesh = name == "cube" ? Mesh.UnitCube(cells) : Distorted(cells);
         var equation = new Diffusion { Dirichlet = [new(Boundary.Whole, _ => 0)] };
-        (EigenSolution modes, TimeSpan time) =
-            Timed.Run(() => Auto.Create(LinearSystem.FromMesh(mesh, equation)).Eigenmodes(Modes));
+        (LinearSystem system, TimeSpan stiffness) = Timed.Run(() => LinearSystem.FromMesh(mesh, equation));
+        (_, TimeSpan mass) = Timed.Run(() => system.OrderedMass);
+        (Preconditioner preconditioner, TimeSpan built) = Timed.Run(() => Auto.Create(system));
+        (EigenSolution modes, TimeSpan solved) = Timed.Run(() => preconditioner.Eigenmodes(Modes));
 
         string[] lines = RunPeer(peers, modes).Split('\n');
         double[] ours = Numbers(lines[1]), theirs = Numbers(lines[2]);
-        double setup = modes.SetupTime.TotalSeconds, total = time.TotalSeconds, peer = theirs[0] + theirs[1];
-        Console.WriteLine($"{name}, {modes.System}; {modes}");
+        double total = (built + solved).TotalSeconds, peer = theirs[0] + theirs[1];
+        double assembly = (stiffness + mass).TotalSeconds;
+        Console.WriteLine($"{name}, {system}, {modes.Status}");
         Harness.Header("Solver", "Setup, s", "Total, s", "Iterations", "Largest residual", "Orthonormal to");
-        Row("Coarsen", setup, total, modes.Iterations, ours);
+        Row("Coarsen", built.TotalSeconds, total, modes.Iterations, ours);
         Row(lines[0], theirs[0], peer, theirs[2], theirs[3..]);
-        Console.WriteLine(Invariant($"\nTime ratio {total / peer:0.000}; the eigenvalues agree to {theirs[5]:0.0e0}."));
+        Console.WriteLine(
+            Invariant($"\nThe time ratio is {total / peer:0.000}, or {(total + assembly) / peer:0.000} with Coarsen's ")
+            + Invariant($"{assembly:0.00} s of assembly. The eigenvalues agree to {theirs[5]:0.0e0}."));
     }
 
     /// <summary>The unit cube with its inner nodes moved at random, so that no two rows of its matrices are alike.</summary>

@@ -11,7 +11,7 @@ public sealed record EigenOptions
     public double Tolerance { get; init; } = 1e-6;
 
     /// <summary>The most iterations.</summary>
-    public int MaxIterations { get; init; } = 1000;
+    public int MaxIterations { get; init; } = 10_000;
 
     /// <summary>
     /// A symmetric positive definite M, with a row to each input row, or to each unknown in the input's order.

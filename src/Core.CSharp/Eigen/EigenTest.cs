@@ -80,7 +80,10 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
     }
 
     /// <summary>The wanted pairs whose residuals are at the floor, and too large to show that the values are right.</summary>
-    public int[] Unproven() => [.. Wanted.Where(j => IsNearFloor(j) && !IsAccepted(j))];
+    /// <remarks>There are none if the rounding of some value is far beyond the tolerance anyway.</remarks>
+    public int[] Unproven() => Wanted.Any(j => Uncertainty(j) > 100 * tolerance * Math.Abs(Pairs[j].Value))
+        ? []
+        : [.. Wanted.Where(j => IsNearFloor(j) && !IsAccepted(j))];
 
     /// <summary>Takes note of rᵀA⁻¹r for the residual of a pair, which bounds its error more sharply.</summary>
     public void NoteEnergy(int column, double energy) => energies[column] = energy;

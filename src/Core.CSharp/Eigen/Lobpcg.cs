@@ -63,7 +63,7 @@ internal sealed class Lobpcg : IDisposable
         {
             // The solve must resolve a part of the residual that is as small as the tolerance, beside its rounding.
             double tolerance = Math.Clamp(options.Tolerance / panel.Max(Test.RelativeResidual), 1e-10, 1e-4);
-            double[] energies = solver.Energies(basis.Residuals[panel.Key], tolerance);
+            double[] energies = solver.Energies(basis.Residuals[panel.Key], tolerance, History.Count);
             foreach (int column in panel)
             {
                 Test.NoteEnergy(column, energies[column % VectorPanel.Width]);

@@ -5,8 +5,8 @@ namespace Coarsen.Core;
 /// <summary>Linear solves with A, for the two things that LOBPCG cannot vouch for under a weak preconditioner.</summary>
 internal sealed class PanelSolver(SolveDriver driver, Pencil pencil, EigenOptions options)
 {
-    // An iteration of LOBPCG costs as much as several of a solve.
-    private const int IterationsEach = 10;
+    // A solve may take twice the iterations of LOBPCG, and this many more.
+    private const int SpareIterations = 100;
 
     /// <summary>Whether a solve for the start has run out of iterations, so that the start may lack a low mode.</summary>
     public bool IsStartDoubtful { get; private set; }
@@ -19,7 +19,8 @@ internal sealed class PanelSolver(SolveDriver driver, Pencil pencil, EigenOption
     public void Smooth(VectorPanel x, VectorPanel mx)
     {
         // The solve must resolve a mode's share of a random vector, which is about 1/√n.
-        (double[] Unknowns, SolveSummary Figures)[] solved = Solve(mx, 1e-3 / Math.Sqrt(pencil.Rows));
+        (double[] Unknowns, SolveSummary Figures)[] solved =
+            Solve(mx, 1e-3 / Math.Sqrt(pencil.Rows), options.MaxIterations);
         IsStartDoubtful |= solved.Any(lane => lane.Figures.Status == SolveStatus.IterationLimit);
         for (int lane = 0; lane < solved.Length; lane++)
         {
@@ -34,10 +35,10 @@ internal sealed class PanelSolver(SolveDriver driver, Pencil pencil, EigenOption
 
     /// <summary>rᵀA⁻¹r of each residual; infinite where its solve does not meet the tolerance.</summary>
     /// <remarks>Rounding errors in stiff rows may outweigh all else in a residual, but they have little energy.</remarks>
-    public double[] Energies(VectorPanel residuals, double tolerance)
+    public double[] Energies(VectorPanel residuals, double tolerance, int iterations)
     {
         double[] energies = Arrays.Filled(VectorPanel.Width, double.PositiveInfinity);
-        foreach ((int lane, (_, SolveSummary figures)) in Solve(residuals, tolerance).Index())
+        foreach ((int lane, (_, SolveSummary figures)) in Solve(residuals, tolerance, iterations).Index())
         {
             if (figures.Status == SolveStatus.Converged)
             {
@@ -49,7 +50,7 @@ internal sealed class PanelSolver(SolveDriver driver, Pencil pencil, EigenOption
     }
 
     /// <summary>The solution for each vector of the panel; none if the solver refuses the system.</summary>
-    private (double[] Unknowns, SolveSummary Figures)[] Solve(VectorPanel loads, double tolerance)
+    private (double[] Unknowns, SolveSummary Figures)[] Solve(VectorPanel loads, double tolerance, int iterations)
     {
         var sides = new RightHandSide[VectorPanel.Width];
         for (int lane = 0; lane < sides.Length; lane++)
@@ -64,7 +65,7 @@ internal sealed class PanelSolver(SolveDriver driver, Pencil pencil, EigenOption
             {
                 Method = driver.SuitableMethod,
                 Tolerance = tolerance,
-                MaxIterations = (int)Math.Min(int.MaxValue, (long)IterationsEach * options.MaxIterations),
+                MaxIterations = (int)Math.Min(int.MaxValue, (2L * iterations) + SpareIterations),
                 ProjectRightHandSide = true,
                 Cancellation = options.Cancellation,
             }).Solve(sides, null);

@@ -22,8 +22,7 @@ internal sealed class Pencil
         double[] masses = m is null ? Arrays.Filled(Rows, 1.0) : Diagonals.Of(m);
         (StiffnessScale, MassScale) = (Normalize(sizes), Normalize(masses));
         (RowSizes, InverseMasses) = (sizes, Diagonals.Invert(masses));
-        IEnumerable<double> ratios = sizes.Zip(InverseMasses, (size, weight) => size * weight).Where(ratio => ratio > 0);
-        HasStiffRows = ratios.Any() && ratios.Max() > Stiff * ratios.Min();
+        HasStiffRows = Contrast(RowSizes, InverseMasses) > Stiff;
         stiffness = system.Product is null && rounding.Contrast > VeryStiff ? InDifferences(system) ?? a : a;
         IsInDifferences = stiffness is DifferenceMatrix;
         MayHideNullVectors = system.Mesh is null && system.Graph is null && !IsInDifferences;
@@ -125,6 +124,20 @@ internal sealed class Pencil
         }
 
         return new(a, system.Grounding ?? [.. Enumerable.Range(0, a.RowCount).Select(SumOf)]);
+    }
+
+    /// <summary>The largest ratio between two rows' dᵢ/mᵢᵢ. Empty rows do not count.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static double Contrast(double[] sizes, double[] inverseMasses)
+    {
+        (double lowest, double highest) = (double.PositiveInfinity, 0);
+        for (int row = 0; row < sizes.Length; row++)
+        {
+            double ratio = sizes[row] * inverseMasses[row];
+            (lowest, highest) = (ratio > 0 ? Math.Min(lowest, ratio) : lowest, Math.Max(highest, ratio));
+        }
+
+        return highest / lowest;
     }
 
     /// <summary>Scales a diagonal of extreme size to about 1, and returns the factor.</summary>

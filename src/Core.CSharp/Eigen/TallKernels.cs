@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Coarsen.Core;
 
@@ -12,6 +13,7 @@ internal static class TallKernels
     private const int Width = VectorPanel.Width;
     private const int Square = Width * Width;
     private const int TileRows = 32;
+    private const int Tile = TileRows * Width;
 
     // Each task of a reduction has its own partial sums, so their number is limited.
     private const int MostTasks = 64;
@@ -83,16 +85,17 @@ internal static class TallKernels
 
     /// <summary>Adds the products of four vectors of the left panel with the eight of the right.</summary>
     [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
-    private static unsafe void AddProducts(double* left, double* right, double* end, double* sums)
+    private static unsafe void AddProducts(double* left, double* right, double* end, double* sums, double* next)
     {
         Eight first = new(sums), second = new(sums + 8), third = new(sums + 16), fourth = new(sums + 24);
-        for (; right < end; left += Width, right += Width)
+        for (; right < end; left += Width, right += Width, next += Width)
         {
+            Prefetch.At(next);
             var row = new Eight(right);
-            first.Add(left[0], row);
-            second.Add(left[1], row);
-            third.Add(left[2], row);
-            fourth.Add(left[3], row);
+            first.Add(left, row);
+            second.Add(left + 1, row);
+            third.Add(left + 2, row);
+            fourth.Add(left + 3, row);
         }
 
         first.Store(sums);
@@ -101,20 +104,22 @@ internal static class TallKernels
         fourth.Store(sums + 24);
     }
 
-    /// <summary>Four rows of one result, from a tile of the basis in which the panels follow each other.</summary>
+    /// <summary>Four rows of one result, from the rows at this place in each panel of the basis.</summary>
     [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
-    private static unsafe void CombineRows(double* rows, double* weights, double* end, double* result)
+    private static unsafe void CombineRows(double** panels, nint place, double* weights, double* end, double* result)
     {
         Eight first = default, second = default, third = default, fourth = default;
-        for (; weights < end; rows += (TileRows - 1) * Width)
+        for (; weights < end; panels++)
         {
-            for (double* stop = rows + Width; rows < stop; rows++, weights += Width)
+            double* rows = *panels + place;
+            for (double* stop = rows + Width, next = rows + Tile; rows < stop; rows++, weights += Width, next += 4)
             {
+                Prefetch.At(next);
                 var factors = new Eight(weights);
-                first.Add(rows[0], factors);
-                second.Add(rows[8], factors);
-                third.Add(rows[16], factors);
-                fourth.Add(rows[24], factors);
+                first.Add(rows, factors);
+                second.Add(rows + 8, factors);
+                third.Add(rows + 16, factors);
+                fourth.Add(rows + 24, factors);
             }
         }
 
@@ -130,9 +135,10 @@ internal static class TallKernels
         private Vector256<double> high = Vector256.Load(values + 4);
 
         [MethodImpl(Jit.Inline)]
-        public void Add(double factor, Eight row)
+        public void Add(double* factor, Eight row)
         {
-            var factors = Vector256.Create(factor);
+            // The portable form loads and then shuffles, on a port that the multiplications need.
+            var factors = Avx.IsSupported ? Avx.BroadcastScalarToVector256(factor) : Vector256.Create(*factor);
             low = Vector256.MultiplyAddEstimate(factors, row.low, low);
             high = Vector256.MultiplyAddEstimate(factors, row.high, high);
         }
@@ -174,8 +180,8 @@ internal static class TallKernels
                         fixed (double* left = &basis[panel].Padded[row * Width], sums = &own[place])
                         fixed (double* right = &images[image].Padded[row * Width])
                         {
-                            AddProducts(left, right, right + length, sums);
-                            AddProducts(left + 4, right, right + length, sums + (Square / 2));
+                            AddProducts(left, right, right + length, sums, left + Tile);
+                            AddProducts(left + 4, right, right + length, sums + (Square / 2), right + Tile);
                         }
                     }
                 }
@@ -195,25 +201,34 @@ internal static class TallKernels
         [MethodImpl(Jit.Hot)]
         public unsafe double Run(int start, int end)
         {
-            using var tile = Pool.Rent<double>(basis.Length * TileRows * Width);
-            for (int row = start, size = basis.Length * Square; row < end; row += TileRows)
+            const int step = VectorPanel.RowStep * Width;
+            using var tile = Pool.Rent<double>(results.Length * Tile);
+            using var addresses = Pool.Rent<nint>(basis.Length);
+            for (int panel = 0; panel < basis.Length; panel++)
             {
-                Setup.ThrowIfCancelled();
-                int length = Math.Min(TileRows, end - row) * Width;
-                for (int panel = 0; panel < basis.Length; panel++)
-                {
-                    basis[panel].Padded.Slice(row * Width, length).CopyTo(tile.Span[(panel * TileRows * Width)..]);
-                }
+                // The pool's buffers never move.
+                addresses.Span[panel] = (nint)Unsafe.AsPointer(ref basis[panel].Padded[0]);
+            }
 
-                for (int panel = 0; panel < results.Length; panel++)
+            fixed (nint* panels = addresses.Span)
+            fixed (double* factors = weights, sums = tile.Span)
+            {
+                for (int first = start * Width, size = basis.Length * Square; first < end * Width; first += Tile)
                 {
-                    fixed (double* rows = tile.Span, factors = &weights[panel * size])
-                    fixed (double* result = &results[panel].Padded[row * Width])
+                    Setup.ThrowIfCancelled();
+                    int length = Math.Min(Tile, (end * Width) - first);
+                    for (int panel = 0; panel < results.Length; panel++)
                     {
-                        for (int place = 0; place < length; place += VectorPanel.RowStep * Width)
+                        double* own = factors + (panel * size), result = sums + (panel * Tile);
+                        for (int place = 0; place < length; place += step)
                         {
-                            CombineRows(rows + place, factors, factors + size, result + place);
+                            CombineRows((double**)panels, first + place, own, own + size, result + place);
                         }
+                    }
+
+                    for (int panel = 0; panel < results.Length; panel++)
+                    {
+                        tile.Span.Slice(panel * Tile, length).CopyTo(results[panel].Padded[first..]);
                     }
                 }
             }
