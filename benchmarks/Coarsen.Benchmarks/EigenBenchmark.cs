@@ -42,7 +42,7 @@ internal static class EigenBenchmark
             + Invariant($"{assembly:0.00} s of assembly. The eigenvalues agree to {theirs[5]:0.0e0}."));
     }
 
-    /// <summary>The unit cube with its inner nodes moved at random, so that no two rows of its matrices are alike.</summary>
+    /// <summary>The unit cube with its inner nodes moved at random, so that no two rows are alike.</summary>
     private static Mesh Distorted(int cells)
     {
         Mesh cube = Mesh.UnitCube(cells);

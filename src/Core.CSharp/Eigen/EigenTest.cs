@@ -50,7 +50,7 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
                 Invariant($"it has an eigenvalue of {pencil.Unscaled(Pairs[0].Value):G3} or less"));
         }
 
-        NullVectors = pencil.MayHideNullVectors ? Pairs.TakeWhile(pair => pair.Value <= Zero * pair.Resolution).Count() : 0;
+        NullVectors = Pairs.TakeWhile(p => pencil.MayHideNullVectors && p.Value <= Zero * p.Resolution).Count();
         for (int j = 0; j < width; j++)
         {
             (RitzPair pair, (double value, double residual, _)) = (Pairs[j], marks[j]);
@@ -79,7 +79,7 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
         return [.. active.Select(j => j / VectorPanel.Width).Distinct()];
     }
 
-    /// <summary>The wanted pairs whose residuals are at the floor, and too large to show that the values are right.</summary>
+    /// <summary>The wanted pairs whose residuals are at the floor, but too large to vouch for the values.</summary>
     /// <remarks>There are none if the rounding of some value is far beyond the tolerance anyway.</remarks>
     public int[] Unproven() => Wanted.Any(j => Uncertainty(j) > 100 * tolerance * Math.Abs(Pairs[j].Value))
         ? []
@@ -92,7 +92,7 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
     {
         if (NullVectors > 0)
         {
-            yield return Invariant($"Eigenvalues that are zero to rounding were left out as null vectors: {NullVectors}.");
+            yield return Invariant($"Left out as null vectors, since their values are zero to rounding: {NullVectors}.");
         }
 
         if (status == SolveStatus.Converged && Largest > tolerance)
@@ -123,7 +123,7 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
 
     private bool MeetsTolerance(int j) => RelativeResidual(j) <= (IsGuard(j) ? GuardTolerance : tolerance);
 
-    /// <summary>The noise in SᵀAS also steers a vector, by an error whose residual is up to √κ times its energy norm.</summary>
+    /// <summary>The noise in SᵀAS also moves a vector, and that may add √κ times as much to its residual.</summary>
     private bool IsNearFloor(int j)
     {
         RitzPair pair = Pairs[j];
@@ -142,7 +142,7 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
     private double Uncertainty(int j) =>
         (pencil.IsInDifferences ? 0 : Pairs[j].Noise) + (16 * RoundingModel.Epsilon * Math.Abs(Pairs[j].Value));
 
-    /// <summary>The relative error of a value: its residual, or the square of that over the gap to the block's end.</summary>
+    /// <summary>A value's relative error: its residual, or the square of that over the gap to the last guard.</summary>
     private double ValueError(int j)
     {
         double value = Math.Abs(Pairs[j].Value), gap = width == pencil.Dimension ? 1 : 1 - (value / Pairs[^1].Value);

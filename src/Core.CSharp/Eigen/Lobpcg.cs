@@ -76,10 +76,10 @@ internal sealed class Lobpcg : IDisposable
             : SolveStatus.Converged;
     }
 
-    /// <summary>The pairs and their guards, in whole panels; or the whole space, if [X P W] would nearly fill it.</summary>
+    /// <summary>The pairs and their guards in full panels, or the whole space if [X P W] would nearly fill it.</summary>
     private int WidthFor(int pairs)
     {
-        long width = VectorPanel.Width * (((long)pairs + Math.Max(2, pairs / 8) + VectorPanel.Width - 1) / VectorPanel.Width);
+        long width = (long)VectorPanel.Width * VectorPanel.CountFor(pairs + Math.Max(2, pairs / 8));
         return 4 * width < pencil.Dimension ? (int)width : pencil.Dimension;
     }
 
@@ -105,8 +105,9 @@ internal sealed class Lobpcg : IDisposable
                     + "the mass matrix to it.");
             }
 
+            var wider = new SearchBasis(pencil, WidthFor(count + found + (found / 2)));
             using SearchBasis narrower = basis;
-            basis = new(pencil, WidthFor(count + found + (found / 2)));
+            basis = wider;
             basis.Start(solver, narrower);
             Test = new(pencil, count, basis.Width, options.Tolerance);
         }

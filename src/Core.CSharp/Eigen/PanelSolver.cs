@@ -2,13 +2,13 @@ using System.Numerics.Tensors;
 
 namespace Coarsen.Core;
 
-/// <summary>Linear solves with A, for the two things that LOBPCG cannot vouch for under a weak preconditioner.</summary>
+/// <summary>The linear solves with A that LOBPCG needs where some rows are far stiffer than its modes.</summary>
 internal sealed class PanelSolver(SolveDriver driver, Pencil pencil, EigenOptions options)
 {
     // A solve may take twice the iterations of LOBPCG, and this many more.
     private const int SpareIterations = 100;
 
-    /// <summary>Whether a solve for the start has run out of iterations, so that the start may lack a low mode.</summary>
+    /// <summary>Whether a solve for the start has run out of iterations, so that a low mode may be lost.</summary>
     public bool IsStartDoubtful { get; private set; }
 
     /// <summary>One step of inverse iteration, which replaces X by multiples of A⁻¹MX.</summary>
@@ -34,7 +34,7 @@ internal sealed class PanelSolver(SolveDriver driver, Pencil pencil, EigenOption
     }
 
     /// <summary>rᵀA⁻¹r of each residual; infinite where its solve does not meet the tolerance.</summary>
-    /// <remarks>Rounding errors in stiff rows may outweigh all else in a residual, but they have little energy.</remarks>
+    /// <remarks>Rounding errors in stiff rows may dominate a residual, but they have little energy.</remarks>
     public double[] Energies(VectorPanel residuals, double tolerance, int iterations)
     {
         double[] energies = Arrays.Filled(VectorPanel.Width, double.PositiveInfinity);

@@ -57,7 +57,7 @@ internal sealed class Pencil
     /// <summary>Whether A is multiplied in differences, so that large entries do not cancel in xᵀAx.</summary>
     public bool IsInDifferences { get; }
 
-    /// <summary>Whether A may have more null vectors than are known. Those of a mesh or a graph are all known.</summary>
+    /// <summary>Whether A may have more null vectors than are known. A mesh or a graph tells all of its own.</summary>
     public bool MayHideNullVectors { get; }
 
     /// <summary>Whether only rounding can make A look indefinite.</summary>
@@ -106,7 +106,7 @@ internal sealed class Pencil
     }
 
     /// <summary>The matrix of a diffusion or a network in differences; null for any other.</summary>
-    /// <remarks>Rounding harms xᵀAx at a lower contrast than it harms a solve, whose product is left as it is.</remarks>
+    /// <remarks>Rounding harms xᵀAx at a lower contrast than it harms a solve.</remarks>
     private static DifferenceMatrix? InDifferences(LinearSystem system)
     {
         CsrMatrix a = system.Matrix;
@@ -119,8 +119,8 @@ internal sealed class Pencil
         double SumOf(int row)
         {
             ReadOnlySpan<double> values = a.ValuesOf(row);
-            double sum = RowSums.Of(values).Sum, rounding = values.Length * RoundingModel.Epsilon * RowSums.Size(values);
-            return floats?[row] == true || Math.Abs(sum) <= rounding ? 0 : sum;
+            double sum = RowSums.Of(values).Sum, noise = values.Length * RoundingModel.Epsilon * RowSums.Size(values);
+            return floats?[row] == true || Math.Abs(sum) <= noise ? 0 : sum;
         }
 
         return new(a, system.Grounding ?? [.. Enumerable.Range(0, a.RowCount).Select(SumOf)]);

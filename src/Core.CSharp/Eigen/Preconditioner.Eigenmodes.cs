@@ -16,11 +16,15 @@ public sealed partial class Preconditioner
     /// <param name="options">The mass matrix, the tolerance and the limits.</param>
     public EigenSolution Eigenmodes(int count, EigenOptions? options = null)
     {
-        long started = Stopwatch.GetTimestamp();
-        Require.AtLeast(count, 1, "The number of eigenmodes");
+        Pencil.RequireModes(Require.AtLeast(count, 1, "The number of eigenmodes"), System.Unknowns, 0);
         options = (options ?? new()).Checked();
+        return Strongest.LowestModes(count, options);
+    }
+
+    private EigenSolution LowestModes(int count, EigenOptions options)
+    {
+        long started = Stopwatch.GetTimestamp();
         using IDisposable? own = Setup.LeaveTo(options.Cancellation);
-        Pencil.RequireModes(count, System.Unknowns, 0);
         if (Driver.IsSingular)
         {
             throw new CoarsenException(

@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
 
-/// <summary>What is measured of an approximate eigenpair with xᵀMx = 1. Row i of Ax is rounded by about εdᵢ|xᵢ|.</summary>
+/// <summary>The measures of an approximate eigenpair with xᵀMx = 1. Row i of Ax is rounded by about εdᵢ|xᵢ|.</summary>
 /// <param name="Value">The Rayleigh quotient θ.</param>
 /// <param name="Residual">‖Ax − θMx‖, in the norm of diag(M)⁻¹.</param>
 /// <param name="Floor">The same norm of the rows' rounding errors.</param>
@@ -41,8 +41,11 @@ internal readonly record struct RitzPair(double Value, double Residual, double F
     }
 
     private readonly ref struct Job(
-        Pencil pencil, (VectorPanel X, VectorPanel AX, VectorPanel MX) panels, ReadOnlySpan<double> values, int grain, Span<double> partial)
-        : IRangeJob
+        Pencil pencil,
+        (VectorPanel X, VectorPanel AX, VectorPanel MX) panels,
+        ReadOnlySpan<double> values,
+        int grain,
+        Span<double> partial) : IRangeJob
     {
         private readonly ReadOnlySpan<double> values = values;
         private readonly Span<double> partial = partial;

@@ -54,7 +54,7 @@ internal sealed class SearchBasis : IDisposable
 
     private Span<VectorPanel> X => panels.AsSpan(0, count);
 
-    /// <summary>Makes X the Ritz vectors of a random space, which holds those of a narrower basis if one is given.</summary>
+    /// <summary>Makes X the Ritz vectors of a random space, which holds any narrower basis that is given.</summary>
     public void Start(PanelSolver solver, SearchBasis? narrower)
     {
         for (int panel = 0; panel < count; panel++)
@@ -196,7 +196,7 @@ internal sealed class SearchBasis : IDisposable
         }
     }
 
-    /// <summary>Replaces X and P by those of the Rayleigh–Ritz step, unless the basis is too small or not finite.</summary>
+    /// <summary>Renews X and P by a Rayleigh–Ritz step, unless the basis is too small or not finite.</summary>
     private bool Rotate(SmallMatrix orthonormal, int first, int end, int[] active)
     {
         ReadOnlySpan<VectorPanel> basis = panels.AsSpan(0, end);

@@ -8,7 +8,7 @@ namespace Coarsen.Core;
 /// Both pass once over memory, in tiles of rows that stay in the cache. Their inner loops keep a 4 × 8 part of the
 /// result in eight SIMD registers, which is enough to hide the latency of a fused multiply-add.
 /// </remarks>
-internal static class TallKernels
+internal static partial class TallKernels
 {
     private const int Width = VectorPanel.Width;
     private const int Square = Width * Width;
@@ -27,7 +27,8 @@ internal static class TallKernels
     /// <param name="images">K times each of them.</param>
     /// <param name="gram">The matrix. Its other entries stay as they are.</param>
     [MethodImpl(Jit.Hot)]
-    public static void Gram(ReadOnlySpan<VectorPanel> basis, int first, ReadOnlySpan<VectorPanel> images, SmallMatrix gram)
+    public static void Gram(
+        ReadOnlySpan<VectorPanel> basis, int first, ReadOnlySpan<VectorPanel> images, SmallMatrix gram)
     {
         int rows = RowsOf(basis, images), grain = GrainFor(rows), tasks = Loop.Chunks(rows, grain);
         int size = basis.Length * images.Length * Square;
@@ -48,23 +49,6 @@ internal static class TallKernels
                 gram[i, j] = gram[j, i] = sums[(pair * Square) + entry];
             }
         }
-    }
-
-    /// <summary>Results = S · weights, with zeros beyond the weights' columns. Panels of S may be results.</summary>
-    [MethodImpl(Jit.Hot)]
-    public static void Combine(ReadOnlySpan<VectorPanel> basis, SmallMatrix weights, ReadOnlySpan<VectorPanel> results)
-    {
-        int rows = RowsOf(basis, results), depth = basis.Length * Width;
-        Require.Length(weights.Rows, depth, "A column of weights");
-        using var packed = Pool.Rent<double>(depth * results.Length * Width);
-        packed.Span.Clear();
-        for (int j = 0; j < weights.Columns; j++)
-        {
-            Span<double> panel = packed.Span.Slice(j / Width * depth * Width, depth * Width);
-            Multivector.Insert<double>(weights.Column(j), j % Width, Width, panel);
-        }
-
-        Loop.Run(rows, 32 * TileRows, new CombineJob(basis, packed.Span, results));
     }
 
     /// <summary>Whether symmetry gives the product of one of the multiplied panels with the image of another.</summary>
@@ -104,31 +88,6 @@ internal static class TallKernels
         fourth.Store(sums + 24);
     }
 
-    /// <summary>Four rows of one result, from the rows at this place in each panel of the basis.</summary>
-    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
-    private static unsafe void CombineRows(double** panels, nint place, double* weights, double* end, double* result)
-    {
-        Eight first = default, second = default, third = default, fourth = default;
-        for (; weights < end; panels++)
-        {
-            double* rows = *panels + place;
-            for (double* stop = rows + Width, next = rows + Tile; rows < stop; rows++, weights += Width, next += 4)
-            {
-                Prefetch.At(next);
-                var factors = new Eight(weights);
-                first.Add(rows, factors);
-                second.Add(rows + 8, factors);
-                third.Add(rows + 16, factors);
-                fourth.Add(rows + 24, factors);
-            }
-        }
-
-        first.Store(result);
-        second.Store(result + 8);
-        third.Store(result + 16);
-        fourth.Store(result + 24);
-    }
-
     private unsafe struct Eight(double* values)
     {
         private Vector256<double> low = Vector256.Load(values);
@@ -152,7 +111,8 @@ internal static class TallKernels
     }
 
     private readonly ref struct GramJob(
-        ReadOnlySpan<VectorPanel> basis, int first, ReadOnlySpan<VectorPanel> images, int grain, Span<double> partial) : IRangeJob
+        ReadOnlySpan<VectorPanel> basis, int first, ReadOnlySpan<VectorPanel> images, int grain, Span<double> partial)
+        : IRangeJob
     {
         private readonly ReadOnlySpan<VectorPanel> basis = basis;
         private readonly ReadOnlySpan<VectorPanel> images = images;
@@ -183,52 +143,6 @@ internal static class TallKernels
                             AddProducts(left, right, right + length, sums, left + Tile);
                             AddProducts(left + 4, right, right + length, sums + (Square / 2), right + Tile);
                         }
-                    }
-                }
-            }
-
-            return 0;
-        }
-    }
-
-    private readonly ref struct CombineJob(
-        ReadOnlySpan<VectorPanel> basis, ReadOnlySpan<double> weights, ReadOnlySpan<VectorPanel> results) : IRangeJob
-    {
-        private readonly ReadOnlySpan<VectorPanel> basis = basis;
-        private readonly ReadOnlySpan<double> weights = weights;
-        private readonly ReadOnlySpan<VectorPanel> results = results;
-
-        [MethodImpl(Jit.Hot)]
-        public unsafe double Run(int start, int end)
-        {
-            const int step = VectorPanel.RowStep * Width;
-            using var tile = Pool.Rent<double>(results.Length * Tile);
-            using var addresses = Pool.Rent<nint>(basis.Length);
-            for (int panel = 0; panel < basis.Length; panel++)
-            {
-                // The pool's buffers never move.
-                addresses.Span[panel] = (nint)Unsafe.AsPointer(ref basis[panel].Padded[0]);
-            }
-
-            fixed (nint* panels = addresses.Span)
-            fixed (double* factors = weights, sums = tile.Span)
-            {
-                for (int first = start * Width, size = basis.Length * Square; first < end * Width; first += Tile)
-                {
-                    Setup.ThrowIfCancelled();
-                    int length = Math.Min(Tile, (end * Width) - first);
-                    for (int panel = 0; panel < results.Length; panel++)
-                    {
-                        double* own = factors + (panel * size), result = sums + (panel * Tile);
-                        for (int place = 0; place < length; place += step)
-                        {
-                            CombineRows((double**)panels, first + place, own, own + size, result + place);
-                        }
-                    }
-
-                    for (int panel = 0; panel < results.Length; panel++)
-                    {
-                        tile.Span.Slice(panel * Tile, length).CopyTo(results[panel].Padded[first..]);
                     }
                 }
             }

@@ -25,7 +25,8 @@ internal readonly struct VectorPanel : IDisposable
     /// <summary>The panels that hold this many vectors.</summary>
     public static int CountFor(int vectors) => Loop.Chunks(vectors, Width);
 
-    public static VectorPanel[] Rent(int count, int rows) => [.. Enumerable.Range(0, count).Select(_ => new VectorPanel(rows))];
+    public static VectorPanel[] Rent(int count, int rows) =>
+        [.. Enumerable.Range(0, count).Select(_ => new VectorPanel(rows))];
 
     /// <summary>A copy of one of the vectors.</summary>
     public double[] Vector(int lane)

@@ -189,5 +189,6 @@ public class AwkwardEigenmodesTests
     }
 
     private static LinearSystem GraphOf(int n, (int From, int To)[] edges, double[]? weights = null) =>
-        LinearSystem.FromGraph(Graph.FromEdges(n, [.. edges.Select(e => e.From)], [.. edges.Select(e => e.To)], weights));
+        LinearSystem.FromGraph(
+            Graph.FromEdges(n, [.. edges.Select(e => e.From)], [.. edges.Select(e => e.To)], weights));
 }

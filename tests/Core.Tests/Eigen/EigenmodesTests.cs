@@ -179,7 +179,8 @@ public class EigenmodesTests
         Assert.Contains("at least 1", Refusal(() => b.Eigenmodes(0)));
         Assert.Contains("is 4, but the problem has only 3", Refusal(() => b.Eigenmodes(4)));
         Assert.Contains("tolerance", Refusal(() => b.Eigenmodes(1, new() { Tolerance = double.NaN })));
-        Assert.Contains("Choose one", Refusal(() => b.Eigenmodes(1, new() { Mass = Modes.Box(3), IdentityMass = true })));
+        Assert.Contains(
+            "Choose one", Refusal(() => b.Eigenmodes(1, new() { Mass = Modes.Box(3), IdentityMass = true })));
         Assert.Contains("4 × 4, where 3 × 3", WithMass((3, 3, 1)));
         Assert.Contains("diagonal entry for row 1", WithMass((1, 1, -1)));
         Assert.Contains("mass matrix is not symmetric", WithMass((0, 1, 0.5)));
@@ -189,6 +190,7 @@ public class EigenmodesTests
         Assert.Contains("Add a smoother", Refusal(() => coarse.Eigenmodes(1)));
         var indefinite = LinearSystem.FromMatrix(
             SparseProducts.Add(1, Modes.Box(60), -0.1, Diagonals.ToMatrix(Arrays.Filled(60, 1.0))));
-        Assert.Contains("not positive definite", Refusal(() => Preconditioner.Unpreconditioned(indefinite).Eigenmodes(1)));
+        Assert.Contains(
+            "not positive definite", Refusal(() => Preconditioner.Unpreconditioned(indefinite).Eigenmodes(1)));
     }
 }

@@ -45,7 +45,8 @@ public class MeshEigenmodesTests
 
         Modes.AssertValues(Modes.BoxValues(11, 11), b.Eigenmodes(3, new() { IdentityMass = true }));
         Modes.AssertValues(
-            Modes.BoxValues(11, 11).Select(value => 144 * value), b.Eigenmodes(3, new() { Mass = system.LumpedMass() }));
+            Modes.BoxValues(11, 11).Select(value => 144 * value),
+            b.Eigenmodes(3, new() { Mass = system.LumpedMass() }));
     }
 
     [Theory]

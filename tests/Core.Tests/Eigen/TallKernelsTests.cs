@@ -57,7 +57,8 @@ public class TallKernelsTests
     {
         const int rows = 1283;
         var system = LinearSystem.FromMatrix(Modes.Box(rows));
-        double[] masses = [.. Dense.RandomVector(rows, 3).Select(value => 2 + value)], values = Dense.RandomVector(8, 4);
+        double[] masses = [.. Dense.RandomVector(rows, 3).Select(value => 2 + value)];
+        double[] values = Dense.RandomVector(8, 4);
         var pencil = new Pencil(system, system.Matrix.Unsliced, Diagonals.ToMatrix(masses));
         VectorPanel[] panels = Random(3, rows);
         double Sum(Func<int, double> term) => Enumerable.Range(0, rows).Sum(term);
