@@ -9,6 +9,7 @@ var benchmarks = new SortedDictionary<string, Action<string[]>>
     ["convergence"] = ConvergenceBenchmark.Run,
     ["eigen"] = EigenBenchmark.Run,
     ["kernels"] = KernelBenchmark.Run,
+    ["meshfiles"] = MeshFileBenchmark.Run,
     ["mpi"] = MpiBenchmark.Run,
     ["partition"] = PartitionBenchmark.Run,
     ["read"] = ReadBenchmark.Run,
