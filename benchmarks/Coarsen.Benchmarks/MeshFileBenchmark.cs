@@ -25,7 +25,8 @@ internal static class MeshFileBenchmark
             double best = Math.Min(first, Harness.Best(3, () => InputFile.Read(path)));
             if ($"{count}" != row[2])
             {
-                throw new InvalidOperationException($"{row[0]}: meshio wrote {row[2]} elements, and {count} were read.");
+                throw new InvalidOperationException(
+                    $"{row[0]}: meshio wrote {row[2]} elements, and {count} were read.");
             }
 
             Harness.Row(row[0], row[2], $"{new FileInfo(path).Length / 1e6:0}", $"{first:0.000}", $"{best:0.000}");

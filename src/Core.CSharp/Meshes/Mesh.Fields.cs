@@ -38,13 +38,17 @@ public sealed partial class Mesh
             $"The cell field '{name}' has {found.Components} components, but a coefficient needs a field with one.");
     }
 
-    /// <summary>Values for this mesh's elements, from those for it, an ancestor or the whole; null for any other.</summary>
+    /// <summary>
+    /// Values for this mesh's elements, from those for it, an ancestor or the whole; null for any other.
+    /// </summary>
     internal double[]? Inherit(double[] values, int components = 1)
     {
         long count = values.Length / components;
         if (Part is { } part)
         {
-            Func<int, long>? place = count == part.Counts[^1] ? part.Number : count == part.Counts[0] ? part.Origin : null;
+            Func<int, long>? place = count == part.Counts[^1] ? part.Number
+                : count == part.Counts[0] ? part.Origin
+                : null;
             return place is null ? null : Gather(values, components, ElementCount, element => (int)place(element));
         }
 
@@ -88,7 +92,9 @@ public sealed partial class Mesh
     private ElementField FindField(string name)
     {
         Require.NotNull(name);
-        string names = CellFields.Count == 0 ? "It has none." : $"Its cell fields are: {string.Join(", ", CellFieldNames)}.";
+        string names = CellFields.Count == 0
+            ? "It has none."
+            : $"Its cell fields are: {string.Join(", ", CellFieldNames)}.";
         return CellFields.FirstOrDefault(known => known.Name == name)
             ?? throw Require.Error($"The mesh has no cell field named '{name}'. {names}");
     }

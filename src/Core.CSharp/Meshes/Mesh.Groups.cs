@@ -5,7 +5,9 @@ public sealed partial class Mesh
 {
     private string?[]? regionOfElement;
 
-    /// <summary>The nodes of a named boundary, ascending. They are the corners of its faces, edges and points.</summary>
+    /// <summary>
+    /// The nodes of a named boundary, ascending. They are the corners of its faces, edges and points.
+    /// </summary>
     public int[] NodesOfBoundary(string name) =>
         [.. CellsOfBoundary(name).SelectMany(cells => cells.Items).Distinct().Order()];
 
@@ -150,7 +152,8 @@ public sealed partial class Mesh
                 int[] face = Array.ConvertAll(side, corner => corners[corner]);
                 int at = Array.IndexOf(face, cell[0]);
                 bool found = cell.Length == 2
-                    ? at >= 0 && (face[(at + 1) % face.Length] == cell[1] || face[(at + face.Length - 1) % face.Length] == cell[1])
+                    ? at >= 0 && (face[(at + 1) % face.Length] == cell[1]
+                        || face[(at + face.Length - 1) % face.Length] == cell[1])
                     : BoundaryFaces.Key(face) == BoundaryFaces.Key(cell);
                 if (found)
                 {
@@ -162,9 +165,17 @@ public sealed partial class Mesh
         return null;
     }
 
-    private string Fault(int[]? cell) => cell is null ? "is null." : Invariant($"has the nodes [{string.Join(", ", cell)}], ")
-        + (cell.Any(node => (uint)node >= NodeCount)
-            ? Invariant($"but the mesh has {NodeCount} nodes, counted from 0.")
-            : $"which are not {(Dimension == 3 ? "a face or " : "")}an edge of any element. "
-                + "Give each face, edge or single node as an array of its own.");
+    private string Fault(int[]? cell)
+    {
+        if (cell is null)
+        {
+            return "is null.";
+        }
+
+        string nodes = $"has the nodes [{string.Join(", ", cell)}]";
+        return cell.Any(node => (uint)node >= NodeCount)
+            ? Invariant($"{nodes}, but the mesh has {NodeCount} nodes, counted from 0.")
+            : $"{nodes}, which are not {(Dimension == 3 ? "a face or " : "")}an edge of any element. "
+                + "Give each face, edge or single node as an array of its own.";
+    }
 }

@@ -82,15 +82,20 @@ public sealed partial class Mesh
         get => MemoryMarshal.Cast<double, Point>(Points);
     }
 
-    /// <summary>The unit square as n × n squares, each cut by the same diagonal. Its sides are left, right, bottom and top.</summary>
+    /// <summary>
+    /// The unit square as n × n squares, each cut by the same diagonal. Its sides are left, right, bottom and top.
+    /// </summary>
     public static Mesh UnitSquare(int n) => Rectangle(1, 1, n, n);
 
-    /// <summary>The unit cube as n³ cubes of six tetrahedra. Its sides are left, right (x), front, back (y), bottom and top (z).</summary>
+    /// <summary>
+    /// The unit cube as n³ cubes of six tetrahedra. Its sides are left, right (x), front, back (y), bottom and top (z).
+    /// </summary>
     public static Mesh UnitCube(int n) => StructuredMeshes.Create([n, n, n], [1, 1, 1]);
 
     /// <summary>The rectangle [0, width] × [0, height], meshed and named like <see cref="UnitSquare"/>.</summary>
     public static Mesh Rectangle(double width, double height, int cellsAcross, int cellsUp) =>
-        StructuredMeshes.Create([cellsAcross, cellsUp], [Require.Positive(width, "The width"), Require.Positive(height, "The height")]);
+        StructuredMeshes.Create(
+            [cellsAcross, cellsUp], [Require.Positive(width, "The width"), Require.Positive(height, "The height")]);
 
     /// <summary>A mesh from its nodes and the 0-based corners of each element, in Gmsh's or VTK's order.</summary>
     /// <remarks>
@@ -100,7 +105,9 @@ public sealed partial class Mesh
     public static Mesh Create(IReadOnlyList<Point> nodes, IReadOnlyList<int[]> elements) =>
         MeshFromArrays.Create(nodes, elements, null);
 
-    /// <summary>A surface (dimension 2) or a volume (3) from its nodes and the 0-based corners of each element.</summary>
+    /// <summary>
+    /// A surface (dimension 2) or a volume (3) from its nodes and the 0-based corners of each element.
+    /// </summary>
     public static Mesh Create(IReadOnlyList<Point> nodes, IReadOnlyList<int[]> elements, int dimension) =>
         MeshFromArrays.Create(nodes, elements, dimension);
 
@@ -108,7 +115,8 @@ public sealed partial class Mesh
     public Mesh Refine(int times = 1)
     {
         double growth = Math.Pow(2, Dimension * (double)Require.AtLeast(times, 0, "The number of refinements"));
-        Arrays.RequireRoom(Elements.Items.Length * growth, 20, "The refined mesh and its matrix", "Refine fewer times.");
+        Arrays.RequireRoom(
+            Elements.Items.Length * growth, 20, "The refined mesh and its matrix", "Refine fewer times.");
         Mesh mesh = this;
         for (int step = 0; step < times; step++)
         {

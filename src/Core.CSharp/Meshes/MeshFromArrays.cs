@@ -53,7 +53,7 @@ internal static class MeshFromArrays
                 {
                     string hint = node == nodeCount ? " If the elements count them from 1, subtract 1." : "";
                     throw Require.Error(
-                        $"Element {element} has node {node}, but the mesh has {nodeCount} nodes, counted from 0.{hint}");
+                        $"Element {element} has node {node}, but there are {nodeCount} nodes, counted from 0.{hint}");
                 }
             }
         }
@@ -113,7 +113,8 @@ internal static class MeshFromArrays
             for (int k = j + 1; k < corners.Length; k++)
             {
                 Point v = points[corners[j]].Minus(origin), w = points[corners[k]].Minus(origin);
-                if (Math.Abs(u.Cross(v).Dot(w)) > 1e-7 * Math.Sqrt(u.Dot(u)) * Math.Sqrt(v.Dot(v)) * Math.Sqrt(w.Dot(w)))
+                double lengths = Math.Sqrt(u.Dot(u)) * Math.Sqrt(v.Dot(v)) * Math.Sqrt(w.Dot(w));
+                if (Math.Abs(u.Cross(v).Dot(w)) > 1e-7 * lengths)
                 {
                     return false;
                 }

@@ -7,7 +7,8 @@ public class AbaqusFileTests : MeshReaderTest
     {
         Mesh mesh = Parse(MeshSamples.Assembly);
         Assert.Equal((24, 4), (mesh.NodeCount, mesh.ElementCount));
-        Assert.Equal([new(1, 0, 0), new(5, 1, 0), new Point(4, 0, 2)], [mesh.Positions[1], mesh.Positions[13], mesh.Positions[23]]);
+        Assert.Equal([new(1, 0, 0), new(5, 1, 0), new Point(4, 0, 2)],
+            [mesh.Positions[1], mesh.Positions[13], mesh.Positions[23]]);
         AssertNotice(mesh.Notices, "not used", "*Solid Section", "*Boundary");
     }
 
@@ -43,7 +44,8 @@ public class AbaqusFileTests : MeshReaderTest
     {
         int[] labels = [.. Enumerable.Range(1, faces.Split('|').Length)];
         Mesh mesh = Parse("*Node\n1,0,0,0\n2,1,0,0\n3,1,1,0\n4,0,1,0\n5,0,0,1\n6,1,0,1\n7,1,1,1\n8,0,1,1\n"
-            + $"*Element,type={type}\n1,{nodes}\n" + string.Concat(labels.Select(k => $"*Surface,name=s{k}\n1,S{k}\n")));
+            + $"*Element,type={type}\n1,{nodes}\n"
+                + string.Concat(labels.Select(k => $"*Surface,name=s{k}\n1,S{k}\n")));
         Assert.Equal(faces, string.Join('|', labels.Select(k => Words(mesh.NodesOfBoundary($"s{k}")))));
     }
 
@@ -67,12 +69,14 @@ public class AbaqusFileTests : MeshReaderTest
     [InlineData("5, 6, 7, 5, 8, 9", 3.5, 7, 7)]
     [InlineData("5, 6, 7, 5, 8, 7\n5, 9, 10", 5, 7, 8.5)]
     public void ALocalSystemPlacesTheNodesAfterIt(string lines, double x, double y, double z) =>
-        Assert.Equal(new Point(x, y, z), Parse($"*System\n9, 9, 9\n*System\n{lines}\n{MeshSamples.Abaqus}").Positions[2]);
+        Assert.Equal(
+            new Point(x, y, z), Parse($"*System\n9, 9, 9\n*System\n{lines}\n{MeshSamples.Abaqus}").Positions[2]);
 
     [Fact]
     public void WhatIsLeftOutGetsANotice()
     {
-        Mesh mesh = Parse(Swap(MeshSamples.Abaqus, "CPS3", "CAX3") + "*Element, type=SPRINGA\n9, 1, 3\n*Elset, elset=c\n9, 77\n");
+        Mesh mesh = Parse(
+            Swap(MeshSamples.Abaqus, "CPS3", "CAX3") + "*Element, type=SPRINGA\n9, 1, 3\n*Elset, elset=c\n9, 77\n");
         AssertNotice(mesh.Notices, "SPRINGA");
         AssertNotice(mesh.Notices, "CAX3", "plane");
         AssertNotice(mesh.Notices, "1 number that no node or element has");

@@ -4,7 +4,8 @@ namespace Coarsen.Core.Tests;
 public abstract class MeshReaderTest : FileTest
 {
     /// <summary>A file that VTK wrote, by the script beside it.</summary>
-    protected static string VtkFile(string name) => Path.Combine(Outside.Root, "tests/Core.Tests/Formats/VtkFiles", name);
+    protected static string VtkFile(string name) =>
+        Path.Combine(Outside.Root, "tests/Core.Tests/Formats/VtkFiles", name);
 
     protected static Mesh Load(string path) => InputFile.Read(path).Mesh!;
 
@@ -20,7 +21,9 @@ public abstract class MeshReaderTest : FileTest
         return load.Sum();
     }
 
-    /// <summary>The solution of −∇·(a∇u) = 1 with u = 0 on a boundary, at each corner node in the order of position.</summary>
+    /// <summary>
+    /// The solution of −∇·(a∇u) = 1 with u = 0 on a boundary, at each corner node in the order of position.
+    /// </summary>
     protected static double[] Solve(Mesh mesh, string? boundary = null, Coefficient? coefficient = null)
     {
         var system = LinearSystem.FromMesh(mesh, new Diffusion
@@ -30,7 +33,8 @@ public abstract class MeshReaderTest : FileTest
         });
         double[] x = Preconditioner.Direct(system).Solve().X;
         Assert.True(x.Max() > 0);
-        return [.. mesh.Elements.Items.Distinct().OrderBy(node => mesh.Positions[node].Dot(new(1, 0.0137, 71.3))).Select(node => x[node])];
+        return [.. mesh.Elements.Items.Distinct().OrderBy(node => mesh.Positions[node].Dot(new(1, 0.0137, 71.3)))
+            .Select(node => x[node])];
     }
 
     protected static void AssertSame(double[] expected, double[] actual, double tolerance = 1e-10) =>

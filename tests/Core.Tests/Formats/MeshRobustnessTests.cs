@@ -46,17 +46,21 @@ public class MeshRobustnessTests : MeshReaderTest
             ? File.ReadAllBytes(VtkFile(name))
             : Encoding.UTF8.GetBytes(name == "assembly" ? MeshSamples.Assembly : MeshSamples.Texts[name].Text);
         var random = new SeededRandom((ulong)original.Length);
-        int trials = int.Parse(Environment.GetEnvironmentVariable("COARSEN_MUTATIONS") ?? "300", CultureInfo.InvariantCulture);
+        int trials =
+            int.Parse(Environment.GetEnvironmentVariable("COARSEN_MUTATIONS") ?? "300", CultureInfo.InvariantCulture);
         for (int trial = 0; trial < trials; trial++)
         {
-            byte[] damaged = trial % 4 == 0 ? original[..random.Next(original.Length)] : RobustnessTests.Mutate(original, ref random);
+            byte[] damaged = trial % 4 == 0
+                ? original[..random.Next(original.Length)]
+                : RobustnessTests.Mutate(original, ref random);
             string path = Save(damaged, name);
             long before = GC.GetAllocatedBytesForCurrentThread();
             Exception? fault = Record.Exception(() => Checked(InputFile.Read(path)));
             long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
             if (fault is not (null or CoarsenException) || allocated > 128 << 20)
             {
-                Assert.Fail($"Trial {trial} allocated {allocated} bytes and gave {fault} for: {Encoding.Latin1.GetString(damaged)}");
+                string content = Encoding.Latin1.GetString(damaged);
+                Assert.Fail($"Trial {trial} allocated {allocated} bytes and gave {fault} for: {content}");
             }
         }
     }
@@ -70,8 +74,10 @@ public class MeshRobustnessTests : MeshReaderTest
     [InlineData("<VTKFile type='PolyData' compressor='vtkZLibDataCompressor'><PolyData><Piece>"
         + "<DataArray type='Int8' format='binary'>AQAAAAAAAHAAAAAAAAAAcA==<", "fewer")]
     [InlineData("OFF\n2000000000 2000000000 0\n0 0 0\n", "fewer")]
-    [InlineData("ply\nformat ascii 1.0\nelement vertex 2000000000\nproperty float x\nproperty float y\nend_header\n", "fewer")]
-    [InlineData("solid                                                                           \0\0\0p..", "fewer", "a.stl")]
+    [InlineData(
+        "ply\nformat ascii 1.0\nelement vertex 2000000000\nproperty float x\nproperty float y\nend_header\n", "fewer")]
+    [InlineData(
+        "solid                                                                           \0\0\0p..", "fewer", "a.stl")]
     [InlineData("p sp 2000000000 1\na 1 2 3\n", "limit")]
     [InlineData("p sp 2 2000000000\na 1 2 3\n", "fewer")]
     public void AHugeHeaderInATinyFileAllocatesLittle(string text, string cause, string name = "input")
@@ -97,7 +103,7 @@ public class MeshRobustnessTests : MeshReaderTest
     [InlineData("abaqus", "2, 1, 3, 4", "2, 1, 3, 9", "element 2 has node 9")]
     [InlineData("abaqus", "2, 1, 3, 4", "2, 1, 3", "line 9: element 2 has 2 nodes")]
     [InlineData("abaqus", "a, 2", "c, 2", "line 11: 'c' is neither")]
-    [InlineData("abaqus", "S1", "S4", "has no such face")]
+    [InlineData("abaqus", "S1", "S4", "has no face 'S4'")]
     [InlineData("abaqus", "*ELSET", "*ELGEN", "line 10: *ELGEN is not read")]
     [InlineData("abaqus", "*ELSET,", "*INCLUDE, INPUT=input,", "include itself")]
     [InlineData("abaqus", "*ELSET,", "*INCLUDE, INPUT=absent.inp,", "line 10: the included file is missing")]
@@ -117,9 +123,12 @@ public class MeshRobustnessTests : MeshReaderTest
     {
         if (RobustnessTests.Checked(file).Mesh is Mesh mesh)
         {
-            Assert.All(mesh.Regions.SelectMany(group => group.Members), e => Assert.InRange(e, 0, mesh.ElementCount - 1));
-            Assert.All(mesh.Boundaries.SelectMany(group => group.Members.Items), n => Assert.InRange(n, 0, mesh.NodeCount - 1));
-            Assert.All(mesh.CellFields, field => Assert.Equal(mesh.ElementCount * field.Components, field.Values.Length));
+            Assert.All(
+                mesh.Regions.SelectMany(group => group.Members), e => Assert.InRange(e, 0, mesh.ElementCount - 1));
+            Assert.All(mesh.Boundaries.SelectMany(group => group.Members.Items), n =>
+                Assert.InRange(n, 0, mesh.NodeCount - 1));
+            Assert.All(
+                mesh.CellFields, field => Assert.Equal(mesh.ElementCount * field.Components, field.Values.Length));
         }
     }
 }

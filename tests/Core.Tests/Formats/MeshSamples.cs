@@ -188,7 +188,8 @@ internal static class MeshSamples
     {
         ["vtu"] = (Vtu, "0 1 2, 0 2 3 | 4: 0; 7: 1 | 1: 0 1" + Square),
         ["vtk"] = (Vtk, "0 1 2, 0 2 3 | 4: 0; 7: 1 | 1: 0 1" + Square),
-        ["abaqus"] = (Abaqus, "0 1 2, 0 2 3 | a: 0; b: 0 1 | all: 0 1, 1 2, 2 3, 3 0; side: 0 1; all: 0, 1, 2, 3" + Square),
+        ["abaqus"] =
+            (Abaqus, "0 1 2, 0 2 3 | a: 0; b: 0 1 | all: 0 1, 1 2, 2 3, 3 0; side: 0 1; all: 0, 1, 2, 3" + Square),
         ["obj"] = (Obj, "0 1 2, 0 2 3 | 4: 0; 7: 1 | 1: 0 1" + Square),
         ["off"] = (Off, "0 1 2, 0 2 3" + Square),
         ["stl"] = (Stl, "0 1 2, 0 2 3 | a: 0; b: 1" + Square),

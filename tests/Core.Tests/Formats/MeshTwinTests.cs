@@ -52,8 +52,10 @@ public class MeshTwinTests : MeshReaderTest
     [InlineData("quadratic quadrilaterals", Flat + "Recombine Surface{1}; Mesh.ElementOrder = 2;" + Saves, "", 10)]
     [InlineData("quadratic tetrahedra", Solid + "Mesh.ElementOrder = 2;" + Saves, "", 10)]
     [InlineData("prisms and hexahedra", "Recombine Surface{1};" + Solid + Saves, "Layers{2}; Recombine;", 10)]
-    [InlineData("by Gmsh", "Recombine Surface{1};" + Solid + "Mesh.ElementOrder = 2;" + Saves, "Layers{2}; Recombine;", 3)]
-    [InlineData("by Gmsh", "Recombine Surface{1};" + Solid + "Mesh.ElementOrder = 2; Mesh.SecondOrderIncomplete = 1;" + Saves, "Layers{2}; Recombine;", 3)]
+    [InlineData(
+        "by Gmsh", "Recombine Surface{1};" + Solid + "Mesh.ElementOrder = 2;" + Saves, "Layers{2}; Recombine;", 3)]
+    [InlineData("by Gmsh", "Recombine Surface{1};" + Solid + "Mesh.ElementOrder = 2; Mesh.SecondOrderIncomplete = 1;"
+        + Saves, "Layers{2}; Recombine;", 3)]
     public void EveryFormatGivesTheTwinsSolution(string kind, string script, string layers, int files)
     {
         string geometry = Save(Square + script.Replace("LAYERS", layers, StringComparison.Ordinal) + "\n", "model.geo");
@@ -76,7 +78,9 @@ public class MeshTwinTests : MeshReaderTest
                 return;
             }
 
-            string[] names = path.EndsWith(".inp", StringComparison.Ordinal) ? ["soft", "hard", "held"] : ["1", "2", "5"];
+            string[] names = path.EndsWith(".inp", StringComparison.Ordinal)
+                ? ["soft", "hard", "held"]
+                : ["1", "2", "5"];
             Assert.Equal(names[..2], mesh.RegionNames);
             AssertSame(SolveNamed(twin, names), SolveNamed(mesh, names));
             if (twin.HigherOrderNodes is not null)

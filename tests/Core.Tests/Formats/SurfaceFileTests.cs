@@ -20,7 +20,8 @@ public class SurfaceFileTests : MeshReaderTest
         byte[] bytes = File.ReadAllBytes(VtkFile("square.stl"));
         Encoding.ASCII.GetBytes("solid part\nfacet normal 0 0 1\n").CopyTo(bytes, 0);
         string[] paths = [Save(bytes), Save(Gzip(bytes), "a.stl.gz"), Save([.. bytes, 10], "a.stl")];
-        Assert.All(paths, path => Assert.Equal("STL binary: 2D mesh, 9 nodes, 8 elements", InputFile.Read(path).ToString()));
+        Assert.All(
+            paths, path => Assert.Equal("STL binary: 2D mesh, 9 nodes, 8 elements", InputFile.Read(path).ToString()));
         Refused(Save(bytes[..^1], "a.stl"), InputFile.Read, "after 7 facets");
     }
 
@@ -41,7 +42,8 @@ public class SurfaceFileTests : MeshReaderTest
     public void APolygonIsCutIntoTrianglesThatCoverIt(string corners, double area, int triangles)
     {
         string[] points = corners.Split(',');
-        Mesh mesh = Parse(string.Concat(points.Select(p => $"v 1 {p}\n")) + $"usemtl a b\nf {Words(Enumerable.Range(1, points.Length))}");
+        Mesh mesh = Parse(string.Concat(points.Select(p => $"v 1 {p}\n"))
+            + $"usemtl a b\nf {Words(Enumerable.Range(1, points.Length))}");
         Assert.Equal(area, Measure(mesh), 1e-13);
         Assert.Equal(triangles, mesh.ElementsOfRegion("a b").Length);
         Assert.NotNull(LinearSystem.FromMesh(mesh, new Diffusion()));
@@ -75,6 +77,7 @@ public class SurfaceFileTests : MeshReaderTest
         InputFile file = InputFile.Read(Save(text));
         Assert.Equal(holds, Show(file));
         AssertNotice(file.Notices, notice);
-        Assert.All(InputFile.ReadWith(Save(text), new() { IgnoreWeights = true }).Graph!.Weights, weight => Assert.Equal(1, weight));
+        Assert.All(InputFile.ReadWith(Save(text), new() { IgnoreWeights = true }).Graph!.Weights, weight =>
+            Assert.Equal(1, weight));
     }
 }

@@ -4,7 +4,8 @@ public class VtkFileTests : MeshReaderTest
 {
     private static readonly Coefficient ByRegion = Coefficient.PerRegion([new("1", 1), new("2", 50)]);
 
-    public static TheoryData<string> Encodings => [.. Directory.GetFiles(VtkFile(""), "mixed-*").Select(path => Path.GetFileName(path)).Order()];
+    public static TheoryData<string> Encodings =>
+        [.. Directory.GetFiles(VtkFile(""), "mixed-*").Select(path => Path.GetFileName(path)).Order()];
 
     [Theory]
     [MemberData(nameof(Encodings))]
@@ -75,7 +76,8 @@ public class VtkFileTests : MeshReaderTest
         Mesh again = Load(PathOf("u.vtu"));
         Assert.Equal(mesh.Points, again.Points);
         Assert.Equal(mesh.ElementsOfRegion("2"), again.ElementsOfRegion("2"));
-        AssertSame(Solve(mesh, null, ByRegion), Solve(again, null, Coefficient.PerElement(again.CellField("coefficient"))));
+        AssertSame(
+            Solve(mesh, null, ByRegion), Solve(again, null, Coefficient.CellField("coefficient")));
     }
 
     [Fact]
@@ -93,8 +95,10 @@ public class VtkFileTests : MeshReaderTest
     [Fact]
     public void CellsWithNodesOfTheirOwnAreJoinedAndCracksAreNot()
     {
-        const string head = "# vtk DataFile Version 3.0\nt\nASCII\nDATASET POLYDATA\nPOINTS 6 float\n0 0 0 1 0 0 1 1 0 0 0 0 1 1 0 0 1 0\n";
-        Mesh soup = Parse(head + "POLYGONS 2 8\n3 0 1 2\n3 3 4 5\n"), cracked = Parse(head + "POLYGONS 2 8\n3 0 1 2\n3 0 4 5\n");
+        const string head = "# vtk DataFile Version 3.0\nt\nASCII\nDATASET POLYDATA\nPOINTS 6 float\n"
+            + "0 0 0 1 0 0 1 1 0 0 0 0 1 1 0 0 1 0\n";
+        Mesh soup = Parse(head + "POLYGONS 2 8\n3 0 1 2\n3 3 4 5\n");
+        Mesh cracked = Parse(head + "POLYGONS 2 8\n3 0 1 2\n3 0 4 5\n");
         Assert.Equal(["0 1 2, 0 2 3", "0 1 2, 0 4 5"], [Show(soup), Show(cracked)]);
         AssertNotice(soup.Notices, "were joined");
         AssertNotice(cracked.Notices, "kept apart");

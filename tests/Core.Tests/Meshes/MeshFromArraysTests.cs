@@ -3,7 +3,8 @@ namespace Coarsen.Core.Tests;
 public class MeshFromArraysTests : MeshReaderTest
 {
     private static readonly Point[] Cube =
-        [new(0, 0, 0), new(1, 0, 0), new(1, 1, 0), new(0, 1, 0), new(0, 0, 1), new(1, 0, 1), new(1, 1, 1), new(0, 1, 1)];
+        [new(0, 0, 0), new(1, 0, 0), new(1, 1, 0), new(0, 1, 0), new(0, 0, 1), new(1, 0, 1), new(1, 1, 1),
+            new(0, 1, 1)];
 
     private static Mesh Square => Mesh.Create(Cube[..4], [[0, 1, 2], [0, 2, 3]]);
 

@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>Reads DIMACS graphs: a line "p kind n m", then arcs "a u v w", edges "e u v" or PACE's bare "u v".</summary>
+/// <summary>
+/// Reads DIMACS graphs: a line "p kind n m", then arcs "a u v w", edges "e u v" or PACE's bare "u v".
+/// </summary>
 internal sealed class DimacsReader(Scanner text, ReadOptions options)
 {
     // An isolated vertex costs memory but no space in the file.
@@ -13,12 +15,14 @@ internal sealed class DimacsReader(Scanner text, ReadOptions options)
     private readonly List<string> notices = [];
     private int weighted;
 
+    public static string[] Extensions => [".gr", ".col", ".clq", ".dimacs"];
+
     /// <summary>After comments that begin with c comes the problem's line, such as "p sp 3 4".</summary>
     public static bool Recognizes(FileHead head) =>
-        head.Rows.Where(row => row[0] is not ("c" or "C")).ToArray()
+        head.Rows.Where(row => row[0][0] is not ('c' or 'C')).ToArray()
             is [["p" or "P", string problem, string n, string m], .. var rest]
         && !MeshFormats.IsReal(problem) && n.All(char.IsAsciiDigit) && m.All(char.IsAsciiDigit)
-        && rest.All(row => row[0].ToLowerInvariant() is "a" or "e" or "n" or "v" or "d" or "x" || MeshFormats.IsReal(row[0]));
+        && (Extensions.Contains(head.Extension) || rest.All(row => BeginsALine(row[0])));
 
     public Graph Read()
     {
@@ -61,6 +65,9 @@ internal sealed class DimacsReader(Scanner text, ReadOptions options)
 
         return GraphBuilder.FromEdges(vertices, from.Span, to.Span, weights.Span, notices: notices);
     }
+
+    private static bool BeginsALine(string word) =>
+        word.ToLowerInvariant() is "a" or "e" or "n" or "v" or "d" or "x" || MeshFormats.IsReal(word);
 
     /// <summary>Moves to the next line that is no comment.</summary>
     [MethodImpl(Jit.Inline)]
@@ -122,7 +129,8 @@ internal sealed class DimacsReader(Scanner text, ReadOptions options)
         int found = from.Count;
         if (found != declared)
         {
-            string holds = Invariant($"holds {found} edges, {(found < declared ? "fewer" : "more")} than the {declared}");
+            string holds =
+                Invariant($"holds {found} edges, {(found < declared ? "fewer" : "more")} than the {declared}");
             notices.Add(undirected && (found == 2L * declared || declared == 2L * found)
                 ? $"The file {holds} that it declares. One of the two is taken to count both directions."
                 : throw Scanner.Error(header, $"the file {holds} that it declares."));
@@ -131,7 +139,8 @@ internal sealed class DimacsReader(Scanner text, ReadOptions options)
         long limit = FreeVertices + (VerticesPerEdge * found);
         if (vertices > limit)
         {
-            throw Scanner.Error(header, $"{vertices} vertices are above the limit of {limit} for a file of {found} edges.");
+            throw Scanner.Error(
+                header, $"{vertices} vertices are above the limit of {limit} for a file of {found} edges.");
         }
     }
 }

@@ -73,11 +73,14 @@ internal sealed class CellList
         lastGroup.Add(cell);
     }
 
-    /// <summary>The cells without repeats, and each group's cells, ascending, in the order of the groups' numbers.</summary>
+    /// <summary>
+    /// The cells without repeats, and each group's cells, ascending, in the order of the groups' numbers.
+    /// </summary>
     public (IndexLists Cells, long[] Tags, (int Number, int[] Members)[] Groups) Finish()
     {
         var cells = new IndexLists(starts.ToArray(), corners.ToArray());
-        (int Number, int[] Members)[] members = [.. groups.OrderBy(group => group.Key).Select(group => (group.Key, group.Value.ToArray()))];
+        (int Number, int[] Members)[] members =
+            [.. groups.OrderBy(group => group.Key).Select(group => (group.Key, group.Value.ToArray()))];
         if (RepeatedCells.Find(cells) is not var (distinct, places))
         {
             return (cells, tags.ToArray(), members);

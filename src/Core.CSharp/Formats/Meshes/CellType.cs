@@ -34,7 +34,9 @@ internal sealed class CellType
     /// <summary>The corners' weights at each of the other nodes in Gmsh's order, or wherever one may lie.</summary>
     public double[][] Weights { get; private init; }
 
-    /// <summary>False where programs disagree on the order of the other nodes, so that their positions must tell.</summary>
+    /// <summary>
+    /// False where programs disagree on the order of the other nodes, so that their positions must tell.
+    /// </summary>
     public bool InGmshOrder { get; }
 
     /// <summary>A complete cell of a format other than Gmsh's.</summary>

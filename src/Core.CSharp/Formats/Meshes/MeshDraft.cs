@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>What a mesh file holds. Its cells of the highest dimension become the elements, and the others boundaries.</summary>
+/// <summary>
+/// What a mesh file holds. Its cells of the highest dimension become the elements, and the others boundaries.
+/// </summary>
 internal sealed class MeshDraft
 {
     private readonly CellType point = CellType.Of(CellShape.Point);
@@ -21,12 +23,16 @@ internal sealed class MeshDraft
     /// <summary>Groups without a number. Their members are ascending places in the list of their dimension.</summary>
     public List<MeshGroup<int[]>> Sets { get; } = [];
 
-    /// <summary>Fields with an entry for each cell of the file. A cell's tag less <see cref="FirstTag"/> finds it.</summary>
+    /// <summary>
+    /// Fields with an entry for each cell of the file. A cell's tag less <see cref="FirstTag"/> finds it.
+    /// </summary>
     public List<ElementField> Fields { get; } = [];
 
     public int FirstTag { get; init; }
 
-    /// <summary>Whether the format has no reason to list an element twice, so that a notice should tell of it.</summary>
+    /// <summary>
+    /// Whether the format has no reason to list an element twice, so that a notice should tell of it.
+    /// </summary>
     public bool ReportsRepeats { get; init; }
 
     public List<string> Notices { get; } = [];
@@ -134,7 +140,9 @@ internal sealed class MeshDraft
                 Values = Mesh.Gather(all.Values, all.Components, tags.Length, cell => (int)tags[cell] - FirstTag),
             })],
             ElementTags = tags,
-            HigherOrderNodes = higherOrder.Count > 0 ? HigherOrderInterpolation.Of(points, elements, higherOrder) : null,
+            HigherOrderNodes = higherOrder.Count > 0
+                ? HigherOrderInterpolation.Of(points, elements, higherOrder)
+                : null,
             Notices = Notices,
         };
     }

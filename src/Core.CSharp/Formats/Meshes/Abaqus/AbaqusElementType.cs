@@ -36,7 +36,8 @@ internal sealed partial record AbaqusElementType(string Name, CellShape? Shape, 
                 8 or 20 or 27 => CellShape.Hexahedron,
                 _ => null,
             }, Digits("volume")),
-            "surface" => (Digits("surface") is 3 or 6 ? CellShape.Triangle : CellShape.Quadrilateral, Digits("surface")),
+            "surface" =>
+                (Digits("surface") is 3 or 6 ? CellShape.Triangle : CellShape.Quadrilateral, Digits("surface")),
             "line" => (CellShape.Line, Digits("line")),
 
             // The digit of a beam is its order, and a cubic beam has two nodes.
@@ -46,7 +47,9 @@ internal sealed partial record AbaqusElementType(string Name, CellShape? Shape, 
         return new(name, shape, nodes);
     }
 
-    /// <summary>The 0-based corners of a face such as S2 or an edge such as E1; null if the element has no such.</summary>
+    /// <summary>
+    /// The 0-based corners of a face such as S2 or an edge such as E1; null if the element has no such.
+    /// </summary>
     public int[]? Face(string label) =>
         label is ['S' or 'E', >= '1' and <= '6' and var digit] && Faces.TryGetValue(Shape!, out string[]? faces)
         && digit - '1' < faces.Length && (label[0] == 'S' || Shape!.Dimension == 2)

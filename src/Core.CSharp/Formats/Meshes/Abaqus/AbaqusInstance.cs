@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Coarsen.Core;
 
-/// <summary>The nodes and elements of one scope, added to the mesh, and the way from their numbers to their places.</summary>
+/// <summary>
+/// The nodes and elements of one scope, added to the mesh, and the way from their numbers to their places.
+/// </summary>
 internal sealed class AbaqusInstance
 {
     private readonly AbaqusScope scope;
@@ -47,7 +49,8 @@ internal sealed class AbaqusInstance
     public Span<int> NodesOf(int element) => nodes.AsSpan(Start(element)..cells.Ends.Span[element]);
 
     public string NameOf(int element) =>
-        Invariant($"element {cells.ElementNumbers.Span[element]}{(scope.Name.Length > 0 ? $" of '{scope.Name}'" : "")}");
+        Invariant(
+            $"element {cells.ElementNumbers.Span[element]}{(scope.Name.Length > 0 ? $" of '{scope.Name}'" : "")}");
 
     /// <summary>The mesh's nodes, or this scope's elements, that a list names. A range may have gaps.</summary>
     [MethodImpl(Jit.Hot)]
@@ -88,7 +91,9 @@ internal sealed class AbaqusInstance
         return found;
     }
 
-    /// <summary>Abaqus lists the middle node of a line second, and meshio last, so the ends are those furthest apart.</summary>
+    /// <summary>
+    /// Abaqus lists the middle node of a line second, and meshio last, so the ends are those furthest apart.
+    /// </summary>
     private static void PutEndsFirst(ReadOnlySpan<Point> points, Span<int> line)
     {
         static double Length(Point a, Point b) => a.Minus(b).Dot(a.Minus(b));

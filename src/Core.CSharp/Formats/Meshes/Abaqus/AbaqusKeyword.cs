@@ -60,9 +60,11 @@ internal sealed class AbaqusKeyword
 
     public CoarsenException Error(FormattableString cause) => Scanner.Error(Line, cause);
 
-    private static string Normal(string word) => string.Concat(word.Where(c => !char.IsWhiteSpace(c))).ToUpperInvariant();
+    private static string Normal(string word) =>
+        string.Concat(word.Where(c => !char.IsWhiteSpace(c))).ToUpperInvariant();
 
     /// <summary>Some writers end every line with a comma, so the next line must also look like parameters.</summary>
     private static bool Continues(string next) => !next.TrimStart().StartsWith('*')
-        && (next.Contains('=', StringComparison.Ordinal) || Normal(next.Split(',')[0]) is "GENERATE" or "INTERNAL" or "UNSORTED");
+        && (next.Contains('=', StringComparison.Ordinal)
+            || Normal(next.Split(',')[0]) is "GENERATE" or "INTERNAL" or "UNSORTED");
 }

@@ -21,7 +21,8 @@ internal static class AbaqusLines
 
     /// <summary>Reads a node. True if the line holds more, which is the direction of a normal.</summary>
     [MethodImpl(Jit.Hot)]
-    public static bool ReadNode(Scanner text, AbaqusCells cells, bool cylindrical, AbaqusSystem? system, AbaqusMembers? set)
+    public static bool ReadNode(
+        Scanner text, AbaqusCells cells, bool cylindrical, AbaqusSystem? system, AbaqusMembers? set)
     {
         long number = text.Integer("the number of a node");
         cells.NodeNumbers.Add(number);
@@ -58,7 +59,8 @@ internal static class AbaqusLines
     }
 
     [MethodImpl(Jit.Hot)]
-    public static void ReadElement(Scanner text, AbaqusCells cells, AbaqusElementType type, int place, AbaqusMembers? set)
+    public static void ReadElement(
+        Scanner text, AbaqusCells cells, AbaqusElementType type, int place, AbaqusMembers? set)
     {
         long number = text.Integer("the number of an element");
         cells.ElementNumbers.Add(number);
@@ -83,7 +85,8 @@ internal static class AbaqusLines
             text.SkipLine();
             if (!(comma || onLine >= MostOnALine / 2) || !Find(text) || text.Ahead[0] == '*')
             {
-                throw Scanner.Error(line, $"element {number} has {count} nodes, but one of the type {type.Name} has {type.Nodes}.");
+                throw Scanner.Error(
+                    line, $"element {number} has {count} nodes, but one of the type {type.Name} has {type.Nodes}.");
             }
         }
 
@@ -118,7 +121,8 @@ internal static class AbaqusLines
             else if (!word.IsEmpty)
             {
                 ReadOnlySpan<byte> rest = text.RestOfLine;
-                int quoted = rest[0] == '"' ? rest[1..].IndexOf((byte)'"') + 1 : 0, comma = rest[quoted..].IndexOf((byte)',');
+                int quoted = rest[0] == '"' ? rest[1..].IndexOf((byte)'"') + 1 : 0;
+                int comma = rest[quoted..].IndexOf((byte)',');
                 rest = comma < 0 ? rest : rest[..(quoted + comma)];
                 string name = AbaqusKeyword.Unquoted(Decoding.Text(rest));
                 text.Advance(rest.Length);
@@ -131,7 +135,8 @@ internal static class AbaqusLines
         text.SkipLine();
     }
 
-    public static long? Number(string field) => Numbers.TryInteger(Encoding.UTF8.GetBytes(field), out long n) ? n : null;
+    public static long? Number(string field) =>
+        Numbers.TryInteger(Encoding.UTF8.GetBytes(field), out long n) ? n : null;
 
     [MethodImpl(Jit.Inline)]
     private static bool Comma(Scanner text)

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Coarsen.Core;
 
-/// <summary>Makes one mesh of an Abaqus model's instances, and regions and boundaries of its sets and surfaces.</summary>
+/// <summary>
+/// Makes one mesh of an Abaqus model's instances, and regions and boundaries of its sets and surfaces.
+/// </summary>
 internal sealed partial class AbaqusModel
 {
     private readonly List<AbaqusElementType> types;
@@ -31,7 +33,8 @@ internal sealed partial class AbaqusModel
         foreach (AbaqusScope scope in placed)
         {
             var all = new AbaqusMembers(scope, OfNodes: false) { Numbers = scope.Cells.ElementNumbers };
-            AbaqusSet whole = new(scope.Name, AbaqusSetKind.Elements) { Members = [all], IsInternal = placed.Length == 1 };
+            AbaqusSet whole =
+                new(scope.Name, AbaqusSetKind.Elements) { Members = [all], IsInternal = placed.Length == 1 };
             AddSet(whole, scope.Name, []);
             foreach (AbaqusSet set in scope.Sets.Values)
             {
@@ -42,8 +45,11 @@ internal sealed partial class AbaqusModel
         }
 
         // Gmsh names a set after each piece of the geometry, beside those of the physical groups.
-        bool physical = top.Sets.Values.Any(set => set.Kind == AbaqusSetKind.Elements && !GmshEntity().IsMatch(set.Name));
-        foreach (AbaqusSet set in top.Sets.Values)
+        bool physical =
+            top.Sets.Values.Any(set => set.Kind == AbaqusSetKind.Elements && !GmshEntity().IsMatch(set.Name));
+
+        // meshio writes Gmsh's topology as if it were a set of elements.
+        foreach (AbaqusSet set in top.Sets.Values.Where(set => set.Name != "gmsh:bounding_entities"))
         {
             set.IsInternal |= physical && GmshEntity().IsMatch(set.Name);
             AddSet(set, set.Name, []);
@@ -51,7 +57,8 @@ internal sealed partial class AbaqusModel
 
         if (instances.Values.Sum(instance => instance.Missing) is > 0 and int missing)
         {
-            Notices.Add($"The sets list {Phrases.Count(missing, "number")} that no node or element has. Those are left out.");
+            Notices.Add(
+                $"The sets list {Phrases.Count(missing, "number")} that no node or element has. Those are left out.");
         }
 
         return NodeSets.WithFaces(mesh.Finish(others));
@@ -65,7 +72,8 @@ internal sealed partial class AbaqusModel
         Notices.AddRange(otherTypes.Length > 0 ? [otherTypes] : []);
         if (mesh.Cells[3].Count == 0 && types.Find(type => type.IsAxisymmetric) is { } axisymmetric)
         {
-            Notices.Add($"Elements of the type {axisymmetric.Name} are read as plane elements, not as rings about an axis.");
+            Notices.Add(
+                $"Elements of the type {axisymmetric.Name} are read as plane elements, not as rings about an axis.");
         }
 
         Welding.Report(mesh, "Ties and contact are not applied: to join instances, merge their meshes in Abaqus/CAE.");
@@ -127,7 +135,9 @@ internal sealed partial class AbaqusModel
         return [.. cells];
     }
 
-    /// <summary>Adds the elements, or their faces. Without a label, a surface has those that no two elements share.</summary>
+    /// <summary>
+    /// Adds the elements, or their faces. Without a label, a surface has those that no two elements share.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void AddElements(
         AbaqusSet set, string face, AbaqusInstance instance, List<int> elements, List<int>[] members,
@@ -157,8 +167,9 @@ internal sealed partial class AbaqusModel
             }
             else
             {
-                AddCell(Corners(instance, element, type.Face(face) ?? throw Require.Error(
-                    $"the surface '{set.Name}' names the face {Decoding.Quote(face)} of {instance.NameOf(element)}, but a {type.Name} has no such face.")), members);
+                int[] side = type.Face(face) ?? throw Require.Error(
+                    $"in the surface '{set.Name}', {instance.NameOf(element)} ({type.Name}) has no face '{face}'.");
+                AddCell(Corners(instance, element, side), members);
             }
         }
     }

@@ -98,7 +98,8 @@ internal sealed class AbaqusReader(Source main)
     /// <summary>Acts on a keyword, and returns the reader of its data lines.</summary>
     private Action<Scanner> Begin(AbaqusKeyword keyword)
     {
-        const string flatten = "Import the file into Abaqus/CAE and write it again, which lists every node and element.";
+        const string flatten =
+            "Import the file into Abaqus/CAE and write it again, which lists every node and element.";
         switch (keyword.Name)
         {
             case "NODE" when keyword["SYSTEM"]?.ToUpperInvariant() is null or "R" or "C":
@@ -158,7 +159,8 @@ internal sealed class AbaqusReader(Source main)
         return text =>
         {
             // The length of an unknown element is unknown, so only a final comma shows that its line goes on.
-            bool goesOn = type.Shape is null && text.RestOfLine.TrimEnd(" \t"u8) is [.., (byte)','] line && line.Count((byte)',') > 7;
+            bool goesOn = type.Shape is null && text.RestOfLine.TrimEnd(" \t"u8) is [.., (byte)','] line
+                && line.Count((byte)',') > 7;
             if (continued)
             {
                 text.SkipLine();
@@ -193,7 +195,9 @@ internal sealed class AbaqusReader(Source main)
     private Action<Scanner> BeginSet(AbaqusKeyword keyword)
     {
         bool surface = keyword.Name == "SURFACE";
-        AbaqusSetKind kind = surface ? AbaqusSetKind.Surface : keyword.Name == "NSET" ? AbaqusSetKind.Nodes : AbaqusSetKind.Elements;
+        AbaqusSetKind kind = surface ? AbaqusSetKind.Surface
+            : keyword.Name == "NSET" ? AbaqusSetKind.Nodes
+            : AbaqusSetKind.Elements;
         AbaqusSet set = Scope.Open(kind, keyword.Required(surface ? "NAME" : keyword.Name));
         set.IsInternal = keyword["INTERNAL"] is not null;
         AbaqusScope within = keyword["INSTANCE"] is not string name ? Scope : instances.GetValueOrDefault(name)

@@ -13,7 +13,8 @@ internal sealed class AbaqusSetReader(
 
     public void ReadRange(Scanner text) => AbaqusLines.ReadRange(text, ListIn(scope, ""));
 
-    public void ReadMembers(Scanner text) => AbaqusLines.ReadMembers(text, ListIn(scope, ""), name => Add(name, "", text.Line));
+    public void ReadMembers(Scanner text) =>
+        AbaqusLines.ReadMembers(text, ListIn(scope, ""), name => Add(name, "", text.Line));
 
     /// <summary>Reads an element or a set with the label of its face, or a node or a set with its area.</summary>
     public void ReadFace(Scanner text)
@@ -40,8 +41,9 @@ internal sealed class AbaqusSetReader(
             return;
         }
 
+        string sets = ofNodes ? "a node set" : "an element set";
         AbaqusSet other = within.Find(kind, local) ?? throw Scanner.Error(
-            line, $"{Decoding.Quote(name)} is neither a number nor {(ofNodes ? "a node" : "an element")} set that is defined before this line.");
+            line, $"{Decoding.Quote(name)} is neither a number nor {sets} that is defined before this line.");
         set.Members.AddRange([.. other.Members.Select(members => members with { Face = face }).Where(held.Add)]);
     }
 

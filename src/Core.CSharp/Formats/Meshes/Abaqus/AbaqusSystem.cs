@@ -22,7 +22,9 @@ internal sealed class AbaqusSystem
         }
         else
         {
-            normal = lines == 2 ? Unit(towards.Cross(ReadPoint(text).Minus(origin))) : throw text.Unexpected("a keyword");
+            normal = lines == 2
+                ? Unit(towards.Cross(ReadPoint(text).Minus(origin)))
+                : throw text.Unexpected("a keyword");
         }
 
         Point y = Unit(normal.Cross(towards));

@@ -1,12 +1,15 @@
 namespace Coarsen.Core;
 
 /// <summary>Gives a boundary that is only a set of nodes the outer faces and edges between those nodes.</summary>
-/// <remarks>A flux or a traction needs the faces, and a refinement needs them to add the new nodes to the set.</remarks>
+/// <remarks>
+/// A flux or a traction needs the faces, and a refinement needs them to add the new nodes to the set.
+/// </remarks>
 internal static class NodeSets
 {
     public static Mesh WithFaces(Mesh mesh)
     {
-        HashSet<string> withCells = [.. mesh.Boundaries.Where(group => group.Dimension > 0).Select(group => group.Name)];
+        HashSet<string> withCells =
+            [.. mesh.Boundaries.Where(group => group.Dimension > 0).Select(group => group.Name)];
         MeshGroup<IndexLists>[] sets = [.. mesh.Boundaries.Where(group => !withCells.Contains(group.Name))];
         if (sets.Length == 0)
         {
@@ -19,13 +22,17 @@ internal static class NodeSets
         {
             Setup.ThrowIfCancelled();
             HashSet<int> nodes = [.. set.Members.Items];
-            int[][] near = [.. nodes.SelectMany(node => around[node].ToArray()).Distinct().Order().Select(f => outer[f].ToArray())];
+            int[][] near = [.. nodes.SelectMany(node => around[node].ToArray()).Distinct().Order()
+                .Select(f => outer[f].ToArray())];
             int[][] faces = [.. near.Where(face => face.All(nodes.Contains))];
             HashSet<int> covered = [.. faces.SelectMany(face => face)];
-            int[][] edges = [.. near.SelectMany(face => face.Select((node, k) => (int[])[node, face[(k + 1) % face.Length]]))
+            int[][] edges = [.. near
+                .SelectMany(face => face.Select((node, k) => (int[])[node, face[(k + 1) % face.Length]]))
                 .Where(edge => edge.All(nodes.Contains) && !edge.All(covered.Contains))
                 .DistinctBy(edge => BoundaryFaces.Key(edge))];
-            added.AddRange(faces.Length > 0 ? [set with { Members = IndexLists.Join(faces), Dimension = mesh.Dimension - 1 }] : []);
+            added.AddRange(faces.Length > 0
+                ? [set with { Members = IndexLists.Join(faces), Dimension = mesh.Dimension - 1 }]
+                : []);
             added.AddRange(edges.Length > 0 ? [set with { Members = IndexLists.Join(edges), Dimension = 1 }] : []);
         }
 

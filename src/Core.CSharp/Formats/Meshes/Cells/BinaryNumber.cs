@@ -7,7 +7,7 @@ namespace Coarsen.Core;
 internal readonly record struct BinaryNumber(int Size, bool IsInteger, bool IsSigned)
 {
     /// <summary>The type that VTK's XML, legacy VTK or PLY calls by this name, in any case; else null.</summary>
-    public static BinaryNumber? Named(string name) => name.ToLowerInvariant().Replace("vtktype", "", StringComparison.Ordinal) switch
+    public static BinaryNumber? Named(string name) => Plain(name) switch
     {
         "int8" or "char" or "signed_char" => new(1, true, true),
         "uint8" or "uchar" or "unsigned_char" => new(1, true, false),
@@ -22,7 +22,9 @@ internal readonly record struct BinaryNumber(int Size, bool IsInteger, bool IsSi
         _ => null,
     };
 
-    /// <summary>The next number of a text. One that is no integer may be NaN or infinite, as missing values are.</summary>
+    /// <summary>
+    /// The next number of a text. One that is no integer may be NaN or infinite, as missing values are.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public double Parse(Scanner text, string what)
     {
@@ -32,7 +34,9 @@ internal readonly record struct BinaryNumber(int Size, bool IsInteger, bool IsSi
         }
 
         _ = text.FreeForm ? text.FindWord() : text.AtLineEnd();
-        return text.Ahead is [>= (byte)'A', ..] or [(byte)'-', >= (byte)'A', ..] ? NotFinite(text, what) : text.Real(what);
+        return text.Ahead is [>= (byte)'A', ..] or [(byte)'-', >= (byte)'A', ..]
+            ? NotFinite(text, what)
+            : text.Real(what);
     }
 
     /// <summary>The number that these bytes begin with.</summary>
@@ -58,7 +62,11 @@ internal readonly record struct BinaryNumber(int Size, bool IsInteger, bool IsSi
 
     /// <summary>Appends all the numbers in these bytes, which it may overwrite.</summary>
     public void Decode(Span<byte> bytes, bool bigEndian, Growable<double> values) =>
-        new NumberFormat(!IsInteger ? 'f' : IsSigned ? 'i' : 'u', Size, bigEndian).Decode(bytes, values.Append(bytes.Length / Size));
+        new NumberFormat(!IsInteger ? 'f' : IsSigned ? 'i' : 'u', Size, bigEndian)
+            .Decode(bytes, values.Append(bytes.Length / Size));
+
+    private static string Plain(string name) =>
+        name.ToLowerInvariant().Replace("vtktype", "", StringComparison.Ordinal);
 
     private static double NotFinite(Scanner text, string what)
     {

@@ -82,7 +82,8 @@ internal static class CellRegions
             if (value != last && !usual && seen.Add(value) && seen.Count > MostValues)
             {
                 mesh.Notices.Add(
-                    Invariant($"The cell field '{field.Name}' has more than {MostValues} values, and makes no regions. ")
+                    Invariant(
+                        $"The cell field '{field.Name}' has more than {MostValues} values, and makes no regions. ")
                     + "If it should, call it 'region'.");
                 return false;
             }
@@ -133,7 +134,9 @@ internal static class CellRegions
         }
     }
 
-    /// <summary>A cell of the file may have become several, which are neighbours in their list and share its tag.</summary>
+    /// <summary>
+    /// A cell of the file may have become several, which are neighbours in their list and share its tag.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static void AddNamedSets(RawMesh mesh)
     {

@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>Adds cells, and gives one with repeated corners, such as a hexahedron that is a prism, its true shape.</summary>
+/// <summary>
+/// Adds cells, and gives one with repeated corners, such as a hexahedron that is a prism, its true shape.
+/// </summary>
 internal sealed class CollapsedCells(MeshDraft mesh)
 {
     private readonly CellType[] surfaces =
@@ -76,7 +78,8 @@ internal sealed class CollapsedCells(MeshDraft mesh)
         int[][] faces = [.. ReferenceCell.Of(volume: true, corners.Length).Faces
             .Select(face => WithoutRepeats(Array.ConvertAll(face, corner => corners[corner])).ToArray())
             .Where(face => face.Length > 2 && face.Distinct().Count() == face.Length)];
-        int[][] triangles = [.. faces.Where(face => face.Length == 3)], squares = [.. faces.Where(face => face.Length == 4)];
+        int[][] triangles = [.. faces.Where(face => face.Length == 3)];
+        int[][] squares = [.. faces.Where(face => face.Length == 4)];
         int Above(int corner) => squares
             .SelectMany(face => Enumerable.Range(0, 4).Where(k => face[k] == corner)
                 .SelectMany(k => (int[])[face[(k + 1) % 4], face[(k + 3) % 4]]))

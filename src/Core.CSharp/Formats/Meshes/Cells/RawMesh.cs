@@ -56,7 +56,8 @@ internal sealed class RawMesh(int firstCell)
         Types.Add(type);
     }
 
-    public Growable<int> SetNamed(string name) => Sets.TryGetValue(name, out Growable<int>? set) ? set : Sets[name] = new();
+    public Growable<int> SetNamed(string name) =>
+        Sets.TryGetValue(name, out Growable<int>? set) ? set : Sets[name] = new();
 
     /// <summary>Records something that is left out, once.</summary>
     public void LeaveOut(string what)
@@ -71,7 +72,8 @@ internal sealed class RawMesh(int firstCell)
     public Mesh Finish()
     {
         RequireFinitePoints();
-        foreach (RawField partial in Fields.Values.Where(f => f.Values.Count != (long)f.Components * CellCount).ToArray())
+        RawField[] incomplete = [.. Fields.Values.Where(f => f.Values.Count != (long)f.Components * CellCount)];
+        foreach (RawField partial in incomplete)
         {
             Fields.Remove(partial.Name);
             LeaveOut($"the cell field '{partial.Name}', which some cells lack");

@@ -39,7 +39,8 @@ internal sealed class VtkCells(RawMesh mesh)
         cells.Report();
         if (hidden > 0)
         {
-            mesh.Notices.Add($"Cells that are empty or marked as hidden are left out: {Phrases.Count(hidden, "cell")}.");
+            mesh.Notices.Add(
+                $"Cells that are empty or marked as hidden are left out: {Phrases.Count(hidden, "cell")}.");
         }
 
         if (cut > 0)
@@ -87,7 +88,8 @@ internal sealed class VtkCells(RawMesh mesh)
 
     private static CellType NewType(byte code, int count, int tag)
     {
-        const string advice = "Cut such cells into simple ones, as ParaView's Tetrahedralize filter does, and save again.";
+        const string advice =
+            "Cut such cells into simple ones, as ParaView's Tetrahedralize filter does, and save again.";
         if (ShapeOf(code) is not var (shape, nodes))
         {
             string kind = code switch
@@ -168,7 +170,8 @@ internal sealed class VtkCells(RawMesh mesh)
             {
                 // Every other triangle of a strip is listed the wrong way round.
                 bool turned = code == Strip && k % 2 == 1;
-                cells.Add(cells.WithCorners(width), turned ? [nodes[k + 1], nodes[k], nodes[k + 2]] : nodes.Slice(k, width), tag);
+                CellType type = cells.WithCorners(width);
+                cells.Add(type, turned ? [nodes[k + 1], nodes[k], nodes[k + 2]] : nodes.Slice(k, width), tag);
             }
 
             return;
@@ -193,9 +196,11 @@ internal sealed class VtkCells(RawMesh mesh)
 
         const string advice = "Have the program that wrote the file triangulate its faces.";
         int[] triangles = nodes.Length > Polygons.MostCorners
-            ? throw Require.Error($"face {tag} has {nodes.Length} corners, above the limit of {Polygons.MostCorners}. {advice}")
+            ? throw Require.Error(
+                $"face {tag} has {nodes.Length} corners, above the limit of {Polygons.MostCorners}. {advice}")
             : Polygons.Triangulate(mesh.Positions, nodes)
-                ?? throw Require.Error($"face {tag} near {mesh.Positions[nodes[0]]} crosses itself or has no area. {advice}");
+                ?? throw Require.Error(
+                    $"face {tag} near {mesh.Positions[nodes[0]]} crosses itself or has no area. {advice}");
         cut++;
         for (int k = 0; k < triangles.Length; k += 3)
         {

@@ -26,7 +26,9 @@ internal static class Welding
         int joined = Compact(mesh, first);
         if (!mesh.IsSoup && joined > 0)
         {
-            string cause = soup ? "Each cell has nodes of its own" : Invariant($"The file has {mesh.Pieces.Count} pieces");
+            string cause = soup
+                ? "Each cell has nodes of its own"
+                : Invariant($"The file has {mesh.Pieces.Count} pieces");
             mesh.Notices.Add($"{cause}, so nodes at the same place were joined. That removed "
                 + $"{Phrases.Count(joined, "node")}, and the others keep their order.");
         }
@@ -121,7 +123,9 @@ internal static class Welding
     [MethodImpl(Jit.Inline)]
     private static double Distance(Point a, Point b) => Math.Abs(a.X - b.X) + Math.Abs(a.Y - b.Y) + Math.Abs(a.Z - b.Z);
 
-    /// <summary>Sorts the distinct places along a direction that no lattice follows, and joins close neighbours.</summary>
+    /// <summary>
+    /// Sorts the distinct places along a direction that no lattice follows, and joins close neighbours.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static int JoinNear(ReadOnlySpan<Point> points, int[] first, double tolerance)
     {

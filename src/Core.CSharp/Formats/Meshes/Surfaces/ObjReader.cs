@@ -1,9 +1,12 @@
 namespace Coarsen.Core;
 
-/// <summary>Reads the polygons, lines and points of a Wavefront OBJ file. Objects, groups and materials name them.</summary>
+/// <summary>
+/// Reads the polygons, lines and points of a Wavefront OBJ file. Objects, groups and materials name them.
+/// </summary>
 internal sealed class ObjReader(Scanner text)
 {
-    private static readonly string[] Keywords = ["v", "vn", "vt", "vp", "f", "l", "p", "o", "g", "s", "mtllib", "usemtl"];
+    private static readonly string[] Keywords =
+        ["v", "vn", "vt", "vp", "f", "l", "p", "o", "g", "s", "mtllib", "usemtl"];
     private readonly RawMesh mesh = new(firstCell: 1);
     private readonly Dictionary<string, Growable<int>[]> setsByKeyword = [];
     private Growable<int>[] sets = [];
@@ -57,7 +60,8 @@ internal sealed class ObjReader(Scanner text)
         if (highest.Number > mesh.Draft.NodeCount)
         {
             throw Scanner.Error(
-                highest.Line, $"vertex {highest.Number} is out of range: the file has {mesh.Draft.NodeCount} vertices.");
+                highest.Line,
+                $"vertex {highest.Number} is out of range: the file has {mesh.Draft.NodeCount} vertices.");
         }
 
         mesh.Unused.AddRange(normals ? ["normals and texture coordinates"] : []);

@@ -11,8 +11,9 @@ internal static partial class OffReader
             && Counts().IsMatch($"{head.FirstRow[keyword.Length..].Split('#')[0]} {string.Join(' ', head.Rows[1])}"));
 
     [MethodImpl(Jit.Hot)]
-    public static Mesh Read(Scanner text)
+    public static (Mesh, string) Read(Source source)
     {
+        Scanner text = source.Scan();
         text.UseComments("#"u8);
         int dimension = ReadKeyword(text);
         text.FindWord();
@@ -43,7 +44,7 @@ internal static partial class OffReader
 
         text.EndRecords(faces, "faces");
         mesh.Unused.AddRange(extras ? ["the colours, normals or other numbers after a vertex or a face"] : []);
-        return mesh.Finish();
+        return (mesh.Finish(), "OFF");
     }
 
     /// <summary>Reads the keyword, if there is one, and returns the number of coordinates.</summary>

@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>Reads the vertices and faces of a PLY file, as text or binary. Properties of faces are cell fields.</summary>
+/// <summary>
+/// Reads the vertices and faces of a PLY file, as text or binary. Properties of faces are cell fields.
+/// </summary>
 internal sealed class PlyReader
 {
     private readonly RawMesh mesh = new(firstCell: 0);
@@ -128,7 +130,8 @@ internal sealed class PlyReader
     private BinaryNumber ReadType()
     {
         string name = text.Keyword();
-        return BinaryNumber.Named(name) ?? throw text.Error($"expected a type such as float or int, but found {Decoding.Quote(name)}.");
+        return BinaryNumber.Named(name)
+            ?? throw text.Error($"expected a type such as float or int, but found {Decoding.Quote(name)}.");
     }
 
     [MethodImpl(Jit.Hot)]

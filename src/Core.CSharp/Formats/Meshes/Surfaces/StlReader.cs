@@ -40,7 +40,8 @@ internal static class StlReader
     private static void ReadBinary(Scanner data, RawMesh mesh)
     {
         data.Binary = true;
-        uint declared = BinaryPrimitives.ReadUInt32LittleEndian(data.Bytes(HeaderSize, "the header of binary STL")[^4..]);
+        uint declared =
+            BinaryPrimitives.ReadUInt32LittleEndian(data.Bytes(HeaderSize, "the header of binary STL")[^4..]);
         int count = data.AsCount(declared, "the number of facets"), attributes = 0;
         mesh.Points.Reserve(9L * data.Plausible(count, FacetSize));
         for (int facet = 0; facet < count; facet++)

@@ -48,7 +48,8 @@ internal sealed class LegacyVtkArrays
     {
         Text.EndLine();
         return Text.Binary
-            ? Text.Ahead.Length >= keyword.Length && System.Text.Ascii.EqualsIgnoreCase(Text.Ahead[..keyword.Length], keyword)
+            ? Text.Ahead.Length >= keyword.Length
+                && System.Text.Ascii.EqualsIgnoreCase(Text.Ahead[..keyword.Length], keyword)
             : Text.Sees(keyword);
     }
 

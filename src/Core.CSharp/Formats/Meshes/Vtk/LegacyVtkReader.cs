@@ -79,7 +79,8 @@ internal sealed class LegacyVtkReader(LegacyVtkArrays arrays)
                     [.. Enumerable.Range(0, keyword == "direction" ? 9 : 3).Select(_ => text.Real($"the {keyword}"))];
                 break;
             case "x_coordinates" or "y_coordinates" or "z_coordinates":
-                geometry[keyword[..1]] = Numeric(arrays.Read(keyword, text.Count("the number of coordinates"), 1)).ToArray();
+                geometry[keyword[..1]] =
+                    Numeric(arrays.Read(keyword, text.Count("the number of coordinates"), 1)).ToArray();
                 break;
             default:
                 return false;
@@ -91,7 +92,9 @@ internal sealed class LegacyVtkReader(LegacyVtkArrays arrays)
     private Growable<double> Numeric(RawField array) =>
         array.Components > 0 ? array.Values : throw text.Error($"{array.Name} must hold numbers, not strings.");
 
-    /// <summary>From version 5 on, cells are offsets and a connectivity. Before, each has its length in front.</summary>
+    /// <summary>
+    /// From version 5 on, cells are offsets and a connectivity. Before, each has its length in front.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private (Growable<double> Ends, Growable<double> Nodes) ReadCells()
     {
@@ -235,10 +238,19 @@ internal sealed class LegacyVtkReader(LegacyVtkArrays arrays)
         }
         else if (cells.TryGetValue("cells", out var list))
         {
-            piece.AddCells(list.Ends.Span, list.Nodes.Span, types.Count == list.Ends.Count ? types.Span : throw Require.Error(
-                $"CELL_TYPES gives {types.Count} types, but there are {list.Ends.Count} cells. The file may be cut short."));
+            if (types.Count != list.Ends.Count)
+            {
+                throw Require.Error(
+                    $"CELL_TYPES gives {types.Count} types for {list.Ends.Count} cells. The file may be cut short.");
+            }
+
+            piece.AddCells(list.Ends.Span, list.Nodes.Span, types.Span);
         }
     }
+
+    private double[] Axis(char axis, int count) =>
+        geometry.GetValueOrDefault($"{axis}") is { } found && found.Length == count ? found : throw Require.Error(
+            $"{char.ToUpperInvariant(axis)}_COORDINATES must give {count} values, as DIMENSIONS says.");
 
     private void AddLattice(VtkPiece piece, int[] counts)
     {
@@ -246,13 +258,12 @@ internal sealed class LegacyVtkReader(LegacyVtkArrays arrays)
         {
             double[] origin = geometry.GetValueOrDefault("origin", [0, 0, 0]);
             double[] direction = geometry.GetValueOrDefault("direction", [1, 0, 0, 0, 1, 0, 0, 0, 1]);
-            piece.AddImagePoints(counts, arrays.Stored, [0, 0, 0], origin, geometry.GetValueOrDefault("spacing", [1, 1, 1]), direction);
+            piece.AddImagePoints(
+                counts, arrays.Stored, [0, 0, 0], origin, geometry.GetValueOrDefault("spacing", [1, 1, 1]), direction);
         }
         else if (arrays.Dataset == "rectilinear_grid")
         {
-            double[][] axes = [.. "xyz".Select((axis, k) => geometry.GetValueOrDefault($"{axis}") is { } found && found.Length == counts[k]
-                ? found
-                : throw Require.Error($"{char.ToUpperInvariant(axis)}_COORDINATES must give {counts[k]} values, as DIMENSIONS says."))];
+            double[][] axes = [.. "xyz".Zip(counts, Axis)];
             piece.AddLatticePoints(counts, arrays.Stored, (i, j, k) => new(axes[0][i], axes[1][j], axes[2][k]));
         }
 

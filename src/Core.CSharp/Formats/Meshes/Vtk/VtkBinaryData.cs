@@ -56,7 +56,8 @@ internal sealed class VtkBinaryData(Scanner text, XmlTag file)
 
         while (Position < offset)
         {
-            Position += text.Bytes((int)Math.Min(offset - Position, Scanner.LongestWord), $"the array '{array}'").Length;
+            int step = (int)Math.Min(offset - Position, Scanner.LongestWord);
+            Position += text.Bytes(step, $"the array '{array}'").Length;
         }
     }
 
@@ -65,7 +66,12 @@ internal sealed class VtkBinaryData(Scanner text, XmlTag file)
         string method = file["compressor"];
         if (!method.Equals("vtkZLibDataCompressor", StringComparison.OrdinalIgnoreCase))
         {
-            method = method switch { "vtkLZ4DataCompressor" => "LZ4", "vtkLZMADataCompressor" => "LZMA", _ => Decoding.Quote(method) };
+            method = method switch
+            {
+                "vtkLZ4DataCompressor" => "LZ4",
+                "vtkLZMADataCompressor" => "LZMA",
+                _ => Decoding.Quote(method),
+            };
             const string advice = "Save the file with the compressor ZLib or None, in ParaView or by VTK's "
                 + "SetCompressorTypeToZLib. For LZMA, 'meshio binary FILE' does that too.";
             throw file.Error($"data compressed with {method} are not read. {advice}");
@@ -194,7 +200,8 @@ internal sealed class VtkBinaryData(Scanner text, XmlTag file)
                 int digit = next switch
                 {
                     (byte)'=' when count >= 2 => 0,
-                    _ when digits < count || !Alphabet.Contains(next) => throw Damaged($"{Decoding.Quote([next])} is not base64"),
+                    _ when digits < count || !Alphabet.Contains(next) =>
+                        throw Damaged($"{Decoding.Quote([next])} is not base64"),
                     >= (byte)'a' => next - 'a' + 26,
                     >= (byte)'A' => next - 'A',
                     >= (byte)'0' => next - '0' + 52,
@@ -208,8 +215,8 @@ internal sealed class VtkBinaryData(Scanner text, XmlTag file)
         return group.AsMemory(0, digits - 1);
     }
 
-    private CoarsenException CutShort() =>
-        text.Error($"the array '{name}' holds fewer bytes than it declares. The file is cut short, or its header_type is wrong.");
+    private CoarsenException CutShort() => text.Error(
+        $"the array '{name}' holds fewer bytes than it declares. The file is cut short, or header_type is wrong.");
 
     private CoarsenException Damaged(FormattableString cause) =>
         text.Error($"the array '{name}' is damaged: {Invariant(cause)}. Write the file again.");

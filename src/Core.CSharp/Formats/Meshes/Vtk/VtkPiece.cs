@@ -16,7 +16,8 @@ internal sealed class VtkPiece(RawMesh mesh, Func<FormattableString, CoarsenExce
 
     public int CellCount => mesh.CellCount - firstCell;
 
-    public void AddPoints(ReadOnlySpan<double> coordinates) => coordinates.CopyTo(mesh.Points.Append(coordinates.Length));
+    public void AddPoints(ReadOnlySpan<double> coordinates) =>
+        coordinates.CopyTo(mesh.Points.Append(coordinates.Length));
 
     /// <param name="ends">Where the nodes of each cell end in the connectivity.</param>
     /// <param name="connectivity">The 0-based points of all cells.</param>
@@ -33,18 +34,21 @@ internal sealed class VtkPiece(RawMesh mesh, Func<FormattableString, CoarsenExce
             if (end != ends[cell] || end < start || end > nodes.Length)
             {
                 string range = Invariant($"from {start} to {nodes.Length}, the length of the connectivity");
-                throw error($"the offset of cell {first + cell} is out of range: it is {ends[cell]}, and must be {range}.");
+                throw error(
+                    $"the offset of cell {first + cell} is out of range: it is {ends[cell]}, and must be {range}.");
             }
 
             for (; start < end; start++)
             {
                 int node = (int)connectivity[start];
                 nodes[start] = node == connectivity[start] && (uint)node < points ? firstNode + node : throw error(
-                    $"point {connectivity[start]} of cell {first + cell} is out of range: there are {points}, counted from 0.");
+                    $"point {connectivity[start]} of cell {first + cell} is out of range: 0 to {points - 1}.");
             }
 
             double type = types[types.Length == 1 ? 0 : cell];
-            codes[cell] = (byte)type == type ? (byte)type : throw error($"cell {first + cell} has the unknown type {type}.");
+            codes[cell] = (byte)type == type
+                ? (byte)type
+                : throw error($"cell {first + cell} has the unknown type {type}.");
             added[cell] = before + end;
         }
 
@@ -99,8 +103,11 @@ internal sealed class VtkPiece(RawMesh mesh, Func<FormattableString, CoarsenExce
         }
     }
 
-    /// <summary>Adds the points origin + direction · (spacing ∘ index), where the direction is a matrix by rows.</summary>
-    public void AddImagePoints(int[] sizes, long stored, double[] low, double[] origin, double[] spacing, double[] direction)
+    /// <summary>
+    /// Adds the points origin + direction · (spacing ∘ index), where the direction is a matrix by rows.
+    /// </summary>
+    public void AddImagePoints(
+        int[] sizes, long stored, double[] low, double[] origin, double[] spacing, double[] direction)
     {
         Point Row(int k) => new(direction[3 * k], direction[(3 * k) + 1], direction[(3 * k) + 2]);
         AddLatticePoints(sizes, stored, (i, j, k) =>
@@ -142,10 +149,13 @@ internal sealed class VtkPiece(RawMesh mesh, Func<FormattableString, CoarsenExce
         }
     }
 
-    /// <summary>Takes an array of the whole dataset for meshio's name of a group, if it is a number and a dimension.</summary>
+    /// <summary>
+    /// Takes an array of the whole dataset for meshio's name of a group, if it is a number and a dimension.
+    /// </summary>
     public static void AddDatasetField(RawMesh mesh, RawField field)
     {
-        if (field.IsInteger && field.Values.Span is [>= 0 and <= int.MaxValue and var number, >= 0 and <= 3 and var dimension])
+        if (field.IsInteger
+            && field.Values.Span is [>= 0 and <= int.MaxValue and var number, >= 0 and <= 3 and var dimension])
         {
             mesh.Names[((int)dimension, (int)number)] = field.Name;
         }

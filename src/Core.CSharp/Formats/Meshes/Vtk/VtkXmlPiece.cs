@@ -6,7 +6,10 @@ namespace Coarsen.Core;
 internal sealed class VtkXmlPiece(XmlTag tag, XmlTag dataset)
 {
     private static readonly (string Section, byte Type)[] Polygonal =
-        [("Verts", VtkCells.Vertices), ("Lines", VtkCells.Lines), ("Polys", VtkCells.Polygon), ("Strips", VtkCells.Strip)];
+    [
+        ("Verts", VtkCells.Vertices), ("Lines", VtkCells.Lines), ("Polys", VtkCells.Polygon),
+        ("Strips", VtkCells.Strip),
+    ];
 
     /// <summary>Each array with the name of the element that holds it.</summary>
     public List<(string Section, RawField Array)> Arrays { get; } = [];
@@ -68,7 +71,9 @@ internal sealed class VtkXmlPiece(XmlTag tag, XmlTag dataset)
         ReadOnlySpan<double> types = type == 0 ? Find(section, "types").Values.Span : [type];
         if (ends.Length != count || (type == 0 && types.Length != count))
         {
-            string holds = ends.Length != count ? Phrases.Count(ends.Length, "offset") : Phrases.Count(types.Length, "type");
+            string holds = ends.Length != count
+                ? Phrases.Count(ends.Length, "offset")
+                : Phrases.Count(types.Length, "type");
             throw tag.Error($"the piece declares {count} cells, but its {section} have {holds}.");
         }
 
@@ -79,7 +84,8 @@ internal sealed class VtkXmlPiece(XmlTag tag, XmlTag dataset)
     {
         double[] extent = tag.Reals("Extent", dataset.Reals("WholeExtent", [0, -1, 0, -1, 0, -1]));
         double[] low = [extent[0], extent[2], extent[4]];
-        int[] sizes = [.. low.Select((from, axis) => (int)Math.Clamp(extent[(2 * axis) + 1] - from + 1, 0, int.MaxValue))];
+        int[] sizes =
+            [.. low.Select((from, axis) => (int)Math.Clamp(extent[(2 * axis) + 1] - from + 1, 0, int.MaxValue))];
         if (sizes.Contains(0))
         {
             return;
@@ -88,11 +94,13 @@ internal sealed class VtkXmlPiece(XmlTag tag, XmlTag dataset)
         if (dataset.Name == "ImageData")
         {
             double[] direction = dataset.Reals("Direction", [1, 0, 0, 0, 1, 0, 0, 0, 1]);
-            piece.AddImagePoints(sizes, stored, low, dataset.Reals("Origin", [0, 0, 0]), dataset.Reals("Spacing", [1, 1, 1]), direction);
+            piece.AddImagePoints(
+                sizes, stored, low, dataset.Reals("Origin", [0, 0, 0]), dataset.Reals("Spacing", [1, 1, 1]), direction);
         }
         else if (dataset.Name == "RectilinearGrid")
         {
-            double[][] axes = [.. Arrays.Where(held => held.Section == "Coordinates").Select(held => held.Array.Values.ToArray())];
+            double[][] axes =
+                [.. Arrays.Where(held => held.Section == "Coordinates").Select(held => held.Array.Values.ToArray())];
             piece.AddLatticePoints(sizes, stored, axes.Select(axis => axis.Length).SequenceEqual(sizes)
                 ? (i, j, k) => new(axes[0][i], axes[1][j], axes[2][k])
                 : throw tag.Error($"the piece needs Coordinates of {sizes[0]}, {sizes[1]} and {sizes[2]} values."));

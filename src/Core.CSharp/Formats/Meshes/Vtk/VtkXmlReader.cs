@@ -1,6 +1,8 @@
 namespace Coarsen.Core;
 
-/// <summary>Streams VTK's XML formats: VTU, polygonal and structured data, and the parallel files that list them.</summary>
+/// <summary>
+/// Streams VTK's XML formats: VTU, polygonal and structured data, and the parallel files that list them.
+/// </summary>
 internal sealed class VtkXmlReader
 {
     private static readonly string[] Datasets =
@@ -19,7 +21,9 @@ internal sealed class VtkXmlReader
     {
         // Only a file in UTF-16 or UTF-32, which cannot hold raw data, has null bytes at its very start.
         text = source.Scan();
-        text = source.FirstBytes[..Math.Min(4, source.FirstBytes.Length)].Contains((byte)0) ? text : MeshFormats.ScanBytes(source);
+        text = source.FirstBytes[..Math.Min(4, source.FirstBytes.Length)].Contains((byte)0)
+            ? text
+            : MeshFormats.ScanBytes(source);
         text.UseComments("<"u8);
         this.mesh = mesh;
         file = XmlTag.Next(text);
@@ -37,9 +41,9 @@ internal sealed class VtkXmlReader
         var mesh = new RawMesh(firstCell: 0);
         var reader = new VtkXmlReader(source, mesh);
         long stored = reader.AddPieces(0);
-        foreach (string piece in reader.sources.Distinct())
+        foreach (string path in reader.sources.Select(piece => MeshFormats.Beside(source, piece)).Distinct())
         {
-            stored = Source.Read(MeshFormats.Beside(source, piece), part => new VtkXmlReader(part, mesh) is { sources: [] } serial
+            stored = Source.Read(path, part => new VtkXmlReader(part, mesh) is { sources: [] } serial
                 ? serial.AddPieces(stored)
                 : throw Require.Error($"a piece of a parallel file must hold its data, but this lists other files."));
         }
@@ -137,7 +141,8 @@ internal sealed class VtkXmlReader
         }
         else if (format is not ("ascii" or "binary" or ""))
         {
-            throw tag.Error($"the format of '{name}' must be ascii, binary or appended, but is {Decoding.Quote(format)}.");
+            throw tag.Error(
+                $"the format of '{name}' must be ascii, binary or appended, but is {Decoding.Quote(format)}.");
         }
         else if (!tag.IsEmpty)
         {
@@ -175,7 +180,8 @@ internal sealed class VtkXmlReader
             }
             else
             {
-                binary.Read(decoded ? throw text.Error($"'{array.Name}' holds more bytes than it declares.") : array, type);
+                binary.Read(
+                    decoded ? throw text.Error($"'{array.Name}' holds more bytes than it declares.") : array, type);
                 decoded = true;
             }
         }

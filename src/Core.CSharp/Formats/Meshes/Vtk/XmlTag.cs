@@ -60,14 +60,17 @@ internal sealed record XmlTag(string Name, Dictionary<string, string> Attributes
         {
             byte next = Take(text);
             bool closes = quote != 0 && next == quote;
-            if (closes || (quote == 0 && (next is <= (byte)' ' or (byte)'=' or (byte)'>' || (next == '/' && length > 0))))
+            if (closes
+                || (quote == 0 && (next is <= (byte)' ' or (byte)'=' or (byte)'>' || (next == '/' && length > 0))))
             {
                 words.AddRange(closes || word.Count > 0 ? [WebUtility.HtmlDecode(Decoding.Text([.. word]))] : []);
                 word.Clear();
                 quote = 0;
                 if (next == '>')
                 {
-                    return words is [] or [['?' or '!', ..], ..] ? null : new(words[0], Pairs(words), previous == '/', line);
+                    return words is [] or [['?' or '!', ..], ..]
+                        ? null
+                        : new(words[0], Pairs(words), previous == '/', line);
                 }
             }
             else if (quote == 0 && next is (byte)'"' or (byte)'\'')
@@ -100,16 +103,21 @@ internal sealed record XmlTag(string Name, Dictionary<string, string> Attributes
     /// <summary>An attribute that is a whole number from 0 on.</summary>
     public long Whole(string attribute, long? absent = null, long most = int.MaxValue) =>
         !Attributes.ContainsKey(attribute) && absent is long given ? given
-        : Numbers.TryInteger(Encoding.UTF8.GetBytes(this[attribute].Trim()), out long value) && value >= 0 && value <= most
+        : Numbers.TryInteger(Encoding.UTF8.GetBytes(this[attribute].Trim()), out long value) && value >= 0
+            && value <= most
             ? value
-            : throw Error($"{attribute} must be a whole number from 0 to the limit of {most}, but is {Decoding.Quote(this[attribute])}.");
+            : throw Error(
+                $"{attribute} must be a whole number from 0 to {most}, but is {Decoding.Quote(this[attribute])}.");
 
-    /// <summary>An attribute that is a list of finite numbers, as long as the list that stands for its absence.</summary>
+    /// <summary>
+    /// An attribute that is a list of finite numbers, as long as the list that stands for its absence.
+    /// </summary>
     public double[] Reals(string attribute, double[] absent)
     {
         string[] words = this[attribute].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         double[] values = new double[words.Length];
-        bool valid = Enumerable.Range(0, words.Length).All(k => Numbers.TryReal(Encoding.UTF8.GetBytes(words[k]), out values[k]));
+        bool valid = Enumerable.Range(0, words.Length)
+            .All(k => Numbers.TryReal(Encoding.UTF8.GetBytes(words[k]), out values[k]));
         return words.Length == 0 ? absent : valid && words.Length == absent.Length ? values
             : throw Error($"{attribute} must be {absent.Length} numbers, but is {Decoding.Quote(this[attribute])}.");
     }
