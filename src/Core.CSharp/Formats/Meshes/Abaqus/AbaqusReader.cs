@@ -229,7 +229,7 @@ internal sealed class AbaqusReader(Source main)
                 ? new double[scope.Placement.Count == 0 ? 3 : 7]
                 : throw text.Unexpected("a keyword");
             AbaqusLines.ReadReals(text, values, "a number that places the instance");
-            scope.Placement.Add(values is [.., not 0] && values.Length == 7 && values[..3].SequenceEqual(values[3..6])
+            scope.Placement.Add(values is [var x, var y, var z, var u, var v, var w, not 0] && (x, y, z) == (u, v, w)
                 ? throw text.Error($"the two points on the axis of the rotation are the same.")
                 : values);
             text.EndLine();
