@@ -10,7 +10,8 @@ public sealed partial class LinearSystem
     {
         (Level, Options, conditioning, rounding) = (level, options, other.conditioning, other.rounding);
         (Numbering, Order, Loads, Notices) = (other.Numbering, other.Order, other.Loads, other.Notices);
-        (Mesh, Graph, Elements, equation) = (other.Mesh, other.Graph, other.Elements, other.equation);
+        (Mesh, Graph, Elements) = (other.Mesh, other.Graph, other.Elements);
+        (equation, Motions) = (other.equation, other.Motions);
         Level.SystemOr(() => this);
     }
 
@@ -50,6 +51,30 @@ public sealed partial class LinearSystem
             : throw new CoarsenException(
                 Invariant($"An update needs the same unknowns, but the new matrix has {matrix.RowCount} rows and the ")
                 + Invariant($"old input {Size}. Build a new preconditioner."));
+    }
+
+    /// <summary>This system in the internal order of another with the same unknowns; otherwise itself.</summary>
+    /// <remarks>On one mesh the orders can differ, as when a reaction fills in couplings that were zero.</remarks>
+    internal LinearSystem InOrderOf(LinearSystem other)
+    {
+        long started = Stopwatch.GetTimestamp();
+        if (Mesh is null || Size != other.Size || Numbering.SameAs(other.Numbering)
+            || !GetUnknownRows().SequenceEqual(other.GetUnknownRows()))
+        {
+            return this;
+        }
+
+        double[]? Unordered(double[]? values) => values is null ? null : InInputOrder(values);
+        var draft = new SystemDraft(GetMatrix(), new Numbering(Size, Unknowns == Size ? null : GetUnknownRows()))
+        {
+            Constraints = Loads.Constraints with { Lift = Unordered(Loads.Constraints.Lift) },
+            Load = Unordered(Loads.OwnLoad),
+            Elements = Elements,
+            Mesh = Mesh,
+            Equation = equation,
+            Motions = Motions,
+        };
+        return new LinearSystem(draft, Options, started, other);
     }
 
     internal void RequireSameUnknowns(LinearSystem other)

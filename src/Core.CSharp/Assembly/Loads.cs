@@ -13,6 +13,10 @@ internal sealed class Loads(LinearSystem system, Constraints constraints, double
         + "a reduced right-hand side, which holds them already, they count twice: solve it with the reduced matrix "
         + "instead. To say that b is a load, give it an entry to each node.";
 
+    public Constraints Constraints => constraints;
+
+    public double[]? OwnLoad => ownLoad;
+
     /// <summary>
     /// The default right-hand side, and its values in the input's order. Only a b like it needs them.
     /// </summary>

@@ -57,7 +57,8 @@ public sealed partial class Preconditioner : ILinearOperator
     /// </remarks>
     public Preconditioner Update(LinearSystem system)
     {
-        System.RequireSameUnknowns(Require.NotNull(system));
+        system = Require.NotNull(system).InOrderOf(System);
+        System.RequireSameUnknowns(system);
         return postponed?.For(system) ?? new(system, new Rebuilder().Of(root, system.Level));
     }
 

@@ -53,9 +53,16 @@ public sealed class EquationTests
         Assert.NotNull(system.Order);
         double[] x = Dense.RandomVector(system.Unknowns, 1);
         Assert.Equal(1, Form(system.OrderedMass, x) / Form(system.Mass(), system.InInputOrder(x)), 1e-12);
+    }
 
-        var cooled = LinearSystem.FromMesh(mesh, new() { Reaction = _ => 50 });
-        Dense.AssertClose(Solve(cooled), Auto.Create(system).Update(cooled).Solve().X, 1e-6);
+    [Fact]
+    public void AnUpdateMayAddAReactionThatChangesThePatternAndTheOrder()
+    {
+        Mesh mesh = Mesh.UnitSquare(4).Refine(6);
+        var plain = new Diffusion { Dirichlet = [new(Side(0, 0), p => p.Y)] };
+        var (system, cooled) = (LinearSystem.FromMesh(mesh, plain), LinearSystem.FromMesh(mesh, plain with { Reaction = _ => 9 }));
+        Assert.False(system.Numbering.SameAs(cooled.Numbering));
+        Dense.AssertClose(Auto.Create(cooled).Solve().X, Auto.Create(system).Update(cooled).Solve().X, 1e-6);
     }
 
     [Theory]
