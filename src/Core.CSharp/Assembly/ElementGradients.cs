@@ -1,5 +1,8 @@
 namespace Coarsen.Core;
 
+/// <summary>The gradients of the three components of a field.</summary>
+internal readonly record struct Dyad(Point X, Point Y, Point Z);
+
 /// <summary>Quantities that follow from the mean gradient of a solution on each element.</summary>
 internal static class ElementGradients
 {

@@ -11,10 +11,14 @@ internal static class Flatness
     private const double OfEdges = 1e-28;
     private const double OfCoordinates = 1e-30;
 
-    /// <summary>A determinant above this is not flat, if the squares of the edges sum to no more than is given.</summary>
+    /// <summary>A quicker test that is enough to show that an element is not flat.</summary>
+    /// <param name="determinant">The area or volume that the edges span.</param>
+    /// <param name="edges">At least the sum of the edges' squares.</param>
+    /// <param name="corner">The square of a corner's distance from the origin.</param>
+    /// <param name="volume">Whether there are three edges.</param>
     [MethodImpl(Jit.Inline)]
-    public static double Bound(double squares, Point corner, bool volume) =>
-        Math.Sqrt((volume ? squares : 1) * squares * ((OfEdges * squares) + (OfCoordinates * corner.Dot(corner))));
+    public static bool IsClear(double determinant, double edges, double corner, bool volume) =>
+        determinant * determinant > (volume ? edges : 1) * edges * ((OfEdges * edges) + (OfCoordinates * corner));
 
     [MethodImpl(Jit.Inline)]
     public static bool OfArea(double squaredDeterminant, Point corner, Point u, Point v)

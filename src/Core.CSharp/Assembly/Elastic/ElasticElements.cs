@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
@@ -43,38 +44,41 @@ internal sealed class ElasticElements(Mesh mesh, CoefficientValues young, double
     [MethodImpl(Jit.Hot)]
     public override void Compute(int element, Span<double> matrix, Span<double> load)
     {
-        var products = new GradientProducts(
-            this,
-            stackalloc Point[GradientProducts.ConstantLength],
-            stackalloc Vector256<double>[GradientProducts.VaryingLength]);
-        products.MoveTo(element);
+        var products = new GradientProducts(this, stackalloc Vector256<double>[GradientProducts.Room]);
+        products.MoveTo(element, Mesh.Elements[element]);
         int count = Mesh.Elements[element].Length, d = Components;
+        Span<NodeBlock> block = [default];
+        Span<double> entries = MemoryMarshal.Cast<NodeBlock, double>(block);
         load.Clear();
         for (int i = 0; i < count; i++)
         {
             for (int j = 0; j < count; j++)
             {
-                Dyad block = default;
-                products.AddTo(ref block, i, j);
-                block = Stiffness(block);
-                for (int k = 0; k < d * d; k++)
+                block.Clear();
+                products.AddTo(ref block[0], i, j);
+                ToStiffness(entries);
+                for (int axis = 0; axis < d; axis++)
                 {
-                    (int a, int b) = Math.DivRem(k, d);
-                    matrix[(((d * i) + a) * d * count) + (d * j) + b] = (a == 0 ? block.X : a == 1 ? block.Y : block.Z)[b];
+                    entries.Slice(NodeBlock.Stride * axis, d).CopyTo(matrix[(d * ((((d * i) + axis) * count) + j))..]);
                 }
             }
         }
     }
 
-    /// <summary>The block λS + μSᵀ + μ·tr(S)·I between two nodes, from S = ∫ E ∇φᵢ ∇φⱼᵀ.</summary>
-    [MethodImpl(Jit.Inline)]
-    public Dyad Stiffness(in Dyad s)
+    /// <summary>Turns each block S = ∫ E ∇φᵢ ∇φⱼᵀ into λS + μSᵀ + μ·tr(S)·I, the stiffness between the nodes.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void ToStiffness(Span<double> blocks)
     {
-        double both = lambda + mu, trace = mu * (s.X.X + s.Y.Y + (Components == 3 ? s.Z.Z : 0));
-        return new(
-            new((both * s.X.X) + trace, (lambda * s.X.Y) + (mu * s.Y.X), (lambda * s.X.Z) + (mu * s.Z.X)),
-            new((lambda * s.Y.X) + (mu * s.X.Y), (both * s.Y.Y) + trace, (lambda * s.Y.Z) + (mu * s.Z.Y)),
-            new((lambda * s.Z.X) + (mu * s.X.Z), (lambda * s.Z.Y) + (mu * s.Y.Z), (both * s.Z.Z) + trace));
+        const int xx = 0, xy = 1, xz = 2, yx = 4, yy = 5, yz = 6, zx = 8, zy = 9, zz = 10;
+        (double l, double m) = (lambda, mu);
+        for (Span<double> s = blocks; s.Length >= NodeBlock.Length; s = s[NodeBlock.Length..])
+        {
+            double trace = m * (s[xx] + s[yy] + s[zz]);
+            (s[xx], s[yy], s[zz]) = (((l + m) * s[xx]) + trace, ((l + m) * s[yy]) + trace, ((l + m) * s[zz]) + trace);
+            (s[xy], s[yx]) = ((l * s[xy]) + (m * s[yx]), (l * s[yx]) + (m * s[xy]));
+            (s[xz], s[zx]) = ((l * s[xz]) + (m * s[zx]), (l * s[zx]) + (m * s[xz]));
+            (s[yz], s[zy]) = ((l * s[yz]) + (m * s[zy]), (l * s[zy]) + (m * s[yz]));
+        }
     }
 
     /// <summary>The von Mises stress of a displacement gradient. Only the deviator counts, which has no λ.</summary>

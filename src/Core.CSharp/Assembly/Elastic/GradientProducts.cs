@@ -1,38 +1,41 @@
 using System.Runtime.Intrinsics;
-using Lanes = System.Runtime.Intrinsics.Vector256<double>;
+using Triple = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Coarsen.Core;
 
-/// <summary>A 3 × 3 matrix, by its rows.</summary>
-internal record struct Dyad(Point X, Point Y, Point Z);
+/// <summary>A 3 × 3 matrix by its rows, each in the first three lanes of a vector.</summary>
+internal record struct NodeBlock(Triple X, Triple Y, Triple Z)
+{
+    /// <summary>The doubles from one row to the next.</summary>
+    public const int Stride = 4;
 
-/// <summary>One thread's integrals ∫ E ∇φᵢ ∇φⱼᵀ over an element, of which isotropic stiffness is a combination.</summary>
+    /// <summary>The doubles of a block.</summary>
+    public const int Length = 3 * Stride;
+}
+
+/// <summary>One thread's integrals ∫ E ∇φᵢ ∇φⱼᵀ on an element. Isotropic stiffness is a combination of them.</summary>
 /// <remarks>
 /// Each gradient is scaled by the root of its weight, so that the integrals for (i, j) and (j, i) are transposes to the
-/// last bit. Cells other than simplices have four of their Gauss points in the lanes of each vector.
+/// last bit.
 /// </remarks>
-internal ref struct GradientProducts(ElasticElements elements, Span<Point> constant, Span<Lanes> varying)
+/// <param name="elements">The mesh and its material.</param>
+/// <param name="room">For the gradient of each corner at each point: <see cref="Room"/> vectors.</param>
+internal ref struct GradientProducts(ElasticElements elements, Span<Triple> room)
 {
-    public const int ConstantLength = 4;
-    public const int VaryingLength = 2 * 3 * 8;
+    public const int Room = 8 * 8;
 
-    /// <summary>For 4, 5, 6 and 8 corners, the reference gradients by group of points, corner and axis.</summary>
-    private static readonly Lanes[][] Slopes =
-        [[], [], [], [], InLanes(false, 4), InLanes(true, 5), InLanes(true, 6), [], InLanes(true, 8)];
+    private readonly Span<Triple> gradients = room;
+    private readonly ReadOnlySpan<Point> positions = elements.Mesh.Positions;
+    private readonly bool volume = elements.Mesh.Dimension == 3;
+    private int points;
 
-    private readonly Span<Point> constant = constant;
-    private readonly Span<Lanes> varying = varying;
-    private int count, groups;
-
-    /// <summary>Computes the gradients on an element.</summary>
-    [MethodImpl(Jit.Hot)]
-    public void MoveTo(int element)
+    /// <summary>Computes the gradients on an element with these corners.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void MoveTo(int element, scoped ReadOnlySpan<int> corners)
     {
-        Mesh mesh = elements.Mesh;
-        ReadOnlySpan<int> corners = mesh.Elements[element];
-        (count, groups) = (corners.Length, corners.Length == mesh.Dimension + 1 ? 0 : mesh.Dimension - 1);
         double young = elements.Coefficient.ScalarOf(element);
-        if (!(groups == 0 ? OnSimplex(mesh.Positions, corners, young) : OnCell(mesh.Positions, corners, young)))
+        points = CellRule.IsSimplex(volume, corners.Length) ? 1 : volume ? 8 : 4;
+        if (!(points == 1 ? OnSimplex(corners, young) : OnCell(corners, young)))
         {
             elements.RequireSound(element);
         }
@@ -40,125 +43,86 @@ internal ref struct GradientProducts(ElasticElements elements, Span<Point> const
 
     /// <summary>Adds the integral for the corners i and j.</summary>
     [MethodImpl(Jit.Inline)]
-    public readonly void AddTo(ref Dyad sum, int i, int j)
+    public readonly void AddTo(ref NodeBlock sum, int i, int j)
     {
-        if (groups == 0)
+        ReadOnlySpan<Triple> left = gradients.Slice(points * i, points), right = gradients.Slice(points * j, left.Length);
+        Triple x = sum.X, y = sum.Y, z = sum.Z;
+        for (int q = 0; q < left.Length; q++)
         {
-            Point g = constant[i], h = constant[j];
-            sum = new(sum.X.Plus(h.Times(g.X)), sum.Y.Plus(h.Times(g.Y)), sum.Z.Plus(h.Times(g.Z)));
-        }
-        else
-        {
-            AddVarying(ref sum, i, j);
-        }
-    }
-
-    private static Lanes[] InLanes(bool volume, int corners)
-    {
-        Point[] slopes = CellRule.Gauss(volume, corners).Slopes;
-        return
-        [
-            .. from first in Enumerable.Range(0, slopes.Length / corners / 4)
-               from corner in Enumerable.Range(0, corners)
-               from axis in Enumerable.Range(0, 3)
-               select Vector256.Create<double>(
-                   [.. Enumerable.Range(4 * first, 4).Select(q => slopes[(q * corners) + corner][axis])]),
-        ];
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private readonly void AddVarying(ref Dyad sum, int i, int j)
-    {
-        Wide g = Wide.At(varying, i), h = Wide.At(varying, j);
-        if (groups == 1)
-        {
-            sum.X = sum.X.Plus(new(Vector256.Sum(g.X * h.X), Vector256.Sum(g.X * h.Y), 0));
-            sum.Y = sum.Y.Plus(new(Vector256.Sum(g.Y * h.X), Vector256.Sum(g.Y * h.Y), 0));
-            return;
+            x += right[q] * left[q][0];
+            y += right[q] * left[q][1];
+            z += right[q] * left[q][2];
         }
 
-        Wide g2 = Wide.At(varying, count + i), h2 = Wide.At(varying, count + j);
-        sum.X = sum.X.Plus(h.Times(g.X).Plus(h2.Times(g2.X)).Sum());
-        sum.Y = sum.Y.Plus(h.Times(g.Y).Plus(h2.Times(g2.Y)).Sum());
-        sum.Z = sum.Z.Plus(h.Times(g.Z).Plus(h2.Times(g2.Z)).Sum());
+        sum.X = x;
+        sum.Y = y;
+        sum.Z = z;
     }
 
-    /// <summary>Returns whether the element is not flat.</summary>
     [MethodImpl(Jit.Inline)]
-    private readonly bool OnSimplex(ReadOnlySpan<Point> points, ReadOnlySpan<int> corners, double young)
+    private static Triple Of(in Point p) => Vector256.Create(p.X, p.Y, p.Z, 0);
+
+    [MethodImpl(Jit.Inline)]
+    private static Triple Turned(Triple a) => Vector256.Shuffle(a, Vector256.Create(1L, 2, 0, 3));
+
+    [MethodImpl(Jit.Inline)]
+    private static Triple Cross(Triple a, Triple b) => Turned((a * Turned(b)) - (Turned(a) * b));
+
+    /// <summary>Returns whether the element is clearly not flat.</summary>
+    [MethodImpl(Jit.Hot)]
+    private readonly bool OnSimplex(ReadOnlySpan<int> corners, double young)
     {
-        bool volume = corners.Length == 4;
-        Point origin = points[corners[0]], u = points[corners[1]].Minus(origin), v = points[corners[2]].Minus(origin);
-        Point w = volume ? points[corners[3]].Minus(origin) : new(0, 0, 1), first = v.Cross(w);
-        double determinant = first.Dot(u), scale = Math.Sqrt(young / ((volume ? 6 : 2) * Math.Abs(determinant)));
-        Point g1 = first.Times(scale), g2 = w.Cross(u).Times(scale), g3 = volume ? u.Cross(v).Times(scale) : default;
-        (constant[3], constant[2], constant[1], constant[0]) = (g3, g2, g1, g1.Plus(g2).Plus(g3).Times(-1));
-        return volume
-            ? !Flatness.OfVolume(determinant, origin, u, v, w)
-            : !Flatness.OfArea(determinant * determinant, origin, u, v);
+        Triple origin = Of(positions[corners[0]]);
+        Triple u = Of(positions[corners[1]]) - origin, v = Of(positions[corners[2]]) - origin;
+        Triple w = volume ? Of(positions[corners[3]]) - origin : Vector256.Create(0.0, 0, 1, 0), first = Cross(v, w);
+        double measure = Math.Abs(Vector256.Dot(first, u)), scale = Math.Sqrt(young / ((volume ? 6 : 2) * measure));
+        Triple second = Cross(w, u) * scale, third = volume ? Cross(u, v) * scale : default;
+        gradients[3] = third;
+        gradients[2] = second;
+        gradients[1] = first *= scale;
+        gradients[0] = -(first + second + third);
+        double edges = Vector256.Sum((u * u) + (v * v) + (volume ? w * w : default));
+        return Flatness.IsClear(measure, edges, Vector256.Dot(origin, origin), volume);
     }
 
     /// <summary>Returns whether the element is clearly neither flat nor tangled.</summary>
     [MethodImpl(Jit.Hot)]
-    private readonly bool OnCell(ReadOnlySpan<Point> points, ReadOnlySpan<int> corners, double young)
+    private readonly bool OnCell(ReadOnlySpan<int> corners, double young)
     {
-        (Point origin, bool volume) = (points[corners[0]], groups == 2);
-        Lanes lowest = Vector256.Create(double.MaxValue), highest = -lowest, edges = default;
-        for (int group = 0; group < groups; group++)
+        Span<Triple> offsets = [default, default, default, default, default, default, default, default];
+        Triple origin = Of(positions[corners[0]]), edges = default;
+        offsets = offsets[..corners.Length];
+        for (int i = 1; i < offsets.Length; i++)
         {
-            ReadOnlySpan<Lanes> slopes = Slopes[count].AsSpan(3 * count * group, 3 * count);
-            Wide u = default, v = default, w = default;
-            for (int i = 1; i < corners.Length; i++)
+            offsets[i] = Of(positions[corners[i]]) - origin;
+        }
+
+        ReadOnlySpan<Point> table = CellRule.Gauss(volume, corners.Length).Slopes;
+        Span<Triple> results = gradients;
+        (double lowest, double highest, int count) = (double.MaxValue, double.MinValue, points);
+        for (int q = 0; q < count; q++)
+        {
+            ReadOnlySpan<Point> slopes = table.Slice(q * offsets.Length, offsets.Length);
+            Triple u = default, v = default, w = default;
+            for (int i = 1; i < slopes.Length; i++)
             {
-                Wide offset = Wide.Of(points[corners[i]].Minus(origin)), g = Wide.At(slopes, i);
-                u = u.Plus(offset.Times(g.X));
-                v = v.Plus(offset.Times(g.Y));
-                w = w.Plus(offset.Times(g.Z));
+                u += offsets[i] * slopes[i].X;
+                v += offsets[i] * slopes[i].Y;
+                w += offsets[i] * slopes[i].Z;
             }
 
-            edges += u.Dot(u) + v.Dot(v) + w.Dot(w);
-            w = volume ? w : Wide.Of(new(0, 0, 1));
-            Wide first = v.Cross(w);
-            Lanes determinant = first.Dot(u);
-            (lowest, highest) = (Vector256.MinNative(lowest, determinant), Vector256.MaxNative(highest, determinant));
-            Lanes scale = Vector256.Sqrt(Vector256.Create(young / (4 * groups)) / Vector256.Abs(determinant));
-            first = first.Times(scale);
-            Wide second = w.Cross(u).Times(scale), third = u.Cross(v).Times(scale);
-            Span<Lanes> gradients = varying.Slice(3 * count * group, 3 * count);
-            for (int i = 0; i < corners.Length; i++)
+            edges += (u * u) + (v * v) + (w * w);
+            w = volume ? w : Vector256.Create(0.0, 0, 1, 0);
+            Triple first = Cross(v, w), second = Cross(w, u), third = Cross(u, v);
+            double determinant = Vector256.Dot(first, u), scale = Math.Sqrt(young / (count * Math.Abs(determinant)));
+            (lowest, highest) = (double.MinNative(lowest, determinant), double.MaxNative(highest, determinant));
+            for (int i = 0; i < slopes.Length; i++)
             {
-                var g = Wide.At(slopes, i);
-                g = first.Times(g.X).Plus(second.Times(g.Y)).Plus(third.Times(g.Z));
-                (gradients[3 * i], gradients[(3 * i) + 1], gradients[(3 * i) + 2]) = (g.X, g.Y, g.Z);
+                results[(count * i) + q] = ((first * slopes[i].X) + (second * slopes[i].Y) + (third * slopes[i].Z)) * scale;
             }
         }
 
-        var least = Vector256.Create(Flatness.Bound(Vector256.Sum(edges), origin, volume));
-        return Vector256.GreaterThanAll(lowest, least) || Vector256.LessThanAll(highest, -least);
-    }
-
-    /// <summary>A vector in space at each of four points.</summary>
-    private readonly record struct Wide(Lanes X, Lanes Y, Lanes Z)
-    {
-        [MethodImpl(Jit.Inline)]
-        public static Wide Of(Point p) => new(Vector256.Create(p.X), Vector256.Create(p.Y), Vector256.Create(p.Z));
-
-        [MethodImpl(Jit.Inline)]
-        public static Wide At(ReadOnlySpan<Lanes> all, int i) => new(all[3 * i], all[(3 * i) + 1], all[(3 * i) + 2]);
-
-        [MethodImpl(Jit.Inline)]
-        public Wide Plus(Wide other) => new(X + other.X, Y + other.Y, Z + other.Z);
-
-        [MethodImpl(Jit.Inline)]
-        public Wide Times(Lanes factor) => new(X * factor, Y * factor, Z * factor);
-
-        [MethodImpl(Jit.Inline)]
-        public Lanes Dot(Wide other) => (X * other.X) + (Y * other.Y) + (Z * other.Z);
-
-        [MethodImpl(Jit.Inline)]
-        public Wide Cross(Wide o) => new((Y * o.Z) - (Z * o.Y), (Z * o.X) - (X * o.Z), (X * o.Y) - (Y * o.X));
-
-        [MethodImpl(Jit.Inline)]
-        public Point Sum() => new(Vector256.Sum(X), Vector256.Sum(Y), Vector256.Sum(Z));
+        double least = Math.Max(lowest, -highest);
+        return least > 0 && Flatness.IsClear(least, Vector256.Sum(edges), Vector256.Dot(origin, origin), volume);
     }
 }

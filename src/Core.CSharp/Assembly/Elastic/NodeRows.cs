@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Coarsen.Core;
@@ -74,13 +75,13 @@ internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double
     [MethodImpl(Jit.Hot)]
     private void Fill(int start, int end, Scratch scratch, Assembled sum)
     {
-        var products = new GradientProducts(elements, scratch.Constant, scratch.Varying);
+        var products = new GradientProducts(elements, scratch.Gradients);
         for (int node = start; node < end; node++)
         {
             int count = Neighbours(node, scratch).Length, previous = -1;
             Span<int> neighbours = scratch.Sorted.AsSpan(0, count), placeOf = scratch.SeenBy;
             RowSorting.SortDistinct(scratch.Found, neighbours);
-            Span<Dyad> blocks = scratch.Blocks.AsSpan(0, count);
+            Span<NodeBlock> blocks = scratch.Blocks.AsSpan(0, count);
             blocks.Clear();
             for (int k = 0; k < count; k++)
             {
@@ -91,7 +92,7 @@ internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double
             foreach (int element in around[node])
             {
                 ReadOnlySpan<int> corners = element == previous ? [] : cells[element];
-                products.MoveTo(previous = element);
+                products.MoveTo(previous = element, cells[element]);
                 for (int i = 0; i < corners.Length; i++)
                 {
                     for (int j = 0; corners[i] == node && j < corners.Length; j++)
@@ -101,47 +102,46 @@ internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double
                 }
             }
 
-            Write(node, neighbours, blocks, sum);
+            Write(node, neighbours, MemoryMarshal.Cast<NodeBlock, double>(blocks), scratch, sum);
         }
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Write(int node, ReadOnlySpan<int> neighbours, Span<Dyad> blocks, Assembled sum)
+    private void Write(int node, ReadOnlySpan<int> neighbours, Span<double> blocks, Scratch scratch, Assembled sum)
     {
-        foreach (ref Dyad block in blocks)
+        elements.ToStiffness(blocks);
+        (int[] numbers, int[] columns, int[] places, int size) = (unknownOf, scratch.Columns, scratch.Places, d);
+        (int length, Point lift) = (0, default);
+        for (int k = 0; k < neighbours.Length; k++)
         {
-            block = elements.Stiffness(block);
-        }
-
-        ReadOnlySpan<double> entries = System.Runtime.InteropServices.MemoryMarshal.Cast<Dyad, double>(blocks);
-        (int[] numbers, int size) = (unknownOf, d);
-        (int[] columns, double[] values) = (sum.Matrix.Indices, sum.Matrix.Entries);
-        for (int axis = 0; axis < size; axis++)
-        {
-            int row = numbers[(size * node) + axis];
-            if (row < 0)
+            for (int input = size * neighbours[k], end = input + size, at = NodeBlock.Length * k; input < end; input++, at++)
             {
-                continue;
-            }
-
-            double lift = 0;
-            for (int k = 0, next = sum.Matrix.Starts[row]; k < neighbours.Length; k++)
-            {
-                for (int b = 0, input = size * neighbours[k]; b < size; b++, input++)
+                if (numbers[input] >= 0)
                 {
-                    double value = entries[(9 * k) + (3 * axis) + b];
-                    if (numbers[input] >= 0)
-                    {
-                        (columns[next], values[next++]) = (numbers[input], value);
-                    }
-                    else if (fixedValues is not null)
-                    {
-                        lift += value * fixedValues[input];
-                    }
+                    (columns[length], places[length++]) = (numbers[input], at);
+                }
+                else if (fixedValues is not null)
+                {
+                    Point column = new(blocks[at], blocks[at + NodeBlock.Stride], blocks[at + (2 * NodeBlock.Stride)]);
+                    lift = lift.Plus(column.Times(fixedValues[input]));
                 }
             }
+        }
 
-            sum.Lift?[row] = lift;
+        for (int axis = 0; axis < size; axis++)
+        {
+            if (numbers[(size * node) + axis] is >= 0 and int row)
+            {
+                ReadOnlySpan<double> entries = blocks[(NodeBlock.Stride * axis)..];
+                Span<double> values = sum.Matrix.Entries.AsSpan(sum.Matrix.Starts[row], length);
+                columns.AsSpan(0, length).CopyTo(sum.Matrix.Indices.AsSpan(sum.Matrix.Starts[row]));
+                for (int k = 0; k < values.Length; k++)
+                {
+                    values[k] = entries[places[k]];
+                }
+
+                sum.Lift?[row] = lift[axis];
+            }
         }
     }
 
@@ -150,15 +150,19 @@ internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double
         /// <summary>For each node, the complement of the last that found it, or its place in that one's row.</summary>
         public int[] SeenBy { get; } = new int[nodeCount];
 
-        public Point[] Constant { get; } = new Point[GradientProducts.ConstantLength];
-
-        public Vector256<double>[] Varying { get; } = new Vector256<double>[GradientProducts.VaryingLength];
+        public Vector256<double>[] Gradients { get; } = new Vector256<double>[GradientProducts.Room];
 
         public int[] Found { get; private set; } = [];
 
         public int[] Sorted { get; private set; } = [];
 
-        public Dyad[] Blocks { get; private set; } = [];
+        public NodeBlock[] Blocks { get; private set; } = [];
+
+        /// <summary>The columns of a node's rows.</summary>
+        public int[] Columns { get; private set; } = [];
+
+        /// <summary>Where the blocks hold the first row's entry in each of those columns.</summary>
+        public int[] Places { get; private set; } = [];
 
         [MethodImpl(Jit.Inline)]
         public void Reserve(int count)
@@ -166,7 +170,8 @@ internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double
             if (count >= Sorted.Length)
             {
                 int room = (2 * count) + 1;
-                (Found, Sorted, Blocks) = (new int[room + RowSorting.Slack], new int[room], new Dyad[room]);
+                (Found, Sorted, Blocks) = (new int[room + RowSorting.Slack], new int[room], new NodeBlock[room]);
+                (Columns, Places) = (new int[3 * room], new int[3 * room]);
             }
         }
     }
