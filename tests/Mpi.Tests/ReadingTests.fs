@@ -52,7 +52,7 @@ assert abs(numpy.linalg.det(corners[:, 1:] - corners[:, :1]) - 1 / 64).max() < 1
 
           test "a format that is not read, and a header over the right-hand side" {
               use folder = new Folder()
-              saysOnce "is a DIMACS graph" (solve folder 2 [ folder.Write("a.gr", "p sp 2 1\na 1 2 5\n") ])
+              saysOnce "is a Pajek graph" (solve folder 2 [ folder.Write("a.net", "*Vertices 2\n*Edges\n1 2\n") ])
 
               let arguments =
                   [ folder.Write("a.mtx", laplacian 3)

@@ -58,7 +58,8 @@ public sealed class EquationTests
     [Fact]
     public void AnUpdateMayAddAReactionThatChangesThePatternAndTheOrder()
     {
-        Mesh mesh = Mesh.UnitSquare(4).Refine(6);
+        Point[] points = [new(0, 0, 0), new(1, 0, 0), new(1, 1, 0), new(0, 1, 0), new(0.5, 0.5, 0)];
+        Mesh mesh = Mesh.Create(points, [[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]]).Refine(7);
         var plain = new Diffusion { Dirichlet = [new(Side(0, 0), p => p.Y)] };
         var (system, cooled) = (LinearSystem.FromMesh(mesh, plain), LinearSystem.FromMesh(mesh, plain with { Reaction = _ => 9 }));
         Assert.False(system.Numbering.SameAs(cooled.Numbering));

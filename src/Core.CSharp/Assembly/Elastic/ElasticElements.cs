@@ -44,7 +44,7 @@ internal sealed class ElasticElements(Mesh mesh, CoefficientValues young, double
     [MethodImpl(Jit.Hot)]
     public override void Compute(int element, Span<double> matrix, Span<double> load)
     {
-        var products = new GradientProducts(this, stackalloc Vector256<double>[GradientProducts.Room]);
+        var products = new GradientProducts(this, stackalloc Vector256<double>[GradientProducts.MostGradients], [0]);
         products.MoveTo(element, Mesh.Elements[element]);
         int count = Mesh.Elements[element].Length, d = Components;
         Span<NodeBlock> block = [default];

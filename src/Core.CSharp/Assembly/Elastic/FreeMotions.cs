@@ -85,9 +85,9 @@ internal sealed class FreeMotions
             Enumerable.Range(0, most).Select(k => Array.ConvertAll(members.Items, row => Entry(rows[row], k))),
             all,
             set => new CoarsenException(
-                "The system is singular and has no solution: the supports do not hold the body, and the load is out "
-                + $"of balance where {InWords(mechanisms[set])}. Add supports that stop these motions, or set the "
-                + "option ProjectRightHandSide to project b."));
+                "The system is singular and has no solution. The load is out of balance, and the supports do not hold "
+                + $"the body: {InWords(mechanisms[set])}. Add supports that hold it, or set the option "
+                + "ProjectRightHandSide to project b."));
     }
 
     /// <summary>Names each motion by the first piece that moves in it, so that later pieces get the hinges.</summary>

@@ -19,25 +19,43 @@ internal record struct NodeBlock(Triple X, Triple Y, Triple Z)
 /// last bit.
 /// </remarks>
 /// <param name="elements">The mesh and its material.</param>
-/// <param name="room">For the gradient of each corner at each point: <see cref="Room"/> vectors.</param>
-internal ref struct GradientProducts(ElasticElements elements, Span<Triple> room)
+/// <param name="room">The gradient of each corner at each point, for as many elements as there are slots.</param>
+/// <param name="slots">The complement of the element that each slot holds, or 0. Their number is a power of 2.</param>
+internal ref struct GradientProducts(ElasticElements elements, Span<Triple> room, Span<int> slots)
 {
-    public const int Room = 8 * 8;
+    /// <summary>The gradients of a hexahedron, which has the most.</summary>
+    public const int MostGradients = 8 * 8;
 
-    private readonly Span<Triple> gradients = room;
+    private readonly Span<Triple> room = room;
+    private readonly Span<int> slots = slots;
+    private readonly int stride = room.Length / slots.Length;
     private readonly ReadOnlySpan<Point> positions = elements.Mesh.Positions;
     private readonly bool volume = elements.Mesh.Dimension == 3;
+    private Span<Triple> gradients;
     private int points;
 
-    /// <summary>Computes the gradients on an element with these corners.</summary>
+    /// <summary>The room that a slot needs for any element of the mesh.</summary>
+    public static int StrideFor(Mesh mesh) =>
+        mesh.Elements.Items.Length == (mesh.Dimension + 1L) * mesh.ElementCount ? 4
+        : mesh.Dimension == 2 ? 4 * 4
+        : MostGradients;
+
+    /// <summary>Computes the gradients on an element with these corners, unless its slot still holds them.</summary>
     [MethodImpl(Jit.Inline)]
     public void MoveTo(int element, scoped ReadOnlySpan<int> corners)
     {
-        double young = elements.Coefficient.ScalarOf(element);
+        int slot = element & (slots.Length - 1);
+        gradients = room.Slice(slot * stride, stride);
         points = CellRule.IsSimplex(volume, corners.Length) ? 1 : volume ? 8 : 4;
-        if (!(points == 1 ? OnSimplex(corners, young) : OnCell(corners, young)))
+        if (slots[slot] != ~element)
         {
-            elements.RequireSound(element);
+            double young = elements.Coefficient.ScalarOf(element);
+            if (!(points == 1 ? OnSimplex(corners, young) : OnCell(corners, young)))
+            {
+                elements.RequireSound(element);
+            }
+
+            slots[slot] = ~element;
         }
     }
 

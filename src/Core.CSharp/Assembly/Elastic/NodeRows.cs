@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -5,13 +6,14 @@ namespace Coarsen.Core;
 
 /// <summary>Assembles elasticity node by node, straight into the rows of the matrix.</summary>
 /// <remarks>
-/// A node sums its blocks over its elements in their order, so the bits do not depend on the threads. Computing an
-/// element's gradients again at each corner costs less than storing its matrix. Zeros inside a block are kept: the
+/// A node sums its blocks over its elements in their order, so the bits do not depend on the threads. No element
+/// matrix is stored, and a thread keeps only the gradients of its recent elements. Zeros inside a block are kept: the
 /// rows of a node then share one pattern, which does not depend on the material.
 /// </remarks>
 internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double[]? fixedValues)
 {
-    private const int NodesPerTask = 512;
+    private const int NodesPerTask = 1024;
+    private const int CachedGradients = 1 << 15;
 
     private readonly IndexLists cells = elements.Mesh.Elements;
     private readonly IndexLists around = elements.Mesh.Elements.Transpose(elements.Mesh.NodeCount);
@@ -20,14 +22,23 @@ internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double
     public Assembled Assemble(int unknowns)
     {
         int[] starts = new int[unknowns + 1];
-        Scratch NewScratch() => new(around.Count);
-        Loop.Ranges(around.Count, NewScratch, (start, end, own) => Count(start, end, own, starts), NodesPerTask);
+        int stride = GradientProducts.StrideFor(elements.Mesh);
+        int slots = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(cells.Count, 1, CachedGradients / stride));
+        Loop.Ranges(
+            around.Count,
+            () => new Scratch(around.Count, 0, 0),
+            (start, end, own) => Count(start, end, own, starts),
+            NodesPerTask);
         Arrays.RequireRoom(starts.Sum(length => (double)length), 12, "The stiffness matrix", "Use a coarser mesh.");
         int total = Arrays.CountsToStarts(starts);
         var matrix =
             new CsrMatrix(unknowns, starts, Arrays.Uninitialized<int>(total), Arrays.Uninitialized<double>(total));
         var sum = new Assembled(matrix, new double[unknowns], fixedValues is null ? null : new double[unknowns]);
-        Loop.Ranges(around.Count, NewScratch, (start, end, own) => Fill(start, end, own, sum), NodesPerTask);
+        Loop.Ranges(
+            around.Count,
+            () => new Scratch(around.Count, slots, stride),
+            (start, end, own) => Fill(start, end, own, sum),
+            NodesPerTask);
         return sum;
     }
 
@@ -75,7 +86,7 @@ internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double
     [MethodImpl(Jit.Hot)]
     private void Fill(int start, int end, Scratch scratch, Assembled sum)
     {
-        var products = new GradientProducts(elements, scratch.Gradients);
+        var products = new GradientProducts(elements, scratch.Gradients, scratch.Slots);
         for (int node = start; node < end; node++)
         {
             int count = Neighbours(node, scratch).Length, previous = -1;
@@ -145,12 +156,14 @@ internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double
         }
     }
 
-    private sealed class Scratch(int nodeCount)
+    private sealed class Scratch(int nodeCount, int slots, int stride)
     {
         /// <summary>For each node, the complement of the last that found it, or its place in that one's row.</summary>
         public int[] SeenBy { get; } = new int[nodeCount];
 
-        public Vector256<double>[] Gradients { get; } = new Vector256<double>[GradientProducts.Room];
+        public Vector256<double>[] Gradients { get; } = new Vector256<double>[slots * stride];
+
+        public int[] Slots { get; } = new int[slots];
 
         public int[] Found { get; private set; } = [];
 
