@@ -20,8 +20,8 @@ internal static class AssemblyBenchmark
     public static void Run(string[] names)
     {
         Harness.Header(
-            "Mesh", "Unknowns", "Assembly, s", "With checks and renumbering, s", "Setup of auto, s", "Iterations", "On rollers");
-        foreach ((string name, Func<Mesh> create) in Meshes.Where(mesh => names.Length == 0 || names.Contains(mesh.Name)))
+            "Mesh", "Unknowns", "Assembly, s", "With the checks, s", "Setup of auto, s", "Iterations", "On rollers");
+        foreach ((string name, Func<Mesh> create) in Meshes.Where(m => names is [] || names.Contains(m.Name)))
         {
             Mesh mesh = create();
             Boundary Side(int axis) => Boundary.Where(p => p[axis] < 1e-9);
@@ -30,7 +30,8 @@ internal static class AssemblyBenchmark
                 Tractions = [new(Boundary.Where(p => p.X > 1 - 1e-9), _ => new(0, -1, 0))],
             };
             Elasticity clamped = loaded with { Displacements = [new(Side(0), _ => default)] };
-            Roller[] rollers = [.. Enumerable.Range(0, mesh.Dimension).Select(axis => new Roller(Side(axis), (Axis)axis))];
+            Roller[] rollers =
+                [.. Enumerable.Range(0, mesh.Dimension).Select(axis => new Roller(Side(axis), (Axis)axis))];
             (double assembly, double whole, double setup) = (double.MaxValue, double.MaxValue, double.MaxValue);
             Preconditioner? method = null;
             for (int run = 0; run < Runs; run++)
@@ -41,7 +42,8 @@ internal static class AssemblyBenchmark
                 setup = Math.Min(setup, Time(() => method = Auto.Create(system!)));
             }
 
-            Solution sliding = Auto.Create(LinearSystem.FromElasticity(mesh, loaded with { Rollers = rollers })).Solve();
+            Solution sliding =
+                Auto.Create(LinearSystem.FromElasticity(mesh, loaded with { Rollers = rollers })).Solve();
             Harness.Row(
                 name,
                 method!.System.Unknowns.ToString("N0", CultureInfo.InvariantCulture),

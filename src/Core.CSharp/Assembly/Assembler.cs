@@ -35,10 +35,8 @@ internal sealed class Assembler
     public double[]? Lift { get; }
 
     /// <summary>The elements, if they are those of a mesh of triangles alone, and their rows sum to zero.</summary>
-    private DiffusionElements? Triangles =>
-        elements is DiffusionElements { Reaction: null, Robin: null } plain && plain.Rows.Items.Length == 3L * plain.Count
-            ? plain
-            : null;
+    private DiffusionElements? Triangles => elements is DiffusionElements { Reaction: null, Robin: null } plain
+        && plain.Rows.Items.Length == 3L * plain.Count ? plain : null;
 
     private CsrMatrix SumElements(IndexLists touching, int unknowns) =>
         RowBuilder.Build(unknowns, unknowns, 1 << BlockShift, () => new Scratch(elements.RowCount), (start, end, scratch, buffer, lengths) =>

@@ -46,9 +46,8 @@ public sealed record Diffusion : IEquation
         Require.NotNull(Coefficient);
         bool hasNull = Require.NotNull(Dirichlet).Concat(Require.NotNull(Neumann))
             .Any(condition => condition?.On is null || condition.Value is null);
-        return hasNull || Require.NotNull(Robin).Any(robin => robin?.On is null || robin.Alpha is null || robin.Value is null)
-            ? throw Boundary.NullCondition()
-            : options.CheckedForDiffusion();
+        hasNull |= Require.NotNull(Robin).Any(robin => robin?.On is null || robin.Alpha is null || robin.Value is null);
+        return hasNull ? throw Boundary.NullCondition() : options.CheckedForDiffusion();
     }
 
     MeshElements IEquation.ElementsOn(Mesh mesh, Lazy<IndexLists> outer) =>

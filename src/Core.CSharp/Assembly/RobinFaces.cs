@@ -1,6 +1,6 @@
 namespace Coarsen.Core;
 
-/// <summary>The matrices ∫ α φᵢφⱼ of the faces with a Robin condition, each as a part of one element's matrix.</summary>
+/// <summary>The matrices ∫ α φᵢφⱼ of the faces with a Robin condition, each as a part of an element's.</summary>
 /// <remarks>That keeps one matrix to an element, and gives local eigenproblems the boundary's share.</remarks>
 internal sealed class RobinFaces
 {

@@ -28,7 +28,7 @@ internal sealed record Patch(Mesh Mesh, long[] Keys, int[] Owners, long NodeCoun
     /// <summary>The same with a key and an owner to each of a node's rows.</summary>
     public Patch ByRows(int components) => components == 1 ? this : new(
         Mesh,
-        [.. Enumerable.Range(0, components * Keys.Length).Select(row => (components * Keys[row / components]) + (row % components))],
+        [.. Keys.SelectMany(key => Enumerable.Range(0, components).Select(axis => (components * key) + axis))],
         Interleaved.Repeated(Owners, components),
         components * NodeCount);
 

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Coarsen.Mpi;
 
 /// <summary>Assembles each rank's rows from its patch with the core's assembler. No matrix entry is sent.</summary>
@@ -63,7 +65,8 @@ internal static class PatchAssembly
         FreeMotions? motions = equation is Elasticity ? new(pieces(mesh.Part!.Box), mesh, isFixed, all) : null;
         NearNullspace? modes = motions is null || options.NearNullspace.Count > 0 ? null : Modes(patch, isFixed, nodes);
         var matrix = DistributedMatrix.Square(assembled.Matrix, halo, modes);
-        return new Draft(matrix, patch.NodeCount, Arrays.Gather(patch.Keys, own), numbering, Sides(constraints, numbering, load))
+        long[] ownKeys = Arrays.Gather(patch.Keys, own);
+        return new Draft(matrix, patch.NodeCount, ownKeys, numbering, Sides(constraints, numbering, load))
         {
             IsAssembled = true,
             Elements = Alone(makePatch, equation, isFixed, nodes, modes?.Count ?? options.NearNullspace.Count),
@@ -91,7 +94,8 @@ internal static class PatchAssembly
         var all = new DistributedRowSpace();
         double[][] modes = ElasticElements.Modes(patch.Mesh, isFixed, all);
         var options = new SystemOptions { BlockSize = patch.Mesh.Dimension, NearNullspace = modes };
-        return NearNullspace.Of(options, rows.Length, k => patch.Keys[rows[k]], (mode, _) => Arrays.Gather(mode, rows), all);
+        return NearNullspace.Of(
+            options, rows.Length, k => patch.Keys[rows[k]], (mode, _) => Arrays.Gather(mode, rows), all);
     }
 
     // Each closure below is made in a method of its own, so that it does not keep the patch alive.
@@ -108,7 +112,7 @@ internal static class PatchAssembly
         IReadOnlyList<double[]> own = draft.Options!.NearNullspace;
         SystemOptions options = own.Count == 0 ? draft.Options
             : draft.Options with { NearNullspace = [.. Enumerable.Range(0, modes).Select(k => own[k % own.Count])] };
-        return (new LinearSystem(draft with { Options = null }, options, System.Diagnostics.Stopwatch.GetTimestamp()), nodes);
+        return (new LinearSystem(draft with { Options = null }, options, Stopwatch.GetTimestamp()), nodes);
     };
 
     private static Func<int[], string, int[]?> ByElement(

@@ -31,8 +31,8 @@ public sealed class ElasticityTests
     public void ATractionStretchesABodyOnRollersEvenly(string shape)
     {
         Mesh mesh = Box(shape, 2).Refine();
-        var system = LinearSystem.FromElasticity(
-            mesh, Material with { Rollers = Symmetry(mesh.Dimension), Tractions = [new(Side(0, 1), _ => new(5, 0, 0))] });
+        Elasticity pulled = Material with { Tractions = [new(Side(0, 1), _ => new(5, 0, 0))] };
+        var system = LinearSystem.FromElasticity(mesh, pulled with { Rollers = Symmetry(mesh.Dimension) });
         (double along, double across) = mesh.Dimension == 2 ? (0.9375, -0.3125) : (1, -0.25);
         Dense.AssertClose(
             AtNodes(mesh, mesh.Dimension, p => new(along * p.X, across * p.Y, across * p.Z)), Solve(system), 1e-10);
@@ -42,7 +42,8 @@ public sealed class ElasticityTests
     [Fact]
     public void EachRegionHasItsOwnModulus()
     {
-        Mesh mesh = Box("hexahedron", 2, 0).WithRegion("soft", p => p.X < 0.5).WithRegion("stiff", p => p.X > 0.5).Refine();
+        Mesh mesh = Box("hexahedron", 2, 0)
+            .WithRegion("soft", p => p.X < 0.5).WithRegion("stiff", p => p.X > 0.5).Refine();
         var system = LinearSystem.FromElasticity(mesh, new(Coefficient.PerRegion([new("soft", 1), new("stiff", 4)]), 0)
         {
             Displacements = [Clamp(Side(0, 0))],
@@ -59,8 +60,11 @@ public sealed class ElasticityTests
     {
         // For u = (e^(x+y), 0, 0), −∇·σ = −(λ + 3μ, λ + μ, 0) e^(x+y).
         static Point U(Point p) => new(Math.Exp(p.X + p.Y), 0, 0);
-        Elasticity equation =
-            Material with { BodyForce = p => new Point(-8, -4, 0).Times(U(p).X), Displacements = [new(Boundary.Whole, U)] };
+        Elasticity equation = Material with
+        {
+            BodyForce = p => new Point(-8, -4, 0).Times(U(p).X),
+            Displacements = [new(Boundary.Whole, U)],
+        };
         Assert.InRange(EquationTests.OrderOf(shape, mesh => LinearSystem.FromElasticity(mesh, equation), U), 1.75, 2.3);
     }
 
@@ -108,7 +112,8 @@ public sealed class ElasticityTests
         Mesh mesh = d == 2 ? Mesh.UnitSquare(24) : Mesh.UnitCube(3).Refine();
         Elasticity equation = Hanging with { Rollers = [new(Side(1, 0), Axis.Y)] };
         var system = LinearSystem.FromElasticity(mesh, equation);
-        var harder = LinearSystem.FromElasticity(mesh, equation with { Young = Coefficient.Function(p => 1 + p.X), Poisson = 0 });
+        var harder = LinearSystem.FromElasticity(
+            mesh, equation with { Young = Coefficient.Function(p => 1 + p.X), Poisson = 0 });
         var subdomains = Subdomains.Create(system, d == 2 ? 9 : 8);
         int[] byElement = [.. Enumerable.Range(0, mesh.ElementCount).Select(e => (int)(3 * mesh.Centroid(e).X))];
         int[] byNode = [.. mesh.Positions.ToArray().Select(p => (int)(2.9 * p.X))];
@@ -121,7 +126,8 @@ public sealed class ElasticityTests
             CoarseSpace.FromGrid(subdomains),
         ];
         (double[] truth, double[] updated) = (Solve(system), Solve(harder));
-        foreach (Preconditioner method in spaces.Select(new SchwarzSolver(subdomains).Additive).Append(Auto.Create(system)))
+        var schwarz = new SchwarzSolver(subdomains);
+        foreach (Preconditioner method in spaces.Select(schwarz.Additive).Append(Auto.Create(system)))
         {
             Solution solution = method.Solve();
             Assert.InRange(solution.Iterations, 1, 110);
@@ -137,14 +143,16 @@ public sealed class ElasticityTests
         void Refused(string message, Elasticity equation, Mesh? mesh = null, SystemOptions? options = null) =>
             Assert.Contains(
                 message,
-                Assert.Throws<CoarsenException>(() => LinearSystem.FromElasticity(mesh ?? square, equation, options)).Message,
+                Assert.Throws<CoarsenException>(() => LinearSystem.FromElasticity(mesh ?? square, equation, options))
+                    .Message,
                 StringComparison.Ordinal);
         Array.ForEach([0.5, -1, 3, double.NaN], ratio => Refused("(−1, 0.5)", Hanging with { Poisson = ratio }));
         Refused("is a tensor", Hanging with { Young = Coefficient.Tensor(new(1, 2)) });
         Refused("positive and finite", Hanging with { Young = Coefficient.Function(p => p.X - 0.5) });
         Refused("axis Z, which a 2D mesh lacks", Hanging with { Rollers = [new(Boundary.Whole, Axis.Z)] });
         Refused("Make its Z zero", Hanging with { BodyForce = _ => new(0, 0, -1) });
-        Refused("The traction must be finite", Hanging with { Tractions = [new(Side(0, 1), _ => new(double.NaN, 0, 0))] });
+        Refused(
+            "The traction must be finite", Hanging with { Tractions = [new(Side(0, 1), _ => new(double.NaN, 0, 0))] });
         Refused("No boundary node", Hanging with { Rollers = [new(Side(0, 2), Axis.X)] });
         Refused("block size is 3", Hanging, null, new() { BlockSize = 3 });
         Refused("curved or tilted", Hanging, Mesh.Create([new(0, 0, 0), new(1, 0, 1), new(0, 1, 0)], [[0, 1, 2]]));

@@ -38,7 +38,8 @@ public sealed class EquationTests
     {
         Mesh flat = Box(shape, 3);
         Point[] points = [.. flat.Positions.ToArray().Select(p => p with { Z = 0.75 * p.X })];
-        var mesh = Mesh.Create(points, [.. Enumerable.Range(0, flat.ElementCount).Select(e => flat.NodesOf(e).ToArray())]);
+        var mesh = Mesh.Create(
+            points, [.. Enumerable.Range(0, flat.ElementCount).Select(e => flat.NodesOf(e).ToArray())]);
         var system = LinearSystem.FromMesh(mesh, new() { Neumann = [new(Boundary.Whole, _ => 0)] });
         Assert.Equal(1.25, system.Mass().Values.ToArray().Sum(), 1e-13);
         Assert.All(system.HeatFlux([.. points.Select(p => p.X)]), q =>
@@ -61,7 +62,8 @@ public sealed class EquationTests
         Point[] points = [new(0, 0, 0), new(1, 0, 0), new(1, 1, 0), new(0, 1, 0), new(0.5, 0.5, 0)];
         Mesh mesh = Mesh.Create(points, [[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]]).Refine(7);
         var plain = new Diffusion { Dirichlet = [new(Side(0, 0), p => p.Y)] };
-        var (system, cooled) = (LinearSystem.FromMesh(mesh, plain), LinearSystem.FromMesh(mesh, plain with { Reaction = _ => 9 }));
+        var system = LinearSystem.FromMesh(mesh, plain);
+        var cooled = LinearSystem.FromMesh(mesh, plain with { Reaction = _ => 9 });
         Assert.False(system.Numbering.SameAs(cooled.Numbering));
         Dense.AssertClose(Auto.Create(cooled).Solve().X, Auto.Create(system).Update(cooled).Solve().X, 1e-6);
     }
@@ -71,7 +73,8 @@ public sealed class EquationTests
     public void AReactionOrARobinConditionMakesAFluxProblemDefinite(string shape)
     {
         Mesh mesh = Box(shape, 3);
-        var reacting = LinearSystem.FromMesh(mesh, new() { Reaction = _ => 4, Neumann = [new(Boundary.Whole, _ => 0)] });
+        var reacting =
+            LinearSystem.FromMesh(mesh, new() { Reaction = _ => 4, Neumann = [new(Boundary.Whole, _ => 0)] });
         Assert.All(Solve(reacting), u => Assert.Equal(0.25, u, 1e-11));
 
         // With u = 1 + x and a = 2, the flux is −2 on the left, 2 on the right, and 0 on the sides that are not named.
@@ -124,13 +127,15 @@ public sealed class EquationTests
             for (int element = 0; element < mesh.ElementCount; element++)
             {
                 int[] corners = [.. mesh.NodesOf(element)];
-                var cell = new CellQuadrature(mesh.Positions, corners, CellRule.Fine(mesh.Dimension == 3, corners.Length));
+                var cell = new CellQuadrature(
+                    mesh.Positions, corners, CellRule.Fine(mesh.Dimension == 3, corners.Length));
                 for (int q = 0; q < cell.PointCount; q++)
                 {
                     cell.MoveTo(q);
                     for (int axis = 0; axis < d; axis++)
                     {
-                        double value = DenseVectors.Dot(cell.Values, Array.ConvertAll(corners, node => x[(d * node) + axis]));
+                        double[] values = Array.ConvertAll(corners, node => x[(d * node) + axis]);
+                        double value = DenseVectors.Dot(cell.Values, values);
                         sum += cell.Weight * Math.Pow(value - exact(cell.Position)[axis], 2);
                     }
                 }

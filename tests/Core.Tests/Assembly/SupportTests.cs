@@ -20,7 +20,8 @@ public sealed class SupportTests
     public void APointOrALineLeavesRotations()
     {
         Elasticity pinned = Free with { Displacements = [Clamp(Boundary.Where(p => p == default))] };
-        AssertFree(Box("quadrilateral", 4), pinned, 1, "free in rotation about the axis through (0, 0, 0) along (0, 0, 1)");
+        AssertFree(
+            Box("quadrilateral", 4), pinned, 1, "free in rotation about the axis through (0, 0, 0) along (0, 0, 1)");
         AssertFree(Box("prism", 2), pinned, 3, "through (0, 0, 0) along (0, 1, 0)");
         Elasticity skew = Free with { Displacements = [Clamp(Boundary.Where(p => p.X == p.Y && p.Z == 0))] };
         AssertFree(Mesh.UnitCube(3), skew, 1, "through (0.5, 0.5, 0) along (0.707107, 0.707107, 0)");
@@ -52,7 +53,8 @@ public sealed class SupportTests
     public void HingedPiecesMayHoldEachOther()
     {
         // A three-hinged arch stands, unless its hinges are on one line.
-        Elasticity Pins(Point far) => Free with { Displacements = [Clamp(Boundary.Where(p => p == default || p == far))] };
+        Elasticity Pins(Point far) =>
+            Free with { Displacements = [Clamp(Boundary.Where(p => p == default || p == far))] };
         Mesh mesh = Voxels(2, (0, 0, 0), (1, 1, 0));
         AssertFree(mesh, Pins(new(2, 1, 0)), 0, "");
         AssertFree(mesh, Pins(new(2, 2, 0)), 1, "through (0, 0, 0)");
@@ -77,7 +79,8 @@ public sealed class SupportTests
     {
         var system = LinearSystem.FromElasticity(Voxels(2, [.. Enumerable.Range(0, 120).Select(k => (k, k, 0))]), Free);
         Assert.Equal(3, system.NullSpace!.CountOn(0));
-        Assert.Contains("120 pieces that are joined only at nodes or edges", system.Notices[1], StringComparison.Ordinal);
+        Assert.Contains(
+            "120 pieces that are joined only at nodes or edges", system.Notices[1], StringComparison.Ordinal);
     }
 
     [Fact]
@@ -91,7 +94,7 @@ public sealed class SupportTests
         Assert.All(system.VonMises(solution.X), stress => Assert.Equal(1, stress, 1e-5));
     }
 
-    /// <summary>Compares the free motions with the dense matrix's nullspace, and solves with and without balance.</summary>
+    /// <summary>Compares the motions with the dense nullspace, and solves with and without balance.</summary>
     private static void AssertFree(Mesh mesh, Elasticity equation, int? motions, string words)
     {
         var system = LinearSystem.FromElasticity(mesh, equation);

@@ -106,5 +106,6 @@ internal static class Bodies
         [.. mesh.Positions.ToArray().SelectMany(p => Enumerable.Range(0, components).Select(axis => field(p)[axis]))];
 
     private static IEnumerable<string[]> Table() =>
-        File.ReadLines(Path.Combine(Outside.Root, "tests/oracle/equations.csv")).Skip(1).Select(line => line.Split(','));
+        File.ReadLines(Path.Combine(Outside.Root, "tests/oracle/equations.csv"))
+            .Skip(1).Select(line => line.Split(','));
 }

@@ -49,7 +49,8 @@ internal sealed class FreeMotions
     public MotionRow[] RowsOf(Mesh mesh, int[] inputs)
     {
         (int[] pieceOf, int d) = (Exist ? pieces.OfNodes(mesh) : [], mesh.Dimension);
-        return Array.ConvertAll(Exist ? inputs : [], row => new MotionRow(pieceOf[row / d], row % d, mesh.Positions[row / d]));
+        return Array.ConvertAll(
+            Exist ? inputs : [], row => new MotionRow(pieceOf[row / d], row % d, mesh.Positions[row / d]));
     }
 
     /// <summary>The nullspace on the unknowns that are held here, or null. All processes call it together.</summary>

@@ -63,7 +63,8 @@ internal ref struct GradientProducts(ElasticElements elements, Span<Triple> room
     [MethodImpl(Jit.Inline)]
     public readonly void AddTo(ref NodeBlock sum, int i, int j)
     {
-        ReadOnlySpan<Triple> left = gradients.Slice(points * i, points), right = gradients.Slice(points * j, left.Length);
+        ReadOnlySpan<Triple> left = gradients.Slice(points * i, points);
+        ReadOnlySpan<Triple> right = gradients.Slice(points * j, left.Length);
         Triple x = sum.X, y = sum.Y, z = sum.Z;
         for (int q = 0; q < left.Length; q++)
         {
@@ -136,7 +137,8 @@ internal ref struct GradientProducts(ElasticElements elements, Span<Triple> room
             (lowest, highest) = (double.MinNative(lowest, determinant), double.MaxNative(highest, determinant));
             for (int i = 0; i < slopes.Length; i++)
             {
-                results[(count * i) + q] = ((first * slopes[i].X) + (second * slopes[i].Y) + (third * slopes[i].Z)) * scale;
+                Triple gradient = (first * slopes[i].X) + (second * slopes[i].Y) + (third * slopes[i].Z);
+                results[(count * i) + q] = gradient * scale;
             }
         }
 

@@ -125,7 +125,8 @@ internal sealed class NodeRows(ElasticElements elements, int[] unknownOf, double
         (int length, Point lift) = (0, default);
         for (int k = 0; k < neighbours.Length; k++)
         {
-            for (int input = size * neighbours[k], end = input + size, at = NodeBlock.Length * k; input < end; input++, at++)
+            int input = size * neighbours[k];
+            for (int end = input + size, at = NodeBlock.Length * k; input < end; input++, at++)
             {
                 if (numbers[input] >= 0)
                 {

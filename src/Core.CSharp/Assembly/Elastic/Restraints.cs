@@ -66,17 +66,17 @@ internal sealed class Restraints
 
         var jointsOf = joints.ToLookup(joint => Components.Find(parent, joint.First));
         return [.. Enumerable.Range(0, isHeld.Length).Where(piece => !isHeld[piece])
-            .GroupBy(piece => Components.Find(parent, piece), (root, members) => (Root: root, Pieces: members.ToArray()))
+            .GroupBy(piece => Components.Find(parent, piece))
             .Select(set => new Mechanism(
-                set.Pieces, set.Pieces.Length > MostPieces ? AsOne(set.Pieces) : Hinged(set.Pieces, jointsOf[set.Root])))];
+                [.. set], set.Count() > MostPieces ? AsOne([.. set]) : Hinged([.. set], jointsOf[set.Key])))];
     }
 
     /// <summary>A piece that is held supports the others at its joints, which may hold them in turn.</summary>
     private bool[] HeldPieces()
     {
         bool[] isHeld = new bool[pieces.Frames.Length], waits = Arrays.Filled(isHeld.Length, true);
-        var ends = pieces.Joints.Concat(pieces.Joints.Select(joint => (joint.At, First: joint.Second, Second: joint.First)))
-            .ToLookup(joint => joint.First);
+        var mirrored = pieces.Joints.Select(joint => (joint.At, First: joint.Second, Second: joint.First));
+        var ends = pieces.Joints.Concat(mirrored).ToLookup(joint => joint.First);
         var queue = new Queue<int>(Enumerable.Range(0, isHeld.Length));
         while (queue.TryDequeue(out int piece))
         {

@@ -20,7 +20,8 @@ internal readonly record struct RigidFrame(Point Centre, double Radius)
     /// <summary>The same motion in another frame.</summary>
     public double[] Carry(ReadOnlySpan<double> motion, RigidFrame to)
     {
-        Point turn = TurnOf(motion).Times(1 / Radius), shift = ShiftOf(motion).Plus(turn.Cross(to.Centre.Minus(Centre)));
+        Point turn = TurnOf(motion).Times(1 / Radius);
+        Point shift = ShiftOf(motion).Plus(turn.Cross(to.Centre.Minus(Centre)));
         return [turn.X * to.Radius, turn.Y * to.Radius, turn.Z * to.Radius, shift.X, shift.Y, shift.Z];
     }
 

@@ -25,7 +25,7 @@ internal readonly struct VectorField(Func<Point, Point> function, string what, i
         Scatter(face, shares, load);
     }
 
-    /// <summary>Adds ∫ f φᵢ over the mesh. Batches of elements are integrated in parallel, and added in order.</summary>
+    /// <summary>Adds ∫ f φᵢ over the mesh. Batches are integrated in parallel, and added in order.</summary>
     public void AddOnElements(Mesh mesh, double[] load)
     {
         (VectorField field, int[] starts) = (this, mesh.Elements.Starts);
@@ -38,8 +38,9 @@ internal readonly struct VectorField(Func<Point, Point> function, string what, i
                 for (int element = first + start; element < first + end; element++)
                 {
                     ReadOnlySpan<int> corners = mesh.Elements[element];
+                    CellRule rule = CellRule.Plain(mesh.Dimension == 3, corners.Length);
                     field.Integrate(
-                        new CellQuadrature(mesh.Positions, corners, CellRule.Plain(mesh.Dimension == 3, corners.Length)),
+                        new CellQuadrature(mesh.Positions, corners, rule),
                         shares.AsSpan(starts[element] - starts[first], corners.Length));
                 }
             }, Loop.Grain / 4);
