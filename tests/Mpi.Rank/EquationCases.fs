@@ -37,7 +37,9 @@ let private spectral (system: DistributedSystem) =
     DistributedMultigrid.TwoGrid(space, Relaxation.FourthKind 2)
 
 let private cube () : Mesh =
-    let path = Path.Combine(__SOURCE_DIRECTORY__, "../../scripts/meshes/cube-coarse.msh")
+    let path =
+        Path.Combine(__SOURCE_DIRECTORY__, "../../scripts/meshes/cube-coarse.msh")
+
     nonNull (InputFile.Read path).Mesh
 
 /// Two squares that meet at the node (1, 1).

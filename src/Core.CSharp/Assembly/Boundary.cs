@@ -23,6 +23,9 @@ public sealed class Boundary
     internal int[] Nodes(Mesh mesh, Lazy<IndexLists> outer, RowSpace all)
     {
         int[] nodes = [.. Cells(mesh, outer).SelectMany(cells => cells.Items).Distinct().Where(node => Holds(mesh, node))];
+
+        // A node set may hold higher-order nodes, whose values follow from those of the corners.
+        nodes = mesh.HigherOrderNodes is { } higher ? [.. nodes.Where(node => higher.ColumnsOf(node).IsEmpty)] : nodes;
         return all.Any(nodes.Length > 0) ? nodes : throw Empty("node");
     }
 

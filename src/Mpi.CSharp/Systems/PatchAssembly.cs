@@ -137,7 +137,7 @@ internal static class PatchAssembly
         weights.Multiply(World.Whole(own, weights.RowCount), others);
         for (int node = 0; node < own.Length; node++)
         {
-            values[node] += others[keys[node]];
+            values[node] = weights.ColumnsOf((int)keys[node]).IsEmpty ? values[node] : others[keys[node]];
         }
     };
 

@@ -40,6 +40,23 @@ public sealed class ElasticityTests
     }
 
     [Fact]
+    public void HigherOrderNodesFollowTheirCornersEvenInANodeSet()
+    {
+        var mesh = new Mesh(2, [0, 0, 0, 1, 0, 0, 0, 1, 0, 0.5, 0, 0, 0, 0.5, 0], IndexLists.Uniform([0, 1, 2], 3))
+        {
+            HigherOrderNodes = CsrMatrix.FromTriplets(5, 5, [3, 3, 4, 4], [0, 1, 0, 2], [0.5, 0.5, 0.5, 0.5]),
+            Boundaries = [new("base", 1, IndexLists.Uniform([0, 1, 3], 1))],
+        };
+        static Point Turned(Point p) => new(2 - p.Y, 3 + p.X, 0);
+        Elasticity equation = Material with { Displacements = [new(Boundary.Named("base"), Turned)] };
+        var system = LinearSystem.FromElasticity(mesh, equation);
+        Dense.AssertClose(AtNodes(mesh, 2, Turned), Solve(system), 1e-12);
+        double[] x = new double[system.Size];
+        Auto.Create(system).Solve(new double[system.Size], x.AsSpan());
+        Dense.AssertClose(AtNodes(mesh, 2, Turned), x, 1e-6);
+    }
+
+    [Fact]
     public void EachRegionHasItsOwnModulus()
     {
         Mesh mesh = Box("hexahedron", 2, 0)
