@@ -73,6 +73,10 @@ public class AbaqusFileTests : MeshReaderTest
             new Point(x, y, z), Parse($"*System\n9, 9, 9\n*System\n{lines}\n{MeshSamples.Abaqus}").Positions[2]);
 
     [Fact]
+    public void AGmshGroupWithoutANameGoesByItsNumber() =>
+        Assert.Equal([0, 1], Parse(Swap(MeshSamples.Abaqus, "=b", "=PhysicalSurface7")).ElementsOfRegion("7"));
+
+    [Fact]
     public void WhatIsLeftOutGetsANotice()
     {
         Mesh mesh = Parse(

@@ -93,6 +93,11 @@ public class VtkFileTests : MeshReaderTest
     }
 
     [Fact]
+    public void AReversedPhysicalGroupIsTheSameGroup() => Assert.Equal(
+        "0 1 2, 0 2 3 | 4: 0 1 | 3: 0 1",
+        Show(Parse(Swap(Swap(MeshSamples.Vtk, "zone", "CellEntityIds"), "4 7 1", "4 -4 -3"))));
+
+    [Fact]
     public void CellsWithNodesOfTheirOwnAreJoinedAndCracksAreNot()
     {
         const string head = "# vtk DataFile Version 3.0\nt\nASCII\nDATASET POLYDATA\nPOINTS 6 float\n"

@@ -52,7 +52,7 @@ internal sealed partial class AbaqusModel
         foreach (AbaqusSet set in top.Sets.Values.Where(set => set.Name != "gmsh:bounding_entities"))
         {
             set.IsInternal |= physical && GmshEntity().IsMatch(set.Name);
-            AddSet(set, set.Name, []);
+            AddSet(set, set.Name, GmshNumber().Match(set.Name) is { Success: true } number ? [number.Value] : []);
         }
 
         if (instances.Values.Sum(instance => instance.Missing) is > 0 and int missing)
@@ -66,6 +66,10 @@ internal sealed partial class AbaqusModel
 
     [GeneratedRegex("^(Line|Surface|Volume)[0-9]+$")]
     private static partial Regex GmshEntity();
+
+    /// <summary>The number in Gmsh's name for a physical group that has none of its own.</summary>
+    [GeneratedRegex("(?<=^Physical(Point|Line|Surface|Volume))[0-9]+$")]
+    private static partial Regex GmshNumber();
 
     private void AddNotices(string otherTypes)
     {

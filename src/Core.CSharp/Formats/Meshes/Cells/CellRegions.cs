@@ -47,6 +47,12 @@ internal static class CellRegions
             mesh.Draft.Names[group] = name;
         }
 
+        if (main.Name == "CellEntityIds" && main.Values.Span.Contains(-1) && main.Values.Span.Contains(1))
+        {
+            mesh.Notices.Add("Cells with the CellEntityIds -1 are taken to be in no physical group. Gmsh also gives "
+                + "-1 to those that group 1 holds reversed: if it has such, save the mesh as .msh.");
+        }
+
         if (others.Length > 0 && others is not [{ Name: "gmsh:geometrical" }])
         {
             mesh.Notices.Add($"The cell field '{main.Name}' gives the numbers of regions and boundaries. Name those of "
@@ -99,6 +105,7 @@ internal static class CellRegions
     private static void AddField(MeshDraft draft, RawField field, bool numbered)
     {
         int none = Simplified(field.Name) is "gmshphysical" or "meditref" or "tetgenref" ? 0 : -1;
+        bool signed = Simplified(field.Name) is "gmshphysical" or "cellentityids";
         int top = Array.FindLastIndex(draft.Cells, cells => cells.Count > 0);
         ReadOnlySpan<double> values = field.Values.Span;
         HashSet<int> higher = [];
@@ -115,6 +122,8 @@ internal static class CellRegions
                     continue;
                 }
 
+                // Gmsh gives a negative number to the cells that a physical group holds reversed.
+                number = signed && number != none ? Math.Abs(number) : number;
                 if (numbered)
                 {
                     cells.Label(number, cell);
