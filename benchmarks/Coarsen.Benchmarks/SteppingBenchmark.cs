@@ -7,7 +7,8 @@ namespace Coarsen.Benchmarks;
 /// <summary>100 heat steps against the same 100 systems, each solved from zero on the same setup.</summary>
 /// <remarks>
 /// The arguments are the cells along a side of the unit square, and then any words that the cases' names must hold.
-/// The cold solves are timed alone, without the work that forms their right-hand sides.
+/// The cold solves are timed alone, without the work that forms their right-hand sides. The steps include
+/// that work, and "Data" is the part of it that evaluates a source which depends on time.
 /// </remarks>
 internal static class SteppingBenchmark
 {
@@ -18,7 +19,8 @@ internal static class SteppingBenchmark
         int cells = arguments.Length > 0 ? int.Parse(arguments[0], CultureInfo.InvariantCulture) : 1001;
         var system = LinearSystem.FromMesh(Mesh.UnitSquare(cells));
         Console.WriteLine(system);
-        Harness.Header("Case", "Iterations", "Cold", "Steps, s", "Cold, s", "Ratio", "Bytes a step besides X", "Difference");
+        Harness.Header(
+            "Case", "Iterations", "Cold", "Steps, s", "Data, s", "Cold, s", "Ratio", "Bytes besides X", "Difference");
         foreach ((string name, Transient transient) in Cases())
         {
             if (arguments.Skip(1).All(word => name.Split(' ').Contains(word)))
@@ -62,13 +64,14 @@ internal static class SteppingBenchmark
 
         double warm = Stopwatch.GetElapsedTime(started).TotalSeconds;
         long bytes = ((GC.GetTotalAllocatedBytes(precise: true) - before) / Steps) - (8L * last.Length);
-        (int coldIterations, double cold, double[] expected) = Cold(stepper);
+        (int coldIterations, double data, double cold, double[] expected) = Cold(stepper);
         double difference = last.Zip(expected, (a, b) => Math.Abs(a - b)).Max() / expected.Max(Math.Abs);
         Harness.Row(
             name,
             Invariant($"{iterations}"),
             Invariant($"{coldIterations}"),
             Invariant($"{warm:0.00}"),
+            Invariant($"{data:0.00}"),
             Invariant($"{cold:0.00}"),
             Invariant($"{warm / cold:0.00}"),
             Invariant($"{bytes}"),
@@ -76,10 +79,10 @@ internal static class SteppingBenchmark
     }
 
     /// <summary>The same scheme by solves into the caller's buffer, which allocate nothing.</summary>
-    private static (int Iterations, double Seconds, double[] Last) Cold(TimeStepper stepper)
+    private static (int Iterations, double Data, double Solves, double[] Last) Cold(TimeStepper stepper)
     {
         (LinearSystem system, Transient transient) = (stepper.System, stepper.Transient);
-        double theta = transient.Scheme == TimeScheme.CrankNicolson ? 0.5 : 1, seconds = 0;
+        double theta = transient.Scheme == TimeScheme.CrankNicolson ? 0.5 : 1, data = 0, seconds = 0;
         double[] u = stepper.Initial.X, w = new double[system.Size], values = new double[system.Size];
         double[] before = new double[system.Unknowns], after = [.. before], b = [.. before], state = [.. before];
         CellLoads.Evaluator[] evaluators = stepper.Forcing.NewEvaluators();
@@ -88,7 +91,8 @@ internal static class SteppingBenchmark
         for (int step = 1; step <= Steps; step++)
         {
             (before, after) = (after, before);
-            stepper.Forcing.Evaluate(step * transient.TimeStep, evaluators, after, values);
+            double time = step * transient.TimeStep;
+            data += Harness.Best(1, () => stepper.Forcing.Evaluate(time, evaluators, after, values));
             system.Numbering.ToUnknowns<double>(u, state, "u");
             var update = new Update<double>(b) { First = new(theta, after), Second = new(1 - theta, before) };
             stepper.Mass.Pass(transient.Shift, state, update);
@@ -97,6 +101,6 @@ internal static class SteppingBenchmark
             new Update<double>(u) { First = new(1 / theta, w), Second = new(1 - (1 / theta), u) }.Run();
         }
 
-        return (iterations, seconds, u);
+        return (iterations, stepper.Forcing.DependsOnTime ? data : 0, seconds, u);
     }
 }
