@@ -28,7 +28,11 @@ public static class OutputFile
     /// <param name="mesh">The mesh. All its nodes are written, and the corners of its elements.</param>
     /// <param name="nodeData">Fields with a value for each node, or with the components of each node in turn.</param>
     /// <param name="elementData">The same for elements.</param>
-    public static void WriteVtu(string path, Mesh mesh, IReadOnlyDictionary<string, double[]> nodeData, IReadOnlyDictionary<string, double[]> elementData) =>
+    public static void WriteVtu(
+        string path,
+        Mesh mesh,
+        IReadOnlyDictionary<string, double[]> nodeData,
+        IReadOnlyDictionary<string, double[]> elementData) =>
         WriteVtu(path, mesh, nodeData, elementData, regions: []);
 
     /// <summary>Writes a system's mesh as a VTU file, with the fields "coefficient" and "region" of its elements besides the given ones.</summary>

@@ -58,11 +58,12 @@ internal sealed class Forcing
     public CellLoads.Evaluator[] NewEvaluators() => [.. integrals.Select(loads => loads.NewEvaluator())];
 
     /// <summary>Writes f(t) − K·g(t) over the unknowns, and the fixed values g(t) over all rows.</summary>
-    public void Evaluate(double time, CellLoads.Evaluator[] evaluators, Span<double> reduced, Span<double> values)
+    /// <returns>What the user should know about how the load was taken, if anything.</returns>
+    public string? Evaluate(double time, CellLoads.Evaluator[] evaluators, Span<double> reduced, Span<double> values)
     {
         try
         {
-            EvaluateLoad(time, reduced, values);
+            string? notice = EvaluateLoad(time, reduced, values);
             foreach (CellLoads.Evaluator evaluator in evaluators)
             {
                 evaluator.AddTo(time, reduced);
@@ -79,6 +80,7 @@ internal sealed class Forcing
             }
 
             coupling?.Operator.Residual(reduced, values, reduced);
+            return notice;
         }
         catch (CoarsenException fault)
         {
@@ -106,7 +108,7 @@ internal sealed class Forcing
         return LinearSystem.FromMesh(system.Mesh!, equation, system.Options);
     }
 
-    private void EvaluateLoad(double time, Span<double> reduced, Span<double> values)
+    private string? EvaluateLoad(double time, Span<double> reduced, Span<double> values)
     {
         using var room = new KrylovBasis(1, reduced.Length, 1);
         RightHandSideView rhs = load is null ? Constant.View : Steady.Loads.Reduce(
@@ -116,6 +118,7 @@ internal sealed class Forcing
             values);
         new Update<double>(reduced) { First = new(1, rhs.Values) }.Run();
         new Update<double>(values) { First = new(1, rhs.Fixed) }.Run();
+        return rhs.Notice;
     }
 
     /// <summary>Each face belongs to the last of the conditions that names it.</summary>

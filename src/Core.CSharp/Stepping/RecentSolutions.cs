@@ -102,7 +102,7 @@ internal sealed class RecentSolutions(MatrixOperator<double> a, double tolerance
         return isNew || Math.Sqrt(energy) / scale <= negligible * Largest(solution);
     }
 
-    /// <summary>x = QL⁻ᵀ · coordinates. Just after the basis has shrunk, that is a multiple of its first vector.</summary>
+    /// <summary>x = QL⁻ᵀ · coordinates. Just after the basis has shrunk, only its first vector counts.</summary>
     private void Combine(ReadOnlySpan<double> guess, Span<double> x)
     {
         Span<double> weights = stackalloc double[count];

@@ -61,7 +61,8 @@ internal sealed class TimeRun : IDisposable
     {
         long started = Stopwatch.GetTimestamp();
         using IDisposable? own = Setup.LeaveTo(options.Cancellation);
-        bool isEuler = Transient.Scheme == TimeScheme.ImplicitEuler, isDamped = !isEuler && step < Transient.DampedSteps;
+        bool isEuler = Transient.Scheme == TimeScheme.ImplicitEuler;
+        bool isDamped = !isEuler && step < Transient.DampedSteps;
         step++;
         SolveSummary figures = Solve(TimeAt(isDamped ? step - 0.5 : step), isEuler || isDamped ? 1 : 0.5);
         if (isDamped && IsSound(figures))
@@ -92,7 +93,7 @@ internal sealed class TimeRun : IDisposable
     /// <summary>Moves the state to a time. The weight θ is the share of the way that the solve covers.</summary>
     private SolveSummary Solve(double time, double theta)
     {
-        FormRightHandSide(time, theta);
+        string? notice = FormRightHandSide(time, theta);
         Span<double> b = vectors[Rhs], w = vectors[Solved], u = vectors[State];
         recent.Guess(b, w);
         SolveSummary figures = solver.Solve(new(b, b, default), w, hasGuess: true, keepsHistory: true);
@@ -107,17 +108,19 @@ internal sealed class TimeRun : IDisposable
         }
 
         new Update<double>(u) { First = new(1 / theta, vectors[Solved]), Second = new(1 - (1 / theta), u) }.Run();
-        return figures with { ErrorEstimate = Math.Min(1, figures.ErrorEstimate / theta) };
+        return figures with { ErrorEstimate = Math.Min(1, figures.ErrorEstimate / theta), LoadNotice = notice };
     }
 
-    private void FormRightHandSide(double time, double theta)
+    /// <summary>Returns what the user should know about how the load was taken, if anything.</summary>
+    private string? FormRightHandSide(double time, double theta)
     {
+        string? notice = null;
         bool changes = stepper.Forcing.DependsOnTime;
         if (changes)
         {
             vectors.Swap(Before, After);
             values.Swap(Before, After);
-            stepper.Forcing.Evaluate(time, evaluators, vectors[After], values[After]);
+            notice = stepper.Forcing.Evaluate(time, evaluators, vectors[After], values[After]);
         }
 
         Span<double> b = vectors[Rhs];
@@ -132,9 +135,11 @@ internal sealed class TimeRun : IDisposable
             new Update<double>(change) { First = new(1, values[After]), Second = new(-1, change) }.Run();
             coupling.Operator.Pass(-theta * Transient.Shift, change, new Update<double>(b) { First = new(1, b) });
         }
+
+        return notice;
     }
 
-    /// <summary>Restores the heat of insulated parts, unless that would lift the residual above its tolerance.</summary>
+    /// <summary>Restores the heat of insulated parts, unless that lifts the residual above its tolerance.</summary>
     private void Balance(SolveSummary figures)
     {
         ReadOnlySpan<double> b = vectors[Rhs];

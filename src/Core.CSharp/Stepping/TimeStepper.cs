@@ -14,7 +14,8 @@ public sealed class TimeStepper
         InitialState = InitialUnknowns();
         Matrices = new StepMatrices(System, transient);
         Mass = Matrices.Mass.Stencils ?? (MatrixOperator<double>)Matrices.Mass.Operator;
-        Preconditioner = new(Matrices.Shifted, Preconditioner.OnLevels(method, "the time steps")(Matrices.Shifted.Level));
+        ApproximateInverse root = Preconditioner.OnLevels(method, "the time steps")(Matrices.Shifted.Level);
+        Preconditioner = new(Matrices.Shifted, root);
 
         // The user's own mass matrix may couple the parts, which would then not conserve their heat one by one.
         Balance = System.NullSpace is { } floating && transient.Mass is null
@@ -54,16 +55,16 @@ public sealed class TimeStepper
     internal TimeSpan SetupTime { get; }
 
     /// <summary>Makes the matrices of a time step, and sets up their preconditioner.</summary>
-    /// <param name="system">Diffusion on a mesh, or any system without a mesh. It gives K and the constant data.</param>
+    /// <param name="system">Diffusion on a mesh, or a system without one. It gives K and the constant data.</param>
     /// <param name="transient">The time step, the initial state, and the data that depend on time.</param>
-    /// <param name="method">Called once, with the system that each step solves. The default is <see cref="Auto"/>.</param>
+    /// <param name="method">Called once, with the system that each step solves. By default <see cref="Auto"/>.</param>
     public static TimeStepper Create(
         LinearSystem system, Transient transient, Func<LinearSystem, Preconditioner>? method = null) =>
         new(Require.NotNull(system), Require.NotNull(transient).CheckedFor(system), method ?? Auto.Create);
 
     /// <summary>The states after 1, 2, … steps, each computed when it is asked for.</summary>
     /// <param name="count">The number of steps.</param>
-    /// <param name="options">The options of each solve. Without them, the Krylov method suits the preconditioner.</param>
+    /// <param name="options">The options of each solve. By default the Krylov method suits the preconditioner.</param>
     /// <remarks>
     /// Each enumeration starts from the initial state, and gives the same bits. A step that fails is returned with its
     /// status, and going on from it throws.
@@ -88,7 +89,7 @@ public sealed class TimeStepper
     private SolveOptions Checked(SolveOptions? options) => options?.InitialGuess is null
         ? SolveOptions.Checked(options ?? new() { Method = Preconditioner.Driver.SuitableMethod })
         : throw new CoarsenException(
-            "Time steps take no initial guess, since each starts from the earlier ones. Give an initial state instead.");
+            "Time steps take no initial guess, since each starts from the earlier ones. Give an initial state.");
 
     private double[] InitialUnknowns()
     {

@@ -76,7 +76,7 @@ public sealed record Transient(double TimeStep)
     /// <summary>Whether a source or a boundary condition depends on time.</summary>
     internal bool ChangesEquation => Source is not null || Dirichlet.Count + Neumann.Count + Robin.Count > 0;
 
-    /// <summary>A copy that shares no list with the caller, unless something is out of range or does not suit.</summary>
+    /// <summary>A copy that shares no list with the caller, if everything is in range and suits the system.</summary>
     internal Transient CheckedFor(LinearSystem system)
     {
         Require.Positive(TimeStep, "The time step");

@@ -67,6 +67,7 @@ public class ResultFileTests : FileTest
         }
 
         Assert.StartsWith("index,mode_1,mode_2\n", File.ReadAllText(PathOf("two.csv")), StringComparison.Ordinal);
+        Assert.Equal(["steel & <é>", "weld"], InputFile.Read(PathOf("heat.vtu")).Mesh!.RegionNames.Order());
         Outside.Run(Python, Save(Checks, "checks.py"), Folder);
     }
 
@@ -118,13 +119,14 @@ public class ResultFileTests : FileTest
         Refused(path, name => OutputFile.WriteSeries(name, []), "empty");
         Refused(path, name => OutputFile.WriteSeries(name, [Warming.Preconditioner.Solve()]), "steady");
         Refused(path, name => OutputFile.WriteSeries(name, matrix.Steps(1)), "needs a mesh");
-        Assert.Throws<CoarsenException>(() => OutputFile.WriteSeries(path, Warming.Steps(1, new() { MaxIterations = 0 })));
+        IEnumerable<Solution> failing = Warming.Steps(1, new() { MaxIterations = 0 });
+        Assert.Throws<CoarsenException>(() => OutputFile.WriteSeries(path, failing));
         Assert.Empty(Files());
         Refused(path, name => OutputFile.WriteSeries(name, [Warming.Initial, Warming.Initial]), "must increase");
     }
 
     private string[] Files() =>
-        [.. Directory.GetFileSystemEntries(Folder).Select(file => Path.GetFileName(file)).Order(StringComparer.Ordinal)];
+        [.. new DirectoryInfo(Folder).GetFileSystemInfos().Select(file => file.Name).Order(StringComparer.Ordinal)];
 
     /// <summary>The content of each file that an index names.</summary>
     private string[] Frames(string index) => [.. XDocument.Load(PathOf(index)).Descendants("DataSet")

@@ -34,7 +34,8 @@ public class SchemeTests
     public void SystemsWithoutAMeshFollowTheDenseFormula(string kind)
     {
         CsrMatrix a = Networks.Matrix(Networks.Laplacian(Networks.Grid(7), (i, j) => 1 + ((i + j) % 3)));
-        int[] from = [.. Networks.Grid(7).Select(edge => edge.From)], to = [.. Networks.Grid(7).Select(edge => edge.To)];
+        int[] from = [.. Networks.Grid(7).Select(edge => edge.From)];
+        int[] to = [.. Networks.Grid(7).Select(edge => edge.To)];
         CsrMatrix identity = Diagonals.ToMatrix(Arrays.Filled(49, 1.0)), own = SparseProducts.Add(3, identity, -0.1, a);
         LinearSystem system = kind switch
         {
@@ -117,7 +118,7 @@ public class SchemeTests
         static double Error(int n)
         {
             Mesh mesh = Mesh.UnitSquare(n);
-            var transient = new Transient(0.1 / n) { Scheme = TimeScheme.CrankNicolson, Initial = Mode, DampedSteps = 2 };
+            Transient transient = new(0.1 / n) { Scheme = TimeScheme.CrankNicolson, Initial = Mode, DampedSteps = 2 };
             var stepper = TimeStepper.Create(LinearSystem.FromMesh(mesh, new() { Source = _ => 0 }), transient);
             double factor = Math.Exp(-0.2 * Math.PI * Math.PI);
             return stepper.Steps(n).Last().X.Select((u, i) => Math.Abs(u - (factor * Mode(mesh.Positions[i])))).Max();
@@ -160,7 +161,8 @@ public class SchemeTests
         // Row 0 holds u₀ = t. With the row sums of M as their loads, the other rows have the solution u = t too.
         CsrMatrix a = CsrMatrix.FromTriplets(3, 3, [0, 1, 1, 1, 2, 2], [0, 0, 1, 2, 1, 2], [1, -1, 2, -1, -1, 1]);
         CsrMatrix mass = CsrMatrix.FromTriplets(3, 3, [0, 0, 1, 1, 2], [0, 1, 0, 1, 2], [1, 0.5, 0.5, 2, 3]);
-        var stepper = TimeStepper.Create(LinearSystem.FromMatrix(a), new(0.25) { Load = t => [t, 2.5, 3], Mass = mass });
+        var transient = new Transient(0.25) { Load = t => [t, 2.5, 3], Mass = mass };
+        var stepper = TimeStepper.Create(LinearSystem.FromMatrix(a), transient);
         Assert.All(stepper.Steps(20, Tight), state => Dense.AssertClose(Arrays.Filled(3, state.Time), state.X, 1e-11));
     }
 
@@ -172,7 +174,8 @@ public class SchemeTests
         double[] Last(double penalty, Func<LinearSystem, Preconditioner> method)
         {
             (CsrMatrix a, double[] b) = Networks.Impose(grid, new double[400], values, penalty, keepColumns: true);
-            return TimeStepper.Create(LinearSystem.FromMatrix(a), new(0.5) { Load = _ => b }, method).Steps(300).Last().X;
+            var stepper = TimeStepper.Create(LinearSystem.FromMatrix(a), new(0.5) { Load = _ => b }, method);
+            return stepper.Steps(300).Last().X;
         }
 
         Dense.AssertClose(Last(0, Preconditioner.Direct), Last(1e20, Auto.Create), 1e-6);

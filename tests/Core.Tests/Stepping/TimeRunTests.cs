@@ -36,7 +36,7 @@ public class TimeRunTests
         double[][] first = Run(shared, 1), second = Run(shared, 3);
         Assert.All(first.Zip(second), pair => Assert.True(pair.First.AsSpan().SequenceEqual(pair.Second)));
         Assert.All(shared.Steps(16).Zip(shared.Steps(16), first), run =>
-            Assert.True(run.Third.AsSpan().SequenceEqual(run.First.X) && run.Third.AsSpan().SequenceEqual(run.Second.X)));
+            Assert.True(run.Third.SequenceEqual(run.First.X) && run.Third.SequenceEqual(run.Second.X)));
     }
 
     [Theory]
@@ -51,7 +51,7 @@ public class TimeRunTests
         {
             "constant" => TimeStepper.Create(Small, new(1e-3)),
             "driven" => TimeStepper.Create(Small, Driven),
-            _ => TimeStepper.Create(Small, new(1e-3) { Neumann = [new(Boundary.Whole, (t, _) => t)], Load = _ => load }),
+            _ => TimeStepper.Create(Small, new(1) { Neumann = [new(Boundary.Whole, (t, _) => t)], Load = _ => load }),
         };
         GCLatencyMode mode = GCSettings.LatencyMode;
         GCSettings.LatencyMode = GCLatencyMode.Batch;
@@ -107,7 +107,8 @@ public class TimeRunTests
     public void AProblemWithoutUnknownsFollowsItsBoundary()
     {
         var transient = new Transient(1) { Dirichlet = [new(Boundary.Whole, (t, _) => t)] };
-        Assert.Equal([2.0, 2, 2, 2], TimeStepper.Create(LinearSystem.FromMesh(Mesh.UnitSquare(1)), transient).Steps(2).Last().X);
+        var stepper = TimeStepper.Create(LinearSystem.FromMesh(Mesh.UnitSquare(1)), transient);
+        Assert.Equal([2.0, 2, 2, 2], stepper.Steps(2).Last().X);
     }
 
     [Fact]
@@ -171,7 +172,7 @@ public class TimeRunTests
         Refused(matrix, new(1) { Mass = Diagonals.ToMatrix([1, -1, 1]) }, "mass matrix is not positive definite");
         AssertRefused(() => TimeStepper.Create(Small, new(1), _ => Auto.Create(Small)), "another matrix");
         AssertRefused(() => TimeStepper.Create(matrix, new(1)).Steps(-1), "number of time steps");
-        AssertRefused(() => TimeStepper.Create(matrix, new(1)).Steps(1, new() { InitialGuess = [] }), "no initial guess");
+        AssertRefused(() => TimeStepper.Create(matrix, new(1)).Steps(1, new() { InitialGuess = [] }), "initial guess");
     }
 
     private static void AssertRefused(Func<object> call, string words) =>

@@ -27,8 +27,8 @@ internal sealed class SeriesWriter : IDisposable
     public SeriesWriter(string path)
     {
         CheckPath(path);
-        string absolute = RealPath.Absolute(path);
-        (this.path, folder, stem) = (absolute, Path.GetDirectoryName(absolute)!, Path.GetFileNameWithoutExtension(path));
+        this.path = RealPath.Absolute(path);
+        (folder, stem) = (Path.GetDirectoryName(this.path)!, Path.GetFileNameWithoutExtension(path));
         string[] taken = AtomicFile.Guarded(path, () => Directory.GetFileSystemEntries(folder));
         prefix = Numbered(stem, "_").First(start => !taken.Any(file => IsFrame(Path.GetFileName(file), start)));
     }

@@ -32,7 +32,8 @@ internal static class SystemFields
         }
 
         // A mesh that was read from a result holds that result's flux or stress, which is not this problem's.
-        foreach (string name in mesh.CellFieldNames.Except([.. fields.Keys, HeatFlux, VonMises]).Where(VtuWriter.IsName))
+        string[] taken = [.. fields.Keys, HeatFlux, VonMises];
+        foreach (string name in mesh.CellFieldNames.Except(taken).Where(VtuWriter.IsName))
         {
             fields[name] = mesh.CellField(name);
         }
@@ -41,7 +42,7 @@ internal static class SystemFields
     }
 
     /// <summary>The regions, each with a number. Where they overlap, the later one is written.</summary>
-    /// <remarks>Those without a number of their own come last, the smallest at the end, and get the next free ones.</remarks>
+    /// <remarks>Those without a number get the next free ones, and come last, the smallest at the end.</remarks>
     public static MeshGroup<int[]>[] Regions(Mesh mesh)
     {
         MeshGroup<int[]>[] all = [.. mesh.Regions.Where(region => region.Listed)];

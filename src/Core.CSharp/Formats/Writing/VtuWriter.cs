@@ -83,7 +83,7 @@ internal static class VtuWriter
         return (connectivity, types);
     }
 
-    /// <summary>As meshio does for Gmsh's groups: an array of the region's name holds its number and dimension.</summary>
+    /// <summary>As in meshio, an array that has a region's name holds its number and dimension.</summary>
     private static void WriteRegionNames(Stream file, IEnumerable<MeshGroup<int[]>> regions, int dimension)
     {
         MeshGroup<int[]>[] named = [.. regions
