@@ -67,7 +67,8 @@ public class ResultFileTests : FileTest
         }
 
         Assert.StartsWith("index,mode_1,mode_2\n", File.ReadAllText(PathOf("two.csv")), StringComparison.Ordinal);
-        Assert.Equal(["steel & <é>", "weld"], InputFile.Read(PathOf("heat.vtu")).Mesh!.RegionNames.Order());
+        Mesh read = InputFile.Read(PathOf("heat.vtu")).Mesh!;
+        Assert.Equal(["weld", "steel & <é>", "steel & <é>"], Enumerable.Range(0, 3).Select(read.RegionOf));
         Outside.Run(Python, Save(Checks, "checks.py"), Folder);
     }
 
