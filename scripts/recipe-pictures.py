@@ -1,6 +1,6 @@
 """Runs docs/recipes.md in a scratch folder, and draws docs/recipes/*.png from the files that it writes.
 
-It needs Matplotlib, meshio and SciPy.
+It needs Matplotlib, meshio and SciPy, and the tool that `dotnet build` makes.
 """
 
 import os
@@ -26,7 +26,7 @@ def run_recipes():
     script = "".join(re.findall(r"```fsharp\n(.*?)```", page, re.S))
     Path("recipes.fsx").write_text(script.replace('#load "', f'#load "{ROOT}/'), encoding="utf-8")
     subprocess.run(["dotnet", "fsi", "recipes.fsx"], check=True)
-    tool = f'coarsen() {{ dotnet run --project "{ROOT}/src/Cli.FSharp" -- "$@"; }}'
+    tool = f'coarsen() {{ dotnet "{ROOT}/artifacts/bin/Coarsen.Cli/debug/Coarsen.Cli.dll" "$@"; }}'
     subprocess.run(["bash", "-ec", "\n".join([tool, *re.findall(r"^\$ (.*)", page, re.M)])], check=True)
 
 
