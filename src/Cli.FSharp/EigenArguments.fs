@@ -55,7 +55,7 @@ type EigenArgument =
             | NearNullspace _ -> InputFlags.Usage.nearNullspace
             | Coordinates _ -> InputFlags.Usage.coordinates
             | Tol _ -> "the relative residual that each pair must reach. The default is 1e-6."
-            | MaxIterations _ -> "the most iterations. The default is 1000."
+            | MaxIterations _ -> "the most iterations. The default is 10000."
             | Threads _ -> "the number of threads. The default is COARSEN_THREADS, or every core."
             | Out _ -> "write the eigenvectors: as the columns of .mtx, .csv, .txt or .npy, or as the fields of .vtu."
             | Format _ -> InputFlags.Usage.format ()

@@ -22,7 +22,7 @@ type EigenOptions =
         Cancellation: CancellationToken
     }
 
-    /// A relative residual of 1e-6 within 1,000 iterations, with the mesh's mass matrix or else the identity.
+    /// A relative residual of 1e-6 within 10,000 iterations, with the mesh's mass matrix or else the identity.
     static member Default: EigenOptions =
         let core = Core.EigenOptions()
 
