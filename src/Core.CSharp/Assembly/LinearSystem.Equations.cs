@@ -62,7 +62,10 @@ public sealed partial class LinearSystem
     {
         CoefficientValues a = Diffusion is not null ? Coefficient!
             : throw Require.Error($"The heat flux needs diffusion on a mesh, and this problem is not that.");
-        return ElementGradients.Map(Mesh!, x, 1, (element, g) => a.Flux(element, g.X).Times(-a.ScalarOf(element)));
+
+        // Subtracting from zero leaves no −0 in a component that vanishes.
+        return ElementGradients.Map(
+            Mesh!, x, 1, (element, g) => default(Point).Minus(a.Flux(element, g.X).Times(a.ScalarOf(element))));
     }
 
     /// <summary>The user's parts with an entry to each row, if they have one to each node; else as they are.</summary>
