@@ -81,6 +81,16 @@ public class VtkFileTests : MeshReaderTest
     }
 
     [Fact]
+    public void TheNamesOfRegionsComeBackFromCoarsensOutput()
+    {
+        var system = LinearSystem.FromMesh(Parse(MeshSamples.Abaqus).WithCellField("k", [2, 3]));
+        OutputFile.WriteSolution(PathOf("u.vtu"), system, new double[system.Size]);
+        Mesh again = Load(PathOf("u.vtu"));
+        Assert.Equal(("a", "b"), (again.RegionOf(0), again.RegionOf(1)));
+        Assert.Equal([2, 3], again.CellField("k"));
+    }
+
+    [Fact]
     public void OneFieldGivesTheNumbersAndTheOthersGoByName()
     {
         Mesh mesh = Parse(MeshSamples.Vtk + "FIELD f 2\nMaterialId 1 3 float\n2 2 -1\nk 1 3 float\n2 3 nan\n");
