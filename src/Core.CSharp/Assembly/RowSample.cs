@@ -17,6 +17,9 @@ internal sealed record RowSample(double PositiveShare, double Deficit, double Sc
     /// <summary>The share of the rows whose negative couplings amount to fewer than three equal ones.</summary>
     public double NarrowShare { get; init; }
 
+    /// <summary>The mean of each row's largest −aᵢⱼ/√(aᵢᵢaⱼⱼ).</summary>
+    public double Strongest { get; init; }
+
     /// <summary>The share of the rows with a neighbour whose diagonal entry is a hundred times their own.</summary>
     public double SoftShare { get; init; }
 
@@ -31,7 +34,7 @@ internal sealed record RowSample(double PositiveShare, double Deficit, double Sc
         var random = new SeededRandom(1);
         double[] scale = a.Scales.InverseRoots;
         double positive = 0, all = double.Epsilon, deficit = 0, scaledDeficit = 0, cancelling = 0, narrow = 0;
-        double soft = 0;
+        double soft = 0, strongest = 0;
         for (int sample = 0; sample < Math.Min(Samples, a.RowCount); sample++)
         {
             int row = a.RowCount <= Samples ? sample : random.Next(a.RowCount);
@@ -48,6 +51,7 @@ internal sealed record RowSample(double PositiveShare, double Deficit, double Sc
             }
 
             soft += scale[row] > 10 * stiffest ? 1.0 / Math.Min(Samples, a.RowCount) : 0;
+            strongest += Math.Abs(a.Scales.Strongest[row]) / (double)Math.Min(Samples, a.RowCount);
             narrow += pull * pull < 2.9 * squares ? 1.0 / Math.Min(Samples, a.RowCount) : 0;
             cancelling += a.Scales.Strongest[row] < 0 ? 1.0 / Math.Min(Samples, a.RowCount) : 0;
             deficit += Math.Max(0, -sum / size) / Math.Min(Samples, a.RowCount);
@@ -59,6 +63,7 @@ internal sealed record RowSample(double PositiveShare, double Deficit, double Sc
             CancellingShare = cancelling,
             NarrowShare = narrow,
             SoftShare = soft,
+            Strongest = strongest,
         };
     }
 

@@ -9,6 +9,10 @@ public static partial class Auto
     // Elasticity couples different components with both signs, so at least this share of the couplings is positive.
     private const double ElasticShare = 0.1;
 
+    // Even with its modes, the cycle is slow on a body that is nearly incompressible or has thin elements. A row's
+    // strongest coupling then approaches 1/2. It is 0.33 to 0.39 on a square grid with Poisson's ratio 0.3.
+    private const double TightCoupling = 0.42;
+
     // Stiff grains that touch at an edge or a corner turn about it, so each needs aggregates of its own. A body is
     // taken for such a composite if this share of its rows lies next to far stiffer ones.
     private const double CompositeStrength = 0.6;
@@ -41,11 +45,14 @@ public static partial class Auto
             VCycleOn(aggregates, threshold, AutoMethod.SmoothedAggregation, scaling, detected > 1 ? detected : 0);
         best.Summary.Choice!.FindsRotations = seeks && system.NearNullspace!.Count > size;
         best = detected > 1 ? WithItsNodes(best) : best;
-        bool trusted = system.Options.NearNullspace.Count > 0 || system.Pinned.Sample.IsDiffusion
-            || (system.Elements is null && GuessFactorWork(blocks.Pattern, first) > MostGuessedWork * system.NonZeros);
-        return trusted || LowestEigenvalue(system, best) > SlowBelow
+        RowSample rows = system.Pinned.Sample;
+        bool lacksModes = system.Options.NearNullspace.Count == 0;
+        bool isSuspect = !rows.IsDiffusion && (lacksModes || threshold != Strength || rows.Strongest > TightCoupling);
+        bool mayGiveWay = isSuspect && ((lacksModes && system.Elements is not null)
+            || GuessFactorWork(blocks.Pattern, first) <= MostGuessedWork * system.NonZeros);
+        return !mayGiveWay || LowestEigenvalue(system, best) > SlowBelow
             ? best
-            : Direct(given) ?? Spectral(given) ?? best;
+            : Direct(given) ?? (lacksModes ? Spectral(given) : null) ?? best;
     }
 
     /// <summary>Whether most of a sample of rows nearly sum to zero, as they do not in a short time step.</summary>
