@@ -47,7 +47,7 @@ public static partial class Auto
         best = detected > 1 ? WithItsNodes(best) : best;
         RowSample rows = system.Pinned.Sample;
         bool lacksModes = system.Options.NearNullspace.Count == 0;
-        bool isSuspect = !rows.IsDiffusion && (lacksModes || threshold != Strength || rows.Strongest > TightCoupling);
+        bool isSuspect = lacksModes ? !rows.IsDiffusion : threshold != Strength || rows.Strongest > TightCoupling;
         bool mayGiveWay = isSuspect && ((lacksModes && system.Elements is not null)
             || GuessFactorWork(blocks.Pattern, first) <= MostGuessedWork * system.NonZeros);
         return !mayGiveWay || LowestEigenvalue(system, best) > SlowBelow

@@ -10,7 +10,10 @@ public sealed class SchwarzGeometry
         double Largest(int[] labels)
         {
             var sets = IndexLists.Group(numbering.ToInputLabels(labels), Labels.Count(labels));
-            return MeshSize + Enumerable.Range(0, sets.Count).Select(set => Bounds.Of(mesh, sets[set]).LongestSide).DefaultIfEmpty().Max();
+            int components = numbering.Size / mesh.NodeCount;
+            double Side(int set) =>
+                Bounds.Of(mesh, [.. sets[set].ToArray().Select(row => row / components)]).LongestSide;
+            return MeshSize + Enumerable.Range(0, sets.Count).Select(Side).DefaultIfEmpty().Max();
         }
 
         SubdomainSize = Largest(subdomains.Owners);

@@ -23,6 +23,14 @@ public class HardBodyTests
         AssertSolves(method);
     }
 
+    [Fact]
+    public void SubdomainsOfABodyAreMeasuredOnItsNodes()
+    {
+        LinearSystem system = Clamped(Mesh.UnitSquare(8), Coefficient.Constant(1), 0.3);
+        SchwarzGeometry geometry = new SchwarzSolver(Subdomains.Create(system, 1)).OneLevel().Describe().Geometry!;
+        Assert.Equal(1.125, geometry.SubdomainSize, 1e-12);
+    }
+
     private static LinearSystem Clamped(Mesh mesh, Coefficient young, double poisson) => LinearSystem.FromElasticity(
         mesh, new Elasticity(young, poisson) { Displacements = [new(Boundary.Named("left"), _ => default)] });
 
