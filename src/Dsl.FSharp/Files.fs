@@ -56,7 +56,7 @@ module Save =
         Core.OutputFile.WriteMatrix(path, space.Built.GetCoarseMatrix())
 
     /// A value to each input row, as the extension says: .mtx, .csv, .txt, .npy or, on a mesh, .vtu. A graph's ids
-    /// are kept. After `distribute` the ranks write one file together, except that rank 0 gathers for .vtu, .npy or ids.
+    /// are kept. After `distribute` the ranks write one file together, but rank 0 gathers for .vtu, .npy or ids.
     let solution (path: string) (problem: Problem) (result: Solution) : unit =
         let onFirst (part: Mpi.DistributedSolution) (write: float[] -> unit) =
             Mpi.Ranks.Together(fun () ->
@@ -91,8 +91,7 @@ module Save =
             match FurtherFigures.stepOf step.X with
             | Some core -> core
             | None when step.Status.IsCancelled -> raise (OperationCanceledException())
-            | None ->
-                Stage.fail $"{path}: a series holds the solutions of 'implicitEuler' or 'crankNicolson', as they come."
+            | None -> Stage.fail $"{path}: a series holds only the solutions of 'implicitEuler' or 'crankNicolson'."
 
         Results.step (Core.OutputFile.WriteSeries(path, Seq.map toCore (Stage.notNull "steps" steps)))
 

@@ -65,10 +65,13 @@ module internal Plan =
         | Input.Operator _ ->
             Stage.fail $"'{stage}' needs a mesh, and this problem is a matrix-free operator. Use 'rhs' for its load."
         | _ ->
-            Stage.fail (
-                $"'{stage}' needs a mesh, and this problem is a matrix, a graph or element matrices. "
-                + "Use 'rhs' and 'fixVertices' there."
-            )
+            let advice =
+                match stage with
+                | "elasticity" -> "Give a stiffness matrix its 'coordinates' instead."
+                | "reaction" -> "Add the term to the matrix itself."
+                | _ -> "Use 'rhs' and 'fixVertices' there."
+
+            Stage.fail $"'{stage}' needs a mesh, and this problem is a matrix, a graph or element matrices. {advice}"
 
     let private factor (decomposition: Decomposition) (blocks: Lazy<Core.Subdomains>) : Lazy<Core.SchwarzSolver> =
         Stage.later (fun () ->

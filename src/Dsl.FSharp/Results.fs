@@ -155,10 +155,12 @@ module internal Results =
         | _ -> Diverged
 
     let private figures (result: Core.Solution) : Solution =
-        FurtherFigures.table.AddOrUpdate(
-            result.History,
-            (result.ErrorEstimate, Option.ofNullable result.AttainableTolerance, List.ofSeq result.Notices)
-        )
+        // All empty arrays may be one object.
+        if result.History.Length > 0 then
+            FurtherFigures.table.AddOrUpdate(
+                result.History,
+                (result.ErrorEstimate, Option.ofNullable result.AttainableTolerance, List.ofSeq result.Notices)
+            )
 
         { Status = status result.Status
           X = result.X

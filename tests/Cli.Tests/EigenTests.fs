@@ -35,7 +35,8 @@ let tests =
               folder.Write("A.mtx", laplacian 100) |> ignore
 
               folder.Python
-                  "scipy.io.savemat('a.mat', {'K': scipy.io.mmread('A.mtx').tocsc(), 'M': 4 * scipy.sparse.eye(100).tocsc()})"
+                  """K, M = scipy.io.mmread('A.mtx'), 4 * scipy.sparse.eye(100)
+scipy.io.savemat('a.mat', {'K': K.tocsc(), 'M': M.tocsc()})"""
 
               let arguments = [ "eigen"; "a.mat"; "--variable=K"; "--mass=a.mat" ]
               Expect.stringContains (run folder 2 arguments).Errors "--mass-variable" "the advice"

@@ -84,7 +84,8 @@ let tests =
                   [ "solve"
                     "plate.vtu"
                     "--pipeline"
-                    "robin WholeBoundary (constant 0) (constant 0) |> initially (constant 5) |> implicitEuler 0.5 4 auto" ]
+                    "robin WholeBoundary (constant 0) (constant 0) "
+                    + "|> initially (constant 5) |> implicitEuler 0.5 4 auto" ]
 
               json folder 0 (arguments @ [ "--out=run.pvd" ])
               |> has [ "status", "Converged"; "steps", "4"; "time", "2" ]
