@@ -110,6 +110,6 @@ public sealed class InputFile
         string[] all = [.. notices, .. Notices];
         return Graph is Graph graph
             ? Of(new Graph(graph.VertexCount, graph.Ends, graph.Weights) { Ids = graph.Ids, Notices = all }, Format)
-            : new InputFile(Format, all) { Mesh = Mesh, Matrix = Matrix };
+            : new InputFile(Format, all) { Mesh = Mesh?.WithNotices(all), Matrix = Matrix };
     }
 }

@@ -58,7 +58,7 @@ public sealed partial class Mesh
         }
 
         MeshGroup<int[]> region = new(name, Unnumbered, members) { Dimension = Dimension };
-        return new Mesh(this) { Regions = [.. Regions.Where(other => other.Name != name), region] };
+        return WithRegions([.. Regions.Where(other => other.Name != name), region]);
     }
 
     /// <summary>This mesh with a region of the elements whose centroids satisfy the predicate.</summary>
@@ -105,6 +105,8 @@ public sealed partial class Mesh
     }
 
     internal Mesh WithBoundaries(IReadOnlyList<MeshGroup<IndexLists>> all) => new(this) { Boundaries = all };
+
+    internal Mesh WithRegions(IReadOnlyList<MeshGroup<int[]>> all) => new(this) { Regions = all };
 
     private static IEnumerable<int[]> ToArrays(IndexLists cells) =>
         Enumerable.Range(0, cells.Count).Select(cell => cells[cell].ToArray());

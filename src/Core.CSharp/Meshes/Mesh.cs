@@ -132,6 +132,8 @@ public sealed partial class Mesh
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Dimension}D mesh, {NodeCount} nodes, {ElementCount} elements");
 
+    internal Mesh WithNotices(IReadOnlyList<string> all) => new(this) { Notices = all };
+
     [MethodImpl(Jit.Hot)]
     internal Point Centroid(int element)
     {

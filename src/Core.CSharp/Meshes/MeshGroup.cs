@@ -23,6 +23,10 @@ internal sealed record MeshGroup<T>(string Name, int Number, T Members)
 
     public string Kind => Dimension switch { 0 => "point", 1 => "curve", 2 => "surface", _ => "volume" };
 
+    /// <summary>The same group with its members in another form.</summary>
+    public MeshGroup<TOther> With<TOther>(TOther members) =>
+        new(Name, Number, members) { Dimension = Dimension, Listed = Listed, AlsoCalled = AlsoCalled };
+
     /// <summary>The names of the listed groups, each once.</summary>
     public static string[] NamesOf(IReadOnlyList<MeshGroup<T>> groups) =>
         [.. groups.Where(group => group.Listed).Select(group => group.Name).Distinct()];

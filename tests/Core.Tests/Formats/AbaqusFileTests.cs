@@ -39,6 +39,7 @@ public class AbaqusFileTests : MeshReaderTest
     [InlineData("C3D4", "1,2,4,5", "0 1 3|0 1 4|1 3 4|0 3 4")]
     [InlineData("C3D6", "1,2,4,5,6,8", "0 1 3|4 5 7|0 1 4 5|1 3 5 7|0 3 4 7")]
     [InlineData("DC3D8", "1,2,3,4,5,6,7,8", "0 1 2 3|4 5 6 7|0 1 4 5|1 2 5 6|2 3 6 7|0 3 4 7")]
+    [InlineData("CPS3", "1,2,3", "0 1|1 2|0 2")]
     [InlineData("CPE4R", "1,2,3,4", "0 1|1 2|2 3|0 3")]
     public void FacesAreNumberedAsInTheManual(string type, string nodes, string faces)
     {
@@ -47,6 +48,16 @@ public class AbaqusFileTests : MeshReaderTest
             + $"*Element,type={type}\n1,{nodes}\n"
                 + string.Concat(labels.Select(k => $"*Surface,name=s{k}\n1,S{k}\n")));
         Assert.Equal(faces, string.Join('|', labels.Select(k => Words(mesh.NodesOfBoundary($"s{k}")))));
+    }
+
+    [Fact]
+    public void TheFacesOfAShellAreItsSides()
+    {
+        string[] labels = ["SPOS", "S1", "S2", "", "E1", "S3", "S6"];
+        Mesh mesh = Parse("*Node\n1,0,0,0\n2,1,0,0\n3,1,1,0\n4,0,1,0\n*Element,type=S4R\n1,1,2,3,4\n"
+            + string.Concat(labels.Select(label => $"*Surface,name=f{label}\n1,{label}\n")));
+        Assert.Equal(["fSPOS", "fS1", "fS2", "f"], mesh.RegionNames);
+        Assert.Equal([[0, 1], [0, 1], [0, 3]], mesh.BoundaryNames.Select(mesh.NodesOfBoundary));
     }
 
     [Fact]

@@ -18,7 +18,8 @@ public class ResultFileTests : FileTest
         same(heat.cell_data["coefficient"][0], 3)
         same(heat.cell_data["region"][0], [2, 1, 1, -1, -1, -1, -1, -1])
         same(heat.cell_data["age"][0], range(8))
-        assert {k: list(v) for k, v in heat.field_data.items()} == {"steel & <é>": [1, 2], "weld": [2, 2]}
+        names = {k: list(v) for k, v in heat.field_data.items() if k not in ("coarsen:boundaries", "coarsen:regions")}
+        assert names == {"steel & <é>": [1, 2], "weld": [2, 2]}
         body, modes = meshio.read("body.vtu"), meshio.read("modes.vtu")
         for field in body.point_data["displacement"], body.point_data["solution"], modes.point_data["mode_2"]:
             same(field, np.c_[y, 0 * x, 0 * x])

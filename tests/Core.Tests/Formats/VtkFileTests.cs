@@ -40,6 +40,42 @@ public class VtkFileTests : MeshReaderTest
     }
 
     [Theory]
+    [InlineData("0 0", "0 0 1 1")]
+    [InlineData("", "0 0 1 1")]
+    [InlineData("0 0 1 1", "")]
+    public void GhostsOfAnotherPieceAreLeftOut(string first, string second)
+    {
+        // Each piece is a square of two triangles. Its ghosts are the other square, cut by the other diagonal.
+        static string Array(string name, string values) => $"<DataArray type='Int32' Name='{name}'>{values}</DataArray>";
+        static string Piece(string own, string ghosts, string types) =>
+            $"<Piece NumberOfPoints='6' NumberOfCells='{(types.Length > 3 ? 4 : 2)}'><Points>"
+            + "<DataArray type='Float32' NumberOfComponents='2'>0 0 1 0 2 0 0 1 1 1 2 1</DataArray></Points><Cells>"
+            + (types.Length > 3
+                ? Array("connectivity", $"{own} {ghosts}") + Array("offsets", "3 6 9 12") + Array("types", "5 5 5 5")
+                : Array("connectivity", own) + Array("offsets", "3 6") + Array("types", "5 5"))
+            + $"</Cells><CellData>{(types.Length > 0 ? Array("vtkGhostType", types) : "")}</CellData></Piece>";
+        Mesh mesh = Parse("<VTKFile type='UnstructuredGrid'><UnstructuredGrid>"
+            + Piece("0 1 4 0 4 3", "1 2 4 2 5 4", first) + Piece("1 2 5 1 5 4", "0 1 3 1 4 3", second)
+            + "</UnstructuredGrid></VTKFile>");
+        Assert.Equal("0 1 4, 0 4 3, 1 2 5, 1 5 4", Show(mesh));
+        AssertNotice(mesh.Notices, "ghosts", "2 cells");
+    }
+
+    [Fact]
+    public void MeshiosSetsHaveNamesOnlyWhereTheHyphensAreClear()
+    {
+        Mesh Named(string field) => Parse(Swap(Swap(MeshSamples.Vtk, "zone", field), "4 7 1", "0 1 2"));
+        Assert.Equal([1], Named("left-top-edge").ElementsOfRegion("top"));
+        Assert.Throws<CoarsenException>(() => Named("left-top-top-edge").ElementsOfRegion("top"));
+    }
+
+    [Fact]
+    public void IntegersOf64BitsAreReadAsText() => Assert.Equal(
+        [ulong.MaxValue, (double)long.MinValue],
+        Parse(MeshSamples.Vtk + $"FIELD f 1\nid 1 3 vtktypeint64\n{ulong.MaxValue} -9223372036854775808 5\n")
+            .CellField("id"));
+
+    [Theory]
     [InlineData("surfaces.vtu", 5)]
     [InlineData("volumes.vtu", 9)]
     public void HigherOrderCellsKeepTheirCorners(string name, double measure)

@@ -47,6 +47,8 @@ internal sealed class Archive
     /// <summary>Runs a reader on the member that the request chooses, with the options that remain for it.</summary>
     public (T Result, string[] Notices) Read<T>(ArrayRequest request, Func<Source, ReadOptions, T> read)
     {
+        request = request with { AmongOtherInputs = entries.Exists(entry => entry.IsMeshOrGraph) };
+
         // A name that is no member's may be that of a variable in the one member that has variables.
         Entry? container = request.Options.Variable is not null && request.Named(entries).Count == 0
             && entries.FindAll(entry => entry.Format?.HasVariables == true) is [Entry only] ? only : null;
@@ -116,6 +118,8 @@ internal sealed class Archive
         ArchiveMember Member, (long Rows, long Columns)? Shape, KnownFormat? Format, bool IsData)
         : Candidate(Member.Name, Shape)
     {
+        public bool IsMeshOrGraph => Format is { Read: not null, ReadArray: null };
+
         public override int RankFor(ArrayUse use) =>
             Shape is (1, 1) ? 2
             : Shape is not null ? base.RankFor(use)

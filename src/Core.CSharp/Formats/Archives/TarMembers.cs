@@ -1,57 +1,63 @@
+using System.Formats.Tar;
 using System.Text;
 
 namespace Coarsen.Core;
 
-/// <summary>The files in a tar archive: POSIX ustar and pax, or GNU's format with its long names.</summary>
-/// <remarks>
-/// A header of 512 bytes precedes each file. System.Formats.Tar is not used, because it allocates whatever size an
-/// extended header declares.
-/// </remarks>
+/// <summary>The files in a tar archive: POSIX ustar and pax, GNU's format, or that of Unix V7.</summary>
 internal static class TarMembers
 {
-    private const int Block = 512, MagicAt = 257, LongestExtension = 1 << 20;
+    private const int Block = 512, MagicAt = 257;
 
-    public static bool Recognizes(FileHead head) =>
-        !head.IsText && head.Bytes.AsSpan(Math.Min(MagicAt, head.Bytes.Length)).StartsWith("ustar");
+    /// <summary>A header of V7, and GNU's label of a volume, have only their checksum to be known by.</summary>
+    public static bool Recognizes(FileHead head) => !head.IsText
+        && (head.Bytes.AsSpan(Math.Min(MagicAt, head.Bytes.Length)).StartsWith("ustar")
+            || (head.Bytes.Length >= Block && HasChecksum(Encoding.Latin1.GetBytes(head.Bytes[..Block]))));
 
     /// <summary>Lists the archive in one pass, which also checks any gzip around it.</summary>
     public static List<ArchiveMember> Of(Source source, int startLength)
     {
         var data = new ByteReader(source.OpenBytes(), source.Length);
+        using var guarded = new GuardedStream(data);
+        using var archive = new TarReader(guarded);
         List<ArchiveMember> members = [];
-        Dictionary<string, string> extended = [];
-        while (data.Bytes(Block, "a tar header").ToArray() is var header && header.AsSpan().ContainsAnyExcept((byte)0))
+        while (Next(archive, data) is TarEntry entry)
         {
-            (string name, long size, char type) = ReadHeader(data, header);
-            long start = data.Position;
-            if (type is 'L' or 'x')
+            (long start, long size) = (data.Position, entry.DataStream?.Length ?? 0);
+            guarded.ExpectHeaderAfter(size);
+            if (entry.EntryType is TarEntryType.RegularFile or TarEntryType.V7RegularFile or TarEntryType.ContiguousFile
+                && ArchiveMember.IsOrdinary(entry.Name))
             {
-                ReadExtension(data, size, type, extended);
-            }
-            else if (type is not ('g' or 'K'))
-            {
-                name = extended.GetValueOrDefault("path", name);
-                size = extended.TryGetValue("size", out string? large) ? Number(data, large, radix: 10) : size;
-                if (type is '0' or '\0' or '7' && ArchiveMember.IsOrdinary(name))
+                // A file that was appended replaces the earlier one of its name.
+                string name = entry.Name.StartsWith("./", StringComparison.Ordinal) ? entry.Name[2..] : entry.Name;
+                members.RemoveAll(earlier => earlier.Name == name);
+                ArchiveMember.CheckCount(members.Count + 1);
+                var content = new ByteReader(entry.DataStream ?? Stream.Null, 0);
+                members.Add(new(name, () => Open(source, start, size))
                 {
-                    // A file that was appended replaces the earlier one of its name.
-                    name = name.StartsWith("./", StringComparison.Ordinal) ? name[2..] : name;
-                    members.RemoveAll(earlier => earlier.Name == name);
-                    ArchiveMember.CheckCount(members.Count + 1);
-                    members.Add(new(name, () => Open(source, start, size))
-                    {
-                        Start = data.AtMost((int)Math.Min(size, startLength)).ToArray(),
-                    });
-                }
-
-                extended.Clear();
+                    Start = content.AtMost((int)Math.Min(size, startLength)).ToArray(),
+                });
             }
-
-            data.Skip(start + size + (-size & (Block - 1)) - data.Position, "a file of the tar archive");
         }
 
         data.Finish();
         return members;
+    }
+
+    private static TarEntry? Next(TarReader archive, ByteReader data)
+    {
+        try
+        {
+            return archive.GetNextEntry();
+        }
+        catch (NotSupportedException)
+        {
+            throw data.Error($"the tar archive holds a sparse file or part of another volume. Unpack it first.");
+        }
+        catch (Exception fault) when (fault is InvalidDataException or FormatException or OverflowException
+            or ArgumentException or InvalidOperationException or EndOfStreamException)
+        {
+            throw Damaged(data);
+        }
     }
 
     private static Stream Open(Source source, long start, long size)
@@ -61,44 +67,55 @@ internal static class TarMembers
         return data.Window(size, "the tar archive");
     }
 
-    private static (string Name, long Size, char Type) ReadHeader(ByteReader data, byte[] header)
-    {
-        string Field(int at, int length) => Decoding.Text(header.AsSpan(at, length)).Split('\0')[0];
+    /// <summary>The checksum counts its own field as blanks.</summary>
+    private static bool HasChecksum(byte[] header) =>
+        Octal(header.AsSpan(148, 8)) == header.Select((code, at) => at is >= 148 and < 156 ? ' ' : (long)code).Sum();
 
-        // The checksum counts its own field as blanks.
-        long sum = header.Select((code, at) => at is >= 148 and < 156 ? ' ' : (long)code).Sum();
-        if (Number(data, Field(148, 8), radix: 8) != sum)
+    private static long? Octal(ReadOnlySpan<byte> field) =>
+        field.Trim(" \0"u8).ContainsAnyExceptInRange((byte)'0', (byte)'7')
+            ? null
+            : field.Trim(" \0"u8).ToArray().Aggregate(0L, (number, digit) => (number * 8) + digit - '0');
+
+    private static CoarsenException Damaged(ByteReader data) =>
+        data.Error($"the tar data before this are damaged. Copy or download the file again.");
+
+    /// <summary>
+    /// Checks each header on its way to TarReader, which allocates whatever size an extended header declares.
+    /// </summary>
+    private sealed class GuardedStream(ByteReader data) : ForwardStream
+    {
+        private const int LongestExtension = 1 << 20;
+        private long nextHeader;
+
+        public void ExpectHeaderAfter(long size) => nextHeader = data.Position + size + (-size & (Block - 1));
+
+        public override int Read(Span<byte> buffer)
         {
-            throw Damaged(data);
+            bool isHeader = data.Position == nextHeader;
+            Span<byte> bytes = isHeader
+                ? data.Bytes(Math.Min(buffer.Length, Block), "a tar header")
+                : data.Bytes(buffer.Length, "a file of the tar archive");
+            if (isHeader && bytes.ContainsAnyExcept((byte)0))
+            {
+                Check(bytes.ToArray());
+            }
+
+            bytes.CopyTo(buffer);
+            return bytes.Length;
         }
 
-        // GNU writes a size of 8 GiB or more in binary, and keeps other data where POSIX has the name's prefix.
-        long size = header[124] == 0x80
-            ? header[129..136].Aggregate(0L, (number, next) => (number << 8) + next)
-            : Number(data, Field(124, 12), radix: 8);
-        string prefix = Field(MagicAt, 6) == "ustar" ? Field(345, 155) : "";
-        return (prefix.Length > 0 ? $"{prefix}/{Field(0, 100)}" : Field(0, 100), size, (char)header[156]);
-    }
-
-    /// <summary>GNU's long name, or pax records such as "20 path=a/long/name", for the next file.</summary>
-    private static void ReadExtension(ByteReader data, long size, char type, Dictionary<string, string> extended)
-    {
-        string text = Encoding.UTF8.GetString(
-            size <= LongestExtension ? data.Bytes((int)size, "a tar header") : throw Damaged(data));
-        foreach (string line in type == 'L' ? ["0 path=" + text.TrimEnd('\0')] : text.Split('\n'))
+        private void Check(byte[] header)
         {
-            if (line.Split(' ', 2) is [_, string record] && record.Split('=', 2) is [string key, string value])
+            if (header.Length < Block || !HasChecksum(header))
             {
-                extended[key] = value;
+                throw Damaged(data);
+            }
+
+            if ((char)header[156] is 'x' or 'g' or 'L' or 'K')
+            {
+                ExpectHeaderAfter(
+                    Octal(header.AsSpan(124, 12)) is <= LongestExtension and long size ? size : throw Damaged(data));
             }
         }
     }
-
-    private static long Number(ByteReader data, string digits, int radix) =>
-        digits.Trim(' ') is { Length: < 18 } plain && plain.All(digit => digit >= '0' && digit < '0' + radix)
-            ? plain.Aggregate(0L, (number, digit) => (number * radix) + digit - '0')
-            : throw Damaged(data);
-
-    private static CoarsenException Damaged(ByteReader data) =>
-        data.Error($"the tar header that ends here is damaged. Copy or download the file again.");
 }

@@ -41,8 +41,12 @@ internal record Candidate(string Name, (long Rows, long Columns)? Shape)
 /// <summary>Chooses among the arrays of a file: by name, by convention, or the only one that suits the use.</summary>
 internal sealed record ArrayRequest(ArrayUse Use, ReadOptions Options)
 {
+    /// <summary>Whether the choice is also among meshes and graphs.</summary>
+    public bool AmongOtherInputs { get; init; }
+
     private string Noun => Use switch
     {
+        ArrayUse.Matrix when AmongOtherInputs => "input",
         ArrayUse.Matrix => "matrix",
         ArrayUse.Vector => "vector",
         _ => "table of vectors",

@@ -40,6 +40,9 @@ internal sealed class MeshDraft
     /// <summary>Whether group 0 means "none". It still is a region where there are others.</summary>
     public bool ZeroIsUnmarked { get; init; }
 
+    /// <summary>A number that means "none". Its elements are found by that number, but are not listed.</summary>
+    public int? NoRegion { get; set; }
+
     [MethodImpl(Jit.Inline)]
     public void ReadPoint(Scanner text, int dimension)
     {
@@ -102,13 +105,7 @@ internal sealed class MeshDraft
         {
             (IndexLists cells, _, var groups) = Cells[lower].Finish();
             unused.Inspect(cells, lower);
-            namedBoundaries.AddRange(SetsOf(lower).Select(set =>
-                new MeshGroup<IndexLists>(set.Name, set.Number, CellList.Select(cells, set.Members))
-                {
-                    Dimension = set.Dimension,
-                    Listed = set.Listed,
-                    AlsoCalled = set.AlsoCalled,
-                }));
+            namedBoundaries.AddRange(SetsOf(lower).Select(set => set.With(CellList.Select(cells, set.Members))));
             foreach ((int number, int[] members) in groups.Where(group => group.Number != 0 || !ZeroIsUnmarked))
             {
                 // Markers on nodes mostly repeat those of the edges or faces around them, which say more.
@@ -156,6 +153,7 @@ internal sealed class MeshDraft
         return new(name.Length > 0 ? name : Invariant($"{number}"), number, members)
         {
             Dimension = dimension,
+            Listed = number != NoRegion,
             AlsoCalled = OtherNames(number),
         };
     }

@@ -35,13 +35,13 @@ internal static class VtuWriter
         Mesh mesh,
         IReadOnlyDictionary<string, double[]> nodeData,
         IReadOnlyDictionary<string, double[]> elementData,
-        IEnumerable<MeshGroup<int[]>> regions)
+        MeshGroup<int[]>[] regions)
     {
         (int[] connectivity, byte[] types) = Cells(mesh);
         string order = BitConverter.IsLittleEndian ? "LittleEndian" : "BigEndian";
         Line(file, $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
         Line(file, $"<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\">\n<UnstructuredGrid>");
-        WriteRegionNames(file, regions, mesh.Dimension);
+        WriteGroups(file, mesh, regions, elementData.GetValueOrDefault("region"));
         Line(file, $"<Piece NumberOfPoints=\"{mesh.NodeCount}\" NumberOfCells=\"{mesh.ElementCount}\">\n<Points>");
         WriteArray<double>(file, "Float64", "Points", 3, mesh.Points);
         Line(file, $"</Points>\n<Cells>");
@@ -84,20 +84,24 @@ internal static class VtuWriter
     }
 
     /// <summary>As in meshio, an array that has a region's name holds its number and dimension.</summary>
-    private static void WriteRegionNames(Stream file, IEnumerable<MeshGroup<int[]>> regions, int dimension)
+    private static void WriteGroups(Stream file, Mesh mesh, MeshGroup<int[]>[] regions, double[]? numbers)
     {
-        MeshGroup<int[]>[] named = [.. regions
-            .Where(region => IsName(region.Name) && region.Name != Invariant($"{region.Number}"))
-            .DistinctBy(region => region.Name)];
-        if (named.Length == 0)
+        (string Name, int[] Values)[] arrays =
+        [
+            .. regions.Where(region => IsName(region.Name) && region.Name != Invariant($"{region.Number}"))
+                .DistinctBy(region => region.Name)
+                .Select(region => (region.Name, (int[])[region.Number, mesh.Dimension])),
+            .. StoredGroups.Of(mesh, regions, numbers),
+        ];
+        if (arrays.Length == 0)
         {
             return;
         }
 
         Line(file, $"<FieldData>");
-        foreach (MeshGroup<int[]> region in named)
+        foreach ((string name, int[] values) in arrays)
         {
-            WriteArray<int>(file, "Int32", region.Name, 1, [region.Number, dimension], statesLength: true);
+            WriteArray<int>(file, "Int32", name, 1, values, statesLength: true);
         }
 
         Line(file, $"</FieldData>");

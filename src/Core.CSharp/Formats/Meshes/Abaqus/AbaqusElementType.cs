@@ -22,6 +22,13 @@ internal sealed partial record AbaqusElementType(string Name, CellShape? Shape, 
 
     public bool IsAxisymmetric => Shape?.Dimension == 2 && Name.Contains("AX", StringComparison.Ordinal);
 
+    /// <summary>Whether its faces are its two sides, as for shells and membranes, and not its edges.</summary>
+    public bool IsShell => Shape?.Dimension == 2 && Name is ['S' or 'M' or 'R' or 'F', ..] or ['D', 'S', ..];
+
+    /// <summary>Whether a surface with this label holds the element itself. CalculiX also writes S1 and S2.</summary>
+    public bool IsWholeFace(string label) =>
+        Shape!.Dimension == 1 || label is "SPOS" or "SNEG" || (IsShell && label is "" or "S1" or "S2");
+
     public static AbaqusElementType Named(string name)
     {
         Match match = Families().Match(name);
@@ -50,11 +57,18 @@ internal sealed partial record AbaqusElementType(string Name, CellShape? Shape, 
     /// <summary>
     /// The 0-based corners of a face such as S2 or an edge such as E1; null if the element has no such.
     /// </summary>
-    public int[]? Face(string label) =>
-        label is ['S' or 'E', >= '1' and <= '6' and var digit] && Faces.TryGetValue(Shape!, out string[]? faces)
-        && digit - '1' < faces.Length && (label[0] == 'S' || Shape!.Dimension == 2)
-            ? [.. faces[digit - '1'].Select(corner => corner - '1')]
-            : null;
+    /// <remarks>CalculiX numbers the edges of a shell from S3, after its two sides.</remarks>
+    public int[]? Face(string label) => Side(label switch
+    {
+        ['S', >= '1' and <= '6' and char digit] => digit - (IsShell ? '3' : '1'),
+        ['E', >= '1' and <= '4' and char digit] when Shape!.Dimension == 2 => digit - '1',
+        _ => -1,
+    });
+
+    /// <summary>The corners of a solid's face or of a surface's edge, by its 0-based place; else null.</summary>
+    public int[]? Side(int place) => Faces.TryGetValue(Shape!, out string[]? faces) && (uint)place < faces.Length
+        ? [.. faces[place].Select(corner => corner - '1')]
+        : null;
 
     [GeneratedRegex(
         "^(?:(?:(?:C|DC|DCC|AC|COH|GK|Q|QEC|EC|EMC|FC)3D|SC|CSS)(?<volume>[0-9]{1,2})"

@@ -156,14 +156,14 @@ internal sealed partial class AbaqusModel
             }
 
             int dimension = type.Shape!.Dimension;
-            if (set.Kind == AbaqusSetKind.Elements || face is "SPOS" or "SNEG" || dimension == 1
+            if (set.Kind == AbaqusSetKind.Elements || type.IsWholeFace(face)
                 || (face.Length == 0 && dimension == 2 && mesh.Cells[3].Count > 0))
             {
                 members[dimension].Add(instance.PlaceOf(element));
             }
             else if (face is "" or "EDGE")
             {
-                foreach (int[] side in "123456".Select(digit => type.Face($"S{digit}")).OfType<int[]>())
+                foreach (int[] side in Enumerable.Range(0, 6).Select(type.Side).OfType<int[]>())
                 {
                     int[] corners = Corners(instance, element, side);
                     free[BoundaryFaces.Key(corners)] = free.ContainsKey(BoundaryFaces.Key(corners)) ? null : corners;

@@ -6,6 +6,8 @@ namespace Coarsen.Core;
 /// <summary>A type of number in a VTK or PLY file.</summary>
 internal readonly record struct BinaryNumber(int Size, bool IsInteger, bool IsSigned)
 {
+    private const int LongNumber = 18;
+
     /// <summary>The type that VTK's XML, legacy VTK or PLY calls by this name, in any case; else null.</summary>
     public static BinaryNumber? Named(string name) => Plain(name) switch
     {
@@ -28,12 +30,20 @@ internal readonly record struct BinaryNumber(int Size, bool IsInteger, bool IsSi
     [MethodImpl(Jit.Inline)]
     public double Parse(Scanner text, string what)
     {
-        if (IsInteger)
+        if (IsInteger && Size < 8)
         {
             return text.Integer(what);
         }
 
+        // Ids and hashes of 64 bits may be too long for the scanner's integers.
         _ = text.FreeForm ? text.FindWord() : text.AtLineEnd();
+        if (IsInteger)
+        {
+            bool isLong = text.Ahead.Length >= LongNumber
+                && !text.Ahead[..LongNumber].ContainsAnyExceptInRange((byte)'-', (byte)'9');
+            return isLong ? text.Real(what) : text.Integer(what);
+        }
+
         return text.Ahead is [>= (byte)'A', ..] or [(byte)'-', >= (byte)'A', ..]
             ? NotFinite(text, what)
             : text.Real(what);

@@ -38,10 +38,12 @@ internal static class CellRegions
             return;
         }
 
-        // meshio turns named sets into one field, and joins their names by hyphens.
+        // meshio turns named sets into one field, and joins their names by hyphens. If a name holds a hyphen itself,
+        // there are more parts than sets, and no part can be told to be a name.
         string[] sets = main.Name.Split('-');
+        sets = sets.Length > 1 && main.Values.Span.Contains(sets.Length - 1) ? sets : [];
         mesh.Draft.OtherNames = number =>
-            [Invariant($"{main.Name}={number}"), .. sets.Length > 1 ? sets.Skip(number).Take(number < 0 ? 0 : 1) : []];
+            [Invariant($"{main.Name}={number}"), .. sets.Skip(number).Take(number < 0 ? 0 : 1)];
         foreach (var (group, name) in mesh.Names.Where(_ => Rank(main) <= 1))
         {
             mesh.Draft.Names[group] = name;
@@ -105,6 +107,7 @@ internal static class CellRegions
     private static void AddField(MeshDraft draft, RawField field, bool numbered)
     {
         int none = Simplified(field.Name) is "gmshphysical" or "meditref" or "tetgenref" ? 0 : -1;
+        draft.NoRegion = numbered && none < 0 ? none : draft.NoRegion;
         bool signed = Simplified(field.Name) is "gmshphysical" or "cellentityids";
         int top = Array.FindLastIndex(draft.Cells, cells => cells.Count > 0);
         ReadOnlySpan<double> values = field.Values.Span;

@@ -9,6 +9,9 @@ internal sealed record RawField(string Name, int Components, bool IsInteger, Gro
 /// <param name="firstCell">The number by which messages call the first cell.</param>
 internal sealed class RawMesh(int firstCell)
 {
+    /// <summary>VTK's cell field whose bits mark hidden cells and those of other pieces.</summary>
+    public const string GhostTypes = "vtkGhostType";
+
     public MeshDraft Draft { get; } = new() { FirstTag = firstCell, ReportsRepeats = true };
 
     public Growable<double> Points => Draft.Points;
@@ -31,6 +34,9 @@ internal sealed class RawMesh(int firstCell)
 
     /// <summary>The names that the file gives to the values of its field of regions.</summary>
     public Dictionary<(int Dimension, int Number), string> Names { get; } = [];
+
+    /// <summary>The arrays of <see cref="StoredGroups"/>, by their names.</summary>
+    public OrderedDictionary<string, RawField> Groups { get; } = [];
 
     /// <summary>The first node of each piece that numbers its nodes by itself.</summary>
     public List<int> Pieces { get; } = [];
@@ -69,9 +75,22 @@ internal sealed class RawMesh(int firstCell)
         }
     }
 
+    /// <summary>Gives the type 0 to the cells, among so many, of the pieces that have no ghosts to mark.</summary>
+    public void FillGhostTypes(int cells)
+    {
+        Fields.TryAdd(GhostTypes, new(GhostTypes, 1, IsInteger: true, new()));
+        Growable<double> types = Fields[GhostTypes].Values;
+        types.Append(Math.Max(0, cells - types.Count)).Clear();
+    }
+
     public Mesh Finish()
     {
         RequireFinitePoints();
+        if (Fields.ContainsKey(GhostTypes))
+        {
+            FillGhostTypes(CellCount);
+        }
+
         RawField[] incomplete = [.. Fields.Values.Where(f => f.Values.Count != (long)f.Components * CellCount)];
         foreach (RawField partial in incomplete)
         {
@@ -88,7 +107,8 @@ internal sealed class RawMesh(int firstCell)
         new VtkCells(this).AddAll();
         CellRegions.Add(this);
         Draft.Fields.AddRange(Fields.Values.Select(f => new ElementField(f.Name, f.Values.ToArray(), f.Components)));
-        return Draft.Finish(CellCount == 0 && Draft.NodeCount > 0 ? " A cloud of points must be meshed first." : "");
+        string advice = CellCount == 0 && Draft.NodeCount > 0 ? " A cloud of points must be meshed first." : "";
+        return Groups.Values.Aggregate(Draft.Finish(advice), (mesh, all) => StoredGroups.Restore(mesh, all, Notices));
     }
 
     [MethodImpl(Jit.Hot)]

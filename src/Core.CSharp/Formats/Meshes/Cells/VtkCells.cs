@@ -5,7 +5,7 @@ internal sealed class VtkCells(RawMesh mesh)
 {
     public const byte Vertices = 2, Lines = 4, Triangle = 5, Strip = 6, Polygon = 7, Quadrilateral = 9, Hexahedron = 12;
     private const byte Empty = 0, Pixel = 8, Voxel = 11;
-    private const int HiddenOrRefined = 32 | 8;
+    private const int HiddenOrRefined = 32 | 8, Duplicate = 1;
     private const int AnyCount = 0;
 
     private readonly CollapsedCells cells = new(mesh.Draft);
@@ -17,7 +17,9 @@ internal sealed class VtkCells(RawMesh mesh)
     [MethodImpl(Jit.Hot)]
     public void AddAll()
     {
-        mesh.Fields.Remove("vtkGhostType", out RawField? ghosts);
+        // A duplicate is another piece's cell. This piece may have cut it differently, and may lack its values.
+        int unwanted = HiddenOrRefined | (mesh.Pieces.Count > 1 ? Duplicate : 0);
+        mesh.Fields.Remove(RawMesh.GhostTypes, out RawField? ghosts);
         int hidden = 0;
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
@@ -27,7 +29,7 @@ internal sealed class VtkCells(RawMesh mesh)
             }
 
             byte code = mesh.Types.Span[cell];
-            if (code == Empty || (ghosts is not null && ((int)ghosts.Values.Span[cell] & HiddenOrRefined) != 0))
+            if (code == Empty || (ghosts is not null && ((int)ghosts.Values.Span[cell] & unwanted) != 0))
             {
                 hidden++;
                 continue;
@@ -39,8 +41,8 @@ internal sealed class VtkCells(RawMesh mesh)
         cells.Report();
         if (hidden > 0)
         {
-            mesh.Notices.Add(
-                $"Cells that are empty or marked as hidden are left out: {Phrases.Count(hidden, "cell")}.");
+            mesh.Notices.Add("Cells that are empty, or marked as hidden or as ghosts of another piece, are left out: "
+                + $"{Phrases.Count(hidden, "cell")}.");
         }
 
         if (cut > 0)

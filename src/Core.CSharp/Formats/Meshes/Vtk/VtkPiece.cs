@@ -67,6 +67,11 @@ internal sealed class VtkPiece(RawMesh mesh, Func<FormattableString, CoarsenExce
             throw error($"the cell field '{field.Name}' has {field.Values.Count} values, where {needed} are needed.");
         }
 
+        if (field.Name == RawMesh.GhostTypes && firstCell > 0)
+        {
+            mesh.FillGhostTypes(firstCell);
+        }
+
         if (CellCount == 0 || (firstCell == 0 && mesh.Fields.TryAdd(field.Name, field)))
         {
             return;
@@ -150,11 +155,15 @@ internal sealed class VtkPiece(RawMesh mesh, Func<FormattableString, CoarsenExce
     }
 
     /// <summary>
-    /// Takes an array of the whole dataset for meshio's name of a group, if it is a number and a dimension.
+    /// Takes an array of the whole dataset: Coarsen's groups, or meshio's name for a number and a dimension.
     /// </summary>
     public static void AddDatasetField(RawMesh mesh, RawField field)
     {
-        if (field.IsInteger
+        if (field.Name is StoredGroups.Boundaries or StoredGroups.Regions)
+        {
+            mesh.Groups[field.Name] = field;
+        }
+        else if (field.IsInteger
             && field.Values.Span is [>= 0 and <= int.MaxValue and var number, >= 0 and <= 3 and var dimension])
         {
             mesh.Names[((int)dimension, (int)number)] = field.Name;
