@@ -45,6 +45,18 @@ public class ArchiveTests : MeshReaderTest
     }
 
     [Fact]
+    public void AnOwnerMayHaveAnyId()
+    {
+        byte[] records = [.. "18 uid=4294967294\n18 gid=4294967294\n"u8];
+        byte[] bytes = [.. Header('x', records.Length), .. new byte[512], .. Header('0', 4), .. new byte[2048]];
+        records.CopyTo(bytes, 512);
+        ((byte[])[0x80, 0, 0, 0, 0xFF, 0xFF, 0xFF, 0xFE]).CopyTo(bytes, 1024 + 108);
+        Seal(bytes.AsSpan(1024, 512));
+        "1 2\n"u8.CopyTo(bytes.AsSpan(1536));
+        Assert.Equal("1,2: 0-1", Show(InputFile.Read(Save(bytes))));
+    }
+
+    [Fact]
     public void DamageUnderAValidChecksumGivesTheProductsError()
     {
         byte[] records = [.. "12 size=999\n13 mtime=1.5\n10 uid=77\n"u8];

@@ -46,7 +46,8 @@ public class VtkFileTests : MeshReaderTest
     public void GhostsOfAnotherPieceAreLeftOut(string first, string second)
     {
         // Each piece is a square of two triangles. Its ghosts are the other square, cut by the other diagonal.
-        static string Array(string name, string values) => $"<DataArray type='Int32' Name='{name}'>{values}</DataArray>";
+        static string Array(string name, string values) =>
+            $"<DataArray type='Int32' Name='{name}'>{values}</DataArray>";
         static string Piece(string own, string ghosts, string types) =>
             $"<Piece NumberOfPoints='6' NumberOfCells='{(types.Length > 3 ? 4 : 2)}'><Points>"
             + "<DataArray type='Float32' NumberOfComponents='2'>0 0 1 0 2 0 0 1 1 1 2 1</DataArray></Points><Cells>"

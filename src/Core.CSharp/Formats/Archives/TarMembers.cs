@@ -6,7 +6,8 @@ namespace Coarsen.Core;
 /// <summary>The files in a tar archive: POSIX ustar and pax, GNU's format, or that of Unix V7.</summary>
 internal static class TarMembers
 {
-    private const int Block = 512, MagicAt = 257;
+    private const int Block = 512, TypeAt = 156, MagicAt = 257;
+    private static readonly Range Owners = 108..124, Size = 124..136, Checksum = 148..156;
 
     /// <summary>A header of V7, and GNU's label of a volume, have only their checksum to be known by.</summary>
     public static bool Recognizes(FileHead head) => !head.IsText
@@ -67,9 +68,11 @@ internal static class TarMembers
         return data.Window(size, "the tar archive");
     }
 
+    private static bool HasChecksum(Span<byte> header) => Octal(header[Checksum]) == SumOf(header);
+
     /// <summary>The checksum counts its own field as blanks.</summary>
-    private static bool HasChecksum(byte[] header) =>
-        Octal(header.AsSpan(148, 8)) == header.Select((code, at) => at is >= 148 and < 156 ? ' ' : (long)code).Sum();
+    private static int SumOf(Span<byte> header) =>
+        header.ToArray().Sum(code => code) + header[Checksum].ToArray().Sum(code => ' ' - code);
 
     private static long? Octal(ReadOnlySpan<byte> field) =>
         field.Trim(" \0"u8).ContainsAnyExceptInRange((byte)'0', (byte)'7')
@@ -79,13 +82,16 @@ internal static class TarMembers
     private static CoarsenException Damaged(ByteReader data) =>
         data.Error($"the tar data before this are damaged. Copy or download the file again.");
 
-    /// <summary>
-    /// Checks each header on its way to TarReader, which allocates whatever size an extended header declares.
-    /// </summary>
+    /// <summary>Checks each header on its way to TarReader, and takes the owners out of it.</summary>
+    /// <remarks>
+    /// TarReader allocates whatever size an extended header declares, and refuses the id of a user or a group from 2³¹
+    /// on, such as that of "nobody" on macOS.
+    /// </remarks>
     private sealed class GuardedStream(ByteReader data) : ForwardStream
     {
         private const int LongestExtension = 1 << 20;
         private long nextHeader;
+        private char type;
 
         public void ExpectHeaderAfter(long size) => nextHeader = data.Position + size + (-size & (Block - 1));
 
@@ -97,25 +103,38 @@ internal static class TarMembers
                 : data.Bytes(buffer.Length, "a file of the tar archive");
             if (isHeader && bytes.ContainsAnyExcept((byte)0))
             {
-                Check(bytes.ToArray());
+                Prepare(bytes);
+            }
+            else if (type is 'x' or 'g')
+            {
+                Rename(bytes, " uid="u8);
+                Rename(bytes, " gid="u8);
             }
 
             bytes.CopyTo(buffer);
             return bytes.Length;
         }
 
-        private void Check(byte[] header)
+        /// <summary>Gives a pax record such as "12 uid=1000" a key in upper case, which means nothing.</summary>
+        private static void Rename(Span<byte> records, ReadOnlySpan<byte> key)
         {
-            if (header.Length < Block || !HasChecksum(header))
+            if (records.LastIndexOf(key) is > 0 and int at && char.IsAsciiDigit((char)records[at - 1]))
             {
-                throw Damaged(data);
+                Ascii.ToUpperInPlace(records.Slice(at, key.Length), out _);
+            }
+        }
+
+        private void Prepare(Span<byte> header)
+        {
+            type = header.Length == Block && HasChecksum(header) ? (char)header[TypeAt] : throw Damaged(data);
+            if (type is 'x' or 'g' or 'L' or 'K')
+            {
+                long? size = Octal(header[Size]);
+                ExpectHeaderAfter(size <= LongestExtension ? size.Value : throw Damaged(data));
             }
 
-            if ((char)header[156] is 'x' or 'g' or 'L' or 'K')
-            {
-                ExpectHeaderAfter(
-                    Octal(header.AsSpan(124, 12)) is <= LongestExtension and long size ? size : throw Damaged(data));
-            }
+            header[Owners].Clear();
+            Encoding.ASCII.GetBytes(Convert.ToString(SumOf(header), 8).PadLeft(7, '0') + '\0', header[Checksum]);
         }
     }
 }
