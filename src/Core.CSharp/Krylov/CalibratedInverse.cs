@@ -2,8 +2,11 @@ namespace Coarsen.Core;
 
 /// <summary>The preconditioner that takes over a solve which another has not finished.</summary>
 /// <param name="After">The iterations that the first one gets.</param>
-/// <param name="Next">Sets up the second, unless that is done, and gives its form for a Krylov method.</param>
-internal sealed record Escalation(int After, Func<KrylovMethod, CalibratedInverse> Next);
+/// <param name="Forest">Checks an iterate of the first one for errors that its steps do not show, if not null.</param>
+/// <param name="Next">
+/// Sets up the second, unless that is done, and gives its form for a solve. Null if the solve is cancelled meanwhile.
+/// </param>
+internal sealed record Escalation(int After, SupportForest? Forest, Func<SolveOptions, CalibratedInverse?> Next);
 
 /// <summary>A preconditioner B, and how far the error test may take Br for the error of an iterate.</summary>
 /// <param name="Operator">B.</param>

@@ -48,6 +48,9 @@ internal struct ErrorTest(double tolerance, CalibratedInverse inverse)
     public bool Passes =>
         limit >= 1 || Absolute <= Math.Max(limit * Size, Math.Min(RoundingFloor, HarmlessRounding * Size));
 
+    /// <summary>The largest absolute error that passes, whatever its cause.</summary>
+    public double Allowed => limit >= 1 ? double.PositiveInfinity : limit * Size;
+
     /// <summary>Whether the last probe found no more error than rounding leaves.</summary>
     public bool IsAtRoundingFloor => Absolute <= RoundingFloor;
 

@@ -60,6 +60,27 @@ internal readonly ref partial struct Iteration
         }
     }
 
+    /// <summary>Looks for the errors that an opening relaxation cannot see, once a residual meets its target.</summary>
+    private void CheckOnForest(ReadOnlySpan<double> r)
+    {
+        if (inverse.Escalation?.Forest is not { } forest || !Any(static (ref lane) => lane.MayConverge))
+        {
+            return;
+        }
+
+        Span<double> allowed = stackalloc double[Lanes.Length], errors = stackalloc double[Lanes.Length];
+        for (int lane = 0; lane < Lanes.Length; lane++)
+        {
+            allowed[lane] = Lanes[lane].MayConverge ? Lanes[lane].AllowedError : double.PositiveInfinity;
+        }
+
+        forest.Errors(r, allowed, errors);
+        for (int lane = 0; lane < Lanes.Length; lane++)
+        {
+            Lanes[lane].NoteHiddenError(errors[lane]);
+        }
+    }
+
     /// <summary>
     /// Raises ‖Bn‖∞ to ‖A⁻¹n‖∞ where the iteration has shown that B may fall short by enough to matter.
     /// </summary>

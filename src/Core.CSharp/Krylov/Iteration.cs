@@ -54,7 +54,8 @@ internal readonly ref partial struct Iteration(
             return;
         }
 
-        CalibratedInverse next = inverse.Escalation.Next(method);
+        // A cancelled solve is judged once more as it stands, which gives it its status.
+        CalibratedInverse next = inverse.Escalation.Next(options) ?? inverse;
         for (int lane = 0; lane < Lanes.Length; lane++)
         {
             if (!Lanes[lane].MayEscalate)
@@ -90,6 +91,7 @@ internal readonly ref partial struct Iteration(
                 A.Residual(b, x, r);
                 NoteIterate(r, x);
                 Probe(r, x, load);
+                CheckOnForest(r);
             }
 
             foreach (ref Progress lane in Lanes)

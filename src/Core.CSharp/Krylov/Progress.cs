@@ -38,6 +38,9 @@ internal struct Progress(
     private bool wasReopened;
     private double amplification = 1;
 
+    // The factor by which the estimate of the support forest exceeds the allowed error; 0 if it does not.
+    private double excess;
+
     /// <summary>Null while the iteration should go on.</summary>
     public SolveStatus? Status { get; private set; }
 
@@ -89,7 +92,7 @@ internal struct Progress(
     /// </remarks>
     public double ErrorEstimate =>
         Status == SolveStatus.Converged || (Status == SolveStatus.Stagnated && IsAtRoundingFloor) ? error.Estimate
-        : Relative < 1 ? Math.Max(error.Estimate, Relative) : 1;
+        : Math.Min(1, Math.Max(Math.Max(error.Estimate, Relative < 1 ? Relative : 1), HiddenError));
 
     /// <summary>‖x‖∞ of the iterate that was noted last.</summary>
     public double Size => error.Size;
@@ -105,6 +108,15 @@ internal struct Progress(
 
     /// <summary>Whether the next iteration reaches the goal if it does somewhat better than the last.</summary>
     public bool MayEndNext => Iterations > 0 && history.LastRatio * residual < 2 * goal;
+
+    /// <summary>Whether the iterate that was noted last is still to be judged, and its residual passes.</summary>
+    public bool MayConverge => Status is null && residual <= target && !OwesStep;
+
+    public double AllowedError => error.Allowed;
+
+    private bool ErrorPasses => error.Passes && excess == 0;
+
+    private double HiddenError => excess == 0 ? 0 : Size > 0 ? excess * AllowedError / Size : 1;
 
     private bool IsSuspect => options.Method.MayUnderstateError(Iterations, rounding.HasHeavyRows)
         || (rounding.HasHeavyRows && (inverse.NeedsProbe || !inverse.Traits.IsProvenPositive));
@@ -244,7 +256,7 @@ internal struct Progress(
     {
         if (Status is null)
         {
-            residual = norm;
+            (residual, excess) = (norm, 0);
             error.NoteIterate(size, largestNoise * rounding.LeastInverseNorm);
             WantsProbe = double.IsFinite(norm) && !OwesStep
                 && (norm <= target ? error.NeedsProbe || IsSuspect : MustStop || StrikesOut);
@@ -262,6 +274,10 @@ internal struct Progress(
         (noise, WantsProbe) = (noiseNorm, false);
     }
 
+    /// <summary>Notes the estimate of the <see cref="SupportForest"/>. It fails until the residual is smaller.</summary>
+    public void NoteHiddenError(double estimate) =>
+        excess = MayConverge && estimate > AllowedError ? estimate / AllowedError : excess;
+
     /// <summary>Judges the iterate that was noted last. Twice without halving what fails is stagnation.</summary>
     public void Judge()
     {
@@ -271,13 +287,13 @@ internal struct Progress(
         }
 
         history.Restart(residual == 0 ? 0 : residual / reference);
-        bool residualPasses = residual <= target && !OwesStep;
+        bool residualPasses = MayConverge && excess == 0;
         strikes += (residualPasses ? error.Estimate > 0.5 * lastError : residual > 0.5 * lastTrue) ? 1 : 0;
         Status = residualPasses && error.Passes ? SolveStatus.Converged
             : !(residual < 1e-3 * divergence * Math.Max(lastTrue, reference)) ? SolveStatus.Diverged
             : options.Cancellation.IsCancellationRequested ? SolveStatus.Cancelled
             : Iterations >= mostIterations ? SolveStatus.IterationLimit
-            : strikes >= 2 || CannotImprove ? SolveStatus.Stagnated
+            : strikes >= 2 || CannotImprove || residual < excess * RoundingLevel * reference ? SolveStatus.Stagnated
             : residualPasses && checkedAt >= 0 && error.IsAtRoundingFloor ? SolveStatus.Stagnated
             : null;
         if (residualPasses && Status is null)
@@ -286,8 +302,8 @@ internal struct Progress(
             error.Decide();
         }
 
-        goal = checkedAt < 0
-            ? Math.Max(0.99 * target, RoundingLevel * Math.Max(residual, reference))
+        goal = excess > 0 ? 0.3 * residual / excess
+            : checkedAt < 0 ? Math.Max(0.99 * target, RoundingLevel * Math.Max(residual, reference))
             : Math.Max(0.5 * target, 0.05 * residual);
         (lastTrue, checkedAt, Active) = (residual, Iterations, Status is null);
     }
@@ -300,7 +316,7 @@ internal struct Progress(
     {
         residual = double.Hypot(norm, Imbalance);
         history.Restart(residual == 0 ? 0 : residual / reference);
-        if (residual <= target && error.Passes)
+        if (residual <= target && ErrorPasses)
         {
             Status = SolveStatus.Converged;
         }
@@ -322,7 +338,7 @@ internal struct Progress(
     /// </returns>
     public double Reconsider(double larger)
     {
-        bool passes = Status == SolveStatus.Stagnated && residual <= options.Tolerance * larger && error.Passes;
+        bool passes = Status == SolveStatus.Stagnated && residual <= options.Tolerance * larger && ErrorPasses;
         Status = passes ? SolveStatus.Converged : Status;
         return passes ? reference / larger : 1;
     }

@@ -19,8 +19,8 @@ public static partial class Auto
     private const double FaintWeight = 0.01;
     private const double MostFaintWeights = 0.02;
 
-    // The stopping test would miss what a polynomial misses. So no part may hang on couplings that are weak by this
-    // factor, which is checked on every row.
+    // A part that hangs on couplings which are weak by this factor would outlast the polynomial. It is checked on every
+    // row.
     private const double HighestEasyContrast = 1e5;
 
     /// <summary>A polynomial in front of the usual choice, if the system looks easy; otherwise null.</summary>

@@ -13,8 +13,7 @@ public sealed partial class Preconditioner
     /// <summary>The method that <see cref="RelaxFirst"/> has postponed, set up now; otherwise this one.</summary>
     internal Preconditioner Strongest => postponed?.Method.Value ?? this;
 
-    private Escalation? Escalation =>
-        postponed is null ? null : new(postponed.Iterations, method => Strongest.Driver.InverseFor(method));
+    private Escalation? Escalation => postponed is null ? null : new(postponed.Iterations, postponed.Forest, Escalate);
 
     /// <summary>
     /// Starts every solve under a relaxation alone. One that has not converged after so many iterations goes on from
@@ -42,18 +41,45 @@ public sealed partial class Preconditioner
         bool inSingle = Require.NotNull(relaxation).HasSingleForm && Require.NotNull(system).HasEntries
             && SinglePrecision.Fits(system.Level);
         ApproximateInverse opening = Leaves.Relax(Require.NotNull(system).Level, relaxation, inSingle);
+        (SupportForest? forest, TimeSpan time) = Timed.Run(() => ForestOf(system, isRequired: choice is not null));
+        opening = opening with { Name = choice is null ? RelaxFirstWord : "auto", Summary = new() { Choice = choice } };
         return new(
             system,
-            opening with { Name = choice is null ? RelaxFirstWord : "auto", Summary = new() { Choice = choice } },
+            opening.Costing(SetupPhase.Trials, time),
             new Postponed(
                 iterations,
+                forest,
                 Once.Later(() => new Preconditioner(system, new Slot(RelaxFirstWord, slot).Fill(system.Level))),
                 next => RelaxFirstAs(choice, next, relaxation, iterations, method)));
     }
 
+    /// <summary>A forest that leaves rows without ground sends every solve on to the method.</summary>
+    private static SupportForest? ForestOf(LinearSystem system, bool isRequired)
+    {
+        SupportForest? forest = system.HasEntries ? new(system.Pinned) : null;
+        return isRequired || forest?.Grounds(system.Pinned) == true ? forest : null;
+    }
+
+    /// <summary>The method in the form that a solve applies; null if the solve's token cancels its setup.</summary>
+    private CalibratedInverse? Escalate(SolveOptions options)
+    {
+        try
+        {
+            using IDisposable? watch = postponed!.Method.IsValueCreated || !options.Cancellation.CanBeCanceled
+                ? null
+                : Setup.Watch(null, options.Cancellation);
+            return Strongest.Driver.InverseFor(options.Method);
+        }
+        catch (OperationCanceledException) when (options.Cancellation.IsCancellationRequested)
+        {
+            return null;
+        }
+    }
+
     /// <param name="Iterations">How many iterations a solve takes before it turns to the method.</param>
+    /// <param name="Forest">Finds the errors that the relaxation cannot see.</param>
     /// <param name="Method">The method.</param>
     /// <param name="For">The same stages for the system of an update.</param>
     private sealed record Postponed(
-        int Iterations, Lazy<Preconditioner> Method, Func<LinearSystem, Preconditioner> For);
+        int Iterations, SupportForest? Forest, Lazy<Preconditioner> Method, Func<LinearSystem, Preconditioner> For);
 }
