@@ -132,7 +132,11 @@ internal sealed class EigenTest(Pencil pencil, int count, int width, double tole
     }
 
     /// <summary>A slow iteration has long plateaus, so the patience grows with the number of iterations.</summary>
-    private bool IsFinished(int j) => MeetsTolerance(j)
+    /// <remarks>
+    /// In a tight cluster even a random vector has a small residual. That is mostly the part of any eigenvector below
+    /// the cluster, which the first iteration then finds.
+    /// </remarks>
+    private bool IsFinished(int j) => (MeetsTolerance(j) && (iteration > 0 || width == pencil.Dimension))
         || iteration - marks[j].Iteration >= (IsNearFloor(j) ? 4 + (iteration / 10) : 50 + (iteration / 2));
 
     private bool IsAccepted(int j) =>

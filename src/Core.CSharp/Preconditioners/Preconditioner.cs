@@ -8,14 +8,21 @@ public sealed partial class Preconditioner : ILinearOperator
     private readonly Lazy<Operator<double>> inDouble;
     private readonly MatrixOperator<double> matrix;
 
-    internal Preconditioner(LinearSystem system, ApproximateInverse root)
+    internal Preconditioner(LinearSystem system, ApproximateInverse root, bool forManySolves = false)
     {
         (System, this.root, Inverse) = (system, root, root.At(null));
         inDouble = Once.Later(() => root.At(null, inDouble: true));
 
-        // Around a cycle in single precision, A in double is multiplied only once to an iteration.
+        // Around a cycle in single precision, A in double is multiplied only once to an iteration. Slicing it then pays
+        // only over many solves.
         (matrix, TimeSpan time) = Timed.Run(() =>
-            system.Product ?? (root.InSingle is null ? system.Matrix.Operator : system.UnslicedProduct(root.Matrix)));
+        {
+            MatrixOperator<double> product = system.Product
+                ?? (root.InSingle is null ? system.Matrix.Operator : system.UnslicedProduct(root.Matrix));
+            return forManySolves && system.Product is null && product is PlainRows<double>
+                ? system.Matrix.Operator
+                : product;
+        });
         SetupTime = system.SetupTime + root.SetupTime + time;
         description = Once.Later(() => new Description(system, root, new(SetupPhase.Storage, time)));
     }

@@ -31,6 +31,14 @@ internal static class BasisKernels
     public static void Recombine(KrylovBasis basis, int count, ReadOnlySpan<double> weights) =>
         Loop.Run(basis[0].Length, Loop.Grain, new RecombineJob(basis, count, weights));
 
+    /// <summary>Writes the combination of the first vectors to x, and to a copy that is none of those.</summary>
+    public static void Combine(KrylovBasis basis, ReadOnlySpan<double> weights, Span<double> x, Span<double> copy) =>
+        Loop.Run(x.Length, Loop.Grain, new CombineJob(basis, weights, x, copy));
+
+    [MethodImpl(Jit.Inline)]
+    private static ReadOnlySpan<Vector256<double>> Wide(ReadOnlySpan<double> x) =>
+        MemoryMarshal.Cast<double, Vector256<double>>(x);
+
     private readonly ref struct DotsJob(
         KrylovBasis basis, int count, ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> partial) : IRangeJob
     {
@@ -42,15 +50,56 @@ internal static class BasisKernels
         public double Run(int start, int end)
         {
             Span<double> sums = partial[(2 * count * (start / Loop.Grain))..];
-            for (int index = 0; index < count; index++)
+            ReadOnlySpan<Vector256<double>> xs = Wide(x[start..end]), ys = Wide(y[start..end])[..xs.Length];
+            for (int index = 0; index < count; index += 2)
             {
-                ReadOnlySpan<double> vector = basis[index][start..end];
-                sums[index] = DenseVectors.Dot(vector, x[start..end]);
-                sums[count + index] = DenseVectors.Dot(vector, y[start..end]);
+                int next = Math.Min(index + 1, count - 1), tail = start + (xs.Length * Vector256<double>.Count);
+                ReadOnlySpan<double> u = basis[index], v = basis[next];
+                ReadOnlySpan<Vector256<double>> us = Wide(u[start..])[..xs.Length], vs = Wide(v[start..])[..xs.Length];
+                Vector256<double> ux = default, uy = default, vx = default, vy = default;
+                for (int i = 0; i < xs.Length; i++)
+                {
+                    (ux, uy) = (ux + (us[i] * xs[i]), uy + (us[i] * ys[i]));
+                    (vx, vy) = (vx + (vs[i] * xs[i]), vy + (vs[i] * ys[i]));
+                }
+
+                sums[index] = Vector256.Sum(ux) + DenseVectors.Dot(u[tail..end], x[tail..end]);
+                sums[count + index] = Vector256.Sum(uy) + DenseVectors.Dot(u[tail..end], y[tail..end]);
+                sums[next] = Vector256.Sum(vx) + DenseVectors.Dot(v[tail..end], x[tail..end]);
+                sums[count + next] = Vector256.Sum(vy) + DenseVectors.Dot(v[tail..end], y[tail..end]);
             }
 
             return 0;
         }
+    }
+
+    private readonly ref struct CombineJob(
+        KrylovBasis basis, ReadOnlySpan<double> weights, Span<double> x, Span<double> copy) : IRangeJob
+    {
+        private readonly ReadOnlySpan<double> weights = weights;
+        private readonly Span<double> x = x;
+        private readonly Span<double> copy = copy;
+
+        [MethodImpl(Jit.Hot)]
+        public double Run(int start, int end)
+        {
+            // Each update adds three vectors, while this range of x stays in the cache.
+            for (int index = 0; index == 0 || index < weights.Length; index += 3)
+            {
+                new Update<double>(x)
+                {
+                    Rhs = new(index == 0 ? 0 : 1, x),
+                    First = TermAt(index),
+                    Second = TermAt(index + 1),
+                    Third = TermAt(index + 2),
+                }.Run(start, end, default);
+            }
+
+            x[start..end].CopyTo(copy[start..]);
+            return 0;
+        }
+
+        private Term<double> TermAt(int index) => index < weights.Length ? new(weights[index], basis[index]) : default;
     }
 
     private readonly ref struct RecombineJob(KrylovBasis basis, int count, ReadOnlySpan<double> weights) : IRangeJob

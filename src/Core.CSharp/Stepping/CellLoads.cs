@@ -2,18 +2,27 @@ namespace Coarsen.Core;
 
 /// <summary>The load ∫ f(t) φᵢ over elements or boundary faces, by the quadrature of the steady assembly.</summary>
 /// <remarks>
-/// Each cell writes the shares of its corners, and each unknown then sums its shares in their order. So both passes are
-/// parallel, and give the same bits on any number of threads.
+/// Each batch of cells sums its load in slots of its own, one to each node that it touches. Each unknown then sums its
+/// slots in their order. So both passes are parallel, and give the same bits on any number of threads.
 /// </remarks>
 internal sealed class CellLoads
 {
+    private const int Batch = Loop.Grain;
+    private const int MostCorners = 8;
+
+    // The quadrature points of this many simplices are made before the function is called at them.
+    private const int Tile = 64;
+
     private readonly Mesh mesh;
     private readonly IndexLists cells;
     private readonly Func<double, Point, double> function;
     private readonly Func<bool, int, CellRule> rule;
     private readonly string name;
     private readonly int[] nodeOfUnknown;
-    private readonly IndexLists sharesOfNodes;
+    private readonly int[] slotOfCorner;
+    private readonly int[] nodeOfSlot;
+    private readonly int[] firstSlots;
+    private readonly IndexLists slotsOfNodes;
 
     // These two are null for faces.
     private readonly DiffusionElements? elements;
@@ -33,7 +42,8 @@ internal sealed class CellLoads
     {
         (mesh, this.rule, this.function, this.name) = (system.Mesh!, rule, function, name);
         (cells, nodeOfUnknown) = (faces ?? mesh.Elements, system.Numbering.Inputs());
-        sharesOfNodes = IndexLists.Group(cells.Items, mesh.NodeCount);
+        (slotOfCorner, nodeOfSlot, firstSlots) = Slots(cells, mesh.NodeCount);
+        slotsOfNodes = IndexLists.Group(nodeOfSlot, mesh.NodeCount);
         if (faces is null)
         {
             elements = new DiffusionElements(mesh, new CoefficientValues([1], null), null);
@@ -43,6 +53,30 @@ internal sealed class CellLoads
 
     /// <summary>The state of one run, which holds the time that its function is called with.</summary>
     public Evaluator NewEvaluator() => new(this);
+
+    [MethodImpl(Jit.Hot)]
+    private static (int[] OfCorner, int[] Nodes, int[] Firsts) Slots(IndexLists cells, int nodeCount)
+    {
+        int[] slots = Arrays.Uninitialized<int>(cells.Items.Length), latest = Arrays.Filled(nodeCount, -1);
+        int[] firsts = new int[Loop.Chunks(cells.Count, Batch) + 1];
+        List<int> nodes = new(nodeCount);
+        for (int batch = 0, corner = 0; batch + 1 < firsts.Length; firsts[++batch] = nodes.Count)
+        {
+            for (int end = cells.Starts[Math.Min(cells.Count, (batch + 1) * Batch)]; corner < end; corner++)
+            {
+                int node = cells.Items[corner];
+                if (latest[node] < firsts[batch])
+                {
+                    latest[node] = nodes.Count;
+                    nodes.Add(node);
+                }
+
+                slots[corner] = latest[node];
+            }
+        }
+
+        return (slots, [.. nodes], firsts);
+    }
 
     /// <summary>The share of a simplex's measure that each of its corners has.</summary>
     private static double[] CornerMeasures(ElementSet elements)
@@ -61,66 +95,58 @@ internal sealed class CellLoads
         return measures;
     }
 
-    /// <summary>Writes the shares of a range of cells. The function of a point is that of this time.</summary>
-    /// <remarks>
-    /// A simplex has the rule of <see cref="DiffusionElements.SimplexLoad"/>, with its constants and its check taken
-    /// out of the loop, since a source that depends on time can cost more than the solve.
-    /// </remarks>
+    /// <summary>Writes the slots of a batch of cells. The function of a point is that of this time.</summary>
     [MethodImpl(Jit.Hot)]
-    private void Integrate(int start, int end, double time, Func<Point, double> now, Span<double> allShares)
+    private void Integrate(int start, int end, double time, Func<Point, double> now, Span<double> sums)
     {
-        ReadOnlySpan<Point> points = mesh.Positions;
-        (int[] starts, int[] nodes, Func<double, Point, double> f) = (cells.Starts, cells.Items, function);
-        int simplex = cornerMeasures is null ? 0 : mesh.Dimension + 1;
-        double far = (1 - (1 / Math.Sqrt(simplex + 1))) / simplex, extra = 1 - (simplex * far);
-        for (int cell = start; cell < end; cell++)
+        int simplex = elements is null ? 0 : mesh.Dimension + 1;
+        sums[firstSlots[start / Batch]..firstSlots[(start / Batch) + 1]].Clear();
+        for (int cell = start, next; cell < end; cell = next)
         {
-            ReadOnlySpan<int> corners = nodes.AsSpan(starts[cell], starts[cell + 1] - starts[cell]);
-            Span<double> shares = allShares.Slice(starts[cell], corners.Length);
-            double total = double.NaN;
-            if (corners.Length == simplex)
+            next = cell;
+            while (next < Math.Min(end, cell + Tile) && cells.Starts[next + 1] - cells.Starts[next] == simplex)
             {
-                double x = 0, y = 0, z = 0;
-                foreach (int node in corners)
-                {
-                    (x, y, z) = (x + points[node].X, y + points[node].Y, z + points[node].Z);
-                }
-
-                (x, y, z, total) = (far * x, far * y, far * z, 0);
-                for (int i = 0; i < shares.Length; i++)
-                {
-                    ref readonly Point p = ref points[corners[i]];
-                    total += shares[i] = f(time, new(x + (extra * p.X), y + (extra * p.Y), z + (extra * p.Z)));
-                }
-
-                double measure = cornerMeasures![cell];
-                foreach (ref double share in shares)
-                {
-                    share = measure * ((far * total) + (extra * share));
-                }
+                next++;
             }
 
-            if (!double.IsFinite(total))
+            if (next == cell || !TileOf(cell, next).TryAddLoad(function, time, sums))
             {
-                IntegrateChecked(cell, corners.Length == simplex, now, shares);
+                for (next = Math.Max(next, cell + 1); cell < next; cell++)
+                {
+                    IntegrateChecked(cell, now, sums);
+                }
             }
         }
     }
 
+    private SimplexTile TileOf(int start, int end) => new(
+        mesh.Positions,
+        nodeOfSlot,
+        slotOfCorner.AsSpan(cells.Starts[start]..cells.Starts[end]),
+        cornerMeasures.AsSpan(start..end));
+
     /// <summary>The way of the steady assembly, which takes any cell and names a value that is not finite.</summary>
     [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
-    private void IntegrateChecked(int cell, bool isSimplex, Func<Point, double> f, Span<double> shares)
+    private void IntegrateChecked(int cell, Func<Point, double> f, Span<double> sums)
     {
         ReadOnlySpan<int> corners = cells[cell];
-        if (isSimplex)
+        Span<double> shares = stackalloc double[MostCorners];
+        shares = shares[..corners.Length];
+        shares.Clear();
+        if (elements is not null && corners.Length == mesh.Dimension + 1)
         {
-            elements!.SimplexLoad(corners, corners.Length * cornerMeasures![cell], f, shares);
-            return;
+            elements.SimplexLoad(corners, corners.Length * cornerMeasures![cell], f, shares);
+        }
+        else
+        {
+            bool isVolume = elements is not null && mesh.Dimension == 3;
+            new CellQuadrature(mesh.Positions, corners, rule(isVolume, corners.Length)).AddLoad(f, name, shares);
         }
 
-        shares.Clear();
-        bool isVolume = elements is not null && mesh.Dimension == 3;
-        new CellQuadrature(mesh.Positions, corners, rule(isVolume, corners.Length)).AddLoad(f, name, shares);
+        for (int corner = 0; corner < shares.Length; corner++)
+        {
+            sums[slotOfCorner[cells.Starts[cell] + corner]] += shares[corner];
+        }
     }
 
     internal sealed class Evaluator
@@ -135,8 +161,8 @@ internal sealed class CellLoads
         public void AddTo(double at, Span<double> load)
         {
             time = at;
-            using var shares = Pool.Rent<double>(loads.cells.Items.Length);
-            Loop.Run(loads.cells.Count, Loop.Grain / 4, new ShareJob(loads, at, now, shares.Span));
+            using var shares = Pool.Rent<double>(loads.nodeOfSlot.Length);
+            Loop.Run(loads.cells.Count, Batch, new ShareJob(loads, at, now, shares.Span));
             Loop.Run(load.Length, Loop.Grain, new SumJob(loads, shares.Span, load));
         }
     }
@@ -162,7 +188,7 @@ internal sealed class CellLoads
         [MethodImpl(Jit.Hot)]
         public double Run(int start, int end)
         {
-            (IndexLists places, int[] nodes) = (loads.sharesOfNodes, loads.nodeOfUnknown);
+            (IndexLists places, int[] nodes) = (loads.slotsOfNodes, loads.nodeOfUnknown);
             for (int unknown = start; unknown < end; unknown++)
             {
                 double sum = load[unknown];

@@ -54,8 +54,23 @@ internal sealed class Forcing
 
     public bool DependsOnTime { get; }
 
+    /// <summary>Whether the fixed values may change. If not, <see cref="Evaluate"/> needs no room for them.</summary>
+    public bool ValuesMove => load is not null || moving.Length > 0;
+
     /// <summary>The state that one run needs to evaluate the data.</summary>
     public CellLoads.Evaluator[] NewEvaluators() => [.. integrals.Select(loads => loads.NewEvaluator())];
+
+    /// <summary>The data at the start. Without evaluators the load is left out, so it may be infinite then.</summary>
+    public void Start(double time, CellLoads.Evaluator[]? evaluators, Span<double> reduced, Span<double> values)
+    {
+        if (evaluators is null && load is not null && reduced.Length == values.Length)
+        {
+            // No row is fixed, so nothing depends on the load.
+            return;
+        }
+
+        Evaluate(time, evaluators ?? [], reduced, values);
+    }
 
     /// <summary>Writes f(t) − K·g(t) over the unknowns, and the fixed values g(t) over all rows.</summary>
     /// <returns>What the user should know about how the load was taken, if anything.</returns>

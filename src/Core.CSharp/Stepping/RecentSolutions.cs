@@ -64,7 +64,6 @@ internal sealed class RecentSolutions(MatrixOperator<double> a, double tolerance
         }
 
         Combine(guess, x);
-        Arrays.Copy(x, basis[count]);
     }
 
     public void Dispose() => basis.Dispose();
@@ -79,9 +78,9 @@ internal sealed class RecentSolutions(MatrixOperator<double> a, double tolerance
     {
         // The vector behind the basis holds the last guess.
         Span<double> correction = basis[count];
-        new Update<double>(correction) { First = new(1, x), Second = new(count == 0 ? 0 : -1, correction) }.Run();
-        double scale = RowSpace.Local.Normalizer(correction);
-        scale = scale is > 1 / Moderate and < Moderate ? 1 : scale;
+        Term<double> guess = new(count == 0 ? 0 : -1, correction);
+        double square = new Update<double>(correction) { First = new(1, x), Second = guess, DotWith = correction }.Run();
+        double scale = Math.Sqrt(square) is > 1 / Moderate and < Moderate ? 1 : RowSpace.Local.Normalizer(correction);
         if (scale != 1)
         {
             KrylovKernels.Scale([scale], correction, correction);
@@ -102,20 +101,13 @@ internal sealed class RecentSolutions(MatrixOperator<double> a, double tolerance
         return isNew || Math.Sqrt(energy) / scale <= negligible * Largest(solution);
     }
 
-    /// <summary>x = QL⁻ᵀ · coordinates. Just after the basis has shrunk, only its first vector counts.</summary>
+    /// <summary>x = QL⁻ᵀ · coordinates, with a copy behind the basis.</summary>
     private void Combine(ReadOnlySpan<double> guess, Span<double> x)
     {
         Span<double> weights = stackalloc double[count];
         guess[..count].CopyTo(weights);
         SolveUpper(weights);
-        weights = weights[..(weights.LastIndexOfAnyExcept(0.0) + 1)];
-        if (weights.IsEmpty)
-        {
-            x.Clear();
-            return;
-        }
-
-        basis.Combine(default, weights, x);
+        BasisKernels.Combine(basis, weights, x, basis[count]);
     }
 
     /// <summary>Replaces the basis by an A-orthonormal one of the kept vectors, by Gram–Schmidt twice.</summary>

@@ -11,7 +11,7 @@ namespace Coarsen.Core;
 internal sealed class TimeRun : IDisposable
 {
     // The vectors over the unknowns. The fixed values, over all rows, use the first two places of their own basis.
-    private const int Before = 0, After = 1, State = 2, Rhs = 3, Solved = 4, Scratch = 5;
+    private const int Before = 0, After = 1, Extrapolated = 2, Rhs = 3, Solved = 4, Scratch = 5;
 
     private readonly TimeStepper stepper;
     private readonly SolveOptions options;
@@ -31,12 +31,16 @@ internal sealed class TimeRun : IDisposable
         (recent, evaluators) = (new(Matrix, options.Tolerance), stepper.Forcing.NewEvaluators());
         Arrays.Copy(stepper.InitialState, vectors[State]);
         Arrays.Copy(stepper.InitialState, vectors[Solved]);
-        stepper.Forcing.Evaluate(Transient.StartTime, evaluators, vectors[After], values[After]);
+        bool needsLoad = Transient is { Scheme: TimeScheme.CrankNicolson, DampedSteps: 0 };
+        stepper.Forcing.Start(Transient.StartTime, needsLoad ? evaluators : null, vectors[After], values[After]);
     }
 
     private LinearSystem Steady => stepper.System;
 
     private Transient Transient => stepper.Transient;
+
+    /// <summary>The state of implicit Euler is the last solution itself.</summary>
+    private int State => Transient.Scheme == TimeScheme.ImplicitEuler ? Solved : Extrapolated;
 
     private MatrixOperator<double> Matrix => stepper.Preconditioner.Driver.Equations.Matrix;
 
@@ -45,7 +49,7 @@ internal sealed class TimeRun : IDisposable
     {
         Solution solution = figures.ToSolution();
         solution.X = Arrays.Uninitialized<double>(Steady.Size);
-        Steady.Numbering.ToInput(vectors[State], values[After], solution.X);
+        Loop.Run(Steady.Size, Loop.Grain, new OutputJob(Steady.Numbering, vectors[State], values[After], solution.X));
         if (Steady.HigherOrderRows is { } weights)
         {
             Arrays.Copy(solution.X, values[Before]);
@@ -94,7 +98,7 @@ internal sealed class TimeRun : IDisposable
     private SolveSummary Solve(double time, double theta)
     {
         string? notice = FormRightHandSide(time, theta);
-        Span<double> b = vectors[Rhs], w = vectors[Solved], u = vectors[State];
+        Span<double> b = vectors[Rhs], w = vectors[Solved];
         recent.Guess(b, w);
         SolveSummary figures = solver.Solve(new(b, b, default), w, hasGuess: true, keepsHistory: true);
         if (options.Cancellation.IsCancellationRequested)
@@ -107,7 +111,12 @@ internal sealed class TimeRun : IDisposable
             Balance(figures);
         }
 
-        new Update<double>(u) { First = new(1 / theta, vectors[Solved]), Second = new(1 - (1 / theta), u) }.Run();
+        if (State != Solved)
+        {
+            Span<double> u = vectors[State];
+            new Update<double>(u) { First = new(1 / theta, vectors[Solved]), Second = new(1 - (1 / theta), u) }.Run();
+        }
+
         return figures with { ErrorEstimate = Math.Min(1, figures.ErrorEstimate / theta), LoadNotice = notice };
     }
 
@@ -116,11 +125,12 @@ internal sealed class TimeRun : IDisposable
     {
         string? notice = null;
         bool changes = stepper.Forcing.DependsOnTime;
+        bool valuesMove = stepper.Forcing.ValuesMove;
         if (changes)
         {
             vectors.Swap(Before, After);
-            values.Swap(Before, After);
-            notice = stepper.Forcing.Evaluate(time, evaluators, vectors[After], values[After]);
+            values.Swap(valuesMove ? Before : After, After);
+            notice = stepper.Forcing.Evaluate(time, evaluators, vectors[After], valuesMove ? values[After] : default);
         }
 
         Span<double> b = vectors[Rhs];
@@ -129,7 +139,7 @@ internal sealed class TimeRun : IDisposable
             First = new(changes ? theta : 1, vectors[After]),
             Second = changes ? new(1 - theta, vectors[Before]) : default,
         });
-        if (stepper.Matrices.MassCoupling is { } coupling)
+        if (valuesMove && stepper.Matrices.MassCoupling is { } coupling)
         {
             Span<double> change = values[Before];
             new Update<double>(change) { First = new(1, values[After]), Second = new(-1, change) }.Run();
@@ -158,6 +168,26 @@ internal sealed class TimeRun : IDisposable
         {
             vectors.Swap(Solved, Scratch);
             figures.History![^1] = residual;
+        }
+    }
+
+    /// <summary>Writes each row of a solution once, from its unknown or from the fixed values.</summary>
+    private readonly ref struct OutputJob(
+        Numbering numbering, ReadOnlySpan<double> state, ReadOnlySpan<double> values, double[] x) : IRangeJob
+    {
+        private readonly int[] unknownOf = numbering.UnknownOf;
+        private readonly ReadOnlySpan<double> state = state;
+        private readonly ReadOnlySpan<double> values = values;
+
+        [MethodImpl(Jit.Hot)]
+        public double Run(int start, int end)
+        {
+            for (int row = start; row < end; row++)
+            {
+                x[row] = unknownOf[row] < 0 ? values[row] : state[unknownOf[row]];
+            }
+
+            return 0;
         }
     }
 }

@@ -15,7 +15,7 @@ public sealed class TimeStepper
         Matrices = new StepMatrices(System, transient);
         Mass = Matrices.Mass.Stencils ?? (MatrixOperator<double>)Matrices.Mass.Operator;
         ApproximateInverse root = Preconditioner.OnLevels(method, "the time steps")(Matrices.Shifted.Level);
-        Preconditioner = new(Matrices.Shifted, root);
+        Preconditioner = new(Matrices.Shifted, root, forManySolves: true);
 
         // The user's own mass matrix may couple the parts, which would then not conserve their heat one by one.
         Balance = System.NullSpace is { } floating && transient.Mass is null

@@ -134,6 +134,61 @@ public class RelaxFirstTests
         Dense.AssertClose(truth, solution.X, 1e-7);
     }
 
+    [Theory]
+    [InlineData("faint ground")]
+    [InlineData("tiny shift")]
+    [InlineData("faint bridge")]
+    public void AModeThatTheResidualHidesIsNotMissed(string name)
+    {
+        const int Half = 3000;
+        var random = new Random(1);
+        (int, int)[] Cluster(int first) => [.. Enumerable.Range(1, Half - 1).SelectMany(v => Enumerable.Range(0, 3)
+            .Select(_ => (first + random.Next(v), first + v))).Distinct()];
+        CsrMatrix a = name switch
+        {
+            "faint ground" => Shifted(Cluster(0), _ => 1, row => row == 77 ? 1e-5 : 0),
+            "tiny shift" => Shifted(Cluster(0), _ => 1, _ => 1e-8),
+            _ => Shifted(
+                [(5, Half), .. Cluster(0), .. Cluster(Half)], edge => edge == 0 ? 1e-5 : 1, row => row < Half ? 1 : 0),
+        };
+        double[] truth = [.. Dense.RandomVector(a.RowCount, 2).Select(entry => entry + 0.1)];
+        double[] b = Dense.Multiply(a, truth), guess = [.. truth.Select((entry, row) => entry + (row / Half))];
+        var relaxation = Relaxation.FourthKind(6, RelaxationScaling.L1);
+        var method = Preconditioner.RelaxFirst(LinearSystem.FromMatrix(a), relaxation, 25, Auto.Create);
+        Solution[] solutions =
+        [
+            method.Solve(b),
+            method.Solve(b, new() { InitialGuess = guess }),
+            method.Solve(b, new() { Method = KrylovMethod.Gmres() }),
+            method.SolveMany([new double[b.Length], b, b, b])[2],
+        ];
+
+        foreach (Solution solution in solutions)
+        {
+            Assert.Equal(SolveStatus.Converged, solution.Status);
+            Dense.AssertClose(truth, solution.X, 2e-6);
+        }
+    }
+
+    [Fact]
+    public void ASolvesTokenCancelsTheSetupOfTheMethod()
+    {
+        using var source = new CancellationTokenSource();
+        var system = LinearSystem.FromMatrix(Shifted(Networks.Path(400), _ => 1, _ => 1e-5));
+        int finished = 0;
+        var method = Preconditioner.RelaxFirst(system, Relaxation.Jacobi(1), 3, level =>
+        {
+            source.Cancel();
+            Preconditioner direct = Preconditioner.Direct(level);
+            finished++;
+            return direct;
+        });
+
+        Solution cancelled = method.Solve(null, new() { Cancellation = source.Token });
+        Assert.Equal((SolveStatus.Cancelled, 3, 0), (cancelled.Status, cancelled.Iterations, finished));
+        Assert.Equal(SolveStatus.Converged, method.Solve().Status);
+    }
+
     private static Preconditioner BeforeDirect(CsrMatrix a) =>
         Preconditioner.RelaxFirst(LinearSystem.FromMatrix(a), Relaxation.FourthKind(2), 3, Preconditioner.Direct);
 

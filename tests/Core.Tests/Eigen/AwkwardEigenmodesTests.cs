@@ -150,6 +150,17 @@ public class AwkwardEigenmodesTests
     }
 
     [Fact]
+    public void FindsOneValueJustBelowAHugeCluster()
+    {
+        int[] rows = [.. Enumerable.Range(0, 5000)];
+        double[] diagonal = [.. rows.Select(row => row == 170 ? 99.999 : 100)];
+        var system = LinearSystem.FromMatrix(CsrMatrix.FromTriplets(5000, 5000, rows, rows, diagonal));
+        EigenSolution modes = Auto.Create(system).Eigenmodes(1);
+        Assert.Equal(SolveStatus.Converged, modes.Status);
+        Assert.Equal(99.999, modes.Values[0], 1e-8);
+    }
+
+    [Fact]
     public void EqualAndDiagonalMatricesConverge()
     {
         double[] diagonal = [.. Enumerable.Range(0, 200).Select(i => 1.0 + (i / 50))];

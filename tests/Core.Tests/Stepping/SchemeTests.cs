@@ -111,6 +111,28 @@ public class SchemeTests
             1e-10);
     }
 
+    [Theory]
+    [InlineData(TimeScheme.ImplicitEuler)]
+    [InlineData(TimeScheme.CrankNicolson)]
+    public void AnImplicitStartNeedsNoLoadAtItsTime(TimeScheme scheme)
+    {
+        var insulated = new Diffusion { Neumann = [new(Boundary.Whole, _ => 0)] };
+        var system = LinearSystem.FromMesh(Mesh.UnitSquare(50), insulated);
+        Transient plain = new(2) { Scheme = scheme, DampedSteps = 1 };
+        double[] shares = Dense.Multiply(system.Mass(), Arrays.Filled(system.Size, 1.0));
+        double[] expected = Arrays.Filled(system.Size, scheme == TimeScheme.ImplicitEuler ? 1 : 1.5);
+        Transient[] runs =
+        [
+            plain with { Source = (t, _) => 1 / t },
+            plain with { Load = t => [.. shares.Select(share => share / t)] },
+        ];
+
+        foreach (Transient run in runs)
+        {
+            Dense.AssertClose(expected, TimeStepper.Create(system, run).Steps(1).Single().X, 1e-7);
+        }
+    }
+
     [Fact]
     public void AModeDecaysAtSecondOrderInSpaceAndTime()
     {
