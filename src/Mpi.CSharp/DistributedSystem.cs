@@ -17,7 +17,8 @@ public sealed class DistributedSystem
         Conditioning = draft.IsLevel ? new(draft.Matrix) : new(draft.Checked(), draft.Options.BlockSize);
         Pinned = (DistributedMatrix)Conditioning.Pinned;
         Pinned.SystemOr(() => this);
-        string?[] own = [Conditioning.Notice, Unknowns == 0 ? LinearSystem.NoUnknowns : null];
+        string? singular = Conditioning.NullSpace is null ? null : draft.NoticeIfSingular;
+        string?[] own = [singular, Conditioning.Notice, Unknowns == 0 ? LinearSystem.NoUnknowns : null];
         Notices = [.. draft.Notices.Union(own.OfType<string>())];
 
         // These are collective, and ranks without rows skip the work that would first ask for them.

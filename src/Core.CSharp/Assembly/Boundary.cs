@@ -66,7 +66,9 @@ public sealed class Boundary
     private bool Holds(Mesh mesh, int node) => predicate is null || predicate(mesh.Positions[node]);
 
     private CoarsenException Empty(string kind) =>
-        name is not null ? Require.Error($"The boundary '{name}' holds no {kind}, so the condition on it has no effect.")
+        name is not null ? new CoarsenException(
+            $"The boundary '{name}' holds no {kind}, so the condition on it has no effect."
+            + (kind == "node" ? "" : $" Name its {kind}s, or give loads at nodes as the right-hand side b."))
         : predicate is null ? Require.Error($"The mesh is closed and has no boundary to put a condition on.")
         : Require.Error($"No boundary {kind} satisfies the predicate. Compare coordinates with a tolerance, such as x < 1e-9.");
 }

@@ -6,6 +6,9 @@ internal interface IEquation
     /// <summary>Whether any boundary condition is given, so that the unknowns need not be the inner nodes.</summary>
     bool HasConditions { get; }
 
+    /// <summary>What the user should know if the matrix proves to be singular; null if there is nothing.</summary>
+    string? NoticeIfSingular => null;
+
     /// <summary>Checks the equation and the options, and returns these with the equation's block size.</summary>
     SystemOptions Checked(SystemOptions options, int dimension);
 
@@ -19,7 +22,11 @@ internal interface IEquation
 /// <summary>What boundary conditions and loads give each input row. Null stands for zeros.</summary>
 /// <param name="Values">The values of the fixed rows.</param>
 /// <param name="Load">The load, besides that of the elements.</param>
-internal sealed record Imposed(double[]? Values, double[]? Load);
+internal sealed record Imposed(double[]? Values, double[]? Load)
+{
+    /// <summary>What the user should know about how the conditions and loads were taken.</summary>
+    public IReadOnlyList<string> Notices { get; init; } = [];
+}
 
 /// <summary>The sum of the elements over the unknowns.</summary>
 /// <param name="Matrix">The sum of their matrices.</param>

@@ -73,6 +73,7 @@ public sealed partial class LinearSystem
             Mesh = Mesh,
             Equation = equation,
             Motions = Motions,
+            Notices = Notices,
         };
         return new LinearSystem(draft, Options, started, other);
     }

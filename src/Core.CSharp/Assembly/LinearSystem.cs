@@ -33,8 +33,10 @@ public sealed partial class LinearSystem
         Level = conditioning.Pinned;
         Level.SystemOr(() => this);
         string? rotations = like is not null || RotationRecovery.AddTo(Level, options) ? null : NoRotations;
-        string?[] own = [conditioning.Notice, Unknowns == 0 ? NoUnknowns : rotations];
-        Notices = [.. Mesh?.Notices ?? Graph?.Notices ?? [], .. Motions?.Notices ?? [], .. own.OfType<string>()];
+        string? singular = NullSpace is null ? null : equation?.NoticeIfSingular;
+        string?[] own = [.. draft.Notices, singular, conditioning.Notice, Unknowns == 0 ? NoUnknowns : rotations];
+        IEnumerable<string> ofInput = [.. Mesh?.Notices ?? Graph?.Notices ?? [], .. Motions?.Notices ?? []];
+        Notices = [.. ofInput.Union(own.OfType<string>())];
         SetupCost = clock.Stop();
     }
 

@@ -40,15 +40,15 @@ internal sealed class NullSpace : INullSpace
     private bool HasConstants => others.Constants > 0;
 
     /// <summary>Where the null vectors were given, the error for a b that has no solution on a component.</summary>
-    private Func<int, CoarsenException>? Refusal { get; init; }
+    private Func<int, double, CoarsenException>? Refusal { get; init; }
 
     /// <summary>The nullspace that is spanned by known vectors.</summary>
     /// <param name="components">Disjoint sets of rows.</param>
     /// <param name="vectors">In the order of the members. The part of each on a set is a null vector, or zero.</param>
     /// <param name="all">Completes sums over all rows.</param>
-    /// <param name="refusal">The error for a b that has no solution on a set.</param>
+    /// <param name="refusal">The error for a set, and for the share of b on it that lies in the nullspace.</param>
     public static NullSpace Of(
-        RowSets components, IEnumerable<double[]> vectors, RowSpace all, Func<int, CoarsenException> refusal) =>
+        RowSets components, IEnumerable<double[]> vectors, RowSpace all, Func<int, double, CoarsenException> refusal) =>
         new(components, new NullVectors(components, vectors, all), 1, 0) { Refusal = refusal };
 
     /// <summary>The floating components, or null if there is none.</summary>
@@ -124,7 +124,7 @@ internal sealed class NullSpace : INullSpace
                 : null;
             if (fault is not null)
             {
-                throw Refusal?.Invoke(component)
+                throw Refusal?.Invoke(component, ShareOf(parts[component], b, component))
                     ?? INullSpace.Inconsistent(sizes[component], nameOf(Members[component][0]), fault);
             }
         }
@@ -149,6 +149,19 @@ internal sealed class NullSpace : INullSpace
         }
 
         others.Project(vector, sums);
+    }
+
+    /// <summary>A length over the norm of a vector on a component.</summary>
+    private double ShareOf(double length, ReadOnlySpan<double> vector, int component)
+    {
+        double[] squares = new double[Members.Count];
+        foreach (int row in Members[component])
+        {
+            squares[component] += vector[row] / length * (vector[row] / length);
+        }
+
+        components.Complete(squares);
+        return 1 / Math.Sqrt(squares[component]);
     }
 
     [MethodImpl(Jit.Hot)]

@@ -19,6 +19,9 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
 
     public IEquation? Equation { get; init; }
 
+    /// <summary>What the user should know about how the equation was taken.</summary>
+    public IReadOnlyList<string> Notices { get; init; } = [];
+
     /// <summary>The user's options with what the equation adds to them; null if they stay as they are.</summary>
     public SystemOptions? Options { get; init; }
 
@@ -64,9 +67,9 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
         Lazy<IndexLists> outer = Boundary.OuterFaces(mesh);
         MeshElements elements = equation.ElementsOn(mesh, outer);
         bool[] isFixed = options.MarkFixed(elements.RowCount);
-        (double[]? values, double[]? load) = equation.Impose(mesh, outer, options, isFixed, RowSpace.Local);
-        SystemDraft draft = Of(elements, isFixed, values, options);
-        if (load is not null)
+        Imposed imposed = equation.Impose(mesh, outer, options, isFixed, RowSpace.Local);
+        SystemDraft draft = Of(elements, isFixed, imposed.Values, options);
+        if (imposed.Load is { } load)
         {
             DenseVectors.AddScaled(1, draft.Numbering.ToUnknowns(load, "The load"), draft.Load);
         }
@@ -75,6 +78,7 @@ internal sealed record SystemDraft(CsrMatrix Matrix, Numbering Numbering)
         {
             Mesh = mesh,
             Equation = equation,
+            Notices = imposed.Notices,
             Motions = equation is Elasticity ? new(RigidPieces.Of(mesh), mesh, isFixed, RowSpace.Local) : null,
         };
     }

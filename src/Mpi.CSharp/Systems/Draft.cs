@@ -46,6 +46,9 @@ internal sealed record Draft(
     /// <summary>The survey of the matrix, if it has been made.</summary>
     public MatrixSurvey? Survey { get; init; }
 
+    /// <summary>What the user should know if the matrix proves to be singular; null if there is nothing.</summary>
+    public string? NoticeIfSingular { get; init; }
+
     /// <summary>For an elastic body, the motions that its supports leave free; otherwise null.</summary>
     public FreeMotions? Motions { get; init; }
 

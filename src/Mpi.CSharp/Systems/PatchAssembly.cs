@@ -31,7 +31,8 @@ internal static class PatchAssembly
         Func<Patch> makePatch, IEquation equation, SystemOptions options, Func<Bounds, RigidPieces> pieces)
     {
         Patch patch = makePatch().ByRows(options.BlockSize);
-        (bool[] isFixed, (double[]? values, double[]? flux)) = Impose(patch, equation, options);
+        (bool[] isFixed, Imposed imposed) = Impose(patch, equation, options);
+        (double[]? values, double[]? flux) = imposed;
         (int[] own, int[] ghosts) = (patch.Nodes(own: true), patch.Nodes(own: false));
         var numbering = Numbering.Without(Arrays.Gather(isFixed, own));
         var layout = Layout.Of(numbering.Unknowns);
@@ -73,7 +74,8 @@ internal static class PatchAssembly
             FromElements = ByElement(makePatch, equation, nodes, (patch.NodeCount, mesh.Part!.Counts[^1])),
             Motions = motions,
             MotionRows = motions?.RowsOf(mesh, nodes) ?? [],
-            Notices = motions?.Notices ?? [],
+            Notices = [.. motions?.Notices ?? [], .. imposed.Notices],
+            NoticeIfSingular = equation.NoticeIfSingular,
         };
     }
 

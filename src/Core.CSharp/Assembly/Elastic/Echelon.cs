@@ -3,18 +3,15 @@ namespace Coarsen.Core;
 /// <summary>Gauss–Jordan elimination with complete pivoting, in place, on a few short rows.</summary>
 internal sealed class Echelon(double[][] rows)
 {
-    // Supports that hold a motion by a lever below this share of the piece's size give it a stiffness of 1e-14.
-    private const double ShortestLever = 1e-7;
-
     /// <summary>The column of each pivot. The rows that have one come first, in this order.</summary>
     public List<int> Pivots { get; } = [];
 
-    /// <summary>A basis of the vectors that the rows take to zero. The rows are left as they are.</summary>
-    public static double[][] NullBasis(IEnumerable<double[]> constraints, int columns)
+    /// <summary>A basis of the vectors that the rows take to zero, within a share of their largest entry.</summary>
+    public static double[][] NullBasis(IEnumerable<double[]> constraints, int columns, double share)
     {
         double[][] rows = [.. constraints.Select(row => row.ToArray())];
         var form = new Echelon(rows);
-        form.Reduce(0, columns, ShortestLever * form.Largest(0, columns).Size);
+        form.Reduce(0, columns, share * form.Largest(0, columns).Size);
         return [.. Enumerable.Range(0, columns).Except(form.Pivots).Select(free =>
         {
             double[] vector = new double[columns];

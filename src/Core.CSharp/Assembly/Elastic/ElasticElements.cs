@@ -86,9 +86,11 @@ internal sealed class ElasticElements(Mesh mesh, CoefficientValues young, double
     [MethodImpl(Jit.Inline)]
     public static double VonMises(in Dyad g, double young, double poisson)
     {
-        Point normal = new(g.X.X - g.Y.Y, g.Y.Y - g.Z.Z, g.Z.Z - g.X.X);
-        Point shear = new(g.X.Y + g.Y.X, g.Y.Z + g.Z.Y, g.Z.X + g.X.Z);
-        return young / (1 + poisson) * Math.Sqrt((0.5 * normal.Dot(normal)) + (0.75 * shear.Dot(shear)));
+        // The squares of strains would underflow or overflow for an extreme modulus, so stresses are squared.
+        double twiceMu = young / (1 + poisson);
+        Point normal = new Point(g.X.X - g.Y.Y, g.Y.Y - g.Z.Z, g.Z.Z - g.X.X).Times(twiceMu);
+        Point shear = new Point(g.X.Y + g.Y.X, g.Y.Z + g.Z.Y, g.Z.X + g.X.Z).Times(twiceMu);
+        return Math.Sqrt((0.5 * normal.Dot(normal)) + (0.75 * shear.Dot(shear)));
     }
 
     /// <summary>Refuses an element that is flat or tangled, by the same test as diffusion.</summary>

@@ -15,7 +15,7 @@ public enum Axis
 
 /// <summary>A vector on a part of the boundary.</summary>
 /// <param name="On">Where the condition holds.</param>
-/// <param name="Value">The displacement, or the traction: a force per area, in 2D per length. In 2D its Z is 0.</param>
+/// <param name="Value">The displacement, or the traction: a force per area, in 2D per length and without Z.</param>
 public sealed record VectorCondition(Boundary On, Func<Point, Point> Value);
 
 /// <summary>A support that fixes one component of the displacement at 0, and leaves the others free.</summary>
@@ -89,12 +89,13 @@ public sealed record Elasticity(Coefficient Young, double Poisson) : IEquation
             Array.ForEach(roller.On.Nodes(mesh, outer, all), node => isFixed[(d * node) + (int)roller.Axis] = true);
         }
 
-        double[]? values = Displacements.Count == 0 ? null : new double[isFixed.Length];
-        foreach (VectorCondition condition in Displacements)
+        var displacements = FieldsOf(Displacements, "The displacement", d);
+        double[]? values = displacements.Length == 0 ? null : new double[isFixed.Length];
+        foreach ((Boundary on, VectorField field) in displacements)
         {
-            foreach (int node in condition.On.Nodes(mesh, outer, all))
+            foreach (int node in on.Nodes(mesh, outer, all))
             {
-                Point value = new VectorField(condition.Value, "The displacement", d).At(mesh.Positions[node]);
+                Point value = field.At(mesh.Positions[node]);
                 for (int axis = 0; axis < d; axis++)
                 {
                     (isFixed[(d * node) + axis], values![(d * node) + axis]) = (true, value[axis]);
@@ -103,31 +104,50 @@ public sealed record Elasticity(Coefficient Young, double Poisson) : IEquation
         }
 
         SystemDraft.FixUnused(mesh, isFixed);
-        var tractions = Boundary.FacesOf(Tractions, condition => condition.On, mesh, outer, all);
-        double[]? load = BodyForce is null && tractions.Count == 0 ? null : new double[isFixed.Length];
-        if (BodyForce is not null)
+        var tractions = FieldsOf(Tractions, "The traction", d);
+        var faces = Boundary.FacesOf(tractions, traction => traction.On, mesh, outer, all);
+        double[]? load = BodyForce is null && faces.Count == 0 ? null : new double[isFixed.Length];
+        VectorField? force = BodyForce is null ? null : new(BodyForce, "The body force", d);
+        force?.AddOnElements(mesh, load!);
+        HashSet<VectorField> acting = [];
+        foreach ((int[] face, (_, VectorField field)) in faces.Values)
         {
-            new VectorField(BodyForce, "The body force", d).AddOnElements(mesh, load!);
+            field.AddOnFace(mesh, face, load!);
+            if (!acting.Contains(field) && Array.Exists(Interleaved.Rows(face, d), row => !isFixed[row]))
+            {
+                acting.Add(field);
+            }
         }
 
-        foreach ((int[] face, VectorCondition traction) in tractions.Values)
-        {
-            new VectorField(traction.Value, "The traction", d).AddOnFace(mesh, face, load!);
-        }
-
-        return new(values, load);
+        string?[] notices =
+        [
+            force?.Notice(all),
+            .. displacements.Concat(tractions).Select(condition => condition.Field.Notice(all)),
+            .. tractions.Select((traction, k) => all.Any(acting.Contains(traction.Field)) ? null : IdleTraction(k)),
+        ];
+        return new(values, load) { Notices = [.. notices.OfType<string>().Distinct()] };
     }
+
+    private static (Boundary On, VectorField Field)[] FieldsOf(
+        IEnumerable<VectorCondition> conditions, string what, int dimension) =>
+        [.. conditions.Select(condition => (condition.On, new VectorField(condition.Value, what, dimension)))];
+
+    private static string IdleTraction(int index) =>
+        Invariant($"Traction {index} (counting from 0) has no effect: each of its faces is fixed, or has a later ")
+        + "traction, which takes its place. To apply two tractions to one face, give their sum.";
 
     private static void RequirePlane(Mesh mesh)
     {
         Bounds box = mesh.Dimension == 3 || mesh.Grid is not null ? default
             : mesh.Part?.Box ?? Bounds.Of(mesh, mesh.Elements.Items);
-        if (box.Extent.Z > 1e-9 * box.LongestSide)
+
+        // That leaves room for a z that was saved in single precision.
+        if (box.Extent.Z > 1e-5 * box.LongestSide)
         {
             throw new CoarsenException(
                 "Elasticity on a 2D mesh is plane strain, and needs a flat mesh with one z. This surface is curved or "
-                + Invariant($"tilted: z runs from {box.Low.Z:G6} to {box.High.Z:G6}. Shells are not supported. Mesh ")
-                + "the volume, or turn a flat mesh into the xy plane.");
+                + Invariant($"tilted: z varies by {box.Extent.Z:G6}. Shells are not supported. Mesh the volume, or ")
+                + "turn a flat mesh into the xy plane.");
         }
     }
 }

@@ -10,6 +10,12 @@ internal sealed class FreeMotions
     private const int N = RigidFrame.Freedoms;
     private const int MostNamed = 3;
 
+    // Supports that hold a motion by a lever below this share of the piece's size give it a stiffness of 1e-14.
+    private const double ShortestLever = 1e-7;
+
+    // Coordinates that were saved with 6 digits leave a straight line by up to this share.
+    private const double DoubtfulLever = 1e-5;
+
     private readonly RigidPieces pieces;
     private readonly Mechanism[] mechanisms;
 
@@ -17,7 +23,9 @@ internal sealed class FreeMotions
     public FreeMotions(RigidPieces pieces, Mesh mesh, bool[] isFixed, RowSpace all)
     {
         int[] pieceOf = pieces.OfNodes(mesh);
-        Mechanism[] loose = new Restraints(pieces, mesh, pieceOf, isFixed, all).Mechanisms();
+        var restraints = new Restraints(pieces, mesh, pieceOf, isFixed, all);
+        Mechanism[] doubtful = restraints.Mechanisms(DoubtfulLever);
+        Mechanism[] loose = MotionsOf(doubtful) == 0 ? doubtful : restraints.Mechanisms(ShortestLever);
         (this.pieces, mechanisms) = (pieces, Array.FindAll(loose, set => set.Motions.Length > 0));
         List<string> notices = [];
         if (Exist)
@@ -25,9 +33,21 @@ internal sealed class FreeMotions
             string more = mechanisms.Length > MostNamed
                 ? $"; and {Phrases.Count(mechanisms.Length - MostNamed, "more part")} can move too"
                 : "";
+            string named = string.Join("; ", mechanisms.Take(MostNamed).Select(set => InWords(set)));
             notices.Add(
-                $"The supports do not hold the body: {string.Join("; ", mechanisms.Take(MostNamed).Select(InWords))}"
-                + $"{more}. Only a balanced load has a solution, and that solution has no part in the free motions.");
+                $"The supports do not hold the body: {named}{more}. Only a balanced load has a solution, and that "
+                + "solution has no part in the free motions.");
+        }
+
+        var looseOf = mechanisms.ToLookup(set => set.Pieces[0]);
+        Mechanism? weak = Array.Find(
+            doubtful, set => set.Motions.Length > MotionsOf(set.Pieces.SelectMany(piece => looseOf[piece])));
+        if (weak is not null)
+        {
+            notices.Add(
+                $"The supports barely hold the body: {InWords(weak, "nearly free")}. They lie on one line or at one "
+                + "point but for a trace, such as the rounding of saved coordinates, and the displacement depends on "
+                + "that trace. Add supports that hold it.");
         }
 
         if (Array.Find(loose, set => set.Pieces.Length > Restraints.MostPieces) is { Pieces: var many })
@@ -85,14 +105,17 @@ internal sealed class FreeMotions
             new CommonSets(members, all),
             Enumerable.Range(0, most).Select(k => Array.ConvertAll(members.Items, row => Entry(rows[row], k))),
             all,
-            set => new CoarsenException(
-                "The system is singular and has no solution. The load is out of balance, and the supports do not hold "
-                + $"the body: {InWords(mechanisms[set])}. Add supports that hold it, or set the option "
-                + "ProjectRightHandSide to project b."));
+            (set, share) => new CoarsenException(
+                Invariant($"The system is singular and has no solution. The load is out of balance by {share:G2} of ")
+                + $"its norm, and the supports do not hold the body: {InWords(mechanisms[set])}. "
+                + (share < 0.01 ? "So little may come from the mesh's faceting or from the quadrature. " : "")
+                + "Add supports that hold it, or set the option ProjectRightHandSide to project b."));
     }
 
+    private static int MotionsOf(IEnumerable<Mechanism> sets) => sets.Sum(set => set.Motions.Length);
+
     /// <summary>Names each motion by the first piece that moves in it, so that later pieces get the hinges.</summary>
-    private string InWords(Mechanism set)
+    private string InWords(Mechanism set, string state = "free")
     {
         double[][] motions = [.. set.Motions.Select(motion => motion.ToArray())];
         var form = new Echelon(motions);
@@ -108,7 +131,7 @@ internal sealed class FreeMotions
                 bool isHinged = pieces.Joints.Any(joint => joint.First == piece || joint.Second == piece);
                 double[][] its = [.. own.Select(k => motions[k][(N * own.Key)..(N * (own.Key + 1))])];
                 return pieces.NameOf(piece) + (isHinged ? ", which meets others only at a node or an edge," : "")
-                    + $" is free in {pieces.Frames[piece].InWords(its)}";
+                    + $" is {state} in {pieces.Frames[piece].InWords(its)}";
             })];
         return string.Join("; ", clauses.Take(MostNamed)) + (clauses.Length > MostNamed ? "; and so on" : "");
     }

@@ -54,9 +54,10 @@ internal sealed class Restraints
     }
 
     /// <summary>The sets of joined pieces that are not held one by one. A set may prove to have no motion.</summary>
-    public Mechanism[] Mechanisms()
+    /// <param name="lever">The share of a piece's size below which a lever holds nothing. It must not grow.</param>
+    public Mechanism[] Mechanisms(double lever)
     {
-        bool[] isHeld = HeldPieces();
+        bool[] isHeld = HeldPieces(lever);
         var joints = Array.FindAll(pieces.Joints, joint => !isHeld[joint.First] && !isHeld[joint.Second]);
         int[] parent = Arrays.Identity(isHeld.Length);
         foreach ((_, int first, int second) in joints)
@@ -68,11 +69,12 @@ internal sealed class Restraints
         return [.. Enumerable.Range(0, isHeld.Length).Where(piece => !isHeld[piece])
             .GroupBy(piece => Components.Find(parent, piece))
             .Select(set => new Mechanism(
-                [.. set], set.Count() > MostPieces ? AsOne([.. set]) : Hinged([.. set], jointsOf[set.Key])))];
+                [.. set],
+                set.Count() > MostPieces ? AsOne([.. set], lever) : Hinged([.. set], jointsOf[set.Key], lever)))];
     }
 
     /// <summary>A piece that is held supports the others at its joints, which may hold them in turn.</summary>
-    private bool[] HeldPieces()
+    private bool[] HeldPieces(double lever)
     {
         bool[] isHeld = new bool[pieces.Frames.Length], waits = Arrays.Filled(isHeld.Length, true);
         var mirrored = pieces.Joints.Select(joint => (joint.At, First: joint.Second, Second: joint.First));
@@ -80,7 +82,7 @@ internal sealed class Restraints
         var queue = new Queue<int>(Enumerable.Range(0, isHeld.Length));
         while (queue.TryDequeue(out int piece))
         {
-            (waits[piece], isHeld[piece]) = (false, Echelon.NullBasis(RowsOf(piece), N).Length == 0);
+            (waits[piece], isHeld[piece]) = (false, Echelon.NullBasis(RowsOf(piece), N, lever).Length == 0);
             foreach ((Point at, _, int other) in ends[piece].Where(joint => isHeld[piece] && !isHeld[joint.Second]))
             {
                 for (int axis = 0; axis < 3; axis++)
@@ -100,7 +102,7 @@ internal sealed class Restraints
     }
 
     /// <summary>The motions that satisfy each piece's own conditions, and agree at the joints.</summary>
-    private double[][] Hinged(int[] members, IEnumerable<(Point At, int First, int Second)> joints)
+    private double[][] Hinged(int[] members, IEnumerable<(Point At, int First, int Second)> joints, double lever)
     {
         int width = N * members.Length;
         double[] Placed(double[] row, int k) => [.. new double[N * k], .. row, .. new double[width - (N * (k + 1))]];
@@ -117,17 +119,17 @@ internal sealed class Restraints
             }
         }
 
-        return Echelon.NullBasis(rows, width);
+        return Echelon.NullBasis(rows, width, lever);
     }
 
     /// <summary>The motions that the pieces can make as one rigid body.</summary>
-    private double[][] AsOne(int[] members)
+    private double[][] AsOne(int[] members, double lever)
     {
         RigidFrame frame = members.Select(piece => pieces.Frames[piece]).MaxBy(own => own.Radius);
-        double[][] units = Echelon.NullBasis([], N);
+        double[][] units = Echelon.NullBasis([], N, lever);
         IEnumerable<double[]> rows = members.SelectMany(piece => RowsOf(piece).Select(row =>
             Array.ConvertAll(units, unit => DenseVectors.Dot(row, frame.Carry(unit, pieces.Frames[piece])))));
-        return Array.ConvertAll(Echelon.NullBasis(rows, N), motion =>
+        return Array.ConvertAll(Echelon.NullBasis(rows, N, lever), motion =>
             members.SelectMany(piece => frame.Carry(motion, pieces.Frames[piece])).ToArray());
     }
 

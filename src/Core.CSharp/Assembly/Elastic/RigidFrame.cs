@@ -75,7 +75,12 @@ internal readonly record struct RigidFrame(Point Centre, double Radius)
     private string Rotation(double[] motion, Point onAxis)
     {
         Point turn = TurnOf(motion), through = WithoutNoise(Centre.Plus(onAxis.Times(Radius)), 1e-7 * Radius);
-        string slide = Math.Abs(turn.Dot(ShiftOf(motion))) > 1e-6 * turn.Dot(turn) ? " with a slide along it" : "";
-        return $"rotation about the axis through {through} along {Direction(turn, false)}{slide}";
+        string slide = Math.Abs(turn.Dot(ShiftOf(motion))) > 1e-4 * turn.Dot(turn) ? " with a slide along it" : "";
+
+        // A piece that lies far from the origin needs more than the usual 6 digits.
+        string format = Invariant($"G{6 + (int)Math.Clamp(Math.Log10(Length(Centre) / Radius), 0, 9)}");
+        string point = string.Join(", ", Enumerable.Range(0, 3).Select(axis =>
+            through[axis].ToString(format, System.Globalization.CultureInfo.InvariantCulture)));
+        return $"rotation about the axis through ({point}) along {Direction(turn, false)}{slide}";
     }
 }

@@ -4,18 +4,48 @@ namespace Coarsen.Core;
 /// <param name="function">The vector at a point.</param>
 /// <param name="what">Its name in messages.</param>
 /// <param name="dimension">The components that the mesh has.</param>
-internal readonly struct VectorField(Func<Point, Point> function, string what, int dimension)
+internal sealed class VectorField(Func<Point, Point> function, string what, int dimension)
 {
     private const int Batch = 1 << 15;
     private const int MostCorners = 8;
 
+    // Threads only ever set these, so they need no lock.
+    private bool actsInPlane, leavesPlane;
+
+    /// <summary>The vector at a point. In 2D its Z is dropped, since it does not couple with the other two.</summary>
     [MethodImpl(Jit.Inline)]
     public Point At(Point position)
     {
         Point value = function(position);
-        return double.IsFinite(value.X) && double.IsFinite(value.Y)
-            && (dimension == 3 ? double.IsFinite(value.Z) : value.Z == 0) ? value : throw Fault(value, position);
+        if (!(double.IsFinite(value.X) && double.IsFinite(value.Y) && double.IsFinite(value.Z)))
+        {
+            throw NotFinite(value, position);
+        }
+
+        if (dimension == 3)
+        {
+            return value;
+        }
+
+        if (!actsInPlane && (value.X != 0 || value.Y != 0))
+        {
+            actsInPlane = true;
+        }
+
+        if (!leavesPlane && value.Z != 0)
+        {
+            leavesPlane = true;
+        }
+
+        return value with { Z = 0 };
     }
+
+    /// <summary>Says if a Z was dropped, and refuses a field with nothing else. All processes call it.</summary>
+    public string? Notice(RowSpace all) => dimension == 3 || !all.Any(leavesPlane) ? null
+        : all.Any(actsInPlane) ? $"{what} has a z component, which is left out: in plane strain nothing moves along z."
+        : throw new CoarsenException(
+            $"{what} acts only along z, but in plane strain nothing moves that way. Make its Z zero and give it an X "
+            + "or a Y, or use a 3D mesh.");
 
     /// <summary>Adds ∫ f φᵢ over a face to the rows of its corners.</summary>
     public void AddOnFace(Mesh mesh, int[] face, double[] load)
@@ -28,7 +58,7 @@ internal readonly struct VectorField(Func<Point, Point> function, string what, i
     /// <summary>Adds ∫ f φᵢ over the mesh. Batches are integrated in parallel, and added in order.</summary>
     public void AddOnElements(Mesh mesh, double[] load)
     {
-        (VectorField field, int[] starts) = (this, mesh.Elements.Starts);
+        int[] starts = mesh.Elements.Starts;
         var shares = new Point[MostCorners * Math.Min(Batch, mesh.ElementCount)];
         for (int first = 0; first < mesh.ElementCount; first += Batch)
         {
@@ -39,7 +69,7 @@ internal readonly struct VectorField(Func<Point, Point> function, string what, i
                 {
                     ReadOnlySpan<int> corners = mesh.Elements[element];
                     CellRule rule = CellRule.Plain(mesh.Dimension == 3, corners.Length);
-                    field.Integrate(
+                    Integrate(
                         new CellQuadrature(mesh.Positions, corners, rule),
                         shares.AsSpan(starts[element] - starts[first], corners.Length));
                 }
@@ -76,7 +106,6 @@ internal readonly struct VectorField(Func<Point, Point> function, string what, i
         }
     }
 
-    private CoarsenException Fault(Point value, Point position) => double.IsFinite(value.X + value.Y + value.Z)
-        ? Require.Error($"{what} is {value} at {position}, but in plane strain nothing moves along z. Make its Z zero.")
-        : Require.Error($"{what} must be finite, but is {value} at {position}.");
+    private CoarsenException NotFinite(Point value, Point position) =>
+        Require.Error($"{what} must be finite, but is {value} at {position}.");
 }
