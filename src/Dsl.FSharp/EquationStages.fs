@@ -25,10 +25,16 @@ let robin (boundary: Boundary) (alpha: Point -> float) (g: Point -> float) (prob
     let condition =
         Core.RobinCondition(boundary.ToCore(), Functions.toCore "alpha" alpha, Functions.toCore "g" g)
 
+    let isZero =
+        match box g with
+        | :? ConstantFunction as constant -> constant.Value = 0.0
+        | _ -> false
+
     problem
     |> ofDiffusion "robin" $"{Text.argument boundary} {Functions.text alpha} {Functions.text g}" (fun terms ->
         { terms with
-            Robin = terms.Robin @ [ condition ] })
+            Robin = terms.Robin @ [ condition ]
+            HasRobinLoad = terms.HasRobinLoad || not isZero })
 
 /// Isotropic linear elasticity in place of diffusion, as plane strain in 2D. It sets the block size and the rigid-body
 /// modes. A solution has the d displacements of each node in turn.

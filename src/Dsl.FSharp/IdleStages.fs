@@ -16,13 +16,14 @@ let inPlan (plan: Plan) : string list =
     let terms = plan.Statement.Terms
 
     let loads =
-        [ "source", terms.Source.IsSome
-          "bodyForce", terms.BodyForce.IsSome
-          "traction", not terms.Tractions.IsEmpty ]
+        [ "'source'", terms.Source.IsSome
+          "The g of 'robin'", terms.HasRobinLoad
+          "'bodyForce'", terms.BodyForce.IsSome
+          "'traction'", not terms.Tractions.IsEmpty ]
 
-    [ for word, isGiven in loads do
+    [ for load, isGiven in loads do
           if isGiven && plan.Rhs.IsSome && not (Plan.hasOwnRhs plan) then
-              $"'{word}' has no effect, since 'rhs' replaces the whole load." ]
+              $"{load} has no effect, since 'rhs' replaces the whole load." ]
 
 let private inSpace (making: Making option) : string list =
     [ for space in Option.toList making do

@@ -16,6 +16,8 @@ type internal Terms =
         Dirichlet: Core.BoundaryCondition list
         Neumann: Core.BoundaryCondition list
         Robin: Core.RobinCondition list
+        /// Whether the g of some Robin condition is not known to be 0.
+        HasRobinLoad: bool
         /// Young's modulus and Poisson's ratio.
         Material: (Core.Coefficient * float) option
         BodyForce: (Point -> Point) option
@@ -39,6 +41,7 @@ module internal Terms =
           Dirichlet = []
           Neumann = []
           Robin = []
+          HasRobinLoad = false
           Material = None
           BodyForce = None
           Displacements = []

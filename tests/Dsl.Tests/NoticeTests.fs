@@ -111,6 +111,15 @@ let idleStages =
               Expect.isEmpty (noticesFor (Problem.rightHandSide ramp)) "The source is still in b"
           }
 
+          test "the g of robin under rhs" {
+              let noticesFor g =
+                  let cooled = unitSquare 2 |> robin WholeBoundary (constant 1.0) (constant g)
+                  (cooled |> rhs (Array.create 9 1.0) |> auto |> describe).Notices
+
+              Expect.exists (noticesFor 20.0) _.Contains("The g of 'robin' has no effect") "A notice"
+              Expect.isEmpty (noticesFor 0.0) "Nothing is lost"
+          }
+
           underEach "a problem with no unknowns" (fun method ->
               Expect.exists (unitSquare 1 |> method |> describe).Notices _.Contains("no unknowns") "A notice") ]
 

@@ -83,6 +83,16 @@ let private pulled =
         BodyForce = Func<Point, Point>(fun _ -> Point(1.0, 1.0, 0.0))
     )
 
+/// The first traction and the force along z have no effect.
+let private overdone =
+    Elasticity(
+        Coefficient.Constant 1.0,
+        0.3,
+        Displacements = [| vector left 0.0 0.0 |],
+        Tractions = [| vector right 1.0 0.0; vector right 0.0 1.0 |],
+        BodyForce = Func<Point, Point>(fun p -> Point(p.Y, 0.0, max 0.0 (0.2 - p.X)))
+    )
+
 let private onSquare (equation: Elasticity) (n: int) (subdomains: int) =
     LinearSystem.FromElasticity(Mesh.UnitSquare n, equation),
     DistributedSystem.FromElasticGrid([| n; n |], [| 1.0; 1.0 |], equation, null, subdomains)
@@ -112,6 +122,7 @@ let all: (string * (unit -> float)) list =
       "elasticity on one cell", (fun () -> onSquare loaded 1 0 |> by auto)
       "elasticity with ranks without rows", (fun () -> onSquare loaded 12 2 |> by spectral)
       "elasticity on a refined mesh", (fun () -> onMesh loaded (cube ()) 1 0 |> by auto)
+      "loads without effect", (fun () -> onSquare overdone 8 0 |> by auto)
       "a body that slides", (fun () -> onSquare sliding 12 1 |> by auto)
       "a body that slides, with its rows moved", (fun () -> onSquare sliding 8 0 |> byNodes |> by hybrid)
       "a hinge", (fun () -> onMesh pulled (hinged ()) 3 0 |> by auto)

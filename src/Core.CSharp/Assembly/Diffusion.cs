@@ -43,8 +43,8 @@ public sealed record Diffusion : IEquation
 
     string? IEquation.NoticeIfSingular => Reaction is null && Robin.Count == 0 ? null
         : "In a part of the mesh where nothing is fixed, the reaction c and the Robin coefficient α are 0, or so small "
-            + "beside the conduction that rounding loses them. They count as 0 there, so only a balanced load has a "
-            + "solution, and that has zero mean. Check their units, or prescribe a value in that part.";
+            + "beside the conduction that rounding loses them. They count as 0 there, so the steady problem needs a "
+            + "balanced load, and its solution has zero mean. If that is not meant, check their units.";
 
     SystemOptions IEquation.Checked(SystemOptions options, int dimension)
     {
