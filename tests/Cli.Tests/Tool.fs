@@ -7,10 +7,13 @@ open System.Text.Json
 open Expecto
 open Coarsen.Tests.Workspace
 
-let command (arguments: string list) : string list =
-    "dotnet"
-    :: Path.Combine(AppContext.BaseDirectory, "Coarsen.Cli.dll")
-    :: arguments
+/// The tool beside the tests, unless COARSEN_TEST_TOOL names another build, such as the precompiled one.
+let private assembly: string =
+    match Environment.GetEnvironmentVariable "COARSEN_TEST_TOOL" with
+    | null -> Path.Combine(AppContext.BaseDirectory, "Coarsen.Cli.dll")
+    | path -> path
+
+let command (arguments: string list) : string list = "dotnet" :: assembly :: arguments
 
 /// Checks the exit code, and that no stack trace was printed.
 let ended (code: int) (result: Ended) : Ended =
